@@ -3,7 +3,7 @@
 //! Run it with `cargo bench --bench indices`. Each measurement is a process of its own, so that its memory is its own.
 
 mod common;
-#[path = "../src/indices/trust/graph.rs"]
+#[path = "../src/graph/adjacency.rs"]
 mod graph;
 
 use std::collections::{HashMap, VecDeque};
@@ -42,7 +42,9 @@ fn child(job: &str) -> ExitCode {
             let conversations: usize = argument.parse().unwrap();
             let (accounts, edges) = (conversations / 5, edges(conversations).collect::<Vec<_>>());
             let seeds: Vec<u32> = (0..accounts as u32).step_by(200).collect();
-            let ours = || black_box(graph::propagate(accounts, &edges, &seeds, 10)).iter().flatten().count();
+            let ours = || {
+                black_box(graph::Adjacency::new(accounts, &edges).breadth_first(&seeds, 10)).iter().flatten().count()
+            };
             println!("{}", if job == "propagate" { ours() } else { plain_search(&edges, &seeds) });
         }
     }

@@ -16,27 +16,23 @@
 mod active;
 mod cli;
 mod collect;
-mod error;
+#[cfg(feature = "python")]
+mod distributed;
 mod evaluate;
 mod features;
+mod graph;
 mod indices;
 mod ingest;
+mod learn;
 mod model;
 mod output;
 #[cfg(feature = "python")]
-mod parts;
-mod percentile;
-mod phrase;
-mod progress;
-#[cfg(feature = "python")]
 mod python;
 mod report;
-mod seed;
 mod study;
+mod support;
 mod synthetic;
 mod table;
-#[cfg(test)]
-mod testing;
 mod text;
 mod web;
 
@@ -45,7 +41,6 @@ use std::path::Path;
 pub use active::{StopSettings, Strategy};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use error::{Error, Place, Result};
 pub use evaluate::{
     Abstention, Baseline, Bin, ClassResult, EvaluateSettings, Evaluation, Importance, Metrics, Point, Reliability, Run,
     Stop, evaluate, evaluate_on,
@@ -53,12 +48,11 @@ pub use evaluate::{
 pub use features::{Clip, FeatureSet};
 pub use indices::{Conversations, CredRankSettings, IndexSettings, Indices};
 pub use ingest::{DateOrder, ReadOptions};
-pub use model::{
-    Criterion, Engine, Estimator, FittedEstimator, Model, ModelKind, ModelSettings, PredictSettings, Prediction,
-    TrainSettings,
-};
+pub use learn::{Criterion, Engine, Estimator, FittedEstimator, ModelKind, ModelSettings};
+pub use model::{Model, PredictSettings, Prediction, TrainSettings};
 pub use output::Table;
-pub use progress::{Progress, Silent};
+pub use support::error::{Error, Place, Result};
+pub use support::progress::{Progress, Silent};
 pub use table::Dataset;
 pub use text::polarity;
 

@@ -8,7 +8,7 @@ use ndarray::{ArrayView1, ArrayView2};
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use crate::seed::Seed;
+use crate::support::seed::Seed;
 
 /// An account's chance is (1 − margin) to this power.
 const POWER: i32 = 12;

@@ -10,9 +10,9 @@ use ndarray::{Array2, ArrayView2};
 pub use stopping::{STOP_SET, StopAdvice, StopSettings, Verdicts, agreements};
 pub use strategy::Strategy;
 
-use crate::error::Result;
-use crate::model::{Classifier, Examples, Learner, WarmStart, rows_of, verdict};
-use crate::seed::Seed;
+use crate::learn::{Classifier, Examples, Learner, WarmStart, rows_of, verdict};
+use crate::support::error::Result;
+use crate::support::seed::Seed;
 
 /// The usual share of a batch that is drawn at random, to measure accuracy.
 pub const AUDIT_SHARE: f64 = 0.2;
@@ -61,8 +61,8 @@ impl<'a> Pool<'a> {
         learner.refit(examples, &rows, &mut self.start, seed)
     }
 
-    /// Scores the `watched` accounts, and the open ones if one of the strategies needs them. None is scored twice.
-    pub fn score(&self, model: &impl Classifier, strategies: &[Strategy], watched: &[usize]) -> Scores<'a> {
+    /// Scores the `monitored` accounts, and the open ones if one of the strategies needs them. None is scored twice.
+    pub fn score(&self, model: &impl Classifier, strategies: &[Strategy], monitored: &[usize]) -> Scores<'a> {
         let open = self.open();
         let mut rows =
             if strategies.iter().any(|&strategy| strategy != Strategy::Random) { open.clone() } else { vec![] };
@@ -73,7 +73,7 @@ impl<'a> Pool<'a> {
                 rows.len() - 1
             })
         };
-        let places: Vec<usize> = watched.iter().map(&mut place).collect();
+        let places: Vec<usize> = monitored.iter().map(&mut place).collect();
         let probabilities = model.probabilities(rows_of(self.values, &rows).view());
         let verdicts = places.into_iter().map(|place| verdict(probabilities.row(place))).collect();
         Scores { values: self.values, open, probabilities, verdicts }
@@ -86,7 +86,7 @@ pub struct Scores<'a> {
     open: Vec<usize>,
     /// The open accounts come first, if they were scored.
     probabilities: Array2<f64>,
-    /// On the watched accounts.
+    /// On the monitored accounts.
     pub verdicts: Vec<usize>,
 }
 

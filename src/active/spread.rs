@@ -7,7 +7,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
-use crate::seed::Seed;
+use crate::support::seed::Seed;
 
 /// Each costs a pass over the pool, and by then the space is covered.
 const MOST_CENTRES: usize = 300;

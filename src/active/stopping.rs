@@ -3,9 +3,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
-use crate::model::class_sizes;
-use crate::phrase::percent;
+use crate::learn::class_sizes;
+use crate::support::display::percent;
+use crate::support::error::{Error, Result};
 
 /// The most accounts that successive models are compared on.
 pub const STOP_SET: usize = 2000;

@@ -6,7 +6,7 @@ use ndarray::{ArrayView2, s};
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
-use crate::seed::Seed;
+use crate::support::seed::Seed;
 
 /// How the next accounts to label are chosen. p₁ ≥ p₂ ≥ … are an account's class probabilities.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -104,7 +104,7 @@ mod tests {
     use proptest::prelude::{any, prop, prop_assert, prop_assert_eq, proptest};
 
     use super::*;
-    use crate::testing::seeded;
+    use crate::support::testing::seeded;
 
     const INFORMED: [Strategy; 3] = [Strategy::Uncertainty, Strategy::Margin, Strategy::Entropy];
 

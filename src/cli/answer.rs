@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::console::Console;
-use crate::error::Result;
 use crate::ingest::read_filled_batch;
-use crate::phrase::{count, thousands};
 use crate::study::{DEFAULT_LABELLER, Study, labeller_name};
+use crate::support::display::{count, thousands};
+use crate::support::error::Result;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench answer my-study batch.xlsx")]
@@ -32,21 +32,21 @@ pub fn run(args: &Args, console: &dyn Console) -> Result<()> {
     let mut warnings = Vec::new();
     let (filled, empty) = read_filled_batch(&args.batch, args.strict, &mut warnings)?;
     console.warn_all(&warnings);
-    let filed = if args.settle {
-        study.file_settlements(&filled, labeller.as_deref().unwrap_or(DEFAULT_LABELLER))?
+    let recorded = if args.settle {
+        study.record_settlements(&filled, labeller.as_deref().unwrap_or(DEFAULT_LABELLER))?
     } else {
-        study.file_answers(&filled, labeller.as_deref())?
+        study.record_batch(&filled, labeller.as_deref())?
     };
-    if filed.late > 0 {
+    if recorded.late > 0 {
         console.warn_all(&[format!(
             "{} from a withdrawn batch; others may be asked about the same accounts",
-            count(filed.late, "answer")
+            count(recorded.late, "answer")
         )]);
     }
     console.note(&format!(
         "recorded {}; known already: {}; not filled in: {}",
-        count(filed.new, "answer"),
-        thousands(filed.known),
+        count(recorded.new, "answer"),
+        thousands(recorded.known),
         thousands(empty)
     ));
     Ok(())

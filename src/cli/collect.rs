@@ -12,11 +12,11 @@ use super::console::Console;
 use super::flags::{Input, check_table_output};
 use super::import::{check_vacant, import};
 use crate::collect::{Api, Collector, Http, Journal, Platform, State, base_url, cost_on_x};
-use crate::error::{Error, Result};
 use crate::ingest::read_handles;
 use crate::output::Table;
-use crate::phrase::{count, some_of};
 use crate::study::{Study, is_study};
+use crate::support::display::{count, some_of};
+use crate::support::error::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench collect my-study bluesky --from handles.txt --max-posts 100")]

@@ -3,7 +3,7 @@
 use clap_complete::Shell;
 
 use super::console::Console;
-use crate::error::Result;
+use crate::support::error::Result;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  source <(trustbench completions bash)\n  \

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use crate::error::{Error, Result};
 use crate::evaluate::Evaluation;
 use crate::model::Model;
 use crate::output::Table;
-use crate::progress::Progress;
 use crate::report::Origin;
+use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
 
 /// Every line that it is given may hold users' text.
 pub trait Console: Progress {

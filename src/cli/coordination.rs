@@ -6,11 +6,11 @@ use super::console::Console;
 use super::flags::parse_mapping;
 use super::index_flags::CredRankFlags;
 use super::table_flags::TableFlags;
-use crate::error::Result;
 use crate::indices::{COORDINATION_COLUMNS, coordination};
 use crate::ingest::{DateOrder, ReadOptions, read_actions};
-use crate::phrase::count;
-use crate::progress::Task;
+use crate::support::display::count;
+use crate::support::error::Result;
+use crate::support::progress::Task;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench coordination shares.csv --window 1h --sort cluster_size")]

@@ -7,14 +7,14 @@ use super::console::{Console, aligned};
 use super::evaluate::{command, summary, write_report};
 use super::flags::{Input, shell_line};
 use super::import::import;
-use crate::error::{Error, Result};
 use crate::evaluate::{EvaluateSettings, evaluate_with};
 use crate::indices::{IndexSettings, Rules};
 use crate::model::{Model, TrainSettings};
 use crate::output::write_atomically;
 use crate::report::Origin;
-use crate::seed::Seed;
-use crate::study::{self, Reply, Study, Workbench};
+use crate::study::{self, PreparedStudy, Reply, Study};
+use crate::support::error::{Error, Result};
+use crate::support::seed::Seed;
 use crate::synthetic;
 use crate::table::Dataset;
 
@@ -120,12 +120,12 @@ fn start_study(folder: &Path, input: &Input, known: &Dataset, seed: u64, console
     ];
     import(folder, &unlabelled, changes, console)?;
     let mut study = Study::open(folder)?;
-    let workbench = Workbench::load(&mut study, console)?;
+    let prepared = PreparedStudy::load(&mut study, console)?;
     let reply = |account: String| {
-        let class = workbench.account(&account).and_then(|row| known.labels.of_account[row]);
+        let class = prepared.account(&account).and_then(|row| known.labels.of_account[row]);
         Reply { account, label: class.map(|class| known.labels.classes[class].clone()), note: String::new() }
     };
-    (0..BATCHES).try_for_each(|_| study.answer_at_once(LABELLER, 100, &workbench, reply))
+    (0..BATCHES).try_for_each(|_| study.answer_at_once(LABELLER, 100, &prepared, reply))
 }
 
 fn claim(folder: &Path) -> Result<()> {

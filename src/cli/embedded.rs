@@ -4,13 +4,15 @@ use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser};
 
+use super::Cli;
 pub use super::console::{Console, json};
 pub use super::evaluate::{curves, summary};
+use super::flags::Input;
 pub use super::flags::check_output;
+use super::index_flags::IndexFlags;
 pub use super::predict::{STARTER_CAVEAT, is_starter, load as load_model};
-use super::{Cli, flags::Input, index_flags::IndexFlags};
-use crate::error::Result;
 use crate::features::FeatureSet;
+use crate::support::error::Result;
 
 pub struct Invocation(Cli);
 

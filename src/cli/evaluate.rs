@@ -8,14 +8,14 @@ use super::console::{Console, aligned, json};
 use super::flags::{Input, Parameters, check_output, check_table_output, flag, parse_mapping, shell_line};
 use super::index_flags::IndexFlags;
 use crate::active::{StopSettings, Strategy};
-use crate::error::{Error, Result};
 use crate::evaluate::{EvaluateSettings, Evaluation, Metrics, evaluate_with};
 use crate::features::FeatureSet;
 use crate::indices::Rules;
-use crate::model::ModelKind;
+use crate::learn::ModelKind;
 use crate::output::{Table, write_atomically};
-use crate::phrase::{count, list, percent, thousands};
 use crate::report::{self, Origin, SUMMARY_HEADER, model_cell, summary_rows, unavailable_baselines};
+use crate::support::display::{count, list, percent, thousands};
+use crate::support::error::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench evaluate users.csv tweets.csv.gz --report report.html")]

@@ -4,11 +4,11 @@ use super::console::Console;
 use super::flags::{Input, hint};
 use super::index_flags::IndexFlags;
 use super::table_flags::TableFlags;
-use crate::error::Result;
 use crate::features::{Clip, FeatureSet, Features};
 use crate::indices::Rules;
 use crate::output::Table;
-use crate::phrase::list;
+use crate::support::display::list;
+use crate::support::error::Result;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench features users.csv tweets.csv.gz -o features.parquet")]

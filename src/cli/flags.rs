@@ -4,13 +4,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::console::Console;
-use crate::error::{Error, Result};
 use crate::features::{Clip, FeatureSet, hint_of_more};
-use crate::ingest::{DateOrder, Keep, ReadOptions};
-use crate::model::{Criterion, Engine, ModelSettings};
+use crate::ingest::{DateOrder, PostDetail, ReadOptions};
+use crate::learn::{Criterion, Engine, ModelSettings};
 use crate::output::{Format, check_writable};
-use crate::phrase::count;
 use crate::study::{is_part_of_a_study, is_study};
+use crate::support::display::count;
+use crate::support::error::{Error, Result};
 use crate::table::Dataset;
 
 #[derive(clap::Args, Default)]
@@ -62,7 +62,7 @@ impl Input {
 
     /// Reads the input, and tells what was found.
     pub fn read(&self, console: &dyn Console) -> Result<Dataset> {
-        self.read_keeping(Keep::Everything, console)
+        self.read_keeping(PostDetail::Everything, console)
     }
 
     /// The same, keeping no more of each post than this set of features needs.
@@ -70,7 +70,7 @@ impl Input {
         self.read_keeping(set.keep(), console)
     }
 
-    fn read_keeping(&self, keep: Keep, console: &dyn Console) -> Result<Dataset> {
+    fn read_keeping(&self, keep: PostDetail, console: &dyn Console) -> Result<Dataset> {
         let dataset = crate::read(&self.paths, &ReadOptions { keep, ..self.options() }, console)?;
         console.warn_all(dataset.warnings());
         console.note(&format!(

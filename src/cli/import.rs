@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use super::console::Console;
 use super::flags::{Input, hint, shell_line};
 use crate::active::Strategy;
-use crate::error::{Error, Result};
 use crate::features::FeatureSet;
 use crate::indices::{IndexSettings, Rules};
 use crate::ingest::read_small_text;
-use crate::model::{Engine, ModelKind};
-use crate::phrase::{count, list};
+use crate::learn::{Engine, ModelKind};
 use crate::study::{self, Changes};
+use crate::support::display::{count, list};
+use crate::support::error::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench import my-study users.csv tweets.csv.gz --classes human,bot")]

@@ -4,8 +4,8 @@ use super::console::Console;
 use super::flags::Input;
 use super::index_flags::IndexFlags;
 use super::table_flags::TableFlags;
-use crate::error::Result;
 use crate::indices::{Extras, Indices, Rules, column_names};
+use crate::support::error::Result;
 
 #[derive(clap::Args)]
 #[command(

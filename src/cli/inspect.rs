@@ -7,11 +7,11 @@ use serde::Serialize;
 use super::console::{Console, aligned, json};
 use super::flags::Input;
 use super::index_flags::IndexFlags;
-use crate::error::Result;
 use crate::features::{FeatureSet, Features};
 use crate::indices::{Extras, Indices, Rules};
 use crate::ingest::ReadOptions;
-use crate::phrase::{count, list, shortened};
+use crate::support::display::{count, list, shortened};
+use crate::support::error::Result;
 use crate::table::{Dataset, FilePart};
 
 #[derive(clap::Args)]

@@ -4,7 +4,7 @@ use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
 
 use super::console::Console;
-use crate::error::Result;
+use crate::support::error::Result;
 use crate::web::Server;
 
 #[derive(clap::Args)]

@@ -7,11 +7,11 @@ use polars::prelude::*;
 
 use super::console::Console;
 use super::flags::check_table_output;
-use crate::error::{Error, Result};
 use crate::ingest::read_filled_batch;
 use crate::output::Table;
-use crate::phrase::count;
-use crate::study::{Answer, Case, IMPORTER, Ledger, Study, Workbench};
+use crate::study::{Answer, Case, IMPORTER, Ledger, PreparedStudy, Study};
+use crate::support::display::count;
+use crate::support::error::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench labels my-study -o labels.csv")]
@@ -71,26 +71,26 @@ fn labels(ledger: &Ledger) -> PolarsResult<DataFrame> {
 }
 
 fn doubtful(study: &mut Study, console: &dyn Console) -> Result<DataFrame> {
-    let workbench = Workbench::load(study, console)?;
-    let labels = workbench.training_labels(study.ledger());
-    let (trained_on, doubts) = (labels.len(), workbench.doubts(labels)?);
+    let prepared = PreparedStudy::load(study, console)?;
+    let labels = prepared.training_labels(study.ledger());
+    let (trained_on, suspects) = (labels.len(), prepared.suspect_labels(labels)?);
     console.note(&format!(
         "of {}, a model that did not learn from them doubts {}; it can be wrong too",
         count(trained_on, "training label"),
-        doubts.len()
+        suspects.len()
     ));
     let labellers = |account: &str| {
         let opinions = study.ledger().cases[account].opinions.iter().filter(|opinion| opinion.label.is_some());
         Vec::from_iter(opinions.map(|opinion| opinion.labeller.as_str())).join("; ")
     };
-    let each = || doubts.iter();
+    let each = || suspects.iter();
     Ok(df! {
-        "id" => each().map(|doubt| doubt.account.as_str()).collect::<Vec<_>>(),
-        "handle" => each().map(|doubt| workbench.handle(&doubt.account)).collect::<Vec<_>>(),
-        "label" => each().map(|doubt| doubt.label.as_str()).collect::<Vec<_>>(),
-        "p_label" => each().map(|doubt| doubt.p_label).collect::<Vec<_>>(),
-        "verdict" => each().map(|doubt| doubt.verdict.as_str()).collect::<Vec<_>>(),
-        "labellers" => each().map(|doubt| labellers(&doubt.account)).collect::<Vec<_>>(),
+        "id" => each().map(|suspect| suspect.account.as_str()).collect::<Vec<_>>(),
+        "handle" => each().map(|suspect| prepared.handle(&suspect.account)).collect::<Vec<_>>(),
+        "label" => each().map(|suspect| suspect.label.as_str()).collect::<Vec<_>>(),
+        "p_label" => each().map(|suspect| suspect.p_label).collect::<Vec<_>>(),
+        "verdict" => each().map(|suspect| suspect.verdict.as_str()).collect::<Vec<_>>(),
+        "labellers" => each().map(|suspect| labellers(&suspect.account)).collect::<Vec<_>>(),
     }?)
 }
 

@@ -32,8 +32,8 @@ use std::sync::Mutex;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::error::{Error, Result};
 use crate::output::abandon_unfinished_files;
+use crate::support::error::{Error, Result};
 use console::Console;
 use terminal::Terminal;
 

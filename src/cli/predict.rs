@@ -7,9 +7,9 @@ use super::console::Console;
 use super::flags::Input;
 use super::index_flags::parse_date;
 use super::table_flags::TableFlags;
-use crate::error::Result;
 use crate::model::{Model, PredictSettings};
-use crate::phrase::{count, thousands};
+use crate::support::display::{count, thousands};
+use crate::support::error::Result;
 
 pub const STARTER_CAVEAT: &str = "the starter model tells bots from humans as they were in Twitter data sets of 2015 to 2020, not \
                               who is truthful. On data unlike its own it is often wrong, and a score is no ground for \

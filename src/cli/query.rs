@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::console::Console;
 use super::flags::{check_output, shell_line};
-use crate::error::{Error, Result};
 use crate::ingest::read_filled_batch;
-use crate::phrase::{count, list};
-use crate::study::{BatchFormat, DEFAULT_LABELLER, Study, Workbench, labeller_name};
+use crate::study::{BatchFormat, DEFAULT_LABELLER, PreparedStudy, Study, labeller_name};
+use crate::support::display::{count, list};
+use crate::support::error::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench query my-study -n 100 -o batch.xlsx")]
@@ -42,9 +42,9 @@ pub fn run(args: &Args, console: &dyn Console) -> Result<()> {
     let path = args.output.as_deref();
     path.iter().try_for_each(|path| check_nothing_is_lost(path, &mut study))?;
 
-    let workbench = Workbench::load(&mut study, console)?;
-    let ranking = workbench.rank(study.ledger(), args.size as usize)?;
-    let (batch, table) = study.issue_batch(path, &labeller, args.size as usize, &workbench, &ranking)?;
+    let prepared = PreparedStudy::load(&mut study, console)?;
+    let ranking = prepared.rank(study.ledger(), args.size as usize)?;
+    let (batch, table) = study.issue_batch(path, &labeller, args.size as usize, &prepared, &ranking)?;
     console.queried(&table);
     let size = table.0.height();
     let rest = if size < args.size as usize { " (all that are left)" } else { "" };
@@ -61,7 +61,7 @@ pub fn run(args: &Args, console: &dyn Console) -> Result<()> {
 /// Only an earlier batch may be written over, and only once its answers are in the study.
 fn check_nothing_is_lost(path: &Path, study: &mut Study) -> Result<()> {
     if path.metadata().is_ok_and(|file| file.len() > 0)
-        && !read_filled_batch(path, true, &mut Vec::new()).is_ok_and(|(filled, _)| study.has_filed(&filled))
+        && !read_filled_batch(path, true, &mut Vec::new()).is_ok_and(|(filled, _)| study.has_recorded(&filled))
     {
         let problem = "exists, and is not a batch whose answers are recorded; run `trustbench answer` on it, or choose another name";
         return Err(Error::Unsuitable(format!("{} {problem}", path.display())));

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::{ArgMatches, Command};
 
 use super::flags::{Parameters, flag};
-use crate::error::Result;
 use crate::study::{Settings, is_study};
+use crate::support::error::Result;
 use crate::table::STUDY_FILE;
 
 /// `command` with the defaults of the study that `matches` name as input, if they name one.

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use super::console::{Console, aligned, json};
-use crate::error::Result;
-use crate::phrase::{count, list, percent, thousands};
-use crate::study::{Estimate, Models, Status, Study, Workbench};
+use crate::study::{Models, PreparedStudy, Status, Study};
+use crate::support::display::{count, list, percent, thousands};
+use crate::support::error::Result;
+use crate::support::statistics::Estimate;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench status my-study")]
@@ -19,8 +20,8 @@ pub struct Args {
 
 pub fn run(args: &Args, console: &dyn Console) -> Result<()> {
     let mut study = Study::open(&args.study)?;
-    let workbench = Workbench::load(&mut study, console)?;
-    let status = study.status(&workbench, &mut Models::default(), console)?;
+    let prepared = PreparedStudy::load(&mut study, console)?;
+    let status = study.status(&prepared, &mut Models::default(), console)?;
     if args.json { console.print_verbatim(&json(&status)?) } else { console.print(&summary(&status)) }
 }
 

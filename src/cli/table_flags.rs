@@ -6,8 +6,8 @@ use polars::prelude::*;
 
 use super::console::Console;
 use super::flags::check_table_output;
-use crate::error::{Error, Result};
 use crate::output::Table;
+use crate::support::error::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]

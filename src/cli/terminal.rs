@@ -8,10 +8,10 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::console::Console;
-use crate::error::{Error, Result};
 use crate::output::Table;
-use crate::phrase::printable;
-use crate::progress::Progress;
+use crate::support::display::printable;
+use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
 
 #[derive(Default)]
 pub struct Terminal {

@@ -6,11 +6,12 @@ use super::console::Console;
 use super::flags::{Input, Parameters, check_output, hint};
 use super::index_flags::IndexFlags;
 use super::status::with_interval;
-use crate::error::Result;
 use crate::features::FeatureSet;
-use crate::model::{Audit, Model, ModelKind, TrainSettings};
-use crate::phrase::{count, list};
-use crate::study::Estimate;
+use crate::learn::ModelKind;
+use crate::model::{Audit, Model, TrainSettings};
+use crate::support::display::{count, list};
+use crate::support::error::Result;
+use crate::support::statistics::Estimate;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench train users.csv tweets.csv.gz --labels labels.csv -o forest.model")]
@@ -64,7 +65,7 @@ pub fn run(args: &Args, console: &dyn Console) -> Result<()> {
         count(model.features().len(), "feature"),
         list(model.classes())
     ));
-    let is_study = dataset.standings.is_some();
+    let is_study = dataset.audit_roles.is_some();
     if model.is_calibrated() {
         console.note(match is_study {
             true => "calibrated on the audit sample; its accuracy below is cross-fitted",

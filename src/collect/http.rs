@@ -12,9 +12,9 @@ use ureq::http::HeaderMap;
 use url::{Host, Origin, Url};
 
 use super::Failure;
-use crate::error::{Error, Result};
 use crate::ingest::{Object, parse_time};
-use crate::phrase::{duration, shortened};
+use crate::support::display::{duration, shortened};
+use crate::support::error::{Error, Result};
 
 /// After unpacking. A full page of any of the three is below one MiB.
 const LONGEST_REPLY: u64 = 16 << 20;

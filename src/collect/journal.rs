@@ -9,7 +9,7 @@ use chrono::{SecondsFormat, Utc};
 use serde::{Deserialize, Serialize};
 
 use super::{Absence, Platform, Profile};
-use crate::error::{Error, Place, Position, Result};
+use crate::support::error::{Error, Place, Position, Result};
 
 /// Within a study.
 pub const FOLDER: &str = "collected";

@@ -4,8 +4,8 @@ use url::Url;
 
 use super::http::{Reply, Token};
 use super::{Absence, Api, Failure, Http, Page, Profile, State, endpoint, is_domain, is_made_of, link_parts};
-use crate::error::{Error, Result};
 use crate::ingest::{Object, mastodon_address};
+use crate::support::error::{Error, Result};
 
 pub struct Mastodon {
     base: Option<Url>,

@@ -16,8 +16,8 @@ pub use http::{Http, base_url};
 pub use journal::{FOLDER, Journal, State};
 pub use x::cost as cost_on_x;
 
-use crate::error::Result;
-use crate::progress::{Progress, Task};
+use crate::support::error::Result;
+use crate::support::progress::{Progress, Task};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Platform {

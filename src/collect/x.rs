@@ -4,8 +4,8 @@ use url::Url;
 
 use super::http::Token;
 use super::{Absence, Api, Failure, Http, Page, Profile, State, endpoint, is_made_of, link_parts};
-use crate::error::{Error, Result};
 use crate::ingest::Object;
+use crate::support::error::{Error, Result};
 
 const USER_FIELDS: &str =
     "created_at,description,location,profile_image_url,protected,public_metrics,url,verified,verified_type";

@@ -5,11 +5,11 @@ use std::iter;
 use super::metrics::{Score, auc, mean, mean_accuracy};
 use super::outcome::{Baseline, Metrics};
 use super::split::{Side, Split, share_a_test_set};
-use crate::error::{Error, Result};
 use crate::features::Features;
 use crate::indices::Indices;
-use crate::percentile::percentile;
-use crate::phrase::some_of;
+use crate::support::display::some_of;
+use crate::support::error::{Error, Result};
+use crate::support::statistics::percentile;
 use crate::table::numbers;
 
 /// How a column speaks of trustworthiness.
@@ -200,7 +200,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::seeded;
+    use crate::support::testing::seeded;
 
     fn side(accounts: std::ops::Range<usize>, labels: &[usize]) -> Side {
         Side { accounts: accounts.collect(), labels: labels.to_vec() }

@@ -15,10 +15,10 @@ use super::settings::EvaluateSettings;
 use super::split::{Split, share_a_test_set};
 use super::stop::{self, Stopped};
 use crate::active::{Strategy, Verdicts};
-use crate::error::Result;
 use crate::features::FeatureSet;
-use crate::model::{Calibration, Classifier, Fitted, ModelKind, Recipe, rows_of, verdict};
-use crate::progress::{Progress, Silent};
+use crate::learn::{Calibration, Classifier, Fitted, LearnerSpec, ModelKind, rows_of, verdict};
+use crate::support::error::Result;
+use crate::support::progress::{Progress, Silent};
 
 pub struct Experiment<'a> {
     pub settings: &'a EvaluateSettings,
@@ -52,8 +52,8 @@ struct Seen {
 }
 
 impl Experiment<'_> {
-    fn recipe(&self, kind: ModelKind) -> Recipe<'_> {
-        Recipe { kind, settings: &self.settings.parameters, progress: &Silent }
+    fn recipe(&self, kind: ModelKind) -> LearnerSpec<'_> {
+        LearnerSpec { kind, settings: &self.settings.parameters, progress: &Silent }
     }
 
     /// Every run, and the features that varied.

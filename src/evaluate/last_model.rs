@@ -5,8 +5,8 @@ use rand::seq::SliceRandom;
 
 use super::metrics::mean;
 use crate::active::AUDIT_SHARE;
-use crate::model::{Calibration, Classifier, Fitted, rows_of, verdict};
-use crate::seed::Seed;
+use crate::learn::{Calibration, Classifier, Fitted, rows_of, verdict};
+use crate::support::seed::Seed;
 
 /// Importance costs a prediction for each feature, so it is measured on at most this many test accounts.
 const MOST_FOR_IMPORTANCE: usize = 2000;

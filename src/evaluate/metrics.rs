@@ -3,7 +3,8 @@
 use ndarray::{Array2, ArrayView2};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use crate::model::verdict;
+use crate::learn::verdict;
+use crate::support::statistics::wilson;
 
 /// One classifier's result on one test set, in which at least two classes occur. Means are over those that do.
 #[derive(Debug, Clone, PartialEq)]
@@ -89,15 +90,6 @@ pub fn accuracy_interval(repeats: &[&Score], same_test_set: bool) -> [f64; 2] {
     let variance = repeats.iter().map(|score| (score.accuracy() - centre).powi(2)).sum::<f64>() / (count - 1.0);
     let half = student.inverse_cdf(0.975) * (variance / count).sqrt();
     [(centre - half).max(0.0), (centre + half).min(1.0)]
-}
-
-pub fn wilson(share: f64, trials: usize) -> [f64; 2] {
-    const Z: f64 = 1.959_963_984_540_054;
-    let n = trials as f64;
-    let centre = share + Z * Z / (2.0 * n);
-    let half = Z * (share * (1.0 - share) / n + Z * Z / (4.0 * n * n)).sqrt();
-    let bound = |end: f64| end / (1.0 + Z * Z / n);
-    [bound(centre - half).clamp(0.0, share), bound(centre + half).clamp(share, 1.0)]
 }
 
 #[cfg(test)]

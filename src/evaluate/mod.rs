@@ -1,9 +1,9 @@
 //! Replays active learning against known labels, and measures it on accounts that it never saw.
 
 mod baselines;
+mod data;
 mod experiment;
 mod last_model;
-mod material;
 mod metrics;
 mod notes;
 mod outcome;
@@ -18,21 +18,20 @@ mod tests;
 
 use std::collections::BTreeSet;
 
-pub use metrics::wilson;
 pub use outcome::{Baseline, ClassResult, Evaluation, Importance, Metrics, Point, Run, Stop};
 pub use reliability::{Abstention, Bin, Reliability};
 pub use settings::EvaluateSettings;
 
-use crate::error::{Error, Result};
-use crate::features::{FeatureSet, giveaways, hint_of_more};
+use crate::features::{FeatureSet, hint_of_more, leakage_warnings};
 use crate::indices::Rules;
-use crate::model::{Recipe, class_sizes};
-use crate::phrase::{count, thousands};
-use crate::progress::{Progress, Silent, Task};
-use crate::seed::Seed;
+use crate::learn::{LearnerSpec, class_sizes};
+use crate::support::display::{count, thousands};
+use crate::support::error::{Error, Result};
+use crate::support::progress::{Progress, Silent, Task};
+use crate::support::seed::Seed;
 use crate::table::Dataset;
+use data::EvaluationData;
 use experiment::Experiment;
-use material::Material;
 use split::Split;
 
 /// Replays active learning on the labelled accounts, for each set of features, model and strategy.
@@ -69,16 +68,16 @@ pub fn evaluate_with(
     let splits = splits(dataset, test, settings)?;
     let (first, budgets) = (&splits[0], settings.budgets(splits[0].pool.len()));
     for &kind in &settings.models {
-        let recipe = Recipe { kind, settings: &settings.parameters, progress: &Silent };
+        let recipe = LearnerSpec { kind, settings: &settings.parameters, progress: &Silent };
         recipe.check_memory(&first.pool.class_sizes(classes.len()), budgets[budgets.len() - 1])?;
     }
 
-    let mut material = Material::of(dataset, settings, rules, None, progress)?;
+    let mut data = EvaluationData::of(dataset, settings, rules, None, progress)?;
     if let Some(test) = test {
-        let of_test = Material::of(test, settings, rules, material.features.ages_at, progress)?;
-        material = material.followed_by(of_test)?;
+        let of_test = EvaluationData::of(test, settings, rules, data.features.ages_at, progress)?;
+        data = data.followed_by(of_test)?;
     }
-    let Material { features, indices, untestable } = material;
+    let EvaluationData { features, indices, untestable } = data;
     let without = [&settings.parameters.without[..], &untestable].concat();
     let mut baselines = baselines::all(&features, &indices, &splits, classes.len(), trusted)?;
     let matrices =
@@ -94,7 +93,7 @@ pub fn evaluate_with(
         (settings.sets.len() * settings.models.len() * splits.len() * steps) as u64,
     );
     for (&set, values) in settings.sets.iter().zip(matrices) {
-        let (values, is_pool_random) = (values.view(), dataset.standings.is_none());
+        let (values, is_pool_random) = (values.view(), dataset.audit_roles.is_none());
         let of_set = EvaluateSettings { parameters: settings.parameters.for_set(set), ..settings.clone() };
         let experiment = Experiment {
             settings: &of_set,
@@ -116,7 +115,7 @@ pub fn evaluate_with(
         baselines.push(tree?);
         if set == features.set {
             let labelled = Vec::from_iter(first.pool.accounts.iter().copied().zip(first.pool.labels.iter().copied()));
-            given_away = giveaways(values, &set.names(), &labelled, classes);
+            given_away = leakage_warnings(values, &set.names(), &labelled, classes);
         }
     }
 
@@ -132,7 +131,7 @@ pub fn evaluate_with(
         },
         pool_size: first.pool.len(),
         test_size: first.test.len(),
-        tested_on_audit: test.unwrap_or(dataset).standings.is_some(),
+        tested_on_audit: test.unwrap_or(dataset).audit_roles.is_some(),
         shared_with_test: shared,
         classes: classes.clone(),
         class_sizes: class_sizes(&[&first.pool.labels[..], &first.test.labels].concat(), classes.len()),
@@ -152,7 +151,7 @@ pub fn evaluate_with(
 fn splits(dataset: &Dataset, test: Option<&Dataset>, settings: &EvaluateSettings) -> Result<Vec<Split>> {
     let draw =
         |repeat| Split::draw(&dataset.labels, settings.test_share, settings.repeat_seed(repeat).child("split", 0));
-    let splits = match (test, &dataset.standings) {
+    let splits = match (test, &dataset.audit_roles) {
         (Some(test), _) => vec![Split::between(dataset, test)?; settings.repeats],
         (None, Some(_)) => vec![Split::of_study(dataset)?; settings.repeats],
         (None, None) => (0..settings.repeats).map(draw).collect::<Result<_>>()?,

@@ -2,7 +2,7 @@
 
 use super::outcome::{Baseline, Evaluation};
 use super::split::Split;
-use crate::phrase::{count, list, percent};
+use crate::support::display::{count, list, percent};
 
 /// With this few test accounts, one verdict moves a class's recall by ten points or more.
 const FEW_TEST_ACCOUNTS: usize = 10;

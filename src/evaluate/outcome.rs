@@ -8,7 +8,7 @@ use super::reliability::Reliability;
 use super::settings::EvaluateSettings;
 use crate::active::Strategy;
 use crate::features::FeatureSet;
-use crate::model::ModelKind;
+use crate::learn::ModelKind;
 
 /// The result of replaying active learning on a labelled data set.
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::metrics::{Score, mean};
 use super::outcome::Metrics;
-use crate::model::{squared_error, verdict};
+use crate::learn::{squared_error, verdict};
 
 const BINS: usize = 10;
 /// The thresholds of abstention rise in twentieths.

@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use super::settings::EvaluateSettings;
 use super::split::Split;
 use crate::active::{Pool, STOP_SET, Scores, Strategy};
-use crate::error::Result;
 use crate::features::Scaler;
-use crate::model::{Examples, Learner, Recipe, rows_of};
-use crate::seed::Seed;
+use crate::learn::{Examples, Learner, LearnerSpec, rows_of};
+use crate::support::error::Result;
+use crate::support::seed::Seed;
 
 /// What all models and strategies of one repeat share. It holds nothing of the test accounts, so none can leak.
 #[derive(Debug, PartialEq)]
@@ -65,7 +65,7 @@ impl Trial {
     }
 
     /// For these places in the pool: cross-validated probabilities, and the answers.
-    pub fn held_out(&self, recipe: &Recipe<'_>, asked: &[usize], seed: Seed) -> Result<(Array2<f64>, Vec<usize>)> {
+    pub fn held_out(&self, recipe: &LearnerSpec<'_>, asked: &[usize], seed: Seed) -> Result<(Array2<f64>, Vec<usize>)> {
         let (values, labels) =
             (rows_of(self.pool.view(), asked), Vec::from_iter(asked.iter().map(|&at| self.answers[at])));
         Ok((recipe.held_out(Examples { values: values.view(), labels: &labels, classes: self.classes }, seed)?, labels))

@@ -3,11 +3,11 @@
 use serde::Serialize;
 
 use crate::active::{StopSettings, Strategy};
-use crate::error::{Error, Result};
 use crate::features::FeatureSet;
 use crate::indices::IndexSettings;
-use crate::model::{ModelKind, ModelSettings};
-use crate::seed::Seed;
+use crate::learn::{ModelKind, ModelSettings};
+use crate::support::error::{Error, Result};
+use crate::support::seed::Seed;
 
 /// How to replay active learning.
 #[derive(Debug, Clone, PartialEq, Serialize)]

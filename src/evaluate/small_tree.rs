@@ -10,9 +10,9 @@ use rayon::prelude::*;
 use super::metrics::Score;
 use super::outcome::Baseline;
 use super::split::Split;
-use crate::error::{Error, Result};
-use crate::model::{class_sizes, rows_of};
-use crate::seed::Seed;
+use crate::learn::{class_sizes, rows_of};
+use crate::support::error::{Error, Result};
+use crate::support::seed::Seed;
 
 pub const NAME: &str = "two_level_tree";
 /// Three thresholds need no more labels than this.

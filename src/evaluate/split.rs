@@ -2,10 +2,10 @@
 
 use rand::seq::SliceRandom;
 
-use crate::error::{Error, Result};
-use crate::phrase::{count, some_of};
-use crate::seed::Seed;
-use crate::table::{Dataset, Labels, Standing, texts};
+use crate::support::display::{count, some_of};
+use crate::support::error::{Error, Result};
+use crate::support::seed::Seed;
+use crate::table::{AuditRole, Dataset, Labels, texts};
 
 /// Labelled accounts, each with its class, in the order of the data set.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -55,10 +55,10 @@ impl Split {
     pub fn of_study(dataset: &Dataset) -> Result<Self> {
         let side = |standing| {
             let (accounts, labels) =
-                dataset.labels.labelled().filter(|(account, _)| dataset.standing(*account) == standing).unzip();
+                dataset.labels.labelled().filter(|(account, _)| dataset.audit_role(*account) == standing).unzip();
             Side { accounts, labels }
         };
-        let (pool, test) = (side(Standing::Open), side(Standing::Audit));
+        let (pool, test) = (side(AuditRole::Open), side(AuditRole::Audit));
         if test.labels.iter().all(|class| *class == test.labels[0]) {
             return Err(Error::Unsuitable(
                 "the study's audit sample does not hold two classes yet; label more accounts".to_owned(),
@@ -82,13 +82,13 @@ impl Split {
         };
         let (shared, first) = (shared_accounts(training, other)?, training.account_count());
         let is_free =
-            |account: usize| training.standing(account) == Standing::Open && shared.binary_search(&account).is_err();
+            |account: usize| training.audit_role(account) == AuditRole::Open && shared.binary_search(&account).is_err();
         let (accounts, labels) = training.labels.labelled().filter(|(account, _)| is_free(*account)).unzip();
         let pool = Side { accounts, labels };
         let tested = other
             .labels
             .labelled()
-            .filter(|(account, _)| other.standings.is_none() || other.standing(*account) == Standing::Audit);
+            .filter(|(account, _)| other.audit_roles.is_none() || other.audit_role(*account) == AuditRole::Audit);
         let (accounts, labels) = tested.map(|(account, class)| (first + account, renamed[class])).unzip();
         let test = Side { accounts, labels };
         let has_two_classes = |side: &Side| side.labels.iter().any(|class| *class != side.labels[0]);
@@ -132,6 +132,6 @@ impl Side {
     }
 
     pub fn class_sizes(&self, classes: usize) -> Vec<usize> {
-        crate::model::class_sizes(&self.labels, classes)
+        crate::learn::class_sizes(&self.labels, classes)
     }
 }

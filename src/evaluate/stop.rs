@@ -5,7 +5,7 @@ use rand::seq::SliceRandom;
 use super::metrics::mean;
 use super::outcome::Stop;
 use crate::active::{AUDIT_SHARE, StopSettings, Verdicts, agreements};
-use crate::seed::Seed;
+use crate::support::seed::Seed;
 
 /// One repeat's stop. Its accuracies are on test accounts that had no say in it.
 #[derive(Clone)]

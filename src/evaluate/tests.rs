@@ -8,9 +8,9 @@ use ndarray::{Array2, ArrayView2};
 use super::replay::Trial;
 use super::*;
 use crate::features::{Clip, Scaler};
-use crate::model::{Fitted, ModelKind, ModelSettings};
+use crate::learn::{Fitted, ModelKind, ModelSettings};
+use crate::support::testing::blobs;
 use crate::table::Labels;
-use crate::testing::blobs;
 
 fn labels(of_account: &[usize], classes: usize) -> Labels {
     let classes = (0..classes).map(|class| class.to_string()).collect();
@@ -36,7 +36,7 @@ fn everything_learnt(values: &Array2<f64>, split: &Split, settings: &EvaluateSet
     let trial = Trial::new(values.view(), scaler, split, 3, settings, Seed(5)).unwrap();
     let mut histories = Vec::new();
     for &kind in &settings.models {
-        let recipe = Recipe { kind, settings: &settings.parameters, progress: &Silent };
+        let recipe = LearnerSpec { kind, settings: &settings.parameters, progress: &Silent };
         for rounds in trial.replay(&recipe, &settings.strategies, settings, |model, _| model.clone()).unwrap() {
             histories.push(rounds.into_iter().map(|round| (round.asked, round.seen)).collect());
         }
@@ -83,7 +83,7 @@ fn the_first_model_and_one_on_the_whole_pool_are_fitted_once_for_all_strategies(
     let split = Split::draw(&labels(&classes, 3), 0.2, Seed(2)).unwrap();
     let settings = EvaluateSettings { batch: 20, ..settings() };
     let trial = Trial::new(values.view(), Scaler::quantiles, &split, 3, &settings, Seed(5)).unwrap();
-    let recipe = Recipe { kind: ModelKind::Svm, settings: &settings.parameters, progress: &Silent };
+    let recipe = LearnerSpec { kind: ModelKind::Svm, settings: &settings.parameters, progress: &Silent };
     let fits = Mutex::new(Vec::new());
     trial.replay(&recipe, &settings.strategies, &settings, |_, labels| fits.lock().unwrap().push(labels)).unwrap();
     let fits = fits.into_inner().unwrap();

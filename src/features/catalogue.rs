@@ -3,7 +3,7 @@
 use polars::prelude::*;
 
 use super::{FeatureSet, tallies as tally};
-use crate::phrase::thousands;
+use crate::support::display::thousands;
 use crate::table::{Range, Supplied};
 
 pub struct Feature {
@@ -159,7 +159,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::{FeatureSet, h_index};
-    use crate::testing::seeded;
+    use crate::support::testing::seeded;
 
     proptest! {
         #![proptest_config(seeded(256))]

@@ -5,8 +5,8 @@ use polars::prelude::*;
 use rayon::prelude::*;
 
 use super::extended::found;
-use crate::error::Result;
-use crate::percentile::percentile;
+use crate::support::error::Result;
+use crate::support::statistics::percentile;
 use crate::table::{Address, Dataset, Lists};
 use crate::text::leading_handle;
 

@@ -2,8 +2,8 @@
 
 mod catalogue;
 mod extended;
-mod giveaways;
 mod habits;
+mod leakage;
 mod quantiles;
 mod reference;
 mod scaler;
@@ -15,14 +15,14 @@ use ndarray::Array2;
 use polars::prelude::*;
 
 pub use catalogue::{Feature, supplied};
-pub use giveaways::giveaways;
+pub use leakage::leakage_warnings;
 pub use reference::Reference;
 pub use scaler::{Clip, Scaler};
 pub use set::{FeatureSet, feature_named};
 
-use crate::error::Result;
 use crate::indices::{Extras, Indices, Rules};
-use crate::progress::{Progress, Task};
+use crate::support::error::Result;
+use crate::support::progress::{Progress, Task};
 use crate::table::{Dataset, Time};
 use catalogue::FEATURES;
 use extended::{AGES_AT, MORE_FEATURES, OF_PROFILES};

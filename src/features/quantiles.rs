@@ -3,7 +3,7 @@
 use ndarray::ArrayView1;
 use serde::{Deserialize, Serialize};
 
-use crate::percentile::{interpolated, percentile, sorted_known};
+use crate::support::statistics::{interpolated, percentile, sorted_known};
 
 /// Between these, values are interpolated, so their order is kept.
 const KNOTS: usize = 200;
@@ -57,7 +57,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::seeded;
+    use crate::support::testing::seeded;
 
     #[test]
     fn a_heavy_tail_is_spread_evenly_and_a_flag_stays_a_flag() {

@@ -3,7 +3,7 @@
 use ndarray::{ArrayView1, ArrayView2, Axis};
 use serde::{Deserialize, Serialize};
 
-use crate::percentile::{percentile, sorted_known};
+use crate::support::statistics::{percentile, sorted_known};
 
 /// A value is far if it lies beyond the range by this share of the range, on a logarithmic scale.
 const MARGIN: f64 = 0.1;

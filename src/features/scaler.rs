@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::quantiles::Quantiles;
-use crate::error::{Error, Result};
-use crate::percentile::{percentile, sorted_known};
+use crate::support::error::{Error, Result};
+use crate::support::statistics::{percentile, sorted_known};
 
 /// The two percentiles that unbounded features are clipped to. The default is the 1st and the 99th.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -142,7 +142,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::seeded;
+    use crate::support::testing::seeded;
 
     fn column(values: impl IntoIterator<Item = f64>) -> Array2<f64> {
         Array1::from_iter(values).insert_axis(Axis(1))

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::catalogue::{FEATURES, Feature};
 use super::extended::MORE_FEATURES;
 use super::{Clip, Scaler};
-use crate::ingest::Keep;
+use crate::ingest::PostDetail;
 
 /// Which features describe an account.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -33,8 +33,8 @@ impl fmt::Display for FeatureSet {
 
 impl FeatureSet {
     /// What it needs of each post.
-    pub(crate) fn keep(self) -> Keep {
-        if self == Self::Paper { Keep::Tallies } else { Keep::Everything }
+    pub(crate) fn keep(self) -> PostDetail {
+        if self == Self::Paper { PostDetail::Tallies } else { PostDetail::Everything }
     }
 
     /// The extended set starts with the paper's.

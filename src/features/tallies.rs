@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use polars::prelude::*;
 use rayon::prelude::*;
 
-use crate::error::Result;
+use crate::support::error::Result;
 use crate::table::{Dataset, Lists, texts};
 use crate::text::{mention_of_handle, polarity};
 

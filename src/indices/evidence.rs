@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use polars::prelude::*;
 
-use crate::error::Result;
+use crate::support::error::Result;
 use crate::table::{Dataset, Time, numbers, texts};
 
 const MONTH: f64 = 30.4375 * 86_400_000.0;

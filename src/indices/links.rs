@@ -3,11 +3,11 @@
 use polars::prelude::*;
 use rayon::prelude::*;
 
-use super::Findings;
+use super::IndexResults;
 use super::evidence::{Evidence, Values, months_between, times};
-use crate::error::Result;
-use crate::phrase::{count, thousands};
-use crate::table::{Address, Reliability, SourceList, Time, texts};
+use crate::support::display::{count, thousands};
+use crate::support::error::Result;
+use crate::table::{Address, SourceList, SourceRating, Time, texts};
 
 const METRICS: [&str; 5] = ["pcount", "beh", "beh_sf", "imp", "imp_sf"];
 /// A verified account's influence counts this many times.
@@ -19,16 +19,16 @@ const SHORTENERS: &str = "t.co bit.ly bitly.com j.mp ow.ly goo.gl tinyurl.com bu
     nyti.ms wapo.st cnn.it bbc.in reut.rs apne.ws huff.to usat.ly fxn.ws abcn.ws cbsn.ws nbcnews.to n.pr lat.ms politi.co ti.me gu.com";
 
 pub fn column_names() -> Vec<String> {
-    Reliability::ALL.into_iter().flat_map(columns_of).collect()
+    SourceRating::ALL.into_iter().flat_map(columns_of).collect()
 }
 
-fn columns_of(class: Reliability) -> [String; 5] {
+fn columns_of(class: SourceRating) -> [String; 5] {
     METRICS.map(|metric| format!("{metric}_{}", class.name()))
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Link {
-    Listed(Reliability),
+    Listed(SourceRating),
     Unlisted,
     Shortened,
     Malformed,
@@ -60,10 +60,10 @@ fn links(evidence: &Evidence<'_>, sources: &SourceList) -> Result<Vec<(usize, Li
     Ok(exploded.column("post")?.idx()?.iter().flatten().map(|post| post as usize).zip(kinds).collect())
 }
 
-pub fn compute(evidence: &Evidence<'_>, sources: &SourceList, found: &mut Findings) -> Result<()> {
+pub fn compute(evidence: &Evidence<'_>, sources: &SourceList, found: &mut IndexResults) -> Result<()> {
     found.heading("link reliability");
     let accounts = evidence.ids.len();
-    let no_list = (!Reliability::ALL.iter().any(|&class| sources.has(class)))
+    let no_list = (!SourceRating::ALL.iter().any(|&class| sources.has(class)))
         .then_some("no source list was given (--sources FILE)");
     if let Some(reason) = evidence.lack_of_posts().or(no_list) {
         found.all_null(&column_names(), accounts, reason);
@@ -72,7 +72,7 @@ pub fn compute(evidence: &Evidence<'_>, sources: &SourceList, found: &mut Findin
 
     let links = links(evidence, sources)?;
     let how_many = |kind: Link| links.iter().filter(|(_, link)| *link == kind).count();
-    let [reliable, unreliable] = Reliability::ALL.map(|class| how_many(Link::Listed(class)));
+    let [reliable, unreliable] = SourceRating::ALL.map(|class| how_many(Link::Listed(class)));
     let [unlisted, shortened, malformed] = [Link::Unlisted, Link::Shortened, Link::Malformed].map(how_many);
     found.say(format!(
         "{} of {} matched a source: {} reliable, {} unreliable",
@@ -94,7 +94,7 @@ pub fn compute(evidence: &Evidence<'_>, sources: &SourceList, found: &mut Findin
     }
 
     let facts = Facts::new(evidence)?;
-    for class in Reliability::ALL {
+    for class in SourceRating::ALL {
         if !sources.has(class) {
             let reason = format!("the lists name no {} source", class.name());
             found.all_null(&columns_of(class), accounts, &reason);
@@ -174,7 +174,7 @@ impl<'a> Facts<'a> {
         Ok([pcount, beh, beh_sf, imp, imp_sf])
     }
 
-    fn explain_nulls(&self, found: &mut Findings) {
+    fn explain_nulls(&self, found: &mut IndexResults) {
         let accounts = self.has_posts.len();
         let posting: Vec<usize> = (0..accounts).filter(|&account| self.has_posts[account]).collect();
         let lacking = |lacks: &dyn Fn(usize) -> bool| posting.iter().filter(|&&account| lacks(account)).count();
@@ -202,7 +202,7 @@ impl<'a> Facts<'a> {
         for (metrics, affected, of, why) in gaps {
             found.say_nulls(metrics, affected, why);
             if affected == of {
-                let names: Vec<String> = Reliability::ALL
+                let names: Vec<String> = SourceRating::ALL
                     .iter()
                     .flat_map(|class| metrics.iter().map(|metric| format!("{metric}_{}", class.name())))
                     .collect();

@@ -4,7 +4,7 @@ mod credrank;
 mod evidence;
 mod links;
 #[cfg(feature = "python")]
-pub mod of_a_part;
+pub mod partition;
 mod reliability;
 mod settings;
 mod trust;
@@ -17,10 +17,10 @@ use polars::prelude::*;
 pub use credrank::{COORDINATION_COLUMNS, coordination};
 pub use settings::{Conversations, CredRankSettings, IndexSettings, Rules};
 
-use crate::error::Result;
 use crate::output::Table;
-use crate::phrase::{count, list};
-use crate::progress::{Progress, Task};
+use crate::support::display::{count, list};
+use crate::support::error::Result;
+use crate::support::progress::{Progress, Task};
 use crate::table::{Dataset, Supplied};
 use evidence::{Evidence, Values};
 
@@ -64,7 +64,7 @@ impl Indices {
     pub(crate) fn compute(dataset: &Dataset, rules: &Rules, extras: Extras, progress: &dyn Progress) -> Result<Self> {
         let _task = Task::begin(progress, "computing indices", 0);
         let evidence = Evidence::new(dataset, rules.settings.as_of)?;
-        let mut found = Findings::default();
+        let mut found = IndexResults::default();
         if let Some(as_of) = evidence.as_of.and_then(DateTime::from_timestamp_millis) {
             found.summary.push(format!("as of {} UTC", as_of.format("%Y-%m-%d %H:%M:%S")));
         }
@@ -81,7 +81,7 @@ impl Indices {
         trust::compute(&evidence, rules, extras.chains, &mut found)?;
         credrank::compute(&evidence, &rules.settings.credrank, &mut found)?;
 
-        let Findings { columns, summary, unavailable, warnings } = found;
+        let IndexResults { columns, summary, unavailable, warnings } = found;
         let frame = dataset.accounts.select(["id", "handle"])?.hstack(&columns)?.select(column_names(extras))?;
         Ok(Self { table: Table(frame), summary, unavailable, warnings })
     }
@@ -89,14 +89,14 @@ impl Indices {
 
 /// What the systems have found so far.
 #[derive(Default)]
-struct Findings {
+struct IndexResults {
     columns: Vec<Column>,
     summary: Vec<String>,
     unavailable: BTreeMap<String, String>,
     warnings: Vec<String>,
 }
 
-impl Findings {
+impl IndexResults {
     fn column(&mut self, name: &str, values: Values) {
         self.columns.push(Column::new(name.into(), values));
     }

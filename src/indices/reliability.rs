@@ -7,10 +7,10 @@ use polars::prelude::*;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::Findings;
+use super::IndexResults;
 use super::evidence::{Evidence, Values, months_between, times};
-use crate::error::{Place, Result};
-use crate::phrase::{list, percent, quoted};
+use crate::support::display::{list, percent, quoted};
+use crate::support::error::{Place, Result};
 use crate::table::{Range, Supplied};
 
 pub const COLUMNS: [&str; 2] = ["reliability_index", "reliability_coverage"];
@@ -157,7 +157,12 @@ impl Weights {
     }
 }
 
-pub fn compute(evidence: &Evidence<'_>, weights: &Weights, show_conditions: bool, found: &mut Findings) -> Result<()> {
+pub fn compute(
+    evidence: &Evidence<'_>,
+    weights: &Weights,
+    show_conditions: bool,
+    found: &mut IndexResults,
+) -> Result<()> {
     let accounts = evidence.ids.len();
     let (mut met, mut known) = (vec![0.0; accounts], vec![0.0; accounts]);
     let mut never_known = Vec::new();

@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::reliability::Weights;
-use crate::error::{Error, Result};
 use crate::ingest::{read_seeds, read_small_text, read_source_list};
+use crate::support::error::{Error, Result};
 use crate::table::{InputFile, SourceList};
 
 /// What passes trust from account A to account B.

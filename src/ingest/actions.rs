@@ -3,14 +3,17 @@
 use std::fs;
 use std::path::Path;
 
-use super::file::{Contents, FileLog, read_file};
-use super::header::{Names, Renames, key};
-use super::notation::Notation;
-use super::number::DecimalMark;
-use super::{ReadOptions, cell, time};
-use crate::error::{Error, Position, Result};
-use crate::phrase::{count, quoted};
-use crate::progress::{Progress, Task};
+use super::ReadOptions;
+use super::formats::read_file;
+use super::records::header::{Names, Renames, key};
+use super::records::log::FileLog;
+use super::records::notation::Notation;
+use super::records::sink::RowSink;
+use super::values::number::DecimalMark;
+use super::values::{cell, time};
+use crate::support::display::{count, quoted};
+use crate::support::error::{Error, Position, Result};
+use crate::support::progress::{Progress, Task};
 use crate::table::{Actions, Window};
 
 /// The later names are CooRTweet's.
@@ -91,7 +94,7 @@ impl ActionFile {
     }
 }
 
-impl Contents for ActionFile {
+impl RowSink for ActionFile {
     fn names_a_column(&self, cells: &[String]) -> bool {
         cells.iter().any(|cell| is_field(cell) || self.renames.of(cell).is_some())
     }

@@ -1,21 +1,22 @@
 //! A table of accounts, posts or labels, under our own column names or a known tool's.
 
-use super::cell;
-use super::columns::{Layout, Role, Vocabulary};
-use super::exports::{Export, View};
-use super::file::{Contents, FileLog};
-use super::notation::{Given, Notation};
-use super::number::DecimalMark;
-use super::rows::RowReader;
-use super::tables::Tables;
-use crate::error::{Position, Result};
+use super::formats::exports::{Export, View};
+use super::records::builder::DatasetBuilder;
+use super::records::columns::{Layout, Role, Vocabulary};
+use super::records::log::FileLog;
+use super::records::notation::{Given, Notation};
+use super::records::rows::RowReader;
+use super::records::sink::RowSink;
+use super::values::cell;
+use super::values::number::DecimalMark;
+use crate::support::error::{Position, Result};
 use crate::table::ColumnUse;
 
 pub struct DataFile<'a> {
     vocabulary: &'a Vocabulary,
     role: Role,
     given: Given,
-    tables: &'a mut Tables,
+    tables: &'a mut DatasetBuilder,
     /// Those of the latest header: one, or one for each view of an export.
     readers: Vec<(RowReader, Option<View>)>,
     /// Those of an earlier, narrower header.
@@ -24,7 +25,7 @@ pub struct DataFile<'a> {
 }
 
 impl<'a> DataFile<'a> {
-    pub fn new(vocabulary: &'a Vocabulary, role: Role, given: Given, tables: &'a mut Tables) -> Self {
+    pub fn new(vocabulary: &'a Vocabulary, role: Role, given: Given, tables: &'a mut DatasetBuilder) -> Self {
         Self { vocabulary, role, given, tables, readers: Vec::new(), unfinished: Vec::new(), export: None }
     }
 
@@ -51,7 +52,7 @@ impl<'a> DataFile<'a> {
     }
 }
 
-impl Contents for DataFile<'_> {
+impl RowSink for DataFile<'_> {
     fn names_a_column(&self, cells: &[String]) -> bool {
         // The second of two cells may be a label that happens to be a field's name, such as `verified`.
         let is_labelled_id = cells.len() == 2 && cell::is_digits(&cells[0]);
@@ -110,7 +111,7 @@ impl Contents for DataFile<'_> {
         Ok(self.export.map_or_else(|| kind.clone(), |export| format!("{kind} ({})", export.name)))
     }
 
-    fn tables(&mut self) -> Option<&mut Tables> {
+    fn tables(&mut self) -> Option<&mut DatasetBuilder> {
         (self.role != Role::Labels).then_some(self.tables)
     }
 }

@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
-use super::cell;
-use super::file::{Contents, FileLog, read_file};
-use super::header::Header;
-use super::number::DecimalMark;
-use crate::error::{Place, Position, Result};
-use crate::progress::Silent;
+use super::formats::read_file;
+use super::records::header::Header;
+use super::records::log::FileLog;
+use super::records::sink::RowSink;
+use super::values::cell;
+use super::values::number::DecimalMark;
+use crate::support::error::{Place, Position, Result};
+use crate::support::progress::Silent;
 
 /// A row with a label. Its id may be damaged, or missing if it has a key.
 #[derive(Debug, Clone)]
@@ -35,7 +37,7 @@ struct BatchFile {
     filled: Vec<FilledRow>,
 }
 
-impl Contents for BatchFile {
+impl RowSink for BatchFile {
     fn names_a_column(&self, cells: &[String]) -> bool {
         Header::new(cells).find(&COLUMNS).is_some()
     }

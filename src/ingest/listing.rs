@@ -3,10 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::held;
-use super::platforms::x_archive;
-use super::unpack::STANDARD_INPUT;
-use crate::error::{Error, Result};
+use super::bytes::compression::STANDARD_INPUT;
+use super::formats::held;
+use super::formats::platforms::x_archive;
+use super::records::x_archive::ACCOUNT_FILE;
+use crate::support::error::{Error, Result};
 use crate::table::STUDY_FILE;
 
 pub struct Listed {
@@ -24,13 +25,13 @@ pub fn list(inputs: &[&Path]) -> Result<Vec<Listed>> {
     inputs.iter().try_for_each(|input| add(input, 0, &mut files))?;
     // The parts of an X archive do not say whose they are.
     for part in inputs.iter().filter(|input| x_archive::is_named_as_part(input)) {
-        let account = part.with_file_name(x_archive::ACCOUNT_FILE);
+        let account = part.with_file_name(ACCOUNT_FILE);
         if account.is_file() && !files.iter().any(|file| file.path == account) {
             add(&account, 1, &mut files)?;
         }
     }
-    let is_ballast = x_archive::ballast(files.iter().map(|file| file.path.as_path()));
-    files.retain(|file| !(file.in_folder && is_ballast(&file.path)));
+    let is_unread = x_archive::unread_parts(files.iter().map(|file| file.path.as_path()));
+    files.retain(|file| !(file.in_folder && is_unread(&file.path)));
     Ok(files)
 }
 

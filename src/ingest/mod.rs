@@ -1,66 +1,51 @@
-//! Bytes to tables. `unpack` undoes compression and `source` encodings; then there is one file a format, and one for
-//! each kind of contents.
+//! Reads users' files into tables.
+//!
+//! It has four layers, and each uses only those before it:
+//!
+//! 1. `bytes/` undoes compression and encodings.
+//! 2. `values/` parses one cell, number, date or JSON value.
+//! 3. `records/` turns rows into accounts, posts and labels.
+//! 4. `formats/` recognises a file's format, and cuts the file into rows.
+//!
+//! The files beside this one each read one kind of table, in any format.
 
 mod actions;
-mod cell;
-mod columns;
-#[cfg(feature = "python")]
-pub mod copies;
+mod bytes;
 mod data_file;
-mod delimited;
-mod delimited_records;
-mod exports;
-mod file;
 mod filled_batch;
-mod header;
-pub mod held;
-mod json;
-mod json_object;
-mod json_records;
-mod json_rows;
+mod formats;
 mod listing;
-mod notation;
-mod number;
-mod oddities;
-mod parquet;
-mod platforms;
-mod row_batch;
-mod row_fields;
-mod row_keys;
-mod rows;
+#[cfg(feature = "python")]
+pub mod partition;
+mod records;
 mod seeds;
-mod source;
 mod source_lists;
-mod tables;
-mod time;
-mod typed;
-mod unpack;
-mod written_dates;
-mod xlsx;
-mod zip_archive;
+mod values;
 
 use std::path::{Path, PathBuf};
 
 pub use actions::read_actions;
+pub use bytes::text::read_small_text;
 pub use filled_batch::{FilledRow, read_filled_batch};
-pub use json_object::Object;
-pub use parquet::guarded as guarded_parquet;
-pub use platforms::mastodon_address;
+#[cfg(feature = "python")]
+pub use formats::held;
+pub use formats::parquet::guarded as guarded_parquet;
+pub use formats::platforms::mastodon_address;
+pub use records::builder::PostDetail;
 pub use seeds::{read_handles, read_seeds};
-pub use source::read_small_text;
 pub use source_lists::read_source_list;
-pub use tables::Keep;
-pub use time::{DateOrder, parse as parse_time};
+pub use values::json_object::Object;
+pub use values::time::{DateOrder, parse as parse_time};
 
-use crate::error::{Error, Result};
-use crate::progress::{Progress, Task};
+use crate::support::error::{Error, Result};
+use crate::support::progress::{Progress, Task};
 use crate::table::{Dataset, InputFile, Supplied};
-use columns::{Role, Vocabulary};
 use data_file::DataFile;
-use file::read_file;
+use formats::read_file;
 use listing::Listed;
-use notation::Given;
-use tables::Tables;
+use records::builder::DatasetBuilder;
+use records::columns::{Role, Vocabulary};
+use records::notation::Given;
 
 /// How to read a user's files.
 #[derive(Debug, Clone, Default)]
@@ -76,7 +61,7 @@ pub struct ReadOptions {
     pub dates: Option<DateOrder>,
     /// `'.'` or `','`: how to read `1.000`. By default, as the table's other counts show.
     pub decimal_mark: Option<char>,
-    pub(crate) keep: Keep,
+    pub(crate) keep: PostDetail,
     /// An input with no accounts is no error.
     pub(crate) may_be_empty: bool,
 }
@@ -106,8 +91,8 @@ pub fn read(
     }
 
     let _task = Task::begin(progress, "reading", files.iter().map(|(file, _)| file.bytes).sum());
-    let mut tables =
-        before.map_or_else(|| Ok(Tables::new(options.keep)), |before| Tables::holding(&before, supplied))?;
+    let mut tables = before
+        .map_or_else(|| Ok(DatasetBuilder::new(options.keep)), |before| DatasetBuilder::holding(&before, supplied))?;
     let (read, warnings) = read_into(&mut tables, &files, &vocabulary, options, progress)?;
     vocabulary.renames.check_all_were_used()?;
     tables.finish(read, warnings, options.may_be_empty)
@@ -115,7 +100,7 @@ pub fn read(
 
 /// Gives the files that were read, and the warnings.
 fn read_into(
-    tables: &mut Tables,
+    tables: &mut DatasetBuilder,
     files: &[(Listed, Role)],
     vocabulary: &Vocabulary,
     options: &ReadOptions,
@@ -123,8 +108,8 @@ fn read_into(
 ) -> Result<(Vec<InputFile>, Vec<String>)> {
     let (mut read, mut warnings) = (Vec::new(), Vec::new());
     for (file, role) in files {
-        let mut contents = DataFile::new(vocabulary, *role, options.given(), tables);
-        match read_file(&file.path, &mut contents, options.strict, &mut warnings, progress) {
+        let mut sink = DataFile::new(vocabulary, *role, options.given(), tables);
+        match read_file(&file.path, &mut sink, options.strict, &mut warnings, progress) {
             Err(error @ Error::Unrecognised { .. }) if file.in_folder && !options.strict => {
                 warnings.push(format!("passed over {error}"));
             }

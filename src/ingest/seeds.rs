@@ -3,14 +3,16 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::cell;
-use super::columns::{ACCOUNT_ID, HANDLE};
-use super::file::{Contents, FileLog, read_file};
-use super::header::Header;
-use super::number::DecimalMark;
-use crate::error::{Error, Position, Result};
-use crate::phrase::some_of;
-use crate::progress::Silent;
+use super::formats::read_file;
+use super::records::columns::{ACCOUNT_ID, HANDLE};
+use super::records::header::Header;
+use super::records::log::FileLog;
+use super::records::sink::RowSink;
+use super::values::cell;
+use super::values::number::DecimalMark;
+use crate::support::display::some_of;
+use crate::support::error::{Error, Position, Result};
+use crate::support::progress::Silent;
 use crate::table::InputFile;
 
 /// The ids or handles in a file: one a line, or a table's `id` or `handle` column.
@@ -51,7 +53,7 @@ fn seed_columns(names: &[String]) -> Vec<usize> {
     [ACCOUNT_ID, HANDLE, &["seed", "seeds", "handles"]].iter().filter_map(|names| header.find(names)).collect()
 }
 
-impl Contents for SeedFile {
+impl RowSink for SeedFile {
     fn names_a_column(&self, cells: &[String]) -> bool {
         cells.iter().all(|cell| !cell.starts_with(['@', '#'])) && !seed_columns(cells).is_empty()
     }

@@ -2,14 +2,16 @@
 
 use std::path::Path;
 
-use super::cell;
-use super::file::{Contents, FileLog, read_file};
-use super::header::{Header, Names};
-use super::number::{self, DecimalMark};
-use crate::error::{Error, Position, Result};
-use crate::phrase::{count, quoted, some_of};
-use crate::progress::Silent;
-use crate::table::{Address, InputFile, Reliability, SourceList};
+use super::formats::read_file;
+use super::records::header::{Header, Names};
+use super::records::log::FileLog;
+use super::records::sink::RowSink;
+use super::values::cell;
+use super::values::number::{self, DecimalMark};
+use crate::support::display::{count, quoted, some_of};
+use crate::support::error::{Error, Position, Result};
+use crate::support::progress::Silent;
+use crate::table::{Address, InputFile, SourceList, SourceRating};
 
 const DOMAIN: Names = &["domain", "source", "site", "url", "host"];
 const CLASS: Names = &["class", "label", "reliability"];
@@ -66,14 +68,14 @@ struct SourceFile<'a> {
 
 impl SourceFile<'_> {
     /// `None` for a source that is neither, such as satire.
-    fn rating(&self, cells: &[&str]) -> Result<Option<Reliability>, (usize, String)> {
+    fn rating(&self, cells: &[&str]) -> Result<Option<SourceRating>, (usize, String)> {
         let word = |column: usize| cells[column].trim().to_lowercase();
         Ok(match self.scheme {
             Scheme::Class(column) if cell::is_missing(cells[column]) => None,
             Scheme::Class(column) => {
                 let unknown =
                     || (column, format!("{} is no class; write `reliable` or `unreliable`", quoted(cells[column])));
-                Some(Reliability::ALL.into_iter().find(|class| class.name() == word(column)).ok_or_else(unknown)?)
+                Some(SourceRating::ALL.into_iter().find(|class| class.name() == word(column)).ok_or_else(unknown)?)
             }
             Scheme::Score(column) => {
                 match number::number(&cells[column].replace(',', "."), '.').map_err(|problem| (column, problem))? {
@@ -84,21 +86,21 @@ impl SourceFile<'_> {
                         ));
                     }
                     score => score
-                        .map(|score| if score < self.cut { Reliability::Unreliable } else { Reliability::Reliable }),
+                        .map(|score| if score < self.cut { SourceRating::Unreliable } else { SourceRating::Reliable }),
                 }
             }
             Scheme::OpenSources { first_tag } => {
-                UNRELIABLE_TAGS.contains(&&*word(first_tag)).then_some(Reliability::Unreliable)
+                UNRELIABLE_TAGS.contains(&&*word(first_tag)).then_some(SourceRating::Unreliable)
             }
             Scheme::MediaBiasFactCheck { bias, credibility } => {
                 let is_low = credibility.is_some_and(|column| word(column) == "low credibility");
-                (RELIABLE_BIASES.contains(&&*word(bias)) && !is_low).then_some(Reliability::Reliable)
+                (RELIABLE_BIASES.contains(&&*word(bias)) && !is_low).then_some(SourceRating::Reliable)
             }
         })
     }
 }
 
-impl Contents for SourceFile<'_> {
+impl RowSink for SourceFile<'_> {
     fn names_a_column(&self, cells: &[String]) -> bool {
         let header = Header::new(cells);
         [DOMAIN, CLASS, SCORE, &["type"]].iter().any(|names| header.find(names).is_some())

@@ -9,9 +9,9 @@ use serde_json::value::{RawValue, to_raw_value};
 use sha2::{Digest, Sha256};
 
 use super::trained::{Model, Parts};
-use crate::error::{Error, Result};
 use crate::output::write_atomically;
-use crate::phrase::{hex, quoted};
+use crate::support::display::{hex, quoted};
+use crate::support::error::{Error, Result};
 
 const FORMAT: &str = "trustbench-model";
 const VERSION: u64 = 1;

@@ -5,15 +5,15 @@ use std::path::PathBuf;
 use ndarray::{Array2, ArrayView2};
 use polars::prelude::*;
 
-use super::misfit::Misfit;
+use super::drift::Drift;
 use super::reasons::Explainer;
 use super::trained::{Model, Parts, fingerprints};
-use super::{Classifier, Fitted, verdict};
-use crate::error::{Error, Result};
 use crate::features::{FeatureSet, Features, Reference, feature_named};
 use crate::indices::{IndexSettings, Rules};
+use crate::learn::{Classifier, Fitted, verdict};
 use crate::output::Table;
-use crate::progress::{Progress, Task};
+use crate::support::error::{Error, Result};
+use crate::support::progress::{Progress, Task};
 use crate::table::{Dataset, Time, texts};
 
 /// How to apply a model.
@@ -114,9 +114,9 @@ impl Model {
             verdicts.iter().enumerate().map(|(account, &class)| is_sure(account, class).then(|| &*classes[class]));
         let mut columns = vec![Column::new("".into(), Vec::from_iter(labels))];
         columns.extend(columns_of(probabilities.view()));
-        let misfit = Misfit::new(&self.0, features, values.view());
+        let drift = Drift::new(&self.0, features, values.view());
         if settings.explain {
-            columns.extend(self.explanations(values.view(), &verdicts, &(&probabilities - &raw), &misfit));
+            columns.extend(self.explanations(values.view(), &verdicts, &(&probabilities - &raw), &drift));
         }
         let named = columns
             .into_iter()
@@ -125,7 +125,7 @@ impl Model {
             .collect::<Vec<_>>();
         let table = Table(features.frame.select(["id", "handle"])?.hstack(&named)?);
 
-        let warnings = [features.warnings.clone(), misfit.warnings(&texts(&features.frame, "id")?)].concat();
+        let warnings = [features.warnings.clone(), drift.warnings(&texts(&features.frame, "id")?)].concat();
         Ok(Prediction { table, warnings })
     }
 
@@ -148,7 +148,7 @@ impl Model {
         values: ArrayView2<'_, f64>,
         verdicts: &[usize],
         shifts: &Array2<f64>,
-        misfit: &Misfit<'_>,
+        drift: &Drift<'_>,
     ) -> Vec<Column> {
         let Parts { features, scaler, classifier, references, .. } = &self.0;
         let all = Vec::from_iter(0..verdicts.len());
@@ -167,7 +167,7 @@ impl Model {
             sides.map(|side| Vec::from_iter(side.iter().map(ToString::to_string)).join("; ")).into()
         };
         let (in_favour, against): (Vec<String>, Vec<String>) = all.iter().map(in_words).unzip();
-        let far = all.iter().map(|&account| misfit.far_values(account)).collect();
+        let far = all.iter().map(|&account| drift.far_values(account)).collect();
         let mut columns = Vec::from([in_favour, against, far].map(|texts| Column::new("".into(), texts)));
         columns.extend(effects.base.map(|base| Column::new("".into(), base)));
         columns.extend(columns_of(effects.of_features.view()));

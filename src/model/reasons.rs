@@ -5,8 +5,8 @@ use std::fmt;
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 use serde::Serialize;
 
-use super::{Classifier, Fitted};
 use crate::features::{Feature, Scaler};
+use crate::learn::{Classifier, Fitted};
 
 /// So many are given on each side.
 const STRONGEST: usize = 3;

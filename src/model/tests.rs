@@ -6,8 +6,10 @@ use proptest::prelude::*;
 use super::trained::Parts;
 use super::*;
 use crate::features::{Clip, FeatureSet, Scaler};
-use crate::progress::Silent;
-use crate::testing::{blobs, seeded};
+use crate::learn::*;
+use crate::support::progress::Silent;
+use crate::support::seed::Seed;
+use crate::support::testing::{blobs, seeded};
 
 type Kind = (ModelKind, Engine);
 
@@ -20,7 +22,7 @@ const KINDS: [Kind; 4] = [
 
 fn fit((kind, engine): Kind, values: &Array2<f64>, labels: &[usize], classes: usize) -> Fitted {
     let settings = ModelSettings { engine, trees: 20, ..ModelSettings::default() };
-    let recipe = Recipe { kind, settings: &settings, progress: &Silent };
+    let recipe = LearnerSpec { kind, settings: &settings, progress: &Silent };
     recipe.fit(Examples { values: values.view(), labels, classes }, Seed(1)).unwrap()
 }
 

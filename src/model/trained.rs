@@ -3,16 +3,18 @@
 use ndarray::ArrayView2;
 use serde::{Deserialize, Serialize};
 
-use super::calibration::{Calibration, FEWEST_LABELS};
-use super::folds::FOLDS;
-use super::{Classifier, Examples, Fitted, ModelKind, ModelSettings, Recipe, class_sizes, rows_of, verdict};
-use crate::error::{Error, Result};
-use crate::features::{FeatureSet, Features, Reference, Scaler, giveaways};
+use crate::features::{FeatureSet, Features, Reference, Scaler, leakage_warnings};
 use crate::indices::{IndexSettings, Rules};
-use crate::phrase::{count, quoted, some_of};
-use crate::progress::{Progress, Task};
-use crate::seed::Seed;
-use crate::table::{Dataset, Standing, Time};
+use crate::learn::FOLDS;
+use crate::learn::{Calibration, FEWEST_LABELS};
+use crate::learn::{
+    Classifier, Examples, Fitted, LearnerSpec, ModelKind, ModelSettings, class_sizes, rows_of, verdict,
+};
+use crate::support::display::{count, quoted, some_of};
+use crate::support::error::{Error, Result};
+use crate::support::progress::{Progress, Task};
+use crate::support::seed::Seed;
+use crate::table::{AuditRole, Dataset, Time};
 
 /// How to train a model.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -105,7 +107,7 @@ impl Model {
         settings.parameters.check()?;
         let rules = Rules::load(&settings.indices, false)?;
         dataset.labels.check()?;
-        let is_study = dataset.standings.is_some();
+        let is_study = dataset.audit_roles.is_some();
         if is_study && settings.calibrate && settings.all_labels {
             let problem = "a study is calibrated on its audit sample, which --all-labels would train on; choose one";
             return Err(Error::setting("calibrate", "", problem));
@@ -121,7 +123,7 @@ impl Model {
             ));
         }
         let parameters = settings.parameters.for_set(settings.set);
-        let recipe = Recipe { kind: settings.model, settings: &parameters, progress };
+        let recipe = LearnerSpec { kind: settings.model, settings: &parameters, progress };
         recipe.check_memory(&class_sizes, rows.len())?;
 
         let (names, features) =
@@ -146,7 +148,7 @@ impl Model {
             references: Reference::of_each(values.view(), &usable, &rows),
             ages_at: features.ages_at,
             rule_files: fingerprints(&rules),
-            warnings: [features.warnings, giveaways(values.view(), &names, &labelled, &classes)].concat(),
+            warnings: [features.warnings, leakage_warnings(values.view(), &names, &labelled, &classes)].concat(),
             features: names,
             classes,
             class_sizes,
@@ -229,7 +231,7 @@ impl Parts {
     /// Measures the model on a study's audit sample. If it is calibrated there too, no account's verdict has seen its
     /// own label.
     fn meet_audit(&mut self, dataset: &Dataset, values: ArrayView2<'_, f64>) -> Audit {
-        let audited = dataset.labels.labelled().filter(|(account, _)| dataset.standing(*account) == Standing::Audit);
+        let audited = dataset.labels.labelled().filter(|(account, _)| dataset.audit_role(*account) == AuditRole::Audit);
         let (rows, truth): (Vec<usize>, Vec<usize>) = audited.unzip();
         let mut probabilities =
             self.classifier.probabilities(self.scaler.model_input(rows_of(values, &rows).view()).view());

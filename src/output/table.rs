@@ -8,8 +8,8 @@ use polars::prelude::*;
 use polars_io::parquet::write::ParquetWriter;
 
 use super::write_atomically;
-use crate::error::{Error, Result};
-use crate::phrase::printable;
+use crate::support::display::printable;
+use crate::support::error::{Error, Result};
 use crate::table::numbers;
 
 /// A table of results, with one row an account.

@@ -12,8 +12,8 @@ use polars_arrow::ffi::{ArrowArrayStream, ArrowArrayStreamReader, export_iterato
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
-use crate::error::{Error, Result};
 use crate::ingest::held::{HeldTable, HeldTables};
+use crate::support::error::{Error, Result};
 
 const STREAM: &CStr = c"arrow_array_stream";
 

@@ -8,17 +8,17 @@ use std::sync::{Arc, Mutex, PoisonError};
 use pyo3::prelude::*;
 
 use super::arrow::{ArrowTable, import_all};
+use super::background::{Watch, check_not_forked, in_background, locked};
 use super::errors::{all_printable, wrong_usage};
-use super::job::{Watch, check_not_forked, in_background, locked};
 use super::model::Model;
 use crate::cli::embedded::{Console, Invocation, curves, json, summary};
-use crate::error::Result;
 use crate::evaluate::Evaluation;
 use crate::ingest::held::hold;
 use crate::output::Table;
-use crate::phrase::printable;
-use crate::progress::Progress;
 use crate::report::{self, Origin};
+use crate::support::display::printable;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
 
 #[pyclass(frozen, get_all, module = "trustbench._native")]
 #[derive(Default)]

@@ -4,8 +4,8 @@ use std::io::ErrorKind;
 
 use pyo3::prelude::*;
 
-use crate::error::Error;
-use crate::phrase::printable;
+use crate::support::display::printable;
+use crate::support::error::Error;
 
 /// `class` is one of those in `trustbench._errors`.
 pub fn exception(class: &str, message: &str) -> PyErr {

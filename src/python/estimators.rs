@@ -5,11 +5,11 @@ use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
+use super::background::in_background;
 use super::errors::exception;
-use super::job::in_background;
-use crate::error::Error;
 use crate::features::{self, Clip, feature_named};
-use crate::model::{Estimator, FittedEstimator};
+use crate::learn::{Estimator, FittedEstimator};
+use crate::support::error::Error;
 
 const DAMAGED: &str = "the pickle is damaged, or is from a newer trustbench; fit again";
 

@@ -1,12 +1,12 @@
 //! The native module of the Python package, `trustbench._native`. Its typed face is in `python/`.
 
 mod arrow;
+mod background;
 mod commands;
+mod distributed;
 mod errors;
 mod estimators;
-mod job;
 mod model;
-mod parts;
 
 use pyo3::prelude::*;
 
@@ -22,9 +22,9 @@ mod _native {
     use super::{
         arrow::ArrowTable,
         commands::{Outcome, main, run},
+        distributed::Job,
         estimators::{Classifier, Scaler},
         model::Model,
-        parts::Job,
     };
 
     #[pymodule_init]

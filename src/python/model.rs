@@ -7,14 +7,14 @@ use clap::ValueEnum;
 use pyo3::prelude::*;
 
 use super::arrow::{ArrowTable, Incoming};
+use super::background::in_background;
 use super::errors::all_printable;
-use super::job::in_background;
 use crate::active::Strategy;
 use crate::cli::embedded::{STARTER_CAVEAT, check_output, is_starter, load_model};
-use crate::error::Error;
+use crate::distributed;
 use crate::model::PredictSettings;
-use crate::parts;
-use crate::seed::Seed;
+use crate::support::error::Error;
+use crate::support::seed::Seed;
 
 #[pyclass(frozen, module = "trustbench._native")]
 #[derive(Clone)]
@@ -72,14 +72,15 @@ impl Model {
         abstain: Option<f64>,
     ) -> PyResult<(ArrowTable, Vec<String>)> {
         let (model, settings) = (self.0.clone(), PredictSettings { explain, abstain, ..PredictSettings::default() });
-        let found = in_background(py, None, None, move |_| parts::predict(&model, &features.frame()?, &settings))?;
+        let found =
+            in_background(py, None, None, move |_| distributed::predict(&model, &features.frame()?, &settings))?;
         Ok((ArrowTable(found.table.0), all_printable(found.warnings)))
     }
 
     fn places(&self, py: Python<'_>, features: Incoming, strategy: &str, seed: u64) -> PyResult<ArrowTable> {
         let unknown = |_| Error::setting("strategy", strategy, "use uncertainty, margin, entropy or random");
         let (model, strategy) = (self.0.clone(), Strategy::from_str(strategy, false).map_err(unknown)?);
-        let work = move |_: &_| parts::places(&model, &features.frame()?, strategy, Seed(seed)).map(ArrowTable);
+        let work = move |_: &_| distributed::places(&model, &features.frame()?, strategy, Seed(seed)).map(ArrowTable);
         in_background(py, None, None, work)
     }
 }

@@ -4,7 +4,7 @@ use super::chart::{Against, Chart, Curve, Level, Mark};
 use super::summary::strategy_names;
 use crate::active::Strategy;
 use crate::evaluate::{Baseline, Evaluation, Reliability, Run};
-use crate::model::ModelKind;
+use crate::learn::ModelKind;
 
 /// A point on fewer test accounts than this, over all repeats, is mostly chance and is not drawn.
 const FEWEST_ACCOUNTS: f64 = 50.0;

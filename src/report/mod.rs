@@ -10,11 +10,11 @@ use minijinja::{Environment, Value, context};
 
 pub use summary::{SUMMARY_HEADER, model_cell, summary_rows, unavailable_baselines};
 
-use crate::error::{Error, Result};
 use crate::evaluate::{Evaluation, Run};
 use crate::features::{FeatureSet, feature_named};
 use crate::indices::Rules;
-use crate::phrase::{percent, thousands};
+use crate::support::display::{percent, thousands};
+use crate::support::error::{Error, Result};
 use crate::table::Dataset;
 use chart::Chart;
 use figures::model_name;

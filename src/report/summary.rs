@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::active::Strategy;
 use crate::evaluate::{Evaluation, Metrics, Run};
-use crate::phrase::{list, percent, thousands};
+use crate::support::display::{list, percent, thousands};
 
 pub const SUMMARY_HEADER: [&str; 11] = [
     "model",

@@ -3,10 +3,10 @@
 //! A hash of the seed and its id decides whether an account is in the *reserve*, and its turn there. That depends on no
 //! label and no other account, so the loop cannot take the hard accounts out of it, and later imports do not move it.
 
-use super::ledger::Ledger;
-use crate::phrase::count;
-use crate::seed::Seed;
-use crate::table::Standing;
+use super::store::ledger::Ledger;
+use crate::support::display::count;
+use crate::support::seed::Seed;
+use crate::table::AuditRole;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Reserve {
@@ -41,11 +41,11 @@ pub fn due(order: &[usize], drawn: &[usize]) -> usize {
     order.iter().position(|account| Some(account) == drawn.last()).map_or(0, |last| last + 1)
 }
 
-pub fn standings(accounts: usize, order: &[usize], drawn: &[usize]) -> Vec<Standing> {
-    let mut standings = vec![Standing::Open; accounts];
-    order.iter().for_each(|&account| standings[account] = Standing::Reserved);
-    drawn.iter().for_each(|&account| standings[account] = Standing::Audit);
-    standings
+pub fn audit_roles(accounts: usize, order: &[usize], drawn: &[usize]) -> Vec<AuditRole> {
+    let mut audit_roles = vec![AuditRole::Open; accounts];
+    order.iter().for_each(|&account| audit_roles[account] = AuditRole::Reserved);
+    drawn.iter().for_each(|&account| audit_roles[account] = AuditRole::Audit);
+    audit_roles
 }
 
 /// Fewer missing than this share of the sample cannot move its accuracy by much.

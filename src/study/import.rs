@@ -5,13 +5,14 @@ use std::path::Path;
 
 use rand::seq::SliceRandom;
 
-use super::ledger::{AUDIT, Action, Answer, IMPORTER, now};
-use super::store::rows;
-use super::{Changes, Settings, Study, is_study, tables};
-use crate::error::{Error, Result};
+use super::store::database::rows;
+use super::store::ledger::{AUDIT, Action, Answer, IMPORTER, now};
+use super::store::tables;
+use super::{Changes, Settings, Study, is_study};
 use crate::output::write_atomically;
-use crate::seed::Seed;
-use crate::table::{Dataset, STUDY_FILE, Standing, texts};
+use crate::support::error::{Error, Result};
+use crate::support::seed::Seed;
+use crate::table::{AuditRole, Dataset, STUDY_FILE, texts};
 
 /// What an import added.
 pub struct Added {
@@ -87,7 +88,10 @@ pub fn import(
 
 fn audit_sample(dataset: &Dataset) -> Result<Vec<String>> {
     let ids = texts(&dataset.accounts, "id")?.into_iter().enumerate();
-    Ok(ids.filter(|(account, _)| dataset.standing(*account) == Standing::Audit).map(|(_, id)| id.to_owned()).collect())
+    Ok(ids
+        .filter(|(account, _)| dataset.audit_role(*account) == AuditRole::Audit)
+        .map(|(_, id)| id.to_owned())
+        .collect())
 }
 
 /// Waits for other imports. The system lets go of the lock when the process ends, however it ends.

@@ -1,38 +1,32 @@
 //! A study: a folder of accounts, posts, settings and answers, on which the loop runs with real labellers.
+//!
+//! `store/` is what the folder holds, and `import` adds to it. `prepared` makes the accounts ready for the loop,
+//! `labelling/` asks people about them, and `status/` measures the result on the `audit` sample.
 
-mod agreement;
 mod audit;
-mod batch;
-mod card;
-mod desk;
-mod doubts;
-mod filing;
 mod import;
-mod ledger;
-mod queue;
-mod settings;
-mod sheet;
+mod labelling;
+mod prepared;
 mod status;
 mod store;
-mod tables;
-mod workbench;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-pub use batch::{BatchFormat, DEFAULT_LABELLER};
-pub use desk::Reply;
 pub use import::{Added, import};
-pub use ledger::{Answer, Case, IMPORTER, Ledger, labeller_name};
-pub use settings::{Changes, Settings};
-pub use status::{Estimate, Models, Status};
-pub use workbench::{Ranking, Workbench};
+pub use labelling::batches::{BatchFormat, DEFAULT_LABELLER};
+pub use labelling::leases::Reply;
+pub use prepared::{PreparedStudy, Ranking};
+pub use status::{Models, Status};
+pub use store::ledger::{Answer, Case, IMPORTER, Ledger, labeller_name};
+pub use store::settings::{Changes, Settings};
 
-use crate::error::{Error, Place, Result};
-use crate::phrase::count;
+use crate::support::display::count;
+use crate::support::error::{Error, Place, Result};
 use crate::table::{Dataset, InputFile, Labels, STUDY_FILE, texts};
 use audit::Reserve;
-use store::{Store, rows};
+use store::database::{Store, rows};
+use store::tables;
 
 const DATABASE: &str = "labels.sqlite";
 
@@ -75,7 +69,7 @@ impl Study {
         let settings = Settings::read(&folder.join(STUDY_FILE))?;
         // Once there are tables, a missing database is a loss, which a new and empty one must not hide.
         let new = (!folder.join(tables::FOLDER).exists())
-            .then_some(Reserve { seed: crate::seed::Seed(settings.seed), share: settings.audit_share });
+            .then_some(Reserve { seed: crate::support::seed::Seed(settings.seed), share: settings.audit_share });
         let mut store = Store::open(&folder.join(DATABASE), new)?;
         let study = Self { folder: folder.to_owned(), reserve: store.reserve()?, settings, store };
         study.check_classes(&study.settings)?;
@@ -142,7 +136,7 @@ impl Study {
         let labels = Labels::of(&ids.iter().map(|id| ledger.label(id)).collect::<Vec<_>>());
         let order = self.reserve.order(&ids);
         let drawn = audit::drawn(&order, &ids, ledger);
-        let standings = Some(audit::standings(ids.len(), &order, &drawn));
+        let audit_roles = Some(audit::audit_roles(ids.len(), &order, &drawn));
         let audited = drawn.iter().filter(|&&account| labels.of_account[account].is_some()).count();
         let disputed = ledger.disputed().len();
         let mut warnings =
@@ -150,6 +144,6 @@ impl Study {
                 format!("labellers disagree on {}, left unlabelled until settled", count(disputed, "account"))
             }));
         warnings.extend(audit::caveat(audited, audit::due(&order, &drawn) - audited));
-        Ok(Dataset { accounts, posts, labels, standings, files: imports.into_iter().map(file).collect(), warnings })
+        Ok(Dataset { accounts, posts, labels, audit_roles, files: imports.into_iter().map(file).collect(), warnings })
     }
 }

@@ -8,9 +8,9 @@ use rand::RngExt;
 use rand::rngs::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use crate::error::Result;
 use crate::output::Table;
-use crate::seed::Seed;
+use crate::support::error::Result;
+use crate::support::seed::Seed;
 
 const DAY: i64 = 86_400;
 /// When the population was "collected": 1 March 2024.

@@ -4,7 +4,7 @@ use polars::prelude::*;
 use rand::RngExt;
 
 use super::{DAY, Dice, NOW, Persona, timestamp};
-use crate::error::Result;
+use crate::support::error::Result;
 
 const SUBJECTS: [&str; 6] = ["The ferry", "The library", "The market", "The council", "The night bus", "The harbour"];
 const KIND: [&str; 4] = ["is very good", "looks lovely", "is open", "was helpful"];

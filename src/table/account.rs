@@ -10,7 +10,7 @@ use hashbrown::HashTable;
 use polars::prelude::*;
 
 use super::{Supplied, Time, flag_column, number_column, text_column, time_column};
-use crate::error::Result;
+use crate::support::error::Result;
 
 /// One snapshot of a profile. `None` is unknown; a text that the profile is known to lack is empty.
 #[derive(Debug, Clone, Default, PartialEq, PartialOrd)]

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 
 use super::account::ids_by_handle;
-use crate::error::{Error, Place, Position, Result};
-use crate::phrase::{count, quoted, some_of};
+use crate::support::display::{count, quoted, some_of};
+use crate::support::error::{Error, Place, Position, Result};
 
 /// The class of each account.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

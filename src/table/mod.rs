@@ -4,9 +4,9 @@ mod account;
 mod action;
 mod label;
 mod lists;
+mod news_sources;
 mod post;
 mod post_set;
-mod source;
 
 use std::path::PathBuf;
 
@@ -18,13 +18,13 @@ pub use account::{Account, AccountSet, Recency};
 pub use action::{Actions, Window};
 pub use label::{LabelSet, Labels};
 pub use lists::Lists;
+pub use news_sources::{Address, SourceList, SourceRating};
 pub use post::{Post, PostChunk};
 pub use post_set::PostSet;
 #[cfg(feature = "python")]
 pub use post_set::{CONTENT, several_authors};
-pub use source::{Address, Reliability, SourceList};
 
-use crate::error::Result;
+use crate::support::error::Result;
 
 /// Milliseconds since 1970, UTC.
 pub type Time = i64;
@@ -38,7 +38,7 @@ pub struct Dataset {
     pub(crate) posts: DataFrame,
     pub(crate) labels: Labels,
     /// For a study, each account's part in its audit.
-    pub(crate) standings: Option<Vec<Standing>>,
+    pub(crate) audit_roles: Option<Vec<AuditRole>>,
     pub(crate) files: Vec<InputFile>,
     pub(crate) warnings: Vec<String>,
 }
@@ -47,7 +47,7 @@ pub struct Dataset {
 pub const STUDY_FILE: &str = "study.toml";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Standing {
+pub enum AuditRole {
     /// It may be queried and trained on.
     Open,
     /// Set aside for the audit; its turn has not come.
@@ -56,13 +56,13 @@ pub enum Standing {
 }
 
 impl Dataset {
-    pub(crate) fn standing(&self, account: usize) -> Standing {
-        self.standings.as_ref().map_or(Standing::Open, |standings| standings[account])
+    pub(crate) fn audit_role(&self, account: usize) -> AuditRole {
+        self.audit_roles.as_ref().map_or(AuditRole::Open, |audit_roles| audit_roles[account])
     }
 
     /// The accounts that are not set aside for an audit.
     pub(crate) fn open_accounts(&self) -> Vec<usize> {
-        (0..self.account_count()).filter(|&account| self.standing(account) == Standing::Open).collect()
+        (0..self.account_count()).filter(|&account| self.audit_role(account) == AuditRole::Open).collect()
     }
 
     /// For each post, its author's row.

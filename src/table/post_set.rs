@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::post::{PostChunk, Precedence};
 use super::{Lists, Recency, text_column};
-use crate::error::{Error, Result};
-use crate::phrase::{quoted, some_of};
+use crate::support::display::{quoted, some_of};
+use crate::support::error::{Error, Result};
 
 /// The columns that a repost takes from its original.
 pub const CONTENT: [&str; 10] = [

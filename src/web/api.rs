@@ -13,8 +13,8 @@ use serde_json::{Value, json};
 
 use super::trainer::Latest;
 use super::{Shared, locked};
-use crate::error::{Error, Result};
 use crate::study::{Answer, Case, Reply, labeller_name};
+use crate::support::error::{Error, Result};
 
 /// The most rows of a list in one reply.
 const PAGE_OF_ROWS: usize = 50;
@@ -89,7 +89,7 @@ fn study(shared: &Shared, labeller: &str, _: Nothing) -> Result<Value> {
 fn next(shared: &Shared, labeller: &str, _: Nothing) -> Result<Value> {
     let latest = shared.trainer.latest();
     let mut study = locked(&shared.study);
-    let account = study.next_account(labeller, &latest.workbench, &latest.ranking)?;
+    let account = study.next_account(labeller, &latest.prepared, &latest.ranking)?;
     let on_page = || study.ledger().history(labeller).filter(|answer| answer.batch_key.is_none());
     let last = on_page().next().map(|answer| row(shared, answer));
     let (answered, shows_guess) = (study.ledger().history(labeller).count(), study.settings.show_guess);
@@ -98,22 +98,22 @@ fn next(shared: &Shared, labeller: &str, _: Nothing) -> Result<Value> {
     let guess = account
         .as_deref()
         .filter(|_| shows_guess)
-        .and_then(|id| latest.workbench.guess(&latest.ranking, latest.workbench.account(id)?));
-    let card = account.map(|id| latest.workbench.card(&id)).transpose()?;
+        .and_then(|id| latest.prepared.guess(&latest.ranking, latest.prepared.account(id)?));
+    let card = account.map(|id| latest.prepared.card(&id)).transpose()?;
     Ok(json!({"card": card, "guess": guess, "last": last, "answered": answered, "trouble": latest.trouble}))
 }
 
 fn answer(shared: &Shared, labeller: &str, reply: Reply) -> Result<Value> {
     // Taken first, so that the model has not learnt this very answer.
-    let Latest { workbench, ranking, .. } = shared.trainer.latest();
+    let Latest { prepared, ranking, .. } = shared.trainer.latest();
     let mut study = locked(&shared.study);
     study.answer(labeller, &reply)?;
     // A skipped account may still be answered, and that answer must be the labeller's own.
     let shows_reasons = study.settings.show_reasons && reply.label.is_some();
     drop(study);
     shared.trainer.note_answer();
-    let account = workbench.account(&reply.account).filter(|_| shows_reasons);
-    Ok(json!({"assessment": account.and_then(|account| workbench.assess(&ranking, account))}))
+    let account = prepared.account(&reply.account).filter(|_| shows_reasons);
+    Ok(json!({"assessment": account.and_then(|account| prepared.assess(&ranking, account))}))
 }
 
 fn undo(shared: &Shared, labeller: &str, About { account }: About) -> Result<Value> {
@@ -125,22 +125,22 @@ fn settle(shared: &Shared, labeller: &str, reply: Reply) -> Result<Value> {
 }
 
 fn account(shared: &Shared, _: &str, About { account }: About) -> Result<Value> {
-    Ok(json!(shared.trainer.latest().workbench.card(&account)?))
+    Ok(json!(shared.trainer.latest().prepared.card(&account)?))
 }
 
 fn row(shared: &Shared, answer: &Answer) -> Value {
     let Answer { account, labeller, label, note, at, .. } = answer;
-    let handle = shared.trainer.latest().workbench.handle(account);
+    let handle = shared.trainer.latest().prepared.handle(account);
     json!({"account": account, "handle": handle, "labeller": labeller, "label": label, "note": note, "at": at})
 }
 
 /// A labeller sees their own answers only, which keeps second opinions blind.
 fn history(shared: &Shared, labeller: &str, Search { search }: Search) -> Result<Value> {
-    let (workbench, search) = (shared.trainer.latest().workbench, search.trim().trim_start_matches('@').to_lowercase());
+    let (prepared, search) = (shared.trainer.latest().prepared, search.trim().trim_start_matches('@').to_lowercase());
     let is_found = |answer: &&Answer| {
         let texts = [
             &answer.account,
-            &workbench.handle(&answer.account),
+            &prepared.handle(&answer.account),
             answer.label.as_deref().unwrap_or("skipped"),
             &answer.note,
         ];
@@ -166,16 +166,16 @@ fn disagreements(shared: &Shared, _: &str, _: Nothing) -> Result<Value> {
 
 /// A labeller's own answers that the model doubts.
 fn doubtful(shared: &Shared, labeller: &str, _: Nothing) -> Result<Value> {
-    let workbench = shared.trainer.latest().workbench;
-    let labels = workbench.training_labels(locked(&shared.study).ledger());
-    let doubts = workbench.doubts(labels)?;
+    let prepared = shared.trainer.latest().prepared;
+    let labels = prepared.training_labels(locked(&shared.study).ledger());
+    let suspects = prepared.suspect_labels(labels)?;
     let study = locked(&shared.study);
-    let own = doubts.iter().filter_map(|doubt| {
+    let own = suspects.iter().filter_map(|suspect| {
         let answer = study
             .ledger()
-            .standing(&doubt.account, labeller)
-            .filter(|answer| answer.label.as_ref() == Some(&doubt.label))?;
-        Some(json!({"answer": row(shared, answer), "verdict": doubt.verdict, "p_label": doubt.p_label}))
+            .standing(&suspect.account, labeller)
+            .filter(|answer| answer.label.as_ref() == Some(&suspect.label))?;
+        Some(json!({"answer": row(shared, answer), "verdict": suspect.verdict, "p_label": suspect.p_label}))
     });
     let own: Vec<Value> = own.collect();
     Ok(json!({"total": own.len(), "rows": own[..own.len().min(PAGE_OF_ROWS)]}))
@@ -183,5 +183,5 @@ fn doubtful(shared: &Shared, labeller: &str, _: Nothing) -> Result<Value> {
 
 fn status(shared: &Shared, _: &str, _: Nothing) -> Result<Value> {
     let mut reporter = locked(&shared.reporter);
-    Ok(json!(reporter.status(&shared.trainer.latest().workbench)?))
+    Ok(json!(reporter.status(&shared.trainer.latest().prepared)?))
 }

@@ -10,8 +10,8 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use subtle::ConstantTimeEq;
 
-use crate::error::{Error, Result};
-use crate::phrase::hex;
+use crate::support::display::hex;
+use crate::support::error::{Error, Result};
 
 const HEADERS: [(HeaderName, &str); 4] = [
     (

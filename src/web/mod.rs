@@ -13,9 +13,9 @@ use axum::http::header::CONTENT_TYPE;
 use axum::routing::get;
 use axum::{Router, middleware};
 
-use crate::error::{Error, Result};
-use crate::progress::Progress;
 use crate::study::Study;
+use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
 use guard::Guard;
 use trainer::{Reporter, Trainer};
 

@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::locked;
-use crate::error::Result;
-use crate::progress::{Progress, Silent};
-use crate::study::{Models, Ranking, Status, Study, Workbench};
+use crate::study::{Models, PreparedStudy, Ranking, Status, Study};
+use crate::support::error::Result;
+use crate::support::progress::{Progress, Silent};
 
 /// A model is refitted once this many labels are new or changed.
 const STALE_AFTER: usize = 10;
@@ -18,7 +18,7 @@ const POLL: Duration = Duration::from_secs(1);
 /// The latest finished work. Requests use it as it is, and never wait for the next.
 #[derive(Clone)]
 pub struct Latest {
-    pub workbench: Arc<Workbench>,
+    pub prepared: Arc<PreparedStudy>,
     pub ranking: Arc<Ranking>,
     /// Why the last retraining failed, if it did.
     pub trouble: Option<String>,
@@ -32,10 +32,10 @@ pub struct Trainer {
 impl Trainer {
     pub fn start(folder: &Path, progress: &dyn Progress) -> Result<Arc<Self>> {
         let mut study = Study::open(folder)?;
-        let workbench = Arc::new(Workbench::load(&mut study, progress)?);
-        let ranking = Arc::new(workbench.rank(study.ledger(), study.settings.round)?);
+        let prepared = Arc::new(PreparedStudy::load(&mut study, progress)?);
+        let ranking = Arc::new(prepared.rank(study.ledger(), study.settings.round)?);
         let (wake, woken) = mpsc::sync_channel(1);
-        let trainer = Arc::new(Self { latest: Mutex::new(Latest { workbench, ranking, trouble: None }), wake });
+        let trainer = Arc::new(Self { latest: Mutex::new(Latest { prepared, ranking, trouble: None }), wake });
         let worker = trainer.clone();
         std::thread::spawn(move || worker.work(study, &woken));
         Ok(trainer)
@@ -69,14 +69,15 @@ impl Trainer {
 }
 
 fn retrained(study: &mut Study, before: &Latest) -> Result<Latest> {
-    let has_new_tables = study.tables_version()? != before.workbench.tables_version;
-    let workbench = if has_new_tables { Arc::new(Workbench::load(study, &Silent)?) } else { before.workbench.clone() };
-    let (labels, old) = (workbench.training_labels(study.ledger()), &before.ranking.labels);
+    let has_new_tables = study.tables_version()? != before.prepared.tables_version;
+    let prepared =
+        if has_new_tables { Arc::new(PreparedStudy::load(study, &Silent)?) } else { before.prepared.clone() };
+    let (labels, old) = (prepared.training_labels(study.ledger()), &before.ranking.labels);
     let unchanged = labels.iter().zip(old).filter(|(new, old)| new == old).count();
     let is_stale = has_new_tables || labels.len().max(old.len()) - unchanged >= STALE_AFTER;
     let ranking =
-        if is_stale { Arc::new(workbench.rank(study.ledger(), study.settings.round)?) } else { before.ranking.clone() };
-    Ok(Latest { workbench, ranking, trouble: None })
+        if is_stale { Arc::new(prepared.rank(study.ledger(), study.settings.round)?) } else { before.ranking.clone() };
+    Ok(Latest { prepared, ranking, trouble: None })
 }
 
 /// Measures the study for the progress view, on a connection of its own.
@@ -90,7 +91,7 @@ impl Reporter {
         Ok(Self { study: Study::open(folder)?, models: Models::default() })
     }
 
-    pub fn status(&mut self, workbench: &Workbench) -> Result<Status> {
-        self.study.status(workbench, &mut self.models, &Silent)
+    pub fn status(&mut self, prepared: &PreparedStudy) -> Result<Status> {
+        self.study.status(prepared, &mut self.models, &Silent)
     }
 }

@@ -10,10 +10,10 @@ use polars::prelude::*;
 use rayon::prelude::*;
 
 use super::evidence::{Evidence, Values};
-use super::{CredRankSettings, Findings};
-use crate::error::Result;
+use super::{CredRankSettings, IndexResults};
 use crate::output::Table;
-use crate::phrase::{count, quoted, some_of, thousands};
+use crate::support::display::{count, quoted, some_of, thousands};
+use crate::support::error::Result;
 use crate::table::Actions;
 use join::Action;
 
@@ -131,7 +131,7 @@ pub fn coordination(actions: &Actions, settings: &CredRankSettings) -> Result<(T
     Ok((Table(frame), clustering.summary("actor", settings)))
 }
 
-pub fn compute(evidence: &Evidence<'_>, settings: &CredRankSettings, found: &mut Findings) -> Result<()> {
+pub fn compute(evidence: &Evidence<'_>, settings: &CredRankSettings, found: &mut IndexResults) -> Result<()> {
     found.heading("CredRank");
     let accounts = evidence.ids.len();
     let actions = posts::actions(evidence, settings.window_seconds)?;

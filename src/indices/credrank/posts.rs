@@ -1,7 +1,7 @@
 //! What an account does by posting.
 
-use crate::error::Result;
 use crate::indices::evidence::{Evidence, times};
+use crate::support::error::Result;
 use crate::table::{Actions, Window};
 
 /// An action is the post that was reposted, or else the normalised text.

@@ -5,9 +5,9 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use crate::error::Result;
 use crate::indices::Conversations;
 use crate::indices::evidence::{Evidence, times};
+use crate::support::error::Result;
 use crate::table::texts;
 use crate::text::leading_handle;
 

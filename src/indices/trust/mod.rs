@@ -1,7 +1,6 @@
 //! Trust propagation, after Hentschel, Alonso, Counts and Kandylas (2014): steps from a seed along conversations.
 
 mod conversations;
-mod graph;
 
 use std::collections::BTreeSet;
 
@@ -9,18 +8,18 @@ use foldhash::HashMap;
 use polars::prelude::*;
 
 use super::evidence::Evidence;
-use super::{Conversations, Findings, Rules};
-use crate::error::{Error, Result};
-use crate::percentile::percentile;
-use crate::phrase::{count, duration, some_of, thousands};
+use super::{Conversations, IndexResults, Rules};
+use crate::graph::{Adjacency, Reach};
+use crate::support::display::{count, duration, some_of, thousands};
+use crate::support::error::{Error, Result};
+use crate::support::statistics::percentile;
 use crate::table::texts;
 use crate::text::mention_of_handle;
-use graph::Reach;
 
 pub const DEGREE: &str = "trust_degree";
 pub const CHAIN: &str = "trust_chain";
 
-pub fn compute(evidence: &Evidence<'_>, rules: &Rules, show_chains: bool, found: &mut Findings) -> Result<()> {
+pub fn compute(evidence: &Evidence<'_>, rules: &Rules, show_chains: bool, found: &mut IndexResults) -> Result<()> {
     let (rule, max_degree) = (rules.settings.conversations, rules.settings.max_degree);
     found.heading("trust propagation");
     let seeds = match &rules.seeds {
@@ -28,7 +27,7 @@ pub fn compute(evidence: &Evidence<'_>, rules: &Rules, show_chains: bool, found:
         None => verified_seeds(evidence, found)?,
     };
     let conversations::Found { edges, mut delays, replies } = conversations::find(evidence, rule)?;
-    let reached = graph::propagate(evidence.ids.len(), &edges, &seeds, max_degree);
+    let reached = Adjacency::new(evidence.ids.len(), &edges).breadth_first(&seeds, max_degree);
     found.column(DEGREE, reached.iter().map(|reach| Some(f64::from(reach.as_ref()?.degree))).collect());
     if show_chains {
         let chains: Vec<Option<String>> =
@@ -67,7 +66,7 @@ pub fn is_bought(badge: &str) -> bool {
     badge.eq_ignore_ascii_case("blue")
 }
 
-fn verified_seeds(evidence: &Evidence<'_>, found: &mut Findings) -> Result<Vec<u32>> {
+fn verified_seeds(evidence: &Evidence<'_>, found: &mut IndexResults) -> Result<Vec<u32>> {
     let (verified, kinds) = (evidence.profile("verified")?, texts(evidence.accounts, "verified_type")?);
     let badged = (0..verified.len() as u32).filter(|&account| verified[account as usize] == Some(1.0));
     let (bought, seeds): (Vec<u32>, Vec<u32>) = badged.partition(|&account| is_bought(kinds[account as usize]));
@@ -81,7 +80,7 @@ fn verified_seeds(evidence: &Evidence<'_>, found: &mut Findings) -> Result<Vec<u
 pub(super) fn listed_seeds(
     evidence: &Evidence<'_>,
     names: &BTreeSet<String>,
-    found: &mut Findings,
+    found: &mut IndexResults,
 ) -> Result<Vec<u32>> {
     let mut by_handle: HashMap<String, Vec<u32>> = HashMap::default();
     for (handle, account) in
@@ -145,8 +144,8 @@ mod tests {
 
     use proptest::prelude::*;
 
-    use super::graph::propagate;
-    use crate::testing::seeded;
+    use crate::graph::Adjacency;
+    use crate::support::testing::seeded;
 
     proptest! {
         #![proptest_config(seeded(256))]
@@ -166,7 +165,7 @@ mod tests {
                 }
             }
 
-            let reached = propagate(25, &edges, &seeds, most);
+            let reached = Adjacency::new(25, &edges).breadth_first(&seeds, most);
             for (reach, account) in reached.iter().zip(0..) {
                 prop_assert_eq!(reach.map(|reach| reach.degree), plain.get(&account).copied());
                 if let Some(reach) = reach.filter(|reach| reach.degree > 0) {
@@ -174,7 +173,7 @@ mod tests {
                 }
             }
             let backwards: Vec<_> = edges.iter().rev().copied().collect();
-            prop_assert_eq!(propagate(25, &backwards, &seeds, most), reached);
+            prop_assert_eq!(Adjacency::new(25, &backwards).breadth_first(&seeds, most), reached);
         }
     }
 }

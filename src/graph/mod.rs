@@ -1,0 +1,5 @@
+//! Accounts as the nodes of a graph. One adjacency structure serves every method that follows links between them.
+
+mod adjacency;
+
+pub use adjacency::{Adjacency, Reach};

@@ -1,0 +1,129 @@
+//! Tables that a known tool wrote. Each is declared as views, which restate its rows under our own column names.
+
+pub mod five_thirty_eight;
+pub mod rtweet;
+pub mod twarc_csv;
+
+use std::borrow::Cow;
+
+use super::{FORMATS, Format};
+use crate::ingest::records::header::{Header, Names, Renames};
+use crate::ingest::values::cell;
+use crate::ingest::values::time::DateOrder;
+
+pub struct Export {
+    pub name: &'static str,
+    /// The columns that tell it from any other table.
+    marks: Names,
+    /// The row itself, and then what is embedded in it. A view is in several parts so that views can share them.
+    views: &'static [&'static [&'static [Field]]],
+    /// How it writes `01/02/2020`.
+    pub dates: Option<DateOrder>,
+}
+
+/// It gets a cell for each column that its field is made from; an empty one if the table lacks that column.
+type Translate = for<'a> fn(&[&'a str]) -> Cow<'a, str>;
+
+#[derive(Clone, Copy)]
+struct Field {
+    name: &'static str,
+    from: Names,
+    translate: Translate,
+}
+
+const fn field(name: &'static str, from: Names) -> Field {
+    made(name, from, |cells| first(cells).into())
+}
+
+const fn made(name: &'static str, from: Names, translate: Translate) -> Field {
+    Field { name, from, translate }
+}
+
+/// The first cell that has a value.
+fn first<'a>(cells: &[&'a str]) -> &'a str {
+    cells.iter().copied().find(|cell| !cell::is_missing(cell)).unwrap_or_default()
+}
+
+fn flag(is_set: bool) -> Cow<'static, str> {
+    if is_set { "1" } else { "0" }.into()
+}
+
+fn any<'a>(cells: &[&'a str]) -> Cow<'a, str> {
+    flag(!matches!(first(cells), "" | "[]"))
+}
+
+fn is_default_image<'a>(cells: &[&'a str]) -> Cow<'a, str> {
+    if first(cells).is_empty() { "".into() } else { flag(super::platforms::is_default_image(cells[0])) }
+}
+
+fn links_but_media<'a>(links: impl IntoIterator<Item = &'a str>) -> Cow<'a, str> {
+    Vec::from_iter(links.into_iter().filter(|link| !super::platforms::is_media_link(link))).join(" ").into()
+}
+
+/// A view, fitted to one table's columns.
+pub struct View {
+    pub fields: Vec<String>,
+    sources: Vec<(Vec<Option<usize>>, Translate)>,
+}
+
+impl Export {
+    pub fn of(header: &[String]) -> Option<&'static Self> {
+        let header = Header::new(header);
+        FORMATS.iter().find_map(|format| match format {
+            Format::Export(export) if export.marks.iter().all(|mark| header.find(&[mark]).is_some()) => Some(export),
+            _ => None,
+        })
+    }
+
+    /// A column that the user maps is taken out of the views, and added to the first under its new name.
+    pub fn views(&self, names: &[String], renames: &Renames) -> Vec<View> {
+        let header = renames.apply(names);
+        let column = |name: &&str| header.find(&[name]).filter(|&column| renames.of(&names[column]).is_none());
+        let mut views = Vec::new();
+        for parts in self.views {
+            let mut view = View { fields: Vec::new(), sources: Vec::new() };
+            for field in parts.iter().copied().flatten() {
+                let columns: Vec<Option<usize>> = field.from.iter().map(column).collect();
+                if columns.iter().any(Option::is_some) {
+                    view.set(field.name, columns, field.translate);
+                }
+            }
+            if views.is_empty() {
+                for (column, name) in names.iter().enumerate() {
+                    renames
+                        .field_of(name)
+                        .inspect(|field| view.set(field, vec![Some(column)], |cells| cells[0].into()));
+                }
+            }
+            views.push(view);
+        }
+        views
+    }
+}
+
+impl View {
+    fn set(&mut self, field: &str, columns: Vec<Option<usize>>, translate: Translate) {
+        match self.fields.iter().position(|known| known == field) {
+            Some(known) => self.sources[known] = (columns, translate),
+            None => {
+                self.fields.push(field.to_owned());
+                self.sources.push((columns, translate));
+            }
+        }
+    }
+
+    /// The table's columns that a field is made from.
+    pub fn columns(&self, field: usize) -> impl Iterator<Item = usize> {
+        self.sources[field].0.iter().copied().flatten()
+    }
+
+    pub fn translate<'a>(&self, row: &[&'a str]) -> Vec<Cow<'a, str>> {
+        let mut cells = Vec::new();
+        let translate = |(columns, translate): &(Vec<Option<usize>>, Translate)| {
+            cells.clear();
+            cells.extend(columns.iter().map(|column| column.map_or("", |column| row[column])));
+            translate(&cells)
+        };
+        self.sources.iter().map(translate).collect()
+    }
+}

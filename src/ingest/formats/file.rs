@@ -1,0 +1,120 @@
+//! Reads one input: opens it, finds its format in the list, and lets that format feed its rows to a sink.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+
+use super::platforms::x_archive;
+use super::{FORMATS, Format, delimited, held};
+use crate::ingest::bytes::compression::{Budget, Stream};
+use crate::ingest::bytes::text::Text;
+use crate::ingest::bytes::zip_archive::Archive;
+use crate::ingest::records::log::FileLog;
+use crate::ingest::records::sink::RowSink;
+use crate::support::display::{hex, list};
+use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
+use crate::table::{FilePart, InputFile};
+
+pub fn read_file(
+    path: &Path,
+    sink: &mut dyn RowSink,
+    strict: bool,
+    warnings: &mut Vec<String>,
+    progress: &dyn Progress,
+) -> Result<InputFile> {
+    let (mut digest, budget) = (Sha256::new(), Budget::default());
+    let mut reader = Reader { sink, strict, warnings, budget: &budget, parts: Vec::new() };
+    if let Some(table) = held::named(path) {
+        let mut log = FileLog::new(path, strict);
+        let holds = table.read(reader.sink, &mut log, &mut digest, progress)?;
+        reader.parts.push(log.close(holds, reader.warnings));
+    } else {
+        reader.read(path, Stream::open(path, &mut digest, &budget, progress)?, false)?;
+    }
+    let parts = reader.parts;
+    Ok(InputFile {
+        path: path.to_owned(),
+        holds: list(parts.iter().map(|part| &part.holds).collect::<BTreeSet<_>>()),
+        records: parts.iter().map(|part| part.records).sum(),
+        skipped: parts.iter().map(|part| part.skipped).sum(),
+        sha256: hex(&digest.finalize()),
+        parts,
+    })
+}
+
+struct Reader<'a> {
+    sink: &'a mut dyn RowSink,
+    strict: bool,
+    warnings: &'a mut Vec<String>,
+    budget: &'a Budget,
+    parts: Vec<FilePart>,
+}
+
+impl Reader<'_> {
+    fn read(&mut self, path: &Path, stream: Stream<'_>, is_entry: bool) -> Result<()> {
+        let mut log = FileLog::new(path, self.strict);
+        let compression = Vec::from_iter(is_entry.then_some("zip").into_iter().chain(stream.layers.iter().copied()));
+        let binary = FORMATS.iter().find_map(|format| match format {
+            Format::Binary { magic, read } if stream.magic.starts_with(magic) => Some(read),
+            _ => None,
+        });
+        let (holds, encoding) = if let Some(read) = binary {
+            (read(stream.into_file(path)?, self.sink, &mut log)?, None)
+        } else if matches!(stream.magic[..], [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..]) {
+            let archive = Archive::open(path, stream.into_file(path)?)?;
+            let zipped = FORMATS.iter().find_map(|format| match format {
+                Format::Zipped { entry, read } if archive.has(entry) => Some(read),
+                _ => None,
+            });
+            match zipped {
+                Some(read) => (read(archive.into_checked_file(self.budget)?, self.sink, &mut log)?, None),
+                None if is_entry => {
+                    return Err(Error::unrecognised(path, "an archive in an archive must be unpacked first"));
+                }
+                None => return self.read_archive(path, archive),
+            }
+        } else {
+            let mut text = Text::new(path, stream)?;
+            (self.read_text(&mut text, &mut log)?, Some(text.encoding()))
+        };
+        self.parts.push(FilePart { compression, encoding, ..log.close(holds, self.warnings) });
+        Ok(())
+    }
+
+    fn read_text(&mut self, text: &mut Text<'_>, log: &mut FileLog) -> Result<String> {
+        let recognised = FORMATS.iter().find_map(|format| match format {
+            Format::Text { recognises, read } if recognises(text.rest()) => Some(*read),
+            _ => None,
+        });
+        let holds = recognised.unwrap_or(delimited::read)(text, self.sink, log)?;
+        if let Some(position) = text.first_not_utf8() {
+            log.warn(&format!("text that is not UTF-8 (first on {position}) is read as Windows-1252"));
+        }
+        if text.is_cut_off() {
+            log.skip(text.position(), "the compressed file is cut off here, and the rest is lost")?;
+        }
+        Ok(holds)
+    }
+
+    /// As in a folder, what is not data is passed over.
+    fn read_archive(&mut self, path: &Path, mut archive: Archive<'_>) -> Result<()> {
+        let mut passed_over = Vec::new();
+        let entries = archive.entries();
+        let is_unread = x_archive::unread_parts(entries.iter().map(|(name, _)| name.as_path()));
+        for (name, index) in entries.into_iter().filter(|(name, _)| !is_unread(name)) {
+            let stream = Stream::unpack(&name, archive.entry(index, self.budget)?, self.budget);
+            match stream.and_then(|stream| self.read(&name, stream, true)) {
+                Err(error @ Error::Unrecognised { .. }) if !self.strict => passed_over.push(error),
+                outcome => outcome?,
+            }
+        }
+        if self.parts.is_empty() {
+            let first = passed_over.first().map(|error| format!(" ({error})")).unwrap_or_default();
+            return Err(Error::unrecognised(path, format!("this zip archive holds no file that can be read{first}")));
+        }
+        self.warnings.extend(passed_over.iter().map(|error| format!("passed over {error}")));
+        Ok(())
+    }
+}

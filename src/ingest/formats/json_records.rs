@@ -1,0 +1,156 @@
+//! Cuts JSON text into its top-level objects, whether they stand one a line, one after another or in arrays.
+//! It finds its footing again after a line that was cut off.
+
+use std::sync::LazyLock;
+
+use memchr::{memchr, memchr3};
+use regex::{Captures, Regex};
+
+use crate::ingest::bytes::text::Text;
+use crate::support::error::{Position, Result};
+
+pub struct Record {
+    pub position: Position,
+    /// The object's text, or why there is no object here.
+    json: Result<String, &'static str>,
+}
+
+impl Record {
+    pub fn json(&self) -> Result<&str, String> {
+        self.json.as_deref().map_err(|why| (*why).to_owned())
+    }
+}
+
+#[derive(Default)]
+pub struct Splitter {
+    open_arrays: usize,
+}
+
+const CUT_OFF: &str = "the JSON record is cut off";
+const DEEPEST: usize = 512;
+const TOO_DEEP: &str = "the JSON is nested more than 512 deep, which is the limit";
+
+#[derive(Debug, PartialEq, Eq)]
+enum End {
+    Whole,
+    /// Whole, but with a `NaN` or an `Infinity`, as Python writes them.
+    NotFinite,
+    CutOff,
+    TooDeep,
+}
+
+impl Splitter {
+    pub fn next(&mut self, text: &mut Text<'_>) -> Result<Option<Record>> {
+        loop {
+            let gap = self.gap(text.rest());
+            text.consume(gap);
+            let (rest, position) = (text.rest(), text.position());
+            let mut is_finite = true;
+            let found = match rest.first() {
+                _ if self.open_arrays > DEEPEST => return Err(text.error(TOO_DEEP)),
+                Some(b'{') => match object_end(rest) {
+                    Some((_, End::TooDeep)) => return Err(text.error(TOO_DEEP)),
+                    found => found.map(|(length, end)| {
+                        is_finite = end != End::NotFinite;
+                        (length, (end == End::CutOff).then_some(CUT_OFF))
+                    }),
+                },
+                Some(_) => self.junk_end(rest).map(|length| (length, Some("this is not a JSON object"))),
+                None if text.has_ended() => {
+                    let is_open = std::mem::take(&mut self.open_arrays) > 0 && !text.is_cut_off();
+                    return Ok(is_open.then_some(Record { position, json: Err("the JSON array is cut off") }));
+                }
+                None => None,
+            };
+            let (length, problem) = match found {
+                Some(found) => found,
+                None if !text.has_ended() => {
+                    text.grow()?;
+                    continue;
+                }
+                // The caller reports a compressed file that was cut off.
+                None if text.is_cut_off() => return Ok(None),
+                None => {
+                    self.open_arrays = 0;
+                    (rest.len(), Some(CUT_OFF))
+                }
+            };
+            let json = problem.map_or_else(|| Ok(text.decode(&rest[..length]).into_owned()), Err);
+            let json = json.map(|json| if is_finite { json } else { with_nulls(&json) });
+            text.consume(length);
+            return Ok(Some(Record { position, json }));
+        }
+    }
+
+    /// The length of what may stand between two records.
+    fn gap(&mut self, bytes: &[u8]) -> usize {
+        let is_gap = |byte: &&u8| {
+            match byte {
+                b'[' => self.open_arrays += 1,
+                b']' if self.open_arrays > 0 => self.open_arrays -= 1,
+                // Files that were joined keep their byte-order marks.
+                b',' | 0xef | 0xbb | 0xbf => {}
+                other => return other.is_ascii_whitespace(),
+            }
+            true
+        };
+        bytes.iter().take_while(is_gap).count()
+    }
+
+    fn junk_end(&self, bytes: &[u8]) -> Option<usize> {
+        if self.open_arrays > 0 { memchr3(b'\n', b',', b']', bytes) } else { memchr(b'\n', bytes) }
+    }
+}
+
+fn with_nulls(json: &str) -> String {
+    static STRING_OR_NOT_FINITE: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r#""(?:[^"\\]|\\.)*"|NaN|-?Infinity"#).expect("a valid pattern"));
+    let mended = |found: &Captures<'_>| if found[0].starts_with('"') { found[0].to_owned() } else { "null".to_owned() };
+    STRING_OR_NOT_FINITE.replace_all(json, mended).into_owned()
+}
+
+/// The length of the object that `bytes` start with and how it ends, or `None` if it may go on.
+fn object_end(bytes: &[u8]) -> Option<(usize, End)> {
+    // An indented object may have a brace in the first column; in JSON Lines that is the next record.
+    let is_indented = matches!(bytes.get(1..3)?, [b'\r' | b'\n', next] if *next != b'{');
+    let (mut depth, mut arrays) = (0usize, 0usize);
+    let (mut at, mut end) = (0, End::Whole);
+    loop {
+        match *bytes.get(at)? {
+            b'{' | b'[' if depth + arrays == DEEPEST => return Some((at, End::TooDeep)),
+            b'[' => arrays += 1,
+            b']' => arrays = arrays.saturating_sub(1),
+            b'{' => depth += 1,
+            b'}' if depth == 1 => return Some((at + 1, end)),
+            b'N' | b'I' => end = End::NotFinite,
+            b'}' => depth -= 1,
+            b'\n' if !is_indented && *bytes.get(at + 1)? == b'{' => return Some((at, End::CutOff)),
+            b'"' => loop {
+                at += 1 + memchr3(b'"', b'\\', b'\n', bytes.get(at + 1..)?)?;
+                match bytes[at] {
+                    b'"' => break,
+                    b'\n' => return Some((at, End::CutOff)),
+                    _ if *bytes.get(at + 1)? != b'\n' => at += 1,
+                    _ => {}
+                }
+            },
+            _ => {}
+        }
+        at += 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_cut_anywhere_never_takes_the_next_with_it() {
+        let line = r#"{"text": "a \"}\" {b \\", "user": {"ids": [1, {}]}}"#;
+        assert_eq!(object_end(line.as_bytes()), Some((line.len(), End::Whole)));
+        for cut in 1..line.len() {
+            let text = format!("{}\n{line}\n", &line[..cut]);
+            assert_eq!(object_end(text.as_bytes()), Some((cut, End::CutOff)), "{text}");
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Excel workbooks. Their values go through the same checks as a CSV file's.
+
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::io::BufReader;
+
+use calamine::{DataRef, Reader, Xlsx, XlsxError};
+
+use super::Format;
+use super::delimited::ROWS_SEARCHED;
+use super::delimited_records::MOST_FIELDS;
+use crate::ingest::records::log::FileLog;
+use crate::ingest::records::sink::RowSink;
+use crate::ingest::values::number::DecimalMark;
+use crate::support::display::{list, quoted};
+use crate::support::error::{Error, Place, Position, Result};
+
+pub const FORMAT: Format = Format::Zipped { entry: "xl/workbook.xml", read };
+
+/// Reads the first sheet that has the header wanted; of accounts, posts and labels, every such sheet.
+fn read(file: File, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<String> {
+    let path = log.path.clone();
+    let damaged =
+        |error: XlsxError| Place::file(&path).error(format!("the workbook is damaged ({error}); save it again"));
+    let mut workbook = Xlsx::new(BufReader::new(file)).map_err(damaged)?;
+    let (mut problem, mut held, mut columns) = (None, BTreeSet::new(), Vec::new());
+    let names = workbook.sheet_names();
+    for name in &names {
+        // A sheet that holds only a chart has no cells.
+        let Ok(mut cells) = workbook.worksheet_cells_reader(name) else { continue };
+        let mut sheet = Sheet { is_alone: names.len() == 1, ..Sheet::default() };
+        let (mut number, mut row) = (0, Vec::new());
+        while let Some(cell) = cells.next_cell().map_err(damaged)? {
+            let (at, column) = cell.get_position();
+            if at != number {
+                sheet.take(std::mem::take(&mut row), number, sink, log)?;
+                number = at;
+            }
+            let (column, text) = ((column as usize).min(MOST_FIELDS), as_text(cell.get_value()));
+            if !text.is_empty() {
+                row.resize(row.len().max(column + 1), String::new());
+                row[column] = text;
+            }
+        }
+        sheet.take(row, number, sink, log)?;
+        sheet.do_without_header(sink, log)?;
+        if sheet.width.is_some() {
+            held.insert(sink.end(log)?);
+            columns.append(&mut log.columns);
+            if sink.tables().is_none() {
+                break;
+            }
+        } else if !sheet.top.is_empty() && sink.tables().is_some() {
+            log.warn(&format!("passed over the sheet {}, which has no known header", quoted(name)));
+        }
+        problem = problem.or(sheet.problem);
+    }
+    if held.is_empty() {
+        let problem = problem.unwrap_or_else(|| "no sheet of the workbook has a known header".to_owned());
+        return Err(Error::unrecognised(&path, problem));
+    }
+    log.columns = columns;
+    Ok(format!("xlsx of {}", list(held)))
+}
+
+#[derive(Default)]
+struct Sheet {
+    is_alone: bool,
+    /// The header's, once it is found.
+    width: Option<usize>,
+    /// The first rows that are not the header, each with its number.
+    top: Vec<(Vec<String>, u32)>,
+    /// What the first row that looked like a header lacked.
+    problem: Option<String>,
+}
+
+/// Only a text cell can be in doubt, as `as_text` writes a fraction with an exponent.
+const DECIMAL_MARK: DecimalMark = DecimalMark::Likely('.');
+
+impl Sheet {
+    fn take(&mut self, mut row: Vec<String>, number: u32, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<()> {
+        if row.is_empty() {
+            return Ok(());
+        }
+        if let Some(width) = self.width {
+            row.resize(width, String::new());
+            let cells: Vec<&str> = row.iter().map(String::as_str).collect();
+            return sink.row(&cells, Position::Row(u64::from(number) + 1), log);
+        }
+        if self.top.len() == ROWS_SEARCHED {
+            return Ok(());
+        }
+        if sink.names_a_column(&row) {
+            match sink.begin(&row, DECIMAL_MARK, log) {
+                Ok(_) => self.width = Some(row.len()),
+                Err(problem) => self.problem = self.problem.take().or(Some(problem)),
+            }
+        }
+        self.top.push((row, number));
+        if self.top.len() == ROWS_SEARCHED { self.do_without_header(sink, log) } else { Ok(()) }
+    }
+
+    /// A workbook's only sheet may be a bare list, such as one of ids and labels.
+    fn do_without_header(&mut self, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<()> {
+        let header = Vec::from_iter(sink.assumed_header().iter().map(ToString::to_string));
+        let fits = |(row, _): &(Vec<String>, u32)| row.len() <= header.len() && !row[0].trim().contains(' ');
+        let is_list = self.top.iter().all(fits) && self.top.iter().any(|(row, _)| row.len() == header.len());
+        if self.is_alone && self.width.is_none() && is_list && sink.begin(&header, DECIMAL_MARK, log).is_ok() {
+            self.width = Some(header.len());
+            std::mem::take(&mut self.top).into_iter().try_for_each(|(row, at)| self.take(row, at, sink, log))?;
+        }
+        Ok(())
+    }
+}
+
+fn as_text(value: &DataRef<'_>) -> String {
+    match value {
+        DataRef::Empty => String::new(),
+        DataRef::SharedString(text) => (*text).to_owned(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
+        DataRef::Int(number) => number.to_string(),
+        // Excel keeps 15 digits, so a longer number is written so that it is refused as an id.
+        DataRef::Float(number) if *number >= 1e15 => format!("{number:.14e}"),
+        DataRef::Float(number) if number.fract() != 0.0 => format!("{number:e}"),
+        DataRef::Float(number) => number.to_string(),
+        DataRef::Bool(flag) => flag.to_string(),
+        DataRef::Error(error) => error.to_string(),
+        DataRef::DateTime(time) => {
+            let (year, month, day, hour, minute, second, _) = time.to_ymd_hms_milli();
+            format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Reads a share of the input and merges nothing that other shares could change.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use polars::prelude::*;
+
+use super::formats::platforms::x_archive;
+use super::listing::{self, Listed};
+use super::records::builder::DatasetBuilder;
+use super::records::columns::{Role, Vocabulary};
+use super::{ReadOptions, read_into};
+use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
+use crate::table::{AccountSet, Supplied};
+
+/// A file, and whether it was found in a folder rather than named.
+pub type Share = Vec<(PathBuf, bool)>;
+
+/// The smallest shares that can be read apart, each with its bytes. The files of an X archive are one.
+pub fn shares(inputs: &[&Path]) -> Result<Vec<(Share, u64)>> {
+    let mut shares: BTreeMap<PathBuf, (Share, u64)> = BTreeMap::new();
+    for Listed { path, bytes, in_folder } in listing::list(inputs)? {
+        let key = path.parent().filter(|_| x_archive::is_named_as_part(&path)).unwrap_or(&path);
+        let (files, size) = shares.entry(key.to_owned()).or_default();
+        files.push((path, in_folder));
+        *size += bytes;
+    }
+    Ok(shares.into_values().collect())
+}
+
+pub struct Copies {
+    pub accounts: AccountSet,
+    /// Every copy of each post, with its `rank`.
+    pub posts: DataFrame,
+    /// The `id` of each post that replies call by an `alias`.
+    pub aliases: DataFrame,
+    pub warnings: Vec<String>,
+    /// Each is an error if every share has it.
+    pub unused_maps: Vec<Error>,
+}
+
+pub fn read(share: Share, options: &ReadOptions, supplied: &[Supplied], progress: &dyn Progress) -> Result<Copies> {
+    let (vocabulary, mut tables) = (Vocabulary::new(supplied, &options.map)?, DatasetBuilder::new(options.keep));
+    let files = share.into_iter().map(|(path, in_folder)| (Listed { path, bytes: 0, in_folder }, Role::Data));
+    let (_, warnings) = read_into(&mut tables, &Vec::from_iter(files), &vocabulary, options, progress)?;
+    tables.close()?;
+    let (aliases, ids): (Vec<String>, Vec<String>) = tables.post_aliases.into_iter().unzip();
+    Ok(Copies {
+        accounts: tables.accounts,
+        posts: tables.posts.into_copies()?,
+        aliases: df!("alias" => aliases, "id" => ids)?,
+        warnings,
+        unused_maps: vocabulary.renames.unused().collect(),
+    })
+}

@@ -1,0 +1,162 @@
+//! Gathers the accounts, posts and labels of all files.
+
+use std::collections::BTreeSet;
+use std::mem::take;
+
+use foldhash::{HashMap, HashSet};
+use rayon::prelude::*;
+
+use super::x_archive::Archives;
+use crate::support::display::{count, list, some_of};
+use crate::support::error::{Error, Result};
+use crate::table::{
+    Account, AccountSet, Dataset, InputFile, LabelSet, Post, PostChunk, PostSet, Recency, Supplied, texts,
+};
+use crate::text::{Entities, polarity};
+
+const POSTS_IN_A_CHUNK: usize = 1 << 12;
+/// Posts wait as structs until they fill this many chunks.
+const CHUNKS: usize = 8;
+
+/// What is kept of each post.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum PostDetail {
+    #[default]
+    Everything,
+    /// What the 19 features need, and no text.
+    Tallies,
+}
+
+/// The tables of all files so far.
+#[derive(Default)]
+pub struct DatasetBuilder {
+    pub accounts: AccountSet,
+    pub posts: PostSet,
+    pub keep: PostDetail,
+    waiting_posts: Vec<(Post, Recency)>,
+    pub labels: LabelSet,
+    pub archives: Archives,
+    /// The ids of posts that replies call by another name.
+    pub post_aliases: HashMap<String, String>,
+    /// The accounts of a study that are known by their handle. Answers name them so, and so they stay.
+    settled_handles: HashSet<String>,
+}
+
+impl DatasetBuilder {
+    pub fn new(keep: PostDetail) -> Self {
+        Self { keep, ..Self::default() }
+    }
+
+    /// Starts from what an earlier reading gave, so that new files merge into it.
+    pub fn holding(before: &Dataset, supplied: &[Supplied]) -> Result<Self> {
+        let mut tables = Self::default();
+        let accounts = Account::all_of(&before.accounts, supplied)?;
+        let recency: foldhash::HashMap<&str, Recency> =
+            accounts.iter().map(|account| (account.id.as_str(), account.recency())).collect();
+        tables.posts.add_table(&before.posts, |author| recency.get(author).copied().unwrap_or_default())?;
+        tables
+            .settled_handles
+            .extend(accounts.iter().filter(|account| account.is_known_by_handle()).map(|a| a.id.clone()));
+        accounts.into_iter().for_each(|account| tables.accounts.add(account));
+        Ok(tables)
+    }
+
+    /// Adds a post, and the snapshot of its author that came with it.
+    pub fn add_post(&mut self, post: Post, author: Option<Account>) {
+        self.waiting_posts.push((post, author.as_ref().map(Account::recency).unwrap_or_default()));
+        if let Some(author) = author {
+            self.accounts.add(author);
+        }
+        if self.waiting_posts.len() == CHUNKS * POSTS_IN_A_CHUNK {
+            self.store_waiting_posts();
+        }
+    }
+
+    fn store_waiting_posts(&mut self) {
+        let waiting = self.waiting_posts.par_drain(..).chunks(POSTS_IN_A_CHUNK);
+        let chunks: Vec<PostChunk> = waiting.map(|posts| chunk_of(posts, self.keep)).collect();
+        chunks.into_iter().for_each(|chunk| self.posts.add(chunk));
+    }
+
+    /// Stores what has waited for the last file.
+    pub fn close(&mut self) -> Result<()> {
+        for (folder, archive) in take(&mut self.archives) {
+            if let Some((account, posts)) = archive.finish(&folder)? {
+                posts.into_iter().for_each(|post| self.add_post(post, None));
+                self.accounts.add(account);
+            }
+        }
+        self.store_waiting_posts();
+        // Without posts, the table still has its columns.
+        self.posts.add(chunk_of(Vec::new(), self.keep));
+        Ok(())
+    }
+
+    pub fn finish(
+        mut self,
+        mut files: Vec<InputFile>,
+        mut warnings: Vec<String>,
+        may_be_empty: bool,
+    ) -> Result<Dataset> {
+        self.close()?;
+        let Self { mut accounts, mut posts, mut labels, post_aliases, settled_handles, .. } = self;
+        posts.rename("author_id", &accounts.join_by_handle(&settled_handles))?;
+        posts.rename("reply_to_post", &post_aliases)?;
+        let posts = posts.into_frame()?;
+
+        let authors = posts.column("author_id")?.str()?;
+        let known = if posts.height() > 0 { accounts.ids() } else { Default::default() };
+        let stranger = |post: usize| authors.get(post).filter(|id| !known.contains(id));
+        let strangers =
+            Vec::from_iter((0..posts.height()).into_par_iter().filter_map(stranger).collect::<BTreeSet<_>>());
+        drop(known);
+        if !strangers.is_empty() {
+            warnings.push(format!(
+                "no profile for {} with posts, whose profile features are null: {}",
+                count(strangers.len(), "account"),
+                some_of(&strangers)
+            ));
+        }
+        strangers.into_iter().for_each(|id| accounts.add(Account::with_id(id.to_owned())));
+        if accounts.is_empty() && !may_be_empty {
+            let read = files.iter().map(|file| {
+                format!("{} holds {} ({})", file.path.display(), count(file.records, "record"), file.holds)
+            });
+            let found = list(read.chain(warnings));
+            let found = if found.is_empty() { "there is no file".to_owned() } else { found };
+            return Err(Error::Unsuitable(format!(
+                "the input has no accounts: {found}; add a file of accounts or posts"
+            )));
+        }
+
+        let accounts = accounts.into_frame()?;
+        let ids = texts(&accounts, "id")?;
+        labels.match_handles(&ids, &texts(&accounts, "handle")?)?;
+        let labels = labels.resolve(&ids, &mut warnings);
+        files.sort_by(|a, b| a.path.cmp(&b.path));
+        files.dedup_by(|a, b| a.path == b.path);
+        warnings.sort();
+        warnings.dedup();
+        Ok(Dataset { accounts, posts, labels, audit_roles: None, files, warnings })
+    }
+}
+
+pub fn chunk_of(mut posts: Vec<(Post, Recency)>, keep: PostDetail) -> PostChunk {
+    posts.iter_mut().for_each(|(post, _)| fill_entities(post));
+    match keep {
+        PostDetail::Everything => PostChunk::whole(&posts),
+        PostDetail::Tallies => PostChunk::without_text(&posts, polarity),
+    }
+}
+
+/// Entities come from the text where the source has none of its own.
+fn fill_entities(post: &mut Post) {
+    let is_missing = [&post.urls, &post.hashtags, &post.mentions, &post.symbols].iter().any(|list| list.is_none());
+    if let Some(text) = post.text.as_deref().filter(|_| is_missing) {
+        let found = Entities::find(text);
+        post.urls.get_or_insert(found.urls);
+        post.hashtags.get_or_insert(found.hashtags);
+        post.mentions.get_or_insert(found.mentions);
+        post.symbols.get_or_insert(found.symbols);
+    }
+}

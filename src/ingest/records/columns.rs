@@ -1,0 +1,303 @@
+//! What a table's columns mean, and so what kind of table it is.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use super::header::{Header, Names, Renames, key};
+use crate::support::error::Result;
+use crate::table::Supplied;
+
+pub const ACCOUNT_ID: Names = &["id", "user_id", "account_id", "author_id", "user", "account", "uid", "did"];
+const POST_ID: Names = &["id", "tweet_id", "post_id", "status_id"];
+const AUTHOR_ID: Names = &["author_id", "user_id", "account_id", "author_did"];
+/// Where a rounded id may stand whole.
+const LINKS: Names =
+    &["link", "permalink", "article_url", "status_url", "tweet_url", "post_url", "profile_link", "url"];
+pub const HANDLE: Names = &["handle", "screen_name", "username", "acct"];
+const LABEL: Names = &["label"];
+/// In a table of two columns, these name the label too.
+const LABEL_BESIDE_ID: Names = &["labels", "class", "category", "type", "account_type", "target", "bot", "is_bot", "y"];
+
+const PROFILE: [Names; 17] = [
+    HANDLE,
+    &["name", "display_name"],
+    &["bio", "description"],
+    &["url", "profile_url"],
+    &["location"],
+    &["created_at", "account_created_at", "created"],
+    &["seen_at", "crawled_at", "retrieved_at", "collected_at", "probe_timestamp", "twarc.retrieved_at", "updated"],
+    &["followers", "followers_count", "follower_count", "public_metrics.followers_count"],
+    &["friends", "friends_count", "following_count", "follows_count", "public_metrics.following_count"],
+    &["statuses", "statuses_count", "tweet_count", "posts_count", "public_metrics.tweet_count"],
+    &["listed", "listed_count", "public_metrics.listed_count"],
+    &["favourites", "favourites_count", "favorites", "favorites_count"],
+    &["verified"],
+    &["verified_type"],
+    &["protected"],
+    &["default_profile"],
+    &["default_profile_image"],
+];
+/// In a table of posts these are the post's own, unless `user_` or `author_` comes before them.
+const ALSO_OF_POSTS: Names = &["name", "url", "location", "created_at", "created", "favorites", "updated"];
+
+const POST: [Names; 15] = [
+    &["text", "full_text", "tweet_text", "tweet", "raw_content", "content"],
+    &["created_at", "timestamp", "date", "time"],
+    &["likes", "favorite_count", "like_count", "likes_count", "favourite_count", "public_metrics.like_count"],
+    &["reposts", "retweet_count", "repost_count", "retweets_count", "retweets", "public_metrics.retweet_count"],
+    &["is_repost", "is_retweet"],
+    &["repost_of", "retweeted_status_id", "retweet_status_id", "retweet_tweet_id"],
+    &["reply_to_post", "in_reply_to_status_id", "reply_to_status_id", "in_reply_to_tweet_id"],
+    &["reply_to_author", "in_reply_to_user_id", "reply_to_user_id"],
+    &["urls", "outlinks"],
+    &["hashtags"],
+    &["mentions", "user_mentions"],
+    &["symbols", "cashtags"],
+    &["has_media"],
+    &["has_location"],
+    &["client", "source"],
+];
+
+/// What a file is read for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Data,
+    DataWithoutLabels,
+    Labels,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Accounts,
+    Posts,
+    Labels,
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Accounts => "accounts",
+            Self::Posts => "posts",
+            Self::Labels => "labels",
+        })
+    }
+}
+
+/// Which column of a table holds which field.
+#[derive(Debug, Clone)]
+pub struct Layout {
+    pub kind: Kind,
+    pub header: Vec<String>,
+    /// The account's id; in a table of posts, the post's.
+    pub id: usize,
+    pub author_id: Option<usize>,
+    /// It is also the account's key column, in a table that has no id for accounts.
+    pub handle: Option<usize>,
+    /// For a key column, another with the same id, which may have survived a spreadsheet.
+    pub spare_ids: Vec<(usize, usize)>,
+    pub links: Vec<usize>,
+    /// Whether these are posts that the row's own post reposts or quotes.
+    pub is_embedded: bool,
+    pub label: Option<usize>,
+    pub profile: Vec<(&'static str, usize)>,
+    pub post: Vec<(&'static str, usize)>,
+    pub supplied: Vec<(Supplied, usize)>,
+}
+
+impl Layout {
+    fn new(kind: Kind, header: &Header<'_>, id: usize) -> Self {
+        let (names, handle) = (header.names.to_vec(), handle(header));
+        let ids = header.find_all(if kind == Kind::Posts { POST_ID } else { ACCOUNT_ID });
+        Self {
+            kind,
+            header: names,
+            id,
+            author_id: None,
+            handle,
+            spare_ids: ids.into_iter().filter(|&spare| spare != id).map(|spare| (id, spare)).collect(),
+            links: header.find_all(LINKS),
+            is_embedded: false,
+            label: None,
+            profile: vec![],
+            post: vec![],
+            supplied: vec![],
+        }
+    }
+
+    /// The fields that describe an account or a post, each with its column.
+    pub fn values(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        let supplied = self.supplied.iter().map(|(supplied, column)| (supplied.name, *column));
+        self.profile.iter().chain(&self.post).copied().chain(supplied)
+    }
+
+    /// Those that must be told apart: the keys, the label and the values.
+    pub fn used(&self) -> Vec<usize> {
+        let keys = [Some(self.id), self.author_id, self.label].into_iter().flatten();
+        keys.chain(self.values().map(|(_, column)| column)).collect()
+    }
+
+    /// Every column that may be read, with what it is read as.
+    pub fn fields(&self) -> Vec<(String, usize)> {
+        let keys = [("id", Some(self.id)), ("author_id", self.author_id), ("label", self.label)];
+        let keys = keys.into_iter().filter_map(|(field, column)| Some((field.to_owned(), column?)));
+        let mut fields: Vec<(String, usize)> = keys.collect();
+        for (field, column) in self.values() {
+            let is_authors = self.kind == Kind::Posts && !self.post.contains(&(field, column));
+            fields.push((if is_authors { format!("author's {field}") } else { field.to_owned() }, column));
+        }
+        let spares = self.spare_ids.iter().map(|(_, spare)| spare).chain(&self.links).chain(&self.handle);
+        let spares: Vec<usize> = spares.copied().filter(|spare| !self.used().contains(spare)).collect();
+        fields.extend(spares.into_iter().map(|column| ("spare for rounded ids".to_owned(), column)));
+        fields
+    }
+}
+
+/// Every column name that is understood: the built-in ones, the ready-made features and the user's `--map`.
+pub struct Vocabulary {
+    field_keys: BTreeSet<String>,
+    supplied: Vec<Supplied>,
+    pub renames: Renames,
+}
+
+impl Vocabulary {
+    pub fn new(supplied: &[Supplied], map: &[(String, String)]) -> Result<Self> {
+        let fields: BTreeSet<&str> = PROFILE.iter().chain(&POST).map(|names| names[0]).collect();
+        let fields = format!("id, author_id, label, {}, a feature", Vec::from_iter(fields).join(", "));
+        let field_keys = field_keys(supplied);
+        let renames = Renames::new(map, |name| is_field(name, &field_keys), &fields)?;
+        Ok(Self { supplied: supplied.to_vec(), field_keys, renames })
+    }
+
+    pub fn is_known(&self, name: &str) -> bool {
+        is_field(name, &self.field_keys) || self.renames.of(name).is_some()
+    }
+
+    /// Works out a table's kind and columns from its header, or says what it lacks.
+    pub fn layout(&self, header: &[String], role: Role) -> Result<Layout, String> {
+        self.layout_of(&self.renames.apply(header), role, false)
+    }
+
+    /// The same for a view of an export, to which `--map` has been applied.
+    pub fn layout_of_fields(&self, fields: &[String], role: Role) -> Result<Layout, String> {
+        self.layout_of(&Header::new(fields), role, true)
+    }
+
+    fn layout_of(&self, header: &Header<'_>, role: Role, is_mapped: bool) -> Result<Layout, String> {
+        let mut layout = match role {
+            Role::Labels => labels(header, true).ok_or_else(|| header.lacks("an `id` and a `label` column"))?,
+            // A post's own label need not be its author's, so it counts only if the user says so.
+            _ if are_posts(header) => Layout {
+                label: header.find(LABEL).filter(|&label| is_mapped || header.is_mapped(label)),
+                ..posts(header)?
+            },
+            _ => labels(header, false).map_or_else(|| self.accounts(header), Ok)?,
+        };
+        layout.label = layout.label.filter(|_| role != Role::DataWithoutLabels);
+        header.check_distinct(&layout.used())?;
+        Ok(layout)
+    }
+
+    fn accounts(&self, header: &Header<'_>) -> Result<Layout, String> {
+        let id = account_key(header).ok_or_else(|| header.lacks("an `id` or a `handle` column"))?;
+        if has_texts_of_posts(header) {
+            return Err(header.lacks("an `author_id` column, as these are posts"));
+        }
+        let profile = profile(header, &[]);
+        let find =
+            |supplied: &Supplied| Some((*supplied, header.find(&[&[supplied.name], supplied.aliases].concat())?));
+        let supplied = self.supplied.iter().filter_map(find).collect();
+        Ok(Layout { label: header.find(LABEL), profile, supplied, ..Layout::new(Kind::Accounts, header, id) })
+    }
+}
+
+fn field_keys(supplied: &[Supplied]) -> BTreeSet<String> {
+    let built_in = [ACCOUNT_ID, POST_ID, LABEL, &["class"]].into_iter().chain(PROFILE).chain(POST).flatten();
+    let supplied = supplied.iter().flat_map(|supplied| supplied.aliases.iter().chain([&supplied.name]));
+    built_in.chain(supplied).map(|known| key(known)).collect()
+}
+
+fn is_field(name: &str, field_keys: &BTreeSet<String>) -> bool {
+    let name = key(name);
+    let bare =
+        name.strip_suffix("str").or_else(|| ["user", "author"].iter().find_map(|prefix| name.strip_prefix(prefix)));
+    field_keys.contains(&name) || bare.is_some_and(|bare| field_keys.contains(bare))
+}
+
+/// The `ambiguous` names count only with `user_` or `author_` before them.
+fn find_of_author(header: &Header<'_>, names: Names, ambiguous: Names) -> Option<usize> {
+    let alone = names.iter().filter(|name| !ambiguous.contains(name)).map(|name| (*name).to_owned());
+    let prefixed = names.iter().flat_map(|name| [format!("user_{name}"), format!("author_{name}")]);
+    header.find(&alone.chain(prefixed).collect::<Vec<_>>())
+}
+
+/// `user_name` is the handle only where nothing else is; beside `user_screen_name` it is the display name.
+fn handle(header: &Header<'_>) -> Option<usize> {
+    let mapped = header.find(HANDLE).filter(|&column| header.is_mapped(column));
+    mapped.or_else(|| HANDLE.iter().find_map(|name| find_of_author(header, std::slice::from_ref(name), &[])))
+}
+
+fn profile(header: &Header<'_>, ambiguous: Names) -> Vec<(&'static str, usize)> {
+    let find = |names: &Names| {
+        let named = find_of_author(header, names, ambiguous);
+        let beside_followers = |names: Names| header.find(&["followers"]).and(header.find(names));
+        let column = match names[0] {
+            "handle" => handle(header),
+            "name" => named.filter(|&name| Some(name) != handle(header)),
+            // snscrape's `url` is the profile's own page.
+            "url" => find_of_author(header, &["link_url", "link.url"], &[]).or(named),
+            // Elsewhere these words name a flag, or a text.
+            "friends" => named.or_else(|| beside_followers(&["following"])),
+            "statuses" => named.or_else(|| beside_followers(&["tweets", "posts"])),
+            _ => named,
+        };
+        Some((names[0], column?))
+    };
+    PROFILE.iter().filter_map(find).collect()
+}
+
+fn account_key(header: &Header<'_>) -> Option<usize> {
+    header.find(ACCOUNT_ID).or_else(|| handle(header))
+}
+
+fn author_key(header: &Header<'_>) -> Option<usize> {
+    header.find(AUTHOR_ID).or_else(|| handle(header)).or_else(|| header.find(&["user", "author", "account"]))
+}
+
+/// A profile may come with the text of its latest post, but then it has counts of its own, and no post's id or date.
+fn has_texts_of_posts(header: &Header<'_>) -> bool {
+    let is_count = |(field, _): &(&str, usize)| ["followers", "friends", "statuses"].contains(field);
+    let is_of_posts = has_post_field(header) || header.find(&POST_ID[1..]).or(header.find(&POST[1][1..])).is_some();
+    header.find(POST[0]).is_some() && (is_of_posts || !profile(header, &[]).iter().any(is_count))
+}
+
+/// Not `created_at` or `source`, which accounts have too.
+fn has_post_field(header: &Header<'_>) -> bool {
+    POST[2..POST.len() - 1].iter().any(|names| header.find(names).is_some())
+}
+
+fn are_posts(header: &Header<'_>) -> bool {
+    let has = |names: &[&str]| header.find(names).is_some();
+    let has_profile = !profile(header, ALSO_OF_POSTS).is_empty() || has(LABEL);
+    has(AUTHOR_ID) && (has(POST[0]) || has(POST_ID) && (has_post_field(header) || !has_profile))
+        || author_key(header).is_some() && has_texts_of_posts(header)
+}
+
+fn posts(header: &Header<'_>) -> Result<Layout, String> {
+    let id = header.find(POST_ID).ok_or_else(|| header.lacks("an `id` column with each post's own id"))?;
+    let (author_id, mut layout) = (author_key(header), Layout::new(Kind::Posts, header, id));
+    let spares = header.find_all(AUTHOR_ID).into_iter().filter(|&spare| Some(spare) != author_id);
+    layout.spare_ids.extend(spares.filter_map(|spare| Some((author_id?, spare))));
+    layout.post = POST.iter().filter_map(|names| Some((names[0], header.find(names)?))).collect();
+    let clock = header.find(&["time"]).filter(|_| header.find(&["date"]) == header.find(POST[1]));
+    layout.post.extend(clock.map(|column| ("time of day", column)));
+    Ok(Layout { author_id, profile: profile(header, ALSO_OF_POSTS), ..layout })
+}
+
+/// A table that was `given_as_labels` may have more columns, or any name for its second one.
+fn labels(header: &Header<'_>, given_as_labels: bool) -> Option<Layout> {
+    let (id, named) = (account_key(header)?, header.named());
+    let other = named.iter().copied().find(|&column| column != id).filter(|_| named.len() == 2);
+    let known = header.find(LABEL).or_else(|| header.find(LABEL_BESIDE_ID));
+    let label = if given_as_labels { known.or(other) } else { known.and(other) }?;
+    Some(Layout { label: Some(label), ..Layout::new(Kind::Labels, header, id) })
+}

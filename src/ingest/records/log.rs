@@ -1,0 +1,75 @@
+//! What was read of one file, and what could not be.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::support::display::count;
+use crate::support::error::{Place, Position, Result};
+use crate::table::{ColumnUse, FilePart};
+
+/// How many of a file's skipped lines a warning names.
+const SKIPS_SHOWN: usize = 5;
+
+pub struct FileLog {
+    pub path: Arc<Path>,
+    pub strict: bool,
+    /// The rows, tweets or profiles that were read.
+    pub records: usize,
+    pub columns: Vec<ColumnUse>,
+    skipped: usize,
+    first_skips: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl FileLog {
+    pub fn new(path: &Path, strict: bool) -> Self {
+        Self {
+            path: path.into(),
+            strict,
+            records: 0,
+            columns: vec![],
+            skipped: 0,
+            first_skips: vec![],
+            warnings: vec![],
+        }
+    }
+
+    /// Counts a line that cannot be read, or fails on it if reading is strict.
+    pub fn skip(&mut self, position: Position, problem: &str) -> Result<()> {
+        if self.strict {
+            let advice = "mend it, or leave out --strict to skip it";
+            return Err(Place::at(&self.path, position).error(format!("{problem}; {advice}")));
+        }
+        self.skipped += 1;
+        if self.first_skips.len() < SKIPS_SHOWN {
+            self.first_skips.push(format!("{position}: {problem}"));
+        }
+        Ok(())
+    }
+
+    /// Why the first skipped line was skipped.
+    pub fn first_skip(&self) -> Option<&String> {
+        self.first_skips.first()
+    }
+
+    pub fn warn(&mut self, warning: &str) {
+        self.warnings.push(format!("{}: {warning}", self.path.display()));
+    }
+
+    pub fn cell(&self, position: Position, column: &str) -> Place {
+        Place::at(&self.path, position).column(column)
+    }
+
+    /// Hands over the warnings, and says how the file was understood. Its compression and encoding are left empty.
+    pub fn close(mut self, holds: String, warnings: &mut Vec<String>) -> FilePart {
+        if self.skipped > 0 {
+            let more = if self.skipped > SKIPS_SHOWN { "; …" } else { "" };
+            let (lines, which) = (count(self.skipped, "line"), self.first_skips.join("; "));
+            self.warn(&format!("skipped {lines} that could not be read ({which}{more}); --strict makes this an error"));
+        }
+        warnings.append(&mut self.warnings);
+        let Self { path, records, skipped, columns, .. } = self;
+        let path = path.display().to_string();
+        FilePart { path, holds, compression: Vec::new(), encoding: None, records, skipped, columns }
+    }
+}

@@ -1,0 +1,17 @@
+//! From rows of cells to accounts, posts and labels, whichever format the rows came in.
+//!
+//! `header` and `columns` work out what each column holds, `rows` reads them, and `builder` gathers the records of all
+//! files into one data set. `sink` and `log` are what a format is handed.
+
+pub mod builder;
+pub mod columns;
+pub mod header;
+pub mod log;
+pub mod notation;
+mod row_batch;
+mod row_fields;
+mod row_keys;
+pub mod rows;
+pub mod sink;
+mod value_warnings;
+pub mod x_archive;

@@ -1,0 +1,47 @@
+//! Rows that wait, as text, to be parsed on another thread.
+
+use crate::support::error::Position;
+
+const MOST_ROWS: usize = 1 << 12;
+const MOST_BYTES: usize = 1 << 20;
+
+/// The two ids and the used cells of some rows, in one piece of memory.
+#[derive(Default)]
+pub struct RowBatch {
+    text: String,
+    ends: Vec<usize>,
+    positions: Vec<Position>,
+}
+
+impl RowBatch {
+    pub fn push(&mut self, ids: [&str; 2], cells: &[&str], used: &[usize], position: Position) {
+        for cell in ids.into_iter().chain(used.iter().map(|&column| cells[column])) {
+            self.text.push_str(cell);
+            self.ends.push(self.text.len());
+        }
+        self.positions.push(position);
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.positions.len() >= MOST_ROWS || self.text.len() >= MOST_BYTES
+    }
+
+    /// Gives each row its `width` again, with the cells that are not used left empty.
+    pub fn for_each<E>(
+        &self,
+        used: &[usize],
+        width: usize,
+        mut take: impl FnMut([&str; 2], &[&str], Position) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (mut cells, mut start) = (vec![""; width], 0);
+        for (ends, &position) in self.ends.chunks(2 + used.len()).zip(&self.positions) {
+            let mut up_to = |end: usize| &self.text[std::mem::replace(&mut start, end)..end];
+            let ids = [up_to(ends[0]), up_to(ends[1])];
+            for (&column, &end) in used.iter().zip(&ends[2..]) {
+                cells[column] = up_to(end);
+            }
+            take(ids, &cells, position)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,253 @@
+//! The cells of a batch of rows to accounts and posts. Batches are parsed apart from each other, in parallel.
+
+use std::hash::BuildHasher;
+
+use foldhash::quality::FixedState;
+
+use super::columns::Layout;
+use super::log::FileLog;
+use super::notation::Notation;
+use super::row_batch::RowBatch;
+use super::value_warnings::ValueWarnings;
+use crate::ingest::values::cell::{self, Parsed};
+use crate::ingest::values::{number, time};
+use crate::support::display::quoted;
+use crate::support::error::{Position, Result};
+use crate::table::{Account, Post, Range, Recency, Time};
+use crate::text::{Entities, decode_escapes, strip_repost_mark};
+
+/// A bad value's column, and what is wrong with it.
+type Checked<T> = Result<T, (usize, String)>;
+
+const PROFILE_FLAGS: [&str; 4] = ["verified", "protected", "default_profile", "default_profile_image"];
+
+/// What holds for every row of a table.
+pub struct RowParser {
+    pub layout: Layout,
+    pub used: Vec<usize>,
+    layout_hash: u64,
+    pub notation: Notation,
+    strict: bool,
+}
+
+/// What rows hold besides posts.
+#[derive(Default)]
+pub struct Found {
+    /// Each with the profile flags that were blank, as it is not yet known what this table means by a blank.
+    pub accounts: Vec<(Box<Account>, [bool; 4])>,
+    /// The profiles that came with posts.
+    pub authors: Vec<Account>,
+    pub writes_false: bool,
+    pub writes_true_or_null: bool,
+    pub unread_dates: ValueWarnings,
+    pub impossible_shares: ValueWarnings,
+    pub rounded_references: ValueWarnings,
+}
+
+impl Found {
+    pub fn append(&mut self, mut later: Self) {
+        self.accounts.append(&mut later.accounts);
+        self.authors.append(&mut later.authors);
+        self.writes_false |= later.writes_false;
+        self.writes_true_or_null |= later.writes_true_or_null;
+        self.rounded_references.append(later.rounded_references);
+        self.unread_dates.append(later.unread_dates);
+        self.impossible_shares.append(later.impossible_shares);
+    }
+}
+
+impl RowParser {
+    pub fn new(layout: Layout, notation: Notation, strict: bool) -> Self {
+        let profile = layout.profile.iter().map(|(field, _)| *field);
+        let fields: Vec<&str> = profile.chain(layout.supplied.iter().map(|(supplied, _)| supplied.name)).collect();
+        let used = layout.values().map(|(_, column)| column).collect();
+        Self { layout_hash: FixedState::default().hash_one(fields), used, layout, notation, strict }
+    }
+
+    /// Parses rows whose ids have been checked.
+    pub fn parse(&self, batch: &RowBatch, log: &FileLog) -> Result<(Vec<(Post, Recency)>, Found)> {
+        let mut parser = Parser { table: self, position: Position::Row(0), posts: Vec::new(), found: Found::default() };
+        batch.for_each(&self.used, self.layout.header.len(), |ids, cells, position| {
+            parser.position = position;
+            parser
+                .row(ids, cells)
+                .map_err(|(column, problem)| log.cell(position, &self.layout.header[column]).error(problem))
+        })?;
+        Ok((parser.posts, parser.found))
+    }
+}
+
+struct Parser<'a> {
+    table: &'a RowParser,
+    position: Position,
+    posts: Vec<(Post, Recency)>,
+    found: Found,
+}
+
+impl Parser<'_> {
+    fn row(&mut self, [id, author_id]: [&str; 2], cells: &[&str]) -> Checked<()> {
+        if self.table.layout.author_id.is_some() {
+            let (post, author) = self.post(id, author_id.to_owned(), cells)?;
+            // An embedded copy lacks columns, so it must not displace a post's own row.
+            let snapshot = author.as_ref().filter(|_| !self.table.layout.is_embedded);
+            self.posts.push((post, snapshot.map(Account::recency).unwrap_or_default()));
+            self.found.authors.extend(author);
+        } else {
+            let account = (Box::new(self.account(id, cells)?), self.note_flags(cells));
+            self.found.accounts.push(account);
+        }
+        Ok(())
+    }
+
+    fn note_flags(&mut self, cells: &[&str]) -> [bool; 4] {
+        PROFILE_FLAGS.map(|flag| {
+            let Some(&(_, column)) = self.table.layout.profile.iter().find(|(field, _)| *field == flag) else {
+                return false;
+            };
+            let is_blank = cells[column].trim().is_empty();
+            match cell::flag(cells[column]) {
+                Ok(Some(false)) => self.found.writes_false = true,
+                _ => self.found.writes_true_or_null |= !is_blank,
+            }
+            is_blank
+        })
+    }
+
+    fn time(&mut self, cells: &[&str], column: usize) -> Checked<Option<Time>> {
+        let text = cells[column];
+        let time = time::in_date_column(text, self.table.notation.dates());
+        if time.is_none() && !cell::is_no_value(text) {
+            if self.table.strict {
+                return Err((column, format!("{} is not a date; {}", quoted(text), self.table.notation.date_advice())));
+            }
+            self.found.unread_dates.note(column, self.position, text);
+        }
+        Ok(time)
+    }
+
+    /// A ready-made feature table may hold its counts scaled to 0 to 1.
+    fn profile_count(&self, cell: &str) -> Parsed<f64> {
+        let is_feature_table = || self.table.layout.supplied.iter().any(|(supplied, _)| supplied.range == Range::Share);
+        let mark = self.table.notation.decimal_mark();
+        number::count(cell, mark).or_else(|problem| match number::number(cell, mark) {
+            Ok(Some(scaled @ 0.0..=1.0)) if is_feature_table() => Ok(Some(scaled)),
+            _ => Err(problem),
+        })
+    }
+
+    fn account(&mut self, id: &str, cells: &[&str]) -> Checked<Account> {
+        let mut account = Account { layout: self.table.layout_hash, ..Account::with_id(id.to_owned()) };
+        for &(field, column) in &self.table.layout.profile {
+            let text = || Some(cell::text(cells[column]));
+            let count = || parse(cells, column, |cell| self.profile_count(cell));
+            let flag = || parse(cells, column, cell::flag);
+            match field {
+                "handle" => account.handle = cell::handle(cells[column]).map(str::to_owned),
+                "name" => account.name = text(),
+                "bio" => account.bio = text(),
+                "url" if cell::is_nothing(cells[column]) => account.url = Some(String::new()),
+                "url" => account.url = Some(cell::unquoted(cells[column]).to_owned()),
+                "location" => account.location = text(),
+                "created_at" => account.created_at = self.time(cells, column)?,
+                "seen_at" => account.seen_at = self.time(cells, column)?,
+                "followers" => account.followers = count()?,
+                "friends" => account.friends = count()?,
+                "statuses" => account.statuses = count()?,
+                "listed" => account.listed = count()?,
+                "favourites" => account.favourites = count()?,
+                "verified" => account.verified = flag()?,
+                "verified_type" => account.verified_type = text(),
+                "protected" => account.protected = flag()?,
+                "default_profile" => account.default_profile = flag()?,
+                "default_profile_image" => account.default_profile_image = flag()?,
+                _ => unreachable!("`{field}` is not a profile field"),
+            }
+        }
+        account.supplied.reserve_exact(self.table.layout.supplied.len());
+        for &(supplied, column) in &self.table.layout.supplied {
+            let value = parse(cells, column, |cell| match supplied.range {
+                Range::Count => self.profile_count(cell),
+                Range::Flag => Ok(cell::flag(cell)?.map(f64::from)),
+                Range::Share | Range::Any => number::fraction(cell, self.table.notation.decimal_mark()),
+            })?;
+            if supplied.range == Range::Share && value.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
+                self.found.impossible_shares.note(column, self.position, cells[column]);
+            }
+            account.supplied.extend(value.map(|value| (supplied.name, value)));
+        }
+        Ok(account)
+    }
+
+    fn post(&mut self, id: &str, author_id: String, cells: &[&str]) -> Checked<(Post, Option<Account>)> {
+        let mut post = Post { id: id.to_owned(), author_id, ..Post::default() };
+        let mut marks_reposts = false;
+        for &(field, column) in &self.table.layout.post {
+            let value = cells[column];
+            let count = || {
+                parse(cells, column, |cell| {
+                    Ok(number::count(cell, self.table.notation.decimal_mark())?.map(|count| count as u64))
+                })
+            };
+            let flag = || parse(cells, column, cell::flag);
+            let (rounded, position) = (&mut self.found.rounded_references, self.position);
+            let mut reference = || {
+                cell::reference(value).unwrap_or_else(|_| {
+                    rounded.note(column, position, value);
+                    Some(cell::ROUNDED.to_owned())
+                })
+            };
+            // Where a cell only says that there are some, the text tells which; failing that, the cell stands for them.
+            let tallied = |of: fn(Entities) -> Vec<String>| {
+                let found = of(Entities::find(post.text.as_deref().unwrap_or_default()));
+                if found.is_empty() { vec![value.trim().to_owned()] } else { found }
+            };
+            let items = |of| {
+                Some(
+                    cell::items(value)
+                        .map_or_else(|| tallied(of), |items| items.into_iter().map(str::to_owned).collect()),
+                )
+            };
+            marks_reposts |= matches!(field, "is_repost" | "repost_of");
+            match field {
+                "text" => post.text = Some(decode_escapes(cell::text(value))).filter(|text| !text.is_empty()),
+                "created_at" => post.created_at = self.time(cells, column)?,
+                "time of day" => post.created_at = post.created_at.map(|day| time::with_clock(day, value)),
+                "likes" => post.likes = count()?,
+                "reposts" => post.reposts = count()?,
+                "is_repost" => post.is_repost = flag()?.unwrap_or(false),
+                "repost_of" => post.repost_of = reference(),
+                "reply_to_post" => post.reply_to_post = reference(),
+                "reply_to_author" => post.reply_to_author = reference(),
+                "urls" => post.urls = items(|found| found.urls),
+                "hashtags" => post.hashtags = items(|found| found.hashtags),
+                "mentions" => {
+                    post.mentions =
+                        Some(cell::items(value).map_or_else(|| tallied(|found| found.mentions), cell::mentions))
+                }
+                "symbols" => post.symbols = items(|found| found.symbols),
+                "has_media" => post.has_media = flag()?,
+                "has_location" => post.has_location = flag()?,
+                "client" => post.client = (!cell::is_missing(value)).then(|| cell::client(value)),
+                _ => unreachable!("`{field}` is not a post field"),
+            }
+        }
+        post.is_repost |= post.repost_of.is_some();
+        post.repost_of.take_if(|original| original == cell::ROUNDED);
+        if (post.is_repost || !marks_reposts)
+            && let Some(original) = post.text.as_deref().and_then(strip_repost_mark)
+        {
+            (post.text, post.is_repost) = (Some(original.to_owned()), true);
+        }
+        // A retrieval time alone is no profile.
+        if self.table.layout.profile.iter().all(|(field, _)| *field == "seen_at") {
+            return Ok((post, None));
+        }
+        let mut author = self.account(&post.author_id, cells)?;
+        author.seen_at = author.seen_at.or(post.created_at);
+        Ok((post, Some(author)))
+    }
+}
+
+fn parse<T>(cells: &[&str], column: usize, parser: impl Fn(&str) -> Parsed<T>) -> Checked<Option<T>> {
+    parser(cells[column]).map_err(|problem| (column, problem))
+}

@@ -1,0 +1,163 @@
+//! Rows of a table, in any format: their ids and labels in order, and the rest in batches.
+
+use rayon::prelude::*;
+
+use super::builder::{DatasetBuilder, chunk_of};
+use super::columns::{Kind, Layout};
+use super::log::FileLog;
+use super::notation::Notation;
+use super::row_batch::RowBatch;
+use super::row_fields::{Found, RowParser};
+use super::row_keys::RowKeys;
+use super::value_warnings::ValueWarnings;
+use crate::ingest::values::cell;
+use crate::support::display::{quoted, some_of};
+use crate::support::error::{Position, Result};
+use crate::table::{Account, Range};
+
+const TOTALS: [&str; 4] = ["total", "totals", "grand total", "sum"];
+/// This many are parsed at once. It bounds the text that is held.
+const BATCHES: usize = 16;
+
+pub struct RowReader {
+    table: RowParser,
+    /// The columns that show how the table writes its dates and its numbers.
+    dates: Vec<usize>,
+    counts: Vec<usize>,
+    keys: RowKeys,
+    follows_a_numeric_id: bool,
+    filling: RowBatch,
+    full: Vec<RowBatch>,
+    found: Found,
+    void_labels: ValueWarnings,
+}
+
+impl RowReader {
+    pub fn new(layout: Layout, notation: Notation, strict: bool) -> Self {
+        let columns = |fields: &[&str]| {
+            Vec::from_iter(layout.values().filter(|(field, _)| fields.contains(field)).map(|(_, column)| column))
+        };
+        let mut counts = columns(&["followers", "friends", "statuses", "listed", "favourites", "likes", "reposts"]);
+        let supplied = layout.supplied.iter().filter(|(supplied, _)| supplied.range == Range::Count);
+        counts.extend(supplied.map(|(_, column)| *column));
+        Self {
+            dates: columns(&["created_at", "seen_at"]),
+            counts,
+            keys: RowKeys::default(),
+            table: RowParser::new(layout, notation, strict),
+            follows_a_numeric_id: false,
+            filling: RowBatch::default(),
+            full: Vec::new(),
+            found: Found::default(),
+            void_labels: ValueWarnings::default(),
+        }
+    }
+
+    /// Reads one row, which has a cell for each column of the header.
+    pub fn read(
+        &mut self,
+        cells: &[&str],
+        position: Position,
+        log: &mut FileLog,
+        tables: &mut DatasetBuilder,
+    ) -> Result<()> {
+        let RowParser { layout, notation, used, .. } = &mut self.table;
+        let mut key = |column: usize| self.keys.id(layout, column, cells, position, log);
+        let (id, author_id) = (key(layout.id)?, layout.author_id.map(key).transpose()?);
+        let (Some(id), None | Some(Some(_))) = (id.as_deref(), &author_id) else {
+            let column = layout.author_id.filter(|_| id.is_some()).unwrap_or(layout.id);
+            let problem = || format!("column {} is empty", quoted(&layout.header[column]));
+            return if layout.is_embedded { Ok(()) } else { log.skip(position, &problem()) };
+        };
+        if self.follows_a_numeric_id && TOTALS.iter().any(|word| id.eq_ignore_ascii_case(word)) {
+            return log.skip(position, "it is a spreadsheet's row of totals");
+        }
+        self.follows_a_numeric_id = cell::is_digits(id);
+        log.records += usize::from(!layout.is_embedded);
+        let author_id = author_id.flatten();
+        let account = author_id.as_deref().unwrap_or(id);
+        match layout.label.map(|column| (column, cell::name(cells[column]))) {
+            None | Some((_, "")) => {}
+            Some((column, label)) if cell::is_missing(label) => self.void_labels.note(column, position, label),
+            Some((_, label)) => tables.labels.add(account, cell::without_point_zero(label), &log.path, position)?,
+        }
+        for &column in &self.dates {
+            notation.see_date(cells[column], &layout.header[column], position, log)?;
+        }
+        for &column in self.counts.iter().filter(|&&column| !cell::is_digits(cells[column])) {
+            notation.see_count(cells[column], &layout.header[column], position);
+        }
+        if layout.kind != Kind::Labels {
+            self.filling.push([id, author_id.as_deref().unwrap_or_default()], cells, used, position);
+        }
+        if self.filling.is_full() {
+            self.full.push(std::mem::take(&mut self.filling));
+        }
+        if self.full.len() >= BATCHES && !notation.is_open() { self.parse_full_batches(log, tables) } else { Ok(()) }
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.table.layout.kind
+    }
+
+    fn parse_full_batches(&mut self, log: &FileLog, tables: &mut DatasetBuilder) -> Result<()> {
+        self.table.notation.commit();
+        let (table, keep) = (&self.table, tables.keep);
+        let parse = |batch: RowBatch| table.parse(&batch, log).map(|(posts, found)| (chunk_of(posts, keep), found));
+        // Not collected as one `Result`, which would give whichever error a thread met first.
+        for parsed in self.full.par_drain(..).with_max_len(1).map(parse).collect::<Vec<_>>() {
+            let (posts, found) = parsed?;
+            tables.posts.add(posts);
+            self.found.append(found);
+        }
+        self.found.authors.drain(..).for_each(|author| tables.accounts.add(author));
+        let has_no_blank = |(_, blanks): &mut (Box<Account>, [bool; 4])| !blanks.contains(&true);
+        self.found.accounts.extract_if(.., has_no_blank).for_each(|(account, _)| tables.accounts.add(account));
+        Ok(())
+    }
+
+    /// Hands over what was held back.
+    pub fn finish(mut self, log: &mut FileLog, tables: &mut DatasetBuilder) -> Result<()> {
+        self.table.notation.check(log)?;
+        self.full.push(std::mem::take(&mut self.filling));
+        self.parse_full_batches(log, tables)?;
+        // Some database dumps write false as a blank. Such a table never writes it any other way.
+        let blank_is_false = self.found.writes_true_or_null && !self.found.writes_false;
+        for (mut account, blanks) in self.found.accounts {
+            let Account { verified, protected, default_profile, default_profile_image, .. } = &mut *account;
+            for (flag, is_blank) in
+                [verified, protected, default_profile, default_profile_image].into_iter().zip(blanks)
+            {
+                if is_blank && blank_is_false {
+                    *flag = Some(false);
+                }
+            }
+            tables.accounts.add(account);
+        }
+
+        let Layout { kind, header, profile, supplied, .. } = &self.table.layout;
+        if let Some(columns) = self.found.unread_dates.columns(header) {
+            log.warn(&format!(
+                "dates that cannot be read count as unknown, in {columns}; {}",
+                self.table.notation.date_advice()
+            ));
+        }
+        self.keys.warn(header, log);
+        if let Some(columns) = self.found.rounded_references.columns(header) {
+            log.warn(&format!("a spreadsheet has rounded ids in {columns}; they lead to no post or account"));
+        }
+        if let Some(columns) = self.found.impossible_shares.columns(header) {
+            log.warn(&format!("impossible ratios, outside 0 to 1, are used as given, in {columns}"));
+        }
+        if let Some(columns) = self.void_labels.columns(header) {
+            log.warn(&format!("a word for no value is read as no label, in {columns}; if it is a class, rename it"));
+        }
+        if log.records == 0 {
+            log.warn("the table has no rows");
+        }
+        if *kind == Kind::Accounts && profile.is_empty() && supplied.is_empty() && header.len() > 1 {
+            log.warn(&format!("no profile column is understood among {}; use --map COLUMN=FIELD", some_of(header)));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,9 @@
+//! Single values, as people and programs write them: ids, flags, numbers, dates, and the parts of a JSON object.
+
+pub mod arrow;
+pub mod cell;
+pub mod json;
+pub mod json_object;
+pub mod number;
+pub mod time;
+mod written_dates;

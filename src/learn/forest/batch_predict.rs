@@ -1,0 +1,213 @@
+//! Scores a block of accounts at once, as sets of bits that are passed down the trees.
+//!
+//! For each feature, a table holds the set of the block's k lowest accounts. A split then divides the set that reaches
+//! it with a few vector instructions and no branch. It is exact: the votes are those of one walk an account.
+
+use std::collections::VecDeque;
+
+use foldhash::{HashMap, HashSet};
+use rayon::prelude::*;
+
+use super::tree::{Node, Tree};
+use crate::learn::simd::Cpu;
+
+pub const BLOCK: usize = 512;
+const WORDS: usize = BLOCK / 64;
+
+/// Some of a block's accounts.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(align(64))]
+struct Set([u64; WORDS]);
+
+/// A forest's splits, in the order in which sets pass them.
+#[derive(Debug, Clone, PartialEq)]
+pub struct BatchPredictor {
+    classes: usize,
+    /// Each feature's thresholds, distinct and rising.
+    thresholds: Vec<Vec<f64>>,
+    trees: Vec<Mesh>,
+}
+
+/// One tree. Its sets are kept in slots: one for each class's pure leaves, one that stays empty, and those that are needed on the way.
+#[derive(Debug, Clone, PartialEq)]
+struct Mesh {
+    root: u32,
+    steps: Vec<Step>,
+    /// The slot and the number of each leaf with several classes.
+    mixed: Vec<(u32, u32)>,
+    slots: u32,
+}
+
+/// Divides the slot `from` between two others.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Step {
+    /// Its place among all features' thresholds, one feature after another.
+    threshold: u32,
+    from: u32,
+    left: u32,
+    right: u32,
+}
+
+/// A feature and a threshold's bits.
+type Test = (u16, u64);
+
+fn tests(tree: &Tree) -> impl Iterator<Item = Test> {
+    tree.nodes().iter().filter_map(|node| match *node {
+        Node::Split { feature, threshold, .. } => Some((feature, threshold.to_bits())),
+        Node::Leaf(_) => None,
+    })
+}
+
+impl Mesh {
+    fn new(tree: &Tree, classes: usize, numbers: &HashMap<Test, u32>) -> Self {
+        let nodes = tree.nodes();
+        let mut mesh =
+            Self { root: 0, steps: Vec::with_capacity(nodes.len() / 2), mixed: vec![], slots: classes as u32 + 1 };
+        let (mut waiting, mut free) = (VecDeque::new(), Vec::new());
+        let slot_for = |node: u32, mesh: &mut Self, waiting: &mut VecDeque<_>, free: &mut Vec<u32>| {
+            let mut take_slot = || {
+                free.pop().unwrap_or_else(|| {
+                    mesh.slots += 1;
+                    mesh.slots - 1
+                })
+            };
+            match nodes[node as usize] {
+                Node::Leaf(leaf) => tree.sole_class(leaf).map(|class| class as u32).unwrap_or_else(|| {
+                    let slot = take_slot();
+                    mesh.mixed.push((slot, leaf));
+                    slot
+                }),
+                Node::Split { feature, threshold, left } => {
+                    let slot = take_slot();
+                    waiting.push_back((numbers[&(feature, threshold.to_bits())], slot, left));
+                    slot
+                }
+            }
+        };
+        mesh.root = slot_for(0, &mut mesh, &mut waiting, &mut free);
+        // Level by level, so that a step seldom has to wait for the one before it.
+        while let Some((threshold, from, left)) = waiting.pop_front() {
+            free.push(from);
+            let [left, right] = [left, left + 1].map(|child| slot_for(child, &mut mesh, &mut waiting, &mut free));
+            mesh.steps.push(Step { threshold, from, left, right });
+        }
+        mesh
+    }
+}
+
+impl BatchPredictor {
+    pub fn new(trees: &[Tree], classes: usize) -> Self {
+        let distinct = |trees: &[Tree]| trees.iter().flat_map(tests).collect::<HashSet<Test>>();
+        let share = trees.len() / rayon::current_num_threads() + 1;
+        let mut all: Vec<Test> = trees.par_chunks(share).flat_map_iter(distinct).collect();
+        all.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then(f64::from_bits(a.1).total_cmp(&f64::from_bits(b.1))));
+        all.dedup();
+        let mut thresholds = vec![Vec::new(); all.last().map_or(0, |(feature, _)| usize::from(*feature) + 1)];
+        all.iter().for_each(|&(feature, bits)| thresholds[usize::from(feature)].push(f64::from_bits(bits)));
+        let numbers = all.into_iter().zip(0..).collect();
+        Self { classes, thresholds, trees: trees.par_iter().map(|tree| Mesh::new(tree, classes, &numbers)).collect() }
+    }
+
+    /// One more than the last feature that a split uses.
+    pub fn features(&self) -> usize {
+        self.thresholds.len()
+    }
+
+    /// Whether sifting this many accounts is likely to take less time than walking them. The costs are in cycles.
+    pub fn pays_for(&self, accounts: usize) -> bool {
+        let steps: usize = self.trees.iter().map(|tree| tree.steps.len()).sum();
+        8 * steps + 60 * accounts * self.features() < 200 * accounts * self.trees.len()
+    }
+
+    /// For each threshold, which of the returned sets holds the accounts at or below it.
+    #[inline(always)]
+    fn tables(&self, accounts: &[f64], features: usize) -> (Vec<u32>, Vec<Set>) {
+        let mut set_of = Vec::with_capacity(self.thresholds.iter().map(Vec::len).sum());
+        let (mut sets, mut rising) = (Vec::with_capacity(self.features() * (BLOCK + 1)), Vec::with_capacity(BLOCK));
+        for (feature, thresholds) in self.thresholds.iter().enumerate() {
+            let passed = |account: &[f64]| thresholds.partition_point(|&threshold| threshold < account[feature]);
+            rising.clear();
+            rising.extend(accounts.chunks(features).enumerate().map(|(row, account)| passed(account) * BLOCK + row));
+            rising.sort_unstable();
+            let (first, mut below) = (set_of.len(), Set::default());
+            for (passed, row) in rising.iter().map(|key| (key / BLOCK, key % BLOCK)).chain([(thresholds.len(), 0)]) {
+                if first + passed > set_of.len() {
+                    set_of.resize(first + passed, sets.len() as u32);
+                    sets.push(below);
+                }
+                below.0[row / 64] |= 1 << (row % 64);
+            }
+        }
+        (set_of, sets)
+    }
+
+    /// Adds up the votes on at most `BLOCK` accounts: those of mixed leaves in the order of the trees, then the rest.
+    pub fn vote(&self, trees: &[Tree], accounts: &[f64], features: usize, votes: &mut [f64], cpu: Cpu) {
+        cpu.run(
+            #[inline(always)]
+            |_| {
+                let (set_of, sets) = self.tables(accounts, features);
+                let mut everyone = Set::default();
+                (0..accounts.len() / features).for_each(|row| everyone.0[row / 64] |= 1 << (row % 64));
+                let mut slots =
+                    vec![Set::default(); self.trees.iter().map(|tree| tree.slots).max().unwrap_or(0) as usize];
+                let mut counters = vec![vec![Set::default(); trees.len().ilog2() as usize + 1]; self.classes];
+                for (mesh, tree) in self.trees.iter().zip(trees) {
+                    slots[mesh.root as usize] = everyone;
+                    for step in &mesh.steps {
+                        let (low, here) = (sets[set_of[step.threshold as usize] as usize], slots[step.from as usize]);
+                        // A class's slot is added to. Any other is written over, which spares emptying it.
+                        let (left, right, empty) = (step.left as usize, step.right as usize, self.classes);
+                        slots[left] = slots[left.min(empty)].with(here, low, |here, low| here & low);
+                        slots[right] = slots[right.min(empty)].with(here, low, |here, low| here & !low);
+                    }
+                    for &(slot, leaf) in &mesh.mixed {
+                        std::mem::take(&mut slots[slot as usize]).for_each(|row| {
+                            let votes = &mut votes[row * self.classes..];
+                            votes.iter_mut().zip(tree.shares(leaf)).for_each(|(vote, share)| *vote += share);
+                        });
+                    }
+                    for (counter, voters) in counters.iter_mut().zip(&mut slots) {
+                        count(counter, std::mem::take(voters));
+                    }
+                }
+                for (row, votes) in votes.chunks_mut(self.classes).enumerate() {
+                    for (vote, counter) in votes.iter_mut().zip(&counters) {
+                        let digits = counter.iter().rev().map(|digit| digit.0[row / 64] >> (row % 64) & 1);
+                        *vote += digits.fold(0, |count, digit| 2 * count + digit) as f64;
+                    }
+                }
+            },
+        );
+    }
+}
+
+/// Adds 1 for each of the voters. `counter` holds the accounts' counts in binary, one set a digit.
+#[inline(always)]
+fn count(counter: &mut [Set], mut carry: Set) {
+    for digit in counter {
+        for (digit, carry) in digit.0.iter_mut().zip(&mut carry.0) {
+            (*digit, *carry) = (*digit ^ *carry, *digit & *carry);
+        }
+    }
+}
+
+impl Set {
+    #[inline(always)]
+    fn with(mut self, a: Self, b: Self, combine: impl Fn(u64, u64) -> u64) -> Self {
+        for word in 0..WORDS {
+            self.0[word] |= combine(a.0[word], b.0[word]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn for_each(self, mut visit: impl FnMut(usize)) {
+        for (word, mut bits) in self.0.into_iter().enumerate() {
+            while bits != 0 {
+                visit(word * 64 + bits.trailing_zeros() as usize);
+                bits &= bits - 1;
+            }
+        }
+    }
+}

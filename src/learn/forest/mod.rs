@@ -1,0 +1,136 @@
+//! A random forest (Breiman 2001). Either engine grows its trees, and both share the rest.
+
+mod batch_predict;
+mod cuts;
+mod library;
+mod paths;
+mod ranks;
+mod stored;
+mod tree;
+mod tuned;
+
+use ndarray::{Array2, ArrayView2};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::simd::Cpu;
+use super::{Classifier, Engine, Examples, ModelSettings, class_sizes, score_in_blocks};
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+use crate::support::seed::Seed;
+use batch_predict::{BLOCK, BatchPredictor};
+use stored::StoredForest;
+use tree::Tree;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "StoredForest", into = "StoredForest")]
+pub struct Forest {
+    classes: usize,
+    trees: Vec<Tree>,
+    predictor: BatchPredictor,
+}
+
+pub fn fit(examples: Examples<'_>, settings: &ModelSettings, seed: Seed, progress: &dyn Progress) -> Result<Forest> {
+    let grow_all = |grow: &(dyn Fn(Seed) -> Result<Tree> + Sync)| {
+        let grow = |index| grow(seed.child("tree", index)).inspect(|_| progress.advance(1));
+        (0..settings.trees).into_par_iter().with_max_len(1).map(grow).collect::<Result<Vec<Tree>>>()
+    };
+    let sizes = class_sizes(examples.labels, examples.classes);
+    let trees = match settings.engine {
+        _ if sizes.iter().filter(|&&size| size > 0).count() < 2 => {
+            let mut tree = Tree::new(examples.classes);
+            tree.weigh(0, sizes.iter().map(|&size| size as u32).enumerate());
+            vec![tree]
+        }
+        Engine::Tuned => {
+            let grower = tuned::Grower::new(examples, settings);
+            grow_all(&|seed| Ok(grower.tree(seed, Cpu::best())))?
+        }
+        Engine::Library => {
+            let grower = library::Grower::new(examples, settings)?;
+            grow_all(&|seed| grower.tree(seed))?
+        }
+    };
+    Ok(Forest::new(examples.classes, trees))
+}
+
+impl Forest {
+    fn new(classes: usize, trees: Vec<Tree>) -> Self {
+        Self { classes, predictor: BatchPredictor::new(&trees, classes), trees }
+    }
+
+    pub fn is_sound(&self, features: usize, classes: usize) -> bool {
+        self.classes == classes && !self.trees.is_empty() && self.predictor.features() <= features
+    }
+
+    /// The batch predictor's scalar twin, for a few accounts or huge trees. It adds in the same order, so no digit differs.
+    fn walk(&self, accounts: &[f64], features: usize, votes: &mut [f64]) {
+        let mut pure_votes = vec![0.0; votes.len()];
+        for tree in &self.trees {
+            for (account, first) in accounts.chunks(features).zip((0..).step_by(self.classes)) {
+                let leaf = tree.leaf_of(account);
+                match tree.sole_class(leaf) {
+                    Some(class) => pure_votes[first + class] += 1.0,
+                    None => votes[first..].iter_mut().zip(tree.shares(leaf)).for_each(|(vote, share)| *vote += share),
+                }
+            }
+        }
+        votes.iter_mut().zip(pure_votes).for_each(|(vote, pure)| *vote += pure);
+    }
+}
+
+impl Classifier for Forest {
+    fn probabilities(&self, values: ArrayView2<'_, f64>) -> Array2<f64> {
+        let features = values.ncols();
+        score_in_blocks(values, self.classes, BLOCK, |block, votes| {
+            if self.predictor.pays_for(block.len() / features) {
+                self.predictor.vote(&self.trees, block, features, votes, Cpu::best());
+            } else {
+                self.walk(block, features, votes);
+            }
+            votes.iter_mut().for_each(|vote| *vote /= self.trees.len() as f64);
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::support::testing::seeded;
+
+    /// Accounts lie on the thresholds as well as between them, and leaves are pure or mixed.
+    fn any_tree() -> impl Strategy<Value = Tree> {
+        let splits = prop::collection::vec((any::<prop::sample::Index>(), 0..3u16, 0..8u8), 0..60);
+        (splits, prop::collection::vec((0..3usize, 0..3usize, 1..4u32), 61)).prop_map(|(splits, weights)| {
+            let (mut tree, mut leaves) = (Tree::new(3), vec![0]);
+            for (which, feature, threshold) in splits {
+                let left = tree.divide(leaves.swap_remove(which.index(leaves.len())), feature, threshold.into());
+                leaves.extend([left, left + 1]);
+            }
+            leaves.into_iter().zip(weights).for_each(|(leaf, (a, b, weight))| tree.weigh(leaf, [(a, 2), (b, weight)]));
+            tree
+        })
+    }
+
+    proptest! {
+        #![proptest_config(seeded(96))]
+
+        #[test]
+        fn batch_prediction_gives_the_votes_of_one_walk_at_a_time_on_every_instruction_set(
+            trees in prop::collection::vec(any_tree(), 1..10),
+            accounts in prop::collection::vec([0..9u8, 0..9u8, 0..9u8], 1..=BLOCK),
+        ) {
+            let forest = Forest::new(3, trees);
+            let accounts: Vec<f64> = accounts.into_iter().flatten().map(f64::from).collect();
+            let mut walked = vec![0.0; accounts.len()];
+            forest.walk(&accounts, 3, &mut walked);
+            for cpu in [Cpu::PORTABLE, Cpu::best()] {
+                let mut batched = vec![0.0; accounts.len()];
+                forest.predictor.vote(&forest.trees, &accounts, 3, &mut batched, cpu);
+                prop_assert_eq!(&batched, &walked);
+            }
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! linfa-svm holds a whole n × n kernel. A fit that would not fit is refused, before the system kills it.
+
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+use sysinfo::System;
+
+use crate::support::error::{Error, Result};
+
+/// Kernels up to this size are made without asking.
+const SMALL: u64 = 64 << 20;
+
+fn kernel_bytes(labels: usize) -> u64 {
+    (labels as u64).saturating_pow(2).saturating_mul(size_of::<f64>() as u64)
+}
+
+fn free_bytes() -> u64 {
+    let mut system = System::new();
+    system.refresh_memory();
+    // A container's file cache can be given back, so only what its processes hold counts against its limit.
+    let in_container = system.cgroup_limits().map(|limits| limits.total_memory.saturating_sub(limits.rss));
+    // A system that does not tell reports 0.
+    let on_machine = Some(system.available_memory()).filter(|&bytes| bytes > 0);
+    on_machine.into_iter().chain(in_container).min().unwrap_or(u64::MAX)
+}
+
+/// Fails if the two largest classes, of `labels` accounts at most, would not fit.
+pub fn check_memory(class_sizes: &[usize], labels: usize) -> Result<()> {
+    let mut sizes = class_sizes.to_vec();
+    sizes.sort_unstable();
+    check(labels.min(sizes.iter().rev().take(2).sum()), free_bytes())
+}
+
+fn check(labels: usize, free: u64) -> Result<()> {
+    let needed = kernel_bytes(labels);
+    if needed > free { Err(Error::Memory { labels, needed, free }) } else { Ok(()) }
+}
+
+/// Runs `solve`, one at a time if there is no room for a kernel on every thread. `solve` must not use rayon.
+pub fn with_room_for_kernel<T>(labels: usize, solve: impl FnOnce() -> Result<T>) -> Result<T> {
+    static FREE_AT_FIRST: LazyLock<u64> = LazyLock::new(free_bytes);
+    static TURN: Mutex<()> = Mutex::new(());
+    let needed = kernel_bytes(labels);
+    if needed <= SMALL || needed.saturating_mul(rayon::current_num_threads() as u64) <= *FREE_AT_FIRST {
+        return solve();
+    }
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    check(labels, free_bytes())?;
+    solve()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_refusal_gives_the_figure_and_a_way_out() {
+        assert!(check(10_000, 800_000_000).is_ok());
+        let message = check(50_000, 8_000_000_000).unwrap_err().to_string();
+        for part in ["needs 20.0 GB", "8.0 GB is free", "--engine tuned", "at most 31622 labels"] {
+            assert!(message.contains(part), "{message}");
+        }
+    }
+}

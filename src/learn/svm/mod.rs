@@ -1,0 +1,181 @@
+//! An RBF support vector machine. Either engine solves its dual problems, and both share the rest.
+//!
+//! As in libsvm, there is one machine for each pair of classes, each with Platt's (1999) sigmoid.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod coupling;
+mod kernel;
+mod library;
+mod memory;
+mod smo;
+mod tuned;
+mod warm_start;
+
+use linfa::ParamGuard;
+use linfa::composing::platt_scaling::{Platt, platt_newton_method};
+use ndarray::{Array2, ArrayView1, ArrayView2};
+use serde::{Deserialize, Serialize};
+
+pub use memory::check_memory;
+pub use warm_start::WarmStart;
+
+use super::simd::Cpu;
+use super::{Classifier, Engine, Examples, ModelSettings, class_sizes, rows_of, score_in_blocks};
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+use coupling::Coupling;
+use kernel::{Kernel, LANES, Term, Tiles};
+
+/// libsvm's and scikit-learn's stopping tolerance.
+const TOLERANCE: f64 = 1e-3;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Svm {
+    classes: usize,
+    /// The classes that had examples, rising. The others get probability 0.
+    seen: Vec<usize>,
+    gamma: f64,
+    features: usize,
+    /// The support vectors of all machines, one after another.
+    vectors: Vec<f64>,
+    /// In the order of `pairs`.
+    machines: Vec<Machine>,
+}
+
+/// Tells the first class of a pair (a positive decision) from the second.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+struct Machine {
+    /// A support vector's number, and its signed weight.
+    weights: Vec<(usize, f64)>,
+    bias: f64,
+    /// The probability is 1 / (1 + exp(a · decision + b)).
+    sigmoid: (f64, f64),
+}
+
+fn pairs(classes: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..classes).flat_map(move |first| (first + 1..classes).map(move |second| (first, second)))
+}
+
+/// Two classes to tell apart. Both occur.
+#[derive(Clone, Copy)]
+struct Problem<'a> {
+    /// One row after another.
+    values: &'a [f64],
+    features: usize,
+    is_first: &'a [bool],
+    c: f64,
+    kernel: Kernel,
+}
+
+#[derive(Debug)]
+struct Solution {
+    /// Each row's signed weight.
+    weights: Vec<f64>,
+    bias: f64,
+    /// On the problem's own rows.
+    decisions: Vec<f64>,
+}
+
+/// `accounts` names the examples, rising, so that `start` can carry their weights from one fit to the next.
+pub fn fit(
+    Examples { values, labels, classes }: Examples<'_>,
+    accounts: &[usize],
+    start: &mut WarmStart,
+    settings: &ModelSettings,
+    progress: &dyn Progress,
+) -> Result<Svm> {
+    let (sizes, features) = (class_sizes(labels, classes), values.ncols());
+    let seen: Vec<usize> = (0..classes).filter(|&class| sizes[class] > 0).collect();
+    let gamma = settings.svm_gamma.unwrap_or_else(|| {
+        let spread = features as f64 * values.var(0.0);
+        if spread > 1e-12 { 1.0 / spread } else { 1.0 }
+    });
+    let kernel = Kernel { gamma, cpu: Cpu::best() };
+
+    let mut machines = Vec::new();
+    for pair in pairs(seen.len()).map(|(first, second)| (seen[first], seen[second])) {
+        let rows: Vec<usize> =
+            (0..labels.len()).filter(|&row| labels[row] == pair.0 || labels[row] == pair.1).collect();
+        let (accounts, is_first): (Vec<usize>, Vec<bool>) =
+            rows.iter().map(|&row| (accounts[row], labels[row] == pair.0)).unzip();
+        let (values, _) = rows_of(values, &rows).into_raw_vec_and_offset();
+        let problem = Problem { values: &values, features, is_first: &is_first, c: settings.penalty(), kernel };
+        let Solution { weights, bias, decisions } = match settings.engine {
+            Engine::Tuned => tuned::solve(&problem, start.weights(pair, &accounts, &is_first), progress)?,
+            Engine::Library => library::solve(&problem)?,
+        };
+        start.keep(pair, &accounts, &weights);
+        let weights = rows.into_iter().zip(weights).filter(|(_, weight)| *weight != 0.0).collect();
+        machines.push(Machine { weights, bias, sigmoid: sigmoid(&decisions, &is_first) });
+        progress.advance(1);
+    }
+
+    let mut used: Vec<usize> = machines.iter().flat_map(|machine| &machine.weights).map(|(row, _)| *row).collect();
+    used.sort();
+    used.dedup();
+    for (vector, _) in machines.iter_mut().flat_map(|machine| &mut machine.weights) {
+        *vector = used.partition_point(|row| row < vector);
+    }
+    let (vectors, _) = rows_of(values, &used).into_raw_vec_and_offset();
+    Ok(Svm { classes, seen, gamma, features, vectors, machines })
+}
+
+/// The fit that linfa-svm makes, whose own result is private and in single precision.
+fn sigmoid(decisions: &[f64], is_first: &[bool]) -> (f64, f64) {
+    let fit =
+        |parameters| platt_newton_method(ArrayView1::from(decisions), ArrayView1::from(is_first), &parameters).ok();
+    // The fit can fail when all decisions are alike. The plain sigmoid then keeps the machine's own verdicts.
+    Platt::<f64, ()>::params().check().ok().and_then(fit).unwrap_or((-1.0, 0.0))
+}
+
+impl Machine {
+    /// `sum` is that of the weights times their vectors' kernels.
+    fn probability(&self, sum: f64) -> f64 {
+        1.0 / (1.0 + (self.sigmoid.0 * (sum + self.bias) + self.sigmoid.1).exp())
+    }
+}
+
+impl Svm {
+    pub fn is_sound(&self, features: usize, classes: usize) -> bool {
+        // Bounded numbers cannot add up to an infinity, and so not to a NaN.
+        let is_modest = |number: &f64| number.abs() < 1e100;
+        let is_sound = |machine: &Machine| {
+            machine.weights.iter().all(|(vector, weight)| *vector < self.vectors.len() / features && is_modest(weight))
+                && [machine.bias, machine.sigmoid.0, machine.sigmoid.1].iter().all(is_modest)
+        };
+        (self.classes, self.features) == (classes, features)
+            && self.seen.is_sorted_by(|a, b| a < b)
+            && self.seen.last().is_some_and(|&last| last < classes)
+            && self.gamma > 0.0
+            && self.vectors.iter().all(is_modest)
+            && self.machines.len() == pairs(self.seen.len()).count()
+            && self.machines.iter().all(is_sound)
+    }
+}
+
+impl Classifier for Svm {
+    fn probabilities(&self, values: ArrayView2<'_, f64>) -> Array2<f64> {
+        let mut terms = Vec::new();
+        for (sum, machine) in self.machines.iter().enumerate() {
+            terms.extend(machine.weights.iter().map(|&(vector, weight)| Term { vector, sum, weight }));
+        }
+        terms.sort_by_key(|term| term.vector);
+        let kernel = Kernel { gamma: self.gamma, cpu: Cpu::best() };
+        score_in_blocks(values, self.classes, 8 * LANES, |block, table| {
+            let tiles = Tiles::new(block.chunks(self.features), self.features);
+            let mut coupling = Coupling::new(self.seen.len());
+            for (tile, table) in tiles.iter().zip(table.chunks_mut(LANES * self.classes)) {
+                let mut sums = vec![[0.0; LANES]; self.machines.len()];
+                kernel.add_terms(&terms, &self.vectors, tile, &mut sums);
+                for (lane, row) in table.chunks_mut(self.classes).enumerate() {
+                    let pairwise =
+                        self.machines.iter().zip(&sums).map(|(machine, sums)| machine.probability(sums[lane]));
+                    for (&class, &probability) in self.seen.iter().zip(coupling.couple(pairwise)) {
+                        row[class] = probability;
+                    }
+                }
+            }
+        })
+    }
+}

@@ -1,0 +1,101 @@
+//! How an input differs from what a model was trained on.
+
+use ndarray::ArrayView2;
+
+use super::trained::Parts;
+use crate::features::{FeatureSet, Features, Reference, feature_named};
+use crate::support::display::{count, list, percent, some_of};
+
+/// A feature has shifted if this share of the input lies where 2 % of the training accounts did.
+const SHIFTED: f64 = 0.3;
+/// Fewer accounts than this are no population.
+const FEWEST_FOR_A_SHIFT: usize = 30;
+
+pub struct Drift<'a> {
+    model: &'a Parts,
+    values: ArrayView2<'a, f64>,
+    /// The features that the model relies on, by whether the input has any value of them.
+    lacking: Vec<usize>,
+    present: Vec<usize>,
+}
+
+impl<'a> Drift<'a> {
+    pub fn new(model: &'a Parts, features: &Features, values: ArrayView2<'a, f64>) -> Self {
+        let is_lacking = |feature: &usize| features.lacking.contains(&model.features[*feature].as_str());
+        let (lacking, present) = model.scaler.varying().into_iter().partition(is_lacking);
+        Self { model, values, lacking, present }
+    }
+
+    fn references(&self) -> impl Iterator<Item = (usize, Reference)> {
+        self.present.iter().filter_map(|&feature| Some((feature, (*self.model.references.get(feature)?)?)))
+    }
+
+    fn far(&self, account: usize) -> impl Iterator<Item = (usize, Reference)> {
+        self.references().filter(move |(feature, seen)| seen.is_far(self.values[(account, *feature)]))
+    }
+
+    /// In words; empty if there are none.
+    pub fn far_values(&self, account: usize) -> String {
+        let describe = |(index, seen): (usize, Reference)| {
+            let feature = feature_named(&self.model.features[index])?;
+            let [value, low, high] =
+                [self.values[(account, index)], seen.range[0], seen.range[1]].map(|value| feature.written(value));
+            Some(format!("{}: {value} (in training: {low} to {high})", feature.meaning))
+        };
+        Vec::from_iter(self.far(account).filter_map(describe)).join("; ")
+    }
+
+    pub fn warnings(&self, ids: &[&str]) -> Vec<String> {
+        let Self { model, values, lacking, present } = self;
+        let stand_in = if model.settings.set == FeatureSet::Paper { "0" } else { "unknown" };
+        let mut warnings = Vec::new();
+        if !lacking.is_empty() {
+            warnings.push(format!(
+                "the input lacks {} of the {} that the model relies on: {}. They count as {stand_in}, so the verdicts \
+                 may be far off; add the missing data, or train on input like this",
+                lacking.len(),
+                count(lacking.len() + present.len(), "feature"),
+                list(lacking.iter().map(|&feature| &model.features[feature]))
+            ));
+        }
+        // The extended set learns what a null means where training has any, and many of its features are mostly null.
+        let needed = match model.settings.set {
+            FeatureSet::Paper => present.clone(),
+            _ => self.references().filter(|(_, seen)| seen.is_complete).map(|(feature, _)| feature).collect(),
+        };
+        let is_incomplete = |&account: &usize| needed.iter().any(|&feature| values[(account, feature)].is_nan());
+        let incomplete = (0..ids.len()).filter(is_incomplete).count();
+        if incomplete > 0 {
+            warnings.push(format!(
+                "for {} some feature is unknown (no posts, or an empty count) and counts as {}",
+                count(incomplete, "account"),
+                if model.settings.set == FeatureSet::Paper { "0" } else { "typical; no training account lacked it" }
+            ));
+        }
+        let far = Vec::from_iter(
+            (0..ids.len()).filter(|&account| self.far(account).next().is_some()).map(|account| ids[account]),
+        );
+        if !far.is_empty() {
+            warnings.push(format!(
+                "far from the training data, where verdicts are guesses, lie {} of {}: {}; --explain says in what",
+                crate::support::display::thousands(far.len()),
+                count(ids.len(), "account"),
+                some_of(&far)
+            ));
+        }
+        let shift = |(feature, seen): (usize, Reference)| {
+            let share = values.column(feature).iter().filter(|&&value| seen.is_unusual(value)).count() as f64
+                / ids.len() as f64;
+            (share >= SHIFTED).then(|| format!("{} ({} %)", model.features[feature], percent(share)))
+        };
+        let shifted: Vec<String> = self.references().filter_map(shift).collect();
+        if ids.len() >= FEWEST_FOR_A_SHIFT && !shifted.is_empty() {
+            warnings.push(format!(
+                "the input is unlike the training data, so the model's accuracy may not carry over: many accounts lie \
+                 outside the training's 1st to 99th percentile in {}",
+                list(shifted)
+            ));
+        }
+        warnings
+    }
+}

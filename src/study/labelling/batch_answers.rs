@@ -1,0 +1,216 @@
+//! Batches coming back: which question each row answers, whose answer it is, and whether it is new.
+
+use foldhash::HashMap;
+use rusqlite::Connection;
+
+use super::batches::{DEFAULT_LABELLER, SKIP, key};
+use crate::ingest::FilledRow;
+use crate::study::store::database::rows;
+use crate::study::store::ledger::{Answer, Ledger};
+use crate::study::{Reply, Settings, Study};
+use crate::support::display::quoted;
+use crate::support::error::{Error, Result};
+
+/// What a filled file came to.
+#[derive(Debug, Default)]
+pub struct Recorded {
+    pub new: usize,
+    pub known: usize,
+    /// The new answers that belong to a withdrawn batch.
+    pub late: usize,
+}
+
+impl Recorded {
+    fn record(&mut self, answer: Option<&Answer>, database: &Connection) -> Result<()> {
+        *if answer.is_some() { &mut self.new } else { &mut self.known } += 1;
+        answer.map_or(Ok(()), |answer| answer.record(database))
+    }
+}
+
+/// A row of a batch, as it went out.
+#[derive(Clone)]
+struct Issued {
+    key: String,
+    account: String,
+    batch: u32,
+    labeller: String,
+    is_withdrawn: bool,
+}
+
+impl Study {
+    /// Records the filled rows of a batch: all of them, or none if one is wrong. Without a `labeller`, they are by the
+    /// one that the batch was made for.
+    pub fn record_batch(&mut self, filled: &[FilledRow], labeller: Option<&str>) -> Result<Recorded> {
+        let settings = &self.settings;
+        self.store.write(|database, ledger| {
+            let mut recorded = Recorded::default();
+            for (issued, answer) in match_rows(database, ledger, settings, filled, labeller)? {
+                database
+                    .prepare_cached("UPDATE batch_rows SET open = 0 WHERE key = ?1 AND open")?
+                    .execute([&issued.key])?;
+                recorded.record(answer.as_ref(), database)?;
+                recorded.late += usize::from(answer.is_some() && issued.is_withdrawn);
+            }
+            Ok(recorded)
+        })
+    }
+
+    /// Whether every filled row is in the record, so that the file can go.
+    pub fn has_recorded(&mut self, filled: &[FilledRow]) -> bool {
+        let settings = &self.settings;
+        let is_recorded = |ledger: &Ledger, (issued, answer): &(Issued, Option<Answer>)| {
+            let says_the_same = |new: &Answer| {
+                ledger.answers.iter().any(|old| old.batch_key.as_ref() == Some(&issued.key) && old.label == new.label)
+            };
+            answer.as_ref().is_none_or(says_the_same)
+        };
+        let check = |database: &Connection, ledger: &Ledger| {
+            Ok(match_rows(database, ledger, settings, filled, None)?.iter().all(|row| is_recorded(ledger, row)))
+        };
+        self.store.read(check).unwrap_or(false)
+    }
+
+    /// The key of an account's row in a list of disagreements. No batch has the number 0.
+    pub fn dispute_key(&self, account: &str) -> String {
+        key(self.reserve.seed, 0, account)
+    }
+
+    /// The account that each row of a list of disagreements means: by its key, else by its id.
+    fn disputed_accounts(&self, filled: &[FilledRow]) -> Vec<String> {
+        let disputed = self.ledger().cases.iter().filter(|(_, case)| case.was_disputed());
+        let by_key: HashMap<String, &String> =
+            disputed.map(|(account, _)| (self.dispute_key(account), account)).collect();
+        filled.iter().map(|row| by_key.get(&row.key).copied().unwrap_or(&row.id).clone()).collect()
+    }
+
+    /// Whether none of these rows would settle a disagreement that is still open, so that the file can go.
+    pub fn has_settled(&self, filled: &[FilledRow]) -> bool {
+        self.disputed_accounts(filled).iter().all(|account| self.ledger().label(account).is_some())
+    }
+
+    /// Settles disagreements, or corrects their settlement.
+    pub fn record_settlements(&mut self, filled: &[FilledRow], labeller: &str) -> Result<Recorded> {
+        let (settings, accounts) = (&self.settings, self.disputed_accounts(filled));
+        self.store.write(|database, ledger| {
+            let mut recorded = Recorded::default();
+            for (account, row) in distinct(accounts.iter().map(String::as_str).zip(filled))? {
+                let reply =
+                    Reply { account: account.to_owned(), label: Some(row.label.clone()), note: row.note.clone() };
+                let answer = reply
+                    .as_settlement(labeller, ledger, settings)
+                    .map_err(|error| row.place.clone().error(error.to_string()))?;
+                recorded.record(answer.as_ref(), database)?;
+            }
+            Ok(recorded)
+        })
+    }
+}
+
+/// The first row of each name. Fails if a later one says something else.
+fn distinct<'a, 'b>(named: impl Iterator<Item = (&'b str, &'a FilledRow)>) -> Result<Vec<(&'b str, &'a FilledRow)>> {
+    let (mut first_of, mut kept) = (HashMap::default(), Vec::new());
+    for (name, row) in named {
+        let first: &FilledRow = first_of.entry(name).or_insert_with(|| {
+            kept.push((name, row));
+            row
+        });
+        if first.label.to_lowercase() != row.label.to_lowercase() {
+            return Err(row
+                .place
+                .clone()
+                .error(format!("this account has another label in {}; keep one of them", first.place)));
+        }
+    }
+    Ok(kept)
+}
+
+/// Every row that ever went out.
+struct IssuedRows {
+    by_key: HashMap<String, Issued>,
+    /// The earliest first.
+    by_account: HashMap<String, Vec<Issued>>,
+}
+
+impl IssuedRows {
+    fn read(database: &Connection) -> Result<Self> {
+        let sql = "SELECT key, account, batch, labeller, withdrawn FROM batch_rows JOIN batches ON batch = number ORDER BY batch";
+        let mut all = Self { by_key: HashMap::default(), by_account: HashMap::default() };
+        for (key, account, batch, labeller, is_withdrawn) in rows(database, sql, ())? {
+            let row = Issued { key, account, batch, labeller, is_withdrawn };
+            all.by_account.entry(row.account.clone()).or_default().push(row.clone());
+            all.by_key.insert(row.key.clone(), row);
+        }
+        Ok(all)
+    }
+
+    fn find(&self, row: &FilledRow, labeller: Option<&str>) -> Result<&Issued> {
+        let named = self.by_account.get(&row.id).map_or(&[][..], Vec::as_slice);
+        let found = if row.key.is_empty() { by_id(&row.id, named, labeller) } else { self.by_key(&row.key, named) };
+        found.map_err(|problem| row.place.clone().error(format!("{problem}. Nothing was recorded")))
+    }
+
+    /// `named` are the rows of the account that the id beside the key names.
+    fn by_key(&self, key: &str, named: &[Issued]) -> Result<&Issued, String> {
+        let unknown =
+            || format!("the key {} is of no batch of this study; a list of disagreements needs --settle", quoted(key));
+        let keyed = self.by_key.get(key).ok_or_else(unknown)?;
+        // A spreadsheet drops leading zeros and keeps 15 digits, so only a short id can be told to be another's.
+        let cannot_be_damaged = keyed.account.len() <= 15 && !keyed.account.starts_with('0');
+        if cannot_be_damaged && named.iter().any(|other| other.batch == keyed.batch && other.key != keyed.key) {
+            return Err("the key and the id are of different rows; were only some columns sorted?".to_owned());
+        }
+        Ok(keyed)
+    }
+}
+
+fn by_id<'a>(id: &str, named: &'a [Issued], labeller: Option<&str>) -> Result<&'a Issued, String> {
+    let Some(latest) = named.last() else {
+        let remedy = "keep the `key` column, or add labels of your own with `trustbench import`";
+        return Err(format!("the row has no key, and {} is in no batch; {remedy}", quoted(id)));
+    };
+    if named.iter().all(|other| other.labeller == latest.labeller) {
+        return Ok(latest);
+    }
+    let unclear = "the row has no key, and its account went to several labellers; say whose it is with --labeller";
+    named.iter().rfind(|other| Some(&*other.labeller) == labeller).ok_or_else(|| unclear.to_owned())
+}
+
+/// Each row's place in a batch, and its answer unless that is known already.
+fn match_rows(
+    database: &Connection,
+    ledger: &Ledger,
+    settings: &Settings,
+    filled: &[FilledRow],
+    labeller: Option<&str>,
+) -> Result<Vec<(Issued, Option<Answer>)>> {
+    let issued = IssuedRows::read(database)?;
+    let found = filled.iter().map(|row| issued.find(row, labeller)).collect::<Result<Vec<_>>>()?;
+    let mut recorded_under: HashMap<&str, Vec<&Answer>> = HashMap::default();
+    for answer in &ledger.answers {
+        answer.batch_key.iter().for_each(|key| recorded_under.entry(key).or_default().push(answer));
+    }
+
+    let answer = |(key, row): (&str, &FilledRow)| {
+        let (issued, earlier) = (&issued.by_key[key], recorded_under.get(key).map_or(&[][..], Vec::as_slice));
+        // Giving a file again, with or without a name, must not turn one person into two who agree.
+        let same_person =
+            earlier.last().map(|last| &*last.labeller).filter(|&name| labeller.is_none() || name == DEFAULT_LABELLER);
+        let labeller = same_person.or(labeller).unwrap_or(&issued.labeller);
+        let is_skip = row.label.eq_ignore_ascii_case(SKIP) && settings.class_named(SKIP).is_none();
+        let reply = Reply {
+            account: issued.account.clone(),
+            label: (!is_skip).then(|| row.label.clone()),
+            note: row.note.clone(),
+        };
+        let wrong = |error: Error| {
+            let problem = format!("{error}; correct it, or write `{SKIP}`. Nothing was recorded");
+            row.place.clone().column("label").error(problem)
+        };
+        // An old file does not undo a change that was made on the page since.
+        let theirs = earlier.iter().rfind(|old| old.labeller == labeller);
+        let is_news = |new: &Answer| theirs.is_none_or(|old| (&old.label, &old.note) != (&new.label, &new.note));
+        let answer = reply.as_answer(labeller, ledger, settings).map_err(wrong)?.filter(is_news);
+        Ok((issued.clone(), answer.map(|answer| Answer { batch_key: Some(issued.key.clone()), ..answer })))
+    };
+    distinct(found.iter().map(|issued| issued.key.as_str()).zip(filled))?.into_iter().map(answer).collect()
+}

@@ -1,0 +1,108 @@
+//! Batches going out: the same loop through a spreadsheet.
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::queue::Queue;
+use super::sheet;
+use crate::output::Table;
+use crate::study::store::database::rows;
+use crate::study::store::ledger::now;
+use crate::study::{PreparedStudy, Ranking, Study};
+use crate::support::display::quoted;
+use crate::support::error::{Error, Result};
+use crate::support::seed::Seed;
+
+pub const DEFAULT_LABELLER: &str = "spreadsheet";
+/// The label with which a row is skipped.
+pub const SKIP: &str = "skip";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum BatchFormat {
+    Csv,
+    Xlsx,
+}
+
+impl BatchFormat {
+    pub fn of(path: &Path) -> Result<Self> {
+        match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+            Some("csv") => Ok(Self::Csv),
+            Some("xlsx") => Ok(Self::Xlsx),
+            _ => Err(Error::setting("output", path.display(), "a batch's name must end in .csv or .xlsx")),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct OpenBatch {
+    pub batch: u32,
+    pub labeller: String,
+    pub file: String,
+    pub unanswered: u32,
+}
+
+/// Consonants alone, which no spreadsheet takes for a number, a date or a word to correct.
+pub fn key(seed: Seed, batch: u32, account: &str) -> String {
+    const LETTERS: &[u8] = b"bcdfghjkmnpqrstv";
+    let hash = seed.child(account, batch as usize).0;
+    format!("tb{}", (0..14).map(|place| char::from(LETTERS[(hash >> (4 * place)) as usize % 16])).collect::<String>())
+}
+
+impl Study {
+    /// Holds the next `wanted` accounts until they are answered, and writes them to `path` if there is one. Gives the
+    /// batch's number and rows.
+    pub fn issue_batch(
+        &mut self,
+        path: Option<&Path>,
+        labeller: &str,
+        wanted: usize,
+        prepared: &PreparedStudy,
+        ranking: &Ranking,
+    ) -> Result<(u32, Table)> {
+        let (format, seed) = (path.map(BatchFormat::of).transpose()?, Seed(self.settings.seed));
+        // Recorded first: a file whose keys the study does not know would waste a labeller's work.
+        let (batch, issued) = self.store.write(|database, ledger| {
+            let accounts = Queue { database, ledger, prepared, ranking }.take(labeller, wanted, 0)?;
+            if accounts.is_empty() {
+                let problem =
+                    format!("nothing is left to ask {}: every account is answered, skipped or held", quoted(labeller));
+                return Err(Error::Unsuitable(format!("{problem}; `trustbench status` lists the open batches")));
+            }
+            database.execute(
+                "INSERT INTO batches (labeller, file, at) VALUES (?1, ?2, ?3)",
+                (labeller, path.map_or("a table".into(), Path::to_string_lossy), now()),
+            )?;
+            let batch = database.last_insert_rowid() as u32;
+            let issued: Vec<(String, String)> =
+                accounts.into_iter().map(|account| (key(seed, batch, &account), account)).collect();
+            let mut insert =
+                database.prepare_cached("INSERT INTO batch_rows (key, batch, account) VALUES (?1, ?2, ?3)")?;
+            issued.iter().try_for_each(|(key, account)| insert.execute((key, batch, account)).map(drop))?;
+            Ok((batch, issued))
+        })?;
+        let table = sheet::make(path.zip(format), &issued, prepared).inspect_err(|_| drop(self.withdraw(batch)))?;
+        Ok((batch, table))
+    }
+
+    /// Frees a batch's unanswered accounts for others, and gives their number.
+    pub fn withdraw(&mut self, batch: u32) -> Result<usize> {
+        self.store.write(|database, _| {
+            if database.execute("UPDATE batches SET withdrawn = 1 WHERE number = ?1", [batch])? == 0 {
+                return Err(Error::Unsuitable(format!(
+                    "there is no batch {batch}; `trustbench status` lists the open ones"
+                )));
+            }
+            Ok(database.execute("UPDATE batch_rows SET open = 0 WHERE batch = ?1 AND open", [batch])?)
+        })
+    }
+
+    pub fn open_batches(&mut self) -> Result<Vec<OpenBatch>> {
+        let sql = "SELECT number, labeller, file, count(*) FROM batches JOIN batch_rows ON batch = number WHERE open GROUP BY number";
+        let open = self.store.read(|database, _| rows(database, sql, ()))?;
+        Ok(open
+            .into_iter()
+            .map(|(batch, labeller, file, unanswered)| OpenBatch { batch, labeller, file, unanswered })
+            .collect())
+    }
+}

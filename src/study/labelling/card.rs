@@ -1,0 +1,220 @@
+//! What a labeller sees of one account. Nothing in it tells why the account was asked about.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use chrono::DateTime;
+use ndarray::Array2;
+use serde::Serialize;
+use url::{Url, form_urlencoded};
+
+use crate::features::Feature;
+use crate::study::PreparedStudy;
+use crate::support::display::{quoted, shortened};
+use crate::support::error::{Error, Result};
+use crate::support::statistics::{percentile, sorted_known};
+use crate::table::{Address, Dataset, Time};
+
+const RECENT: usize = 5;
+const MOST_SHARED: usize = 3;
+const DOMAINS: usize = 6;
+/// Domains are counted over this many of the latest posts, so that a huge timeline does not hold up the page.
+const POSTS_FOR_DOMAINS: usize = 2000;
+/// All of the paper's set, and the most unusual of the extended one.
+const COMPARISONS: usize = 19;
+/// A value is unusual if this share of accounts, or fewer, are as extreme.
+const UNUSUAL: f64 = 0.1;
+
+#[derive(Debug, Serialize)]
+pub struct Card {
+    pub id: String,
+    pub handle: String,
+    pub name: String,
+    pub bio: String,
+    pub location: String,
+    pub url: String,
+    /// `url`, if it is safe to follow.
+    pub url_link: Option<String>,
+    pub profile_link: Option<String>,
+    pub created: Option<String>,
+    pub verified: Option<bool>,
+    pub followers: Option<f64>,
+    pub friends: Option<f64>,
+    pub statuses: Option<f64>,
+    /// Its posts in the study.
+    pub posts: usize,
+    pub recent: Vec<Post>,
+    pub most_shared: Vec<Post>,
+    /// Each with its number of links.
+    pub domains: Vec<(String, usize)>,
+    /// The most unusual first.
+    pub features: Vec<Comparison>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Post {
+    pub text: String,
+    pub date: Option<String>,
+    pub is_repost: bool,
+    pub likes: Option<u64>,
+    pub reposts: Option<u64>,
+}
+
+/// A feature in plain words, against all accounts of the study.
+#[derive(Debug, Serialize)]
+pub struct Comparison {
+    pub meaning: &'static str,
+    pub value: String,
+    pub typical: String,
+    pub comparison: String,
+    /// The share of accounts below it, with ties as half.
+    pub rank: f64,
+    pub is_unusual: bool,
+}
+
+pub struct Population {
+    pub features: Vec<&'static Feature>,
+    pub values: Array2<f64>,
+    /// Each feature's known values, sorted.
+    sorted: Vec<Vec<f64>>,
+    /// Each account's posts, the latest first.
+    timelines: Vec<Vec<u32>>,
+}
+
+impl Population {
+    pub fn new(dataset: &Dataset, features: Vec<&'static Feature>, values: Array2<f64>) -> Result<Self> {
+        let mut timelines = vec![Vec::new(); dataset.account_count()];
+        dataset.authors()?.into_iter().zip(0..).for_each(|(author, post)| timelines[author as usize].push(post));
+        let dates = dataset.posts.column("created_at")?.datetime()?.physical();
+        timelines.iter_mut().for_each(|posts| posts.sort_by_cached_key(|&post| Reverse(dates.get(post as usize))));
+        Ok(Self { features, sorted: values.columns().into_iter().map(sorted_known).collect(), values, timelines })
+    }
+
+    /// Each feature's median.
+    pub fn typical(&self) -> Vec<f64> {
+        self.sorted.iter().map(|known| if known.is_empty() { f64::NAN } else { percentile(known, 50.0) }).collect()
+    }
+
+    fn compare(&self, account: usize) -> Vec<Comparison> {
+        let compare = |(index, sorted): (usize, &Vec<f64>)| {
+            let (feature, value) = (self.features[index], self.values[(account, index)]);
+            if value.is_nan() || sorted.first() == sorted.last() {
+                return None;
+            }
+            let share = |accounts: usize| accounts as f64 / sorted.len() as f64;
+            let below = share(sorted.partition_point(|&other| other < value));
+            let above = share(sorted.len() - sorted.partition_point(|&other| other <= value));
+            let (side, beyond) = if below >= above { ("higher", below) } else { ("lower", above) };
+            let comparison = if beyond > 0.5 {
+                format!("{side} than {}\u{a0}% of accounts", (beyond * 100.0).floor())
+            } else {
+                "typical".to_owned()
+            };
+            let (value, typical, rank) =
+                (feature.written(value), feature.written(percentile(sorted, 50.0)), (below + 1.0 - above) / 2.0);
+            Some((
+                beyond,
+                Comparison {
+                    meaning: feature.meaning,
+                    value,
+                    typical,
+                    comparison,
+                    rank,
+                    is_unusual: beyond >= 1.0 - UNUSUAL,
+                },
+            ))
+        };
+        let mut comparisons: Vec<(f64, Comparison)> = self.sorted.iter().enumerate().filter_map(compare).collect();
+        comparisons.sort_by(|a, b| b.0.total_cmp(&a.0));
+        comparisons.into_iter().take(COMPARISONS).map(|(_, comparison)| comparison).collect()
+    }
+}
+
+fn day(time: Option<Time>) -> Option<String> {
+    Some(DateTime::from_timestamp_millis(time?)?.date_naive().to_string())
+}
+
+fn web_link(url: &str) -> Option<String> {
+    Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https")).map(String::from)
+}
+
+fn profile_link(pattern: &str, id: &str, handle: &str) -> Option<String> {
+    let encoded = |text: &str| form_urlencoded::byte_serialize(text.as_bytes()).collect::<String>();
+    // The pattern that a study starts with is X's, and fits only X's own ids.
+    if pattern == "https://x.com/i/user/{id}" {
+        match id.split_once('@') {
+            Some(("", handle)) => return web_link(&format!("https://x.com/{}", encoded(handle))),
+            Some((name, host)) => return web_link(&format!("https://{}/@{}", encoded(host), encoded(name))),
+            None if id.starts_with("did:") => {
+                return web_link(&format!("https://bsky.app/profile/{}", encoded(id).replace("%3A", ":")));
+            }
+            None => {}
+        }
+    }
+    let is_complete = !(handle.is_empty() && pattern.contains("{handle}"));
+    web_link(&pattern.replace("{id}", &encoded(id)).replace("{handle}", &encoded(handle))).filter(|_| is_complete)
+}
+
+impl PreparedStudy {
+    pub fn handle(&self, id: &str) -> String {
+        let handle = || self.dataset.accounts.column("handle").ok()?.str().ok()?.get(self.account(id)?);
+        handle().unwrap_or_default().to_owned()
+    }
+
+    pub fn card(&self, id: &str) -> Result<Card> {
+        let account =
+            self.account(id).ok_or_else(|| Error::Unsuitable(format!("the study has no account {}", quoted(id))))?;
+        let Dataset { accounts, posts, .. } = &self.dataset;
+        let text = |name: &str| {
+            Ok::<_, Error>(shortened(accounts.column(name)?.str()?.get(account).unwrap_or_default(), 2000))
+        };
+        let count = |name: &str| Ok::<_, Error>(accounts.column(name)?.f64()?.get(account));
+        let (likes, reposts) = (posts.column("likes")?.u64()?, posts.column("reposts")?.u64()?);
+        let (texts, is_repost) = (posts.column("text")?.str()?, posts.column("is_repost")?.bool()?);
+        let (dates, urls) = (posts.column("created_at")?.datetime()?.physical(), posts.column("urls")?.list()?);
+        let post = |&row: &usize| Post {
+            text: shortened(texts.get(row).unwrap_or_default(), 2000),
+            date: day(dates.get(row)),
+            is_repost: is_repost.get(row) == Some(true),
+            likes: likes.get(row),
+            reposts: reposts.get(row),
+        };
+
+        let timeline: Vec<usize> = self.population.timelines[account].iter().map(|&row| row as usize).collect();
+        let mut shared: Vec<usize> = timeline.iter().copied().filter(|&row| reposts.get(row) > Some(0)).collect();
+        shared.sort_by_cached_key(|&row| Reverse((reposts.get(row), likes.get(row))));
+        let mut links: BTreeMap<String, usize> = BTreeMap::new();
+        for urls in timeline.iter().take(POSTS_FOR_DOMAINS).filter_map(|&row| urls.get_as_series(row)) {
+            urls.str()?
+                .iter()
+                .flatten()
+                .filter_map(Address::parse)
+                .for_each(|address| *links.entry(address.host).or_default() += 1);
+        }
+        let mut domains = Vec::from_iter(links);
+        domains.sort_by_key(|(_, links)| Reverse(*links));
+        domains.truncate(DOMAINS);
+
+        let (handle, url) = (text("handle")?, text("url")?);
+        Ok(Card {
+            id: id.to_owned(),
+            name: text("name")?,
+            bio: text("bio")?,
+            location: text("location")?,
+            url_link: web_link(&url),
+            profile_link: profile_link(&self.settings.profile_link, id, &handle),
+            created: day(accounts.column("created_at")?.datetime()?.physical().get(account)),
+            verified: accounts.column("verified")?.bool()?.get(account),
+            followers: count("followers")?,
+            friends: count("friends")?,
+            statuses: count("statuses")?,
+            posts: timeline.len(),
+            recent: timeline.iter().take(RECENT).map(post).collect(),
+            most_shared: shared.iter().take(MOST_SHARED).map(post).collect(),
+            domains,
+            features: self.population.compare(account),
+            handle,
+            url,
+        })
+    }
+}

@@ -1,0 +1,59 @@
+//! The labels that are likeliest to be wrong: those that a model which did not learn from them finds improbable.
+
+use serde::Serialize;
+
+use crate::learn::{Examples, class_sizes, rows_of, verdict};
+use crate::study::PreparedStudy;
+use crate::support::display::thousands;
+use crate::support::error::{Error, Result};
+use crate::support::seed::Seed;
+
+/// With fewer, the model's doubts are not worth a labeller's time.
+const FEWEST_LABELS: usize = 50;
+/// Chosen accounts are hard ones, so a near tie says nothing against a label.
+const LEAST_LEAD: f64 = 0.4;
+
+#[derive(Debug, Serialize)]
+pub struct SuspectLabel {
+    pub account: String,
+    pub label: String,
+    /// The class that the model prefers.
+    pub verdict: String,
+    /// The model's probability of the label.
+    pub p_label: f64,
+}
+
+impl PreparedStudy {
+    /// Among the training labels, the least probable first. Audit labels are not for this: to look again only at those
+    /// that the model contradicts would flatter its accuracy.
+    pub fn suspect_labels(&self, mut labels: Vec<(usize, usize)>) -> Result<Vec<SuspectLabel>> {
+        if labels.len() < FEWEST_LABELS || self.scaled.ncols() == 0 {
+            return Err(Error::Unsuitable(format!(
+                "finding doubtful labels takes {FEWEST_LABELS} training labels and features that vary; the study has {} such labels",
+                thousands(labels.len())
+            )));
+        }
+        labels.sort_unstable();
+        let (accounts, answers): (Vec<usize>, Vec<usize>) = labels.iter().copied().unzip();
+        let values = rows_of(self.scaled.view(), &accounts);
+        let examples = Examples { values: values.view(), labels: &answers, classes: self.classes.len() };
+        let probabilities = self.recipe().held_out(examples, Seed(self.settings.seed))?;
+        let suspect = |(row, (account, class)): (ndarray::ArrayView1<'_, f64>, (usize, usize))| {
+            (row[verdict(row)] - row[class] >= LEAST_LEAD).then(|| SuspectLabel {
+                account: self.ids[account].clone(),
+                label: self.classes[class].clone(),
+                verdict: self.classes[verdict(row)].clone(),
+                p_label: row[class],
+            })
+        };
+        let mut suspects = Vec::from_iter(probabilities.rows().into_iter().zip(labels).filter_map(suspect));
+        // Where most of a class is doubted, the model has not learnt that class. To follow it would erase the class.
+        for (class, size) in self.classes.iter().zip(class_sizes(&answers, self.classes.len())) {
+            if suspects.iter().filter(|suspect| suspect.label == *class).count() * 2 > size {
+                suspects.retain(|suspect| suspect.label != *class);
+            }
+        }
+        suspects.sort_by(|a, b| a.p_label.total_cmp(&b.p_label));
+        Ok(suspects)
+    }
+}

@@ -1,0 +1,156 @@
+//! One account at a time: leases, answers, undo, and settling a disagreement.
+
+use rusqlite::Connection;
+use serde::Deserialize;
+
+use super::queue::Queue;
+use crate::study::store::database::rows;
+use crate::study::store::ledger::{Action, Answer, Case, Ledger, now};
+use crate::study::{PreparedStudy, Ranking, Settings, Study};
+use crate::support::display::quoted;
+use crate::support::error::{Error, Result};
+
+/// Questions are added this many at a time: few, so that they come from a recent model, yet enough to hide the audit.
+const QUESTIONS_AT_ONCE: usize = 10;
+const LONGEST_NOTE: usize = 2000;
+
+/// What a labeller says of an account.
+#[derive(Debug, Deserialize)]
+pub struct Reply {
+    pub account: String,
+    /// `None` skips it.
+    pub label: Option<String>,
+    #[serde(default)]
+    pub note: String,
+}
+
+impl Reply {
+    /// The record of this reply, or `None` if it says what the labeller has said already.
+    pub fn as_answer(&self, labeller: &str, ledger: &Ledger, settings: &Settings) -> Result<Option<Answer>> {
+        let label = self.class(settings)?;
+        let before = ledger.standing(&self.account, labeller);
+        let action = match (before, label) {
+            (Some(_), _) => Action::Change,
+            (None, Some(_)) => Action::Label,
+            (None, None) => Action::Skip,
+        };
+        let answer = Answer::new(&self.account, labeller, action, label, &self.note);
+        Ok(before.is_none_or(|before| (&before.label, &before.note) != (&answer.label, &answer.note)).then_some(answer))
+    }
+
+    /// The record of this reply as a settlement, or `None` if the account has that label already.
+    pub fn as_settlement(&self, labeller: &str, ledger: &Ledger, settings: &Settings) -> Result<Option<Answer>> {
+        let (label, case) = (self.class(settings)?, ledger.cases.get(&self.account));
+        match label {
+            Some(_) if ledger.label(&self.account) == label => Ok(None),
+            Some(_) if case.is_some_and(Case::was_disputed) => {
+                Ok(Some(Answer::new(&self.account, labeller, Action::Settle, label, &self.note)))
+            }
+            Some(_) => Err(Error::Unsuitable(format!(
+                "labellers do not disagree on account {}, so there is nothing to settle",
+                quoted(&self.account)
+            ))),
+            None => Err(Error::Unsuitable("a disagreement is settled with a class, not a skip".to_owned())),
+        }
+    }
+
+    fn class<'a>(&self, settings: &'a Settings) -> Result<Option<&'a str>> {
+        if self.note.chars().count() > LONGEST_NOTE {
+            return Err(Error::Unsuitable(format!("a note may have {LONGEST_NOTE} characters at most")));
+        }
+        let class = |label| {
+            settings
+                .class_named(label)
+                .map(String::as_str)
+                .ok_or_else(|| Error::Unsuitable(settings.no_such_class(label)))
+        };
+        self.label.as_deref().map(class).transpose()
+    }
+}
+
+fn lease(database: &Connection, account: &str, labeller: &str, settings: &Settings) -> Result<()> {
+    let until = now() + i64::from(settings.lease_seconds) * 1000;
+    database.execute(
+        "INSERT OR REPLACE INTO leases (account, labeller, until) VALUES (?1, ?2, ?3)",
+        (account, labeller, until),
+    )?;
+    Ok(())
+}
+
+impl Study {
+    /// The account that a labeller holds, or else a new one for them. `None` when nothing is left for them.
+    pub fn next_account(
+        &mut self,
+        labeller: &str,
+        prepared: &PreparedStudy,
+        ranking: &Ranking,
+    ) -> Result<Option<String>> {
+        let settings = &self.settings;
+        self.store.write(|database, ledger| {
+            database.execute("DELETE FROM leases WHERE until <= ?1", [now()])?;
+            let held = rows::<(String,)>(
+                database,
+                "SELECT account FROM leases WHERE labeller = ?1 ORDER BY number DESC",
+                [labeller],
+            )?;
+            let account = match held.into_iter().find(|(account,)| ledger.standing(account, labeller).is_none()) {
+                Some((account,)) => Some(account),
+                None => Queue { database, ledger, prepared, ranking }.take(labeller, 1, QUESTIONS_AT_ONCE)?.pop(),
+            };
+            account.iter().try_for_each(|account| lease(database, account, labeller, settings))?;
+            Ok(account)
+        })
+    }
+
+    /// Records an answer, or a change to one. It is taken even if the lease has run out: work is not thrown away.
+    pub fn answer(&mut self, labeller: &str, reply: &Reply) -> Result<()> {
+        let settings = &self.settings;
+        self.store.write(|database, ledger| {
+            if ledger.cases.get(&reply.account).is_none_or(|case| case.question.is_none()) {
+                return Err(Error::Unsuitable(format!("account {} was not asked about", quoted(&reply.account))));
+            }
+            reply.as_answer(labeller, ledger, settings)?.iter().try_for_each(|answer| answer.record(database))?;
+            database.execute("DELETE FROM leases WHERE account = ?1 AND labeller = ?2", (&reply.account, labeller))?;
+            Ok(())
+        })
+    }
+
+    /// Asks about `count` accounts and has `reply` answer them on the spot, as a simulated labeller does.
+    pub fn answer_at_once(
+        &mut self,
+        labeller: &str,
+        count: usize,
+        prepared: &PreparedStudy,
+        reply: impl Fn(String) -> Reply,
+    ) -> Result<()> {
+        let (settings, ranking) = (&self.settings, &prepared.rank(&self.store.ledger, count)?);
+        self.store.write(|database, ledger| {
+            for account in (Queue { database, ledger, prepared, ranking }).take(labeller, count, 0)? {
+                reply(account)
+                    .as_answer(labeller, ledger, settings)?
+                    .iter()
+                    .try_for_each(|answer| answer.record(database))?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Takes back a labeller's answer, and makes that account their next.
+    pub fn undo(&mut self, labeller: &str, account: &str) -> Result<()> {
+        let settings = &self.settings;
+        self.store.write(|database, ledger| {
+            if ledger.standing(account, labeller).is_some() {
+                Answer::new(account, labeller, Action::Undo, None, "").record(database)?;
+                lease(database, account, labeller, settings)?;
+            }
+            Ok(())
+        })
+    }
+
+    pub fn settle(&mut self, labeller: &str, reply: &Reply) -> Result<()> {
+        let settings = &self.settings;
+        self.store.write(|database, ledger| {
+            reply.as_settlement(labeller, ledger, settings)?.iter().try_for_each(|answer| answer.record(database))
+        })
+    }
+}

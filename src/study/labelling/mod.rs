@@ -1,0 +1,10 @@
+//! Asking people for labels. One queue decides who gets which account. The page leases accounts from it one at a time,
+//! and spreadsheets take them in batches.
+
+pub mod batch_answers;
+pub mod batches;
+pub mod card;
+pub mod label_errors;
+pub mod leases;
+mod queue;
+mod sheet;

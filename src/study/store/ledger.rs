@@ -1,0 +1,239 @@
+//! The append-only record of questions and answers, and what it adds up to for each account.
+
+use foldhash::HashMap;
+use rusqlite::Connection;
+
+use super::database::rows;
+use crate::support::display::quoted;
+use crate::support::error::{Error, Result};
+use crate::table::Time;
+
+/// Imported labels are recorded under this name.
+pub const IMPORTER: &str = "import";
+/// The reason for a question that was drawn at random.
+pub const AUDIT: &str = "audit";
+/// An account that this many labellers could not judge is not asked about again.
+const MOST_SKIPS: usize = 2;
+const LONGEST_NAME: usize = 40;
+
+pub fn now() -> Time {
+    chrono::Utc::now().timestamp_millis()
+}
+
+/// A labeller's name as it is recorded: in lower case, so that one person does not become two.
+pub fn labeller_name(name: &str) -> Result<String> {
+    let recorded = name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+    if recorded.is_empty()
+        || recorded == IMPORTER
+        || recorded.chars().count() > LONGEST_NAME
+        || recorded.contains(char::is_control)
+    {
+        return Err(Error::setting(
+            "labeller",
+            quoted(name),
+            format!("a name has 1 to {LONGEST_NAME} characters, and is not `{IMPORTER}`"),
+        ));
+    }
+    Ok(recorded)
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Action {
+    Label,
+    Skip,
+    /// A later correction, when the labeller may have seen another's answer.
+    Change,
+    Undo,
+    Settle,
+    Import,
+}
+
+impl Action {
+    const NAMES: [(Self, &str); 6] = [
+        (Self::Label, "label"),
+        (Self::Skip, "skip"),
+        (Self::Change, "change"),
+        (Self::Undo, "undo"),
+        (Self::Settle, "settle"),
+        (Self::Import, "import"),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize].1
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Answer {
+    pub account: String,
+    pub labeller: String,
+    pub action: Action,
+    pub label: Option<String>,
+    pub note: String,
+    pub batch_key: Option<String>,
+    pub at: Time,
+}
+
+impl Answer {
+    pub fn new(account: &str, labeller: &str, action: Action, label: Option<&str>, note: &str) -> Self {
+        let (account, labeller, note) = (account.to_owned(), labeller.to_owned(), note.trim().to_owned());
+        Self { account, labeller, action, label: label.map(str::to_owned), note, batch_key: None, at: now() }
+    }
+
+    pub fn record(&self, database: &Connection) -> Result<()> {
+        let Self { account, labeller, action, label, note, batch_key, at } = self;
+        let sql = "INSERT INTO answers (account, labeller, action, label, note, batch_key, at) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)";
+        database.prepare_cached(sql)?.execute((account, labeller, action.name(), label, note, batch_key, at))?;
+        Ok(())
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Question {
+    pub reason: String,
+    pub model_labels: u32,
+    /// How many labellers should answer it.
+    pub opinions: u32,
+}
+
+/// One labeller's standing answer on an account.
+#[derive(Debug, Clone)]
+pub struct Opinion {
+    pub labeller: String,
+    /// `None` for a skip.
+    pub label: Option<String>,
+    /// Its place in `Ledger::answers`.
+    pub answer: usize,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Case {
+    pub question: Option<Question>,
+    pub opinions: Vec<Opinion>,
+    /// Each labeller's first label, on which agreement is measured. Once there are two, either may have seen the
+    /// other's, so not even an undo removes one.
+    pub blind: Vec<(String, String)>,
+    /// It stands until somebody answers again.
+    settled: Option<String>,
+    /// The place of its first answer.
+    pub first_answer: Option<usize>,
+}
+
+impl Case {
+    fn labels(&self) -> impl Iterator<Item = &str> {
+        self.opinions.iter().filter_map(|opinion| opinion.label.as_deref())
+    }
+
+    /// `None` while nobody has labelled it, or labellers disagree.
+    pub fn label(&self) -> Option<&str> {
+        self.settled
+            .as_deref()
+            .or_else(|| self.labels().next().filter(|first| self.labels().all(|label| label == *first)))
+    }
+
+    pub fn is_disputed(&self) -> bool {
+        self.label().is_none() && self.labels().next().is_some()
+    }
+
+    /// Whether its labellers differ, settled or not.
+    pub fn was_disputed(&self) -> bool {
+        self.labels().min() != self.labels().max()
+    }
+
+    pub fn opinion_of(&self, labeller: &str) -> Option<&Opinion> {
+        self.opinions.iter().find(|opinion| opinion.labeller == labeller)
+    }
+
+    pub fn is_open_to(&self, labeller: &str) -> bool {
+        let labels = self.labels().count();
+        self.question.as_ref().is_some_and(|question| labels < question.opinions as usize)
+            && self.opinions.len() - labels < MOST_SKIPS
+            && self.opinion_of(labeller).is_none()
+    }
+
+    fn apply(&mut self, answer: &Answer, place: usize) {
+        self.first_answer.get_or_insert(place);
+        let Answer { labeller, label, action, .. } = answer;
+        if *action == Action::Settle {
+            return self.settled.clone_from(label);
+        }
+        let before =
+            self.opinions.iter().position(|opinion| opinion.labeller == *labeller).map(|at| self.opinions.remove(at));
+        // A note alone does not reopen what was settled.
+        if *action == Action::Undo || before.as_ref().and_then(|before| before.label.as_ref()) != label.as_ref() {
+            self.settled = None;
+        }
+        match (action, label) {
+            (Action::Undo, _) if self.blind.len() < 2 => return self.blind.retain(|(who, _)| who != labeller),
+            (Action::Undo, _) => return,
+            (Action::Label, Some(label)) if self.blind.iter().all(|(who, _)| who != labeller) => {
+                self.blind.push((labeller.clone(), label.clone()))
+            }
+            _ => {}
+        }
+        self.opinions.push(Opinion { labeller: labeller.clone(), label: label.clone(), answer: place });
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Ledger {
+    pub answers: Vec<Answer>,
+    /// The accounts asked about, in order.
+    pub asked: Vec<String>,
+    pub audit_questions: usize,
+    pub cases: HashMap<String, Case>,
+}
+
+impl Ledger {
+    /// Rows are numbered from 1 with no gaps, as none is ever removed.
+    pub fn catch_up(&mut self, database: &Connection) -> Result<()> {
+        let sql = "SELECT account, reason, model_labels, opinions FROM questions WHERE number > ?1 ORDER BY number";
+        for (account, reason, model_labels, opinions) in
+            rows::<(String, String, _, _)>(database, sql, [self.asked.len() as i64])?
+        {
+            self.audit_questions += usize::from(reason == AUDIT);
+            self.cases.entry(account.clone()).or_default().question = Some(Question { reason, model_labels, opinions });
+            self.asked.push(account);
+        }
+        let sql = "SELECT action, account, labeller, label, note, batch_key, at FROM answers WHERE number > ?1 ORDER BY number";
+        for (action, account, labeller, label, note, batch_key, at) in
+            rows::<(String, _, _, _, _, _, _)>(database, sql, [self.answers.len() as i64])?
+        {
+            let unknown = || {
+                Error::Unsuitable(format!(
+                    "the study has an answer of the unknown kind {}; upgrade trustbench",
+                    quoted(&action)
+                ))
+            };
+            let (action, _) = Action::NAMES.into_iter().find(|(_, name)| *name == action).ok_or_else(unknown)?;
+            let answer = Answer { account, labeller, action, label, note, batch_key, at };
+            self.cases.entry(answer.account.clone()).or_default().apply(&answer, self.answers.len());
+            self.answers.push(answer);
+        }
+        Ok(())
+    }
+
+    pub fn label(&self, account: &str) -> Option<&str> {
+        self.cases.get(account)?.label()
+    }
+
+    /// The answer that stands as a labeller's opinion on an account.
+    pub fn standing(&self, account: &str, labeller: &str) -> Option<&Answer> {
+        Some(&self.answers[self.cases.get(account)?.opinion_of(labeller)?.answer])
+    }
+
+    /// A labeller's standing answers, the latest first.
+    pub fn history<'a>(&'a self, labeller: &'a str) -> impl Iterator<Item = &'a Answer> {
+        let stands = |answer: &&Answer| {
+            self.standing(&answer.account, &answer.labeller).is_some_and(|standing| std::ptr::eq(standing, *answer))
+        };
+        self.answers.iter().rev().filter(move |answer| answer.labeller == labeller).filter(stands)
+    }
+
+    /// The accounts on which labellers disagree, by id.
+    pub fn disputed(&self) -> Vec<(&String, &Case)> {
+        let mut disputed: Vec<_> = self.cases.iter().filter(|(_, case)| case.is_disputed()).collect();
+        disputed.sort_unstable_by_key(|(account, _)| *account);
+        disputed
+    }
+}

@@ -1,0 +1,174 @@
+//! `study.toml`: the part of a study that its owner edits.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use toml_edit::{DocumentMut, Value};
+
+use crate::active::{AUDIT_SHARE, StopSettings, Strategy};
+use crate::features::FeatureSet;
+use crate::ingest::read_small_text;
+use crate::learn::{ModelKind, ModelSettings};
+use crate::support::display::{quoted, some_of};
+use crate::support::error::{Error, Place, Result};
+
+pub const FORMAT: u32 = 1;
+const TEMPLATE: &str = include_str!("study.toml");
+
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    format: u32,
+    /// In the order of their keys on the page.
+    pub classes: Vec<String>,
+    pub guidelines: String,
+    pub profile_link: String,
+    pub seed: u64,
+    pub set: FeatureSet,
+    pub model: ModelKind,
+    pub strategy: Strategy,
+    pub round: usize,
+    pub audit_share: f64,
+    pub overlap: f64,
+    pub lease_seconds: u32,
+    pub show_guess: bool,
+    pub show_reasons: bool,
+    pub trusted: Option<String>,
+    /// Relative to the study's folder.
+    pub sources: Vec<PathBuf>,
+    pub parameters: ModelSettings,
+    pub stopping: StopSettings,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            format: FORMAT,
+            classes: ["trustworthy", "untrustworthy"].map(str::to_owned).to_vec(),
+            guidelines: String::new(),
+            profile_link: String::new(),
+            seed: 0,
+            set: FeatureSet::Paper,
+            model: ModelKind::Forest,
+            strategy: Strategy::Diverse,
+            round: 100,
+            audit_share: AUDIT_SHARE,
+            overlap: 0.1,
+            lease_seconds: 900,
+            show_guess: false,
+            show_reasons: true,
+            trusted: None,
+            sources: Vec::new(),
+            parameters: ModelSettings::default(),
+            stopping: StopSettings::default(),
+        }
+    }
+}
+
+/// New values for keys of `study.toml`, such as `seed` or `parameters.engine`.
+pub type Changes = Vec<(&'static str, Value)>;
+
+impl Settings {
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::parse(&read_small_text(path, "settings")?.0, path)
+    }
+
+    /// The file's text, or a new study's, with these changes and its comments kept; and the settings that it gives.
+    pub fn changed(path: &Path, changes: &Changes) -> Result<(String, Self)> {
+        let text = if path.exists() { read_small_text(path, "settings")?.0 } else { TEMPLATE.to_owned() };
+        Self::parse(&text, path)?;
+        let mut document: DocumentMut = text.parse().map_err(Error::library("toml_edit"))?;
+        for (key, value) in changes {
+            let item = match key.split_once('.') {
+                Some((table, key)) => &mut document.entry(table).or_insert(toml_edit::table())[key],
+                None => &mut document[key],
+            };
+            *item = value.clone().into();
+        }
+        let text = document.to_string();
+        let settings: Self = toml::from_str(&text).map_err(|error| Place::in_toml(path, &text, &error))?;
+        settings.check()?;
+        Ok((text, settings))
+    }
+
+    fn parse(text: &str, path: &Path) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: u64,
+        }
+        let Version { format } = toml::from_str(text).map_err(|error| Place::in_toml(path, text, &error))?;
+        check_format(format, path)?;
+        let settings: Self = toml::from_str(text).map_err(|error| Place::in_toml(path, text, &error))?;
+        match settings.check() {
+            Err(Error::Setting { name, value, expected }) => {
+                let key = name.trim_start_matches("stop-").replace('-', "_");
+                Err(Place::file(path).error(format!("{key} = {value}: {expected}")))
+            }
+            outcome => outcome.map(|()| settings),
+        }
+    }
+
+    fn check(&self) -> Result<()> {
+        let is_fit = |(index, class): (usize, &String)| {
+            !class.is_empty()
+                && class.trim() == class
+                && self.class_named(class) == Some(&self.classes[index])
+                && !self.classes[..index].contains(class)
+        };
+        if !(2..=100).contains(&self.classes.len()) || !self.classes.iter().enumerate().all(is_fit) {
+            return Err(Error::setting(
+                "classes",
+                some_of(&self.classes),
+                "a study needs 2 to 100 classes, with different names",
+            ));
+        }
+        if !(self.profile_link.is_empty()
+            || ["https://", "http://"].iter().any(|scheme| self.profile_link.starts_with(scheme)))
+        {
+            return Err(Error::setting(
+                "profile-link",
+                quoted(&self.profile_link),
+                "it must start with https://, or be empty",
+            ));
+        }
+        Error::check_range("round", self.round, 1, 1_000_000)?;
+        Error::check_range("audit-share", self.audit_share, 0.0, 0.9)?;
+        Error::check_range("overlap", self.overlap, 0.0, 1.0)?;
+        Error::check_range("lease-seconds", self.lease_seconds, 1, 31_536_000)?;
+        self.stopping.check()?;
+        self.parameters.check()
+    }
+
+    /// The class that a labeller means, in whatever letter case.
+    pub fn class_named(&self, label: &str) -> Option<&String> {
+        let label = label.trim().to_lowercase();
+        self.classes.iter().find(|class| class.to_lowercase() == label)
+    }
+
+    pub fn no_such_class(&self, label: &str) -> String {
+        format!("{} is none of the study's classes, {}", quoted(label), some_of(&self.classes))
+    }
+}
+
+pub fn check_format(format: u64, path: &Path) -> Result<()> {
+    if format > u64::from(FORMAT) {
+        let problem = format!(
+            "the study has format {format}, which is newer than this trustbench reads ({FORMAT}); upgrade trustbench"
+        );
+        return Err(Place::file(path).error(problem));
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_studys_file_states_the_defaults_and_keeps_its_comments_when_changed() {
+        let (text, settings) = Settings::changed(Path::new("no such file"), &vec![("seed", 7.into())]).unwrap();
+        let Settings { guidelines, profile_link, .. } = settings.clone();
+        assert_eq!(settings, Settings { seed: 7, guidelines, profile_link, ..Settings::default() });
+        assert_eq!(text, TEMPLATE.replace("seed = 0", "seed = 7"));
+    }
+}

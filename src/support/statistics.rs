@@ -1,0 +1,51 @@
+//! Percentiles, interpolation, and the interval of a share.
+
+use ndarray::ArrayView1;
+use serde::Serialize;
+
+/// The values that are not NaN, rising.
+pub fn sorted_known(values: ArrayView1<'_, f64>) -> Vec<f64> {
+    let mut known: Vec<f64> = values.iter().copied().filter(|value| !value.is_nan()).collect();
+    known.sort_unstable_by(f64::total_cmp);
+    known
+}
+
+/// With linear interpolation, as numpy's default. `sorted` is not empty.
+pub fn percentile(sorted: &[f64], percent: f64) -> f64 {
+    let rank = percent / 100.0 * (sorted.len() - 1) as f64;
+    let (below, above) = (sorted[rank.floor() as usize], sorted[rank.ceil() as usize]);
+    below + (above - below) * rank.fract()
+}
+
+/// The line through `knots`, whose first values rise, and level beyond their ends. `None` if there are none.
+pub fn interpolated(knots: &[(f64, f64)], value: f64) -> Option<f64> {
+    let above = knots.partition_point(|(knot, _)| *knot <= value);
+    match (knots[..above].last(), knots.get(above)) {
+        (Some((low, from)), Some((high, to))) => Some((from + (to - from) * ((value - low) / (high - low))).min(*to)),
+        (below, above) => below.or(above).map(|(_, end)| *end),
+    }
+}
+
+/// Wilson's 95 % interval.
+pub fn wilson(share: f64, trials: usize) -> [f64; 2] {
+    const Z: f64 = 1.959_963_984_540_054;
+    let n = trials as f64;
+    let centre = share + Z * Z / (2.0 * n);
+    let half = Z * (share * (1.0 - share) / n + Z * Z / (4.0 * n * n)).sqrt();
+    let bound = |end: f64| end / (1.0 + Z * Z / n);
+    [bound(centre - half).clamp(0.0, share), bound(centre + half).clamp(share, 1.0)]
+}
+
+/// A share, with Wilson's 95 % interval.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct Estimate {
+    pub value: f64,
+    pub ci: [f64; 2],
+}
+
+impl Estimate {
+    pub fn of(hits: usize, trials: usize) -> Option<Self> {
+        let value = hits as f64 / trials as f64;
+        (trials > 0).then(|| Self { value, ci: wilson(value, trials) })
+    }
+}
