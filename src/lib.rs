@@ -48,6 +48,7 @@ pub use evaluate::{
 pub use features::{Clip, FeatureSet};
 pub use indices::{Conversations, CredRankSettings, IndexSettings, Indices};
 pub use ingest::{DateOrder, ReadOptions};
+pub use learn::declared_settings::*;
 pub use learn::{Criterion, Engine, Estimator, FittedEstimator, ModelKind, ModelSettings};
 pub use model::{Model, PredictSettings, Prediction, TrainSettings};
 pub use output::Table;
@@ -65,7 +66,7 @@ pub fn read(inputs: &[impl AsRef<Path>], options: &ReadOptions, progress: &dyn P
                 let problem = "--labels and --map do not apply to a study; give them to `trustbench import`";
                 return Err(Error::Unsuitable(problem.to_owned()));
             }
-            study::Study::open(folder.as_ref())?.dataset()
+            study::Study::open(folder.as_ref())?.dataset(&options.features)
         }
         _ => read_onto(None, inputs, options, progress),
     }
@@ -78,17 +79,13 @@ fn read_onto(
     progress: &dyn Progress,
 ) -> Result<Dataset> {
     let inputs: Vec<&Path> = inputs.iter().map(AsRef::as_ref).collect();
-    ingest::read(before, &inputs, options, &supplied(), progress)
-}
-
-/// The accounts columns that are kept beside the profile.
-fn supplied() -> Vec<table::Supplied> {
-    features::supplied().chain(indices::supplied()).collect()
+    ingest::read(before, &inputs, options, &features::supplied(), progress)
 }
 
 /// `id`, `handle` and the 19 features of each account, sorted by id. With a `scale`, they are clipped and scaled.
 pub fn features(dataset: &Dataset, scale: Option<Clip>, progress: &dyn Progress) -> Result<Table> {
-    features::Features::paper(dataset, progress)?.table(scale).map(Table)
+    let context = features::Context { dataset, indices: None, as_of: None, conventions: &Default::default() };
+    features::FeatureTable::compute_in(&context, FeatureSet::Paper, progress)?.output(scale).map(Table)
 }
 
 /// `id`, `handle` and the extended set of features, sorted by id. If `scaled`, each is its quantile among the accounts.
@@ -99,8 +96,9 @@ pub fn extended_features(
     progress: &dyn Progress,
 ) -> Result<Table> {
     let rules = indices::Rules::load(settings, false)?;
-    let features = features::Features::compute(dataset, FeatureSet::Extended, &rules, None, progress)?;
-    features.table(scaled.then(Clip::default)).map(Table)
+    let features =
+        features::FeatureTable::compute(dataset, FeatureSet::Extended, &rules, &Default::default(), progress)?;
+    features.output(scaled.then(Clip::default)).map(Table)
 }
 
 /// The four rule-based indices of each account. They need no labels.

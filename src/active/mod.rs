@@ -1,122 +1,16 @@
 //! Pool-based active learning: fit on the labelled accounts, score the rest, ask for the most informative.
+//!
+//! `pool` does one round, in which one of the `strategies/` chooses. `spread` chooses before there is a model, and
+//! `stopping` says when more labels will not help. Studies, `evaluate` and the library's loop all share these.
 
-mod diverse;
+mod pool;
 mod spread;
 mod stopping;
-mod strategy;
+mod strategies;
 
-use ndarray::{Array2, ArrayView2};
-
+pub use pool::{Pool, Scores, can_guide};
 pub use stopping::{STOP_SET, StopAdvice, StopSettings, Verdicts, agreements};
-pub use strategy::Strategy;
-
-use crate::learn::{Classifier, Examples, Learner, WarmStart, rows_of, verdict};
-use crate::support::error::Result;
-use crate::support::seed::Seed;
+pub use strategies::Strategy;
 
 /// The usual share of a batch that is drawn at random, to measure accuracy.
 pub const AUDIT_SHARE: f64 = 0.2;
-
-/// Scaled accounts, and the labels given so far.
-#[derive(Clone)]
-pub struct Pool<'a> {
-    values: ArrayView2<'a, f64>,
-    labels: Vec<Option<usize>>,
-    is_withheld: Vec<bool>,
-    classes: usize,
-    start: WarmStart,
-}
-
-impl<'a> Pool<'a> {
-    pub fn new(values: ArrayView2<'a, f64>, classes: usize) -> Self {
-        let (labels, is_withheld) = (vec![None; values.nrows()], vec![false; values.nrows()]);
-        Self { values, labels, is_withheld, classes, start: WarmStart::default() }
-    }
-
-    pub fn label(&mut self, account: usize, class: usize) {
-        self.labels[account] = Some(class);
-    }
-
-    /// Keeps an account from being asked about.
-    pub fn withhold(&mut self, account: usize) {
-        self.is_withheld[account] = true;
-    }
-
-    fn open(&self) -> Vec<usize> {
-        (0..self.labels.len()).filter(|&row| self.labels[row].is_none() && !self.is_withheld[row]).collect()
-    }
-
-    /// With no model to ask: the accounts in an order that covers the feature space.
-    pub fn spread(&self, seed: Seed) -> Vec<usize> {
-        let labelled: Vec<usize> = (0..self.labels.len()).filter(|&row| self.labels[row].is_some()).collect();
-        spread::order(self.values, &labelled, self.open(), seed)
-    }
-
-    /// Fits on the labelled accounts, going on from this pool's last fit. The order of labelling does not matter.
-    pub fn fit<L: Learner>(&mut self, learner: &L, seed: Seed) -> Result<L::Fitted> {
-        let labelled = self.labels.iter().enumerate().filter_map(|(row, class)| Some((row, (*class)?)));
-        let (rows, labels): (Vec<usize>, Vec<usize>) = labelled.unzip();
-        let values = rows_of(self.values, &rows);
-        let examples = Examples { values: values.view(), labels: &labels, classes: self.classes };
-        learner.refit(examples, &rows, &mut self.start, seed)
-    }
-
-    /// Scores the `monitored` accounts, and the open ones if one of the strategies needs them. None is scored twice.
-    pub fn score(&self, model: &impl Classifier, strategies: &[Strategy], monitored: &[usize]) -> Scores<'a> {
-        let open = self.open();
-        let mut rows =
-            if strategies.iter().any(|&strategy| strategy != Strategy::Random) { open.clone() } else { vec![] };
-        let scored_open = rows.len();
-        let mut place = |&account: &usize| {
-            rows[..scored_open].binary_search(&account).unwrap_or_else(|_| {
-                rows.push(account);
-                rows.len() - 1
-            })
-        };
-        let places: Vec<usize> = monitored.iter().map(&mut place).collect();
-        let probabilities = model.probabilities(rows_of(self.values, &rows).view());
-        let verdicts = places.into_iter().map(|place| verdict(probabilities.row(place))).collect();
-        Scores { values: self.values, open, probabilities, verdicts }
-    }
-}
-
-/// What one model makes of a pool.
-pub struct Scores<'a> {
-    values: ArrayView2<'a, f64>,
-    open: Vec<usize>,
-    /// The open accounts come first, if they were scored.
-    probabilities: Array2<f64>,
-    /// On the monitored accounts.
-    pub verdicts: Vec<usize>,
-}
-
-impl Scores<'_> {
-    /// The next accounts to label, the most informative first. Fewer than `batch`, or none, when the pool runs out.
-    /// `strategy` is one of those that the pool was scored for.
-    pub fn query(&self, strategy: Strategy, batch: usize, seed: Seed) -> Vec<usize> {
-        if strategy == Strategy::Diverse {
-            return diverse::unlike(self.values, &self.best(strategy, usize::MAX, seed), batch);
-        }
-        self.best(strategy, batch, seed)
-    }
-
-    /// All open accounts. The first `wanted` are as batches of `batch` would bring them, with no refit between.
-    pub fn order(&self, strategy: Strategy, batch: usize, wanted: usize, seed: Seed) -> Vec<usize> {
-        let (mut order, mut rest) = (Vec::new(), self.best(strategy, usize::MAX, seed));
-        while strategy == Strategy::Diverse && order.len() < wanted && !rest.is_empty() {
-            let picked = diverse::unlike(self.values, &rest, batch);
-            let is_picked: foldhash::HashSet<usize> = picked.iter().copied().collect();
-            rest.retain(|account| !is_picked.contains(account));
-            order.extend(picked);
-        }
-        [order, rest].concat()
-    }
-
-    fn best(&self, strategy: Strategy, count: usize, seed: Seed) -> Vec<usize> {
-        if strategy == Strategy::Diverse {
-            return diverse::drawn(&self.open, self.probabilities.view(), seed);
-        }
-        let picked = strategy.pick(self.open.len(), self.probabilities.view(), count, seed);
-        picked.into_iter().map(|index| self.open[index]).collect()
-    }
-}

@@ -4,7 +4,7 @@ use super::console::Console;
 use super::flags::{Input, hint};
 use super::index_flags::IndexFlags;
 use super::table_flags::TableFlags;
-use crate::features::{Clip, FeatureSet, Features};
+use crate::features::{Clip, FeatureSet, FeatureTable};
 use crate::indices::Rules;
 use crate::output::Table;
 use crate::support::display::list;
@@ -37,12 +37,12 @@ pub fn run(args: &Args, console: &dyn Console) -> Result<()> {
     )?;
     let rules = Rules::load(&args.indices.settings(), args.input.strict)?;
     let dataset = args.input.read_for(args.set, console)?;
-    let features = Features::compute(&dataset, args.set, &rules, None, console)?;
-    console.warn_all(&features.warnings);
+    let features = FeatureTable::compute(&dataset, args.set, &rules, &Default::default(), console)?;
+    console.warn_all(&features.warnings());
     hint(args.set, &dataset, console)?;
     drop(dataset);
     if !features.lacking.is_empty() {
         console.note(&format!("this input has no data for {}", list(&features.lacking)));
     }
-    args.table.write(Table(features.table(args.scaled.then_some(args.clip))?), console)
+    args.table.write(Table(features.output(args.scaled.then_some(args.clip))?), console)
 }

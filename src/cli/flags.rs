@@ -67,7 +67,7 @@ impl Input {
 
     /// The same, keeping no more of each post than this set of features needs.
     pub fn read_for(&self, set: FeatureSet, console: &dyn Console) -> Result<Dataset> {
-        self.read_keeping(set.keep(), console)
+        self.read_keeping(set.post_detail(), console)
     }
 
     fn read_keeping(&self, keep: PostDetail, console: &dyn Console) -> Result<Dataset> {

@@ -129,7 +129,14 @@ pub fn run(args: &Args, console: &dyn Console) -> Result<()> {
 pub fn import(folder: &Path, input: &Input, changes: Changes, console: &dyn Console) -> Result<study::Added> {
     let mappings = input.map.iter().map(|(column, field)| format!("{column}={field}"));
     let options = Vec::from_iter(mappings.chain(input.notation_words())).join(",");
-    study::import(folder, changes, &options, |before| crate::read_onto(before, &input.paths, &input.options(), console))
+    study::import(folder, changes, &options, |before, features| {
+        crate::read_onto(
+            before,
+            &input.paths,
+            &crate::ReadOptions { features: features.to_vec(), ..input.options() },
+            console,
+        )
+    })
 }
 
 /// A slip in the order of the arguments must not turn a folder of data into a study.

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::console::{Console, aligned, json};
 use super::flags::Input;
 use super::index_flags::IndexFlags;
-use crate::features::{FeatureSet, Features};
+use crate::features::{FeatureSet, FeatureTable};
 use crate::indices::{Extras, Indices, Rules};
 use crate::ingest::ReadOptions;
 use crate::support::display::{count, list, shortened};
@@ -71,8 +71,17 @@ impl Inspection {
             return Ok(inspection);
         }
         let indices = Indices::compute(dataset, rules, Extras::default(), console)?;
-        let features = Features::paper(dataset, console)?.extend(dataset, &indices, rules.settings.as_of, None)?;
-        let lacks = |name: &str| features.lacking.contains(&name).then(|| NO_DATA.to_owned());
+        let features = FeatureTable::compute_in(
+            &crate::features::Context {
+                dataset,
+                indices: Some(&indices),
+                as_of: rules.settings.as_of,
+                conventions: &Default::default(),
+            },
+            FeatureSet::Extended,
+            console,
+        )?;
+        let lacks = |name: &str| features.lacking.iter().any(|lacking| lacking == name).then(|| NO_DATA.to_owned());
         let (paper, extended) = (FeatureSet::Paper.names(), FeatureSet::Extended.names());
         inspection.paper_features = Support::of(&paper, lacks);
         inspection.extended_features = Support::of(&extended[paper.len()..], lacks);

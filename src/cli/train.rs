@@ -53,10 +53,16 @@ pub fn run(args: &Args, console: &dyn Console) -> Result<()> {
         indices: args.indices.settings(),
     };
     settings.parameters.check()?;
+    crate::features::check_without(&settings.parameters.without, &[])?;
     let inputs = || args.input.files().chain(args.indices.files());
     args.output.iter().try_for_each(|path| check_output("output", path, inputs()))?;
     let dataset = args.input.read_for(args.set, console)?;
-    let (model, audit) = Model::train_and_audit(&dataset, &settings, console)?;
+    let (model, audit) = Model::train_and_audit(
+        &dataset,
+        &settings,
+        &crate::indices::Rules::load(&settings.indices, args.input.strict)?,
+        console,
+    )?;
     console.warn_all(&model.warnings());
     args.output.iter().try_for_each(|path| model.save(path))?;
     console.note(&format!(

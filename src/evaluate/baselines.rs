@@ -5,7 +5,7 @@ use std::iter;
 use super::metrics::{Score, auc, mean, mean_accuracy};
 use super::outcome::{Baseline, Metrics};
 use super::split::{Side, Split, share_a_test_set};
-use crate::features::Features;
+use crate::features::FeatureTable;
 use crate::indices::Indices;
 use crate::support::display::some_of;
 use crate::support::error::{Error, Result};
@@ -50,7 +50,7 @@ pub fn trusted_class(classes: &[String], named: Option<&str>) -> Result<Option<u
 
 /// The majority class, then each index, measured or with the reason why it cannot be.
 pub fn all(
-    features: &Features,
+    features: &FeatureTable,
     indices: &Indices,
     splits: &[Split],
     classes: usize,

@@ -1,68 +1,60 @@
 //! What an evaluation works on: the features and indices of its accounts, from one data set or two.
 
 use super::settings::EvaluateSettings;
-use crate::features::{FeatureSet, Features};
+use crate::features::{Context, Conventions, FeatureSet, FeatureTable, Terms};
 use crate::indices::{Extras, Indices, Rules};
 use crate::support::error::Result;
 use crate::support::progress::Progress;
-use crate::table::{Dataset, Time};
-
-/// These count an unknown term as 0, so they mean something else on an input with other data. Each is listed with its
-/// terms; the reliability index draws on nearly everything.
-const SUMS: [(&str, &[&str]); 3] = [
-    ("tweet_credibility", &["retweet_ratio", "liked_ratio", "hashtag_ratio", "url_ratio"]),
-    (
-        "influence_score",
-        &["sentiment_score", "retweet_ratio", "liked_ratio", "hashtag_ratio", "url_ratio", "social_reputation"],
-    ),
-    ("reliability_index", &[]),
-];
+use crate::table::Dataset;
 
 pub struct EvaluationData {
     /// Of the widest set that is asked for.
-    pub features: Features,
+    pub features: FeatureTable,
     pub indices: Indices,
     /// The features that the training side has, and the test side lacks or has in another sense.
     pub untestable: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl EvaluationData {
-    /// Ages are taken no earlier than `not_before`, as `predict` would take them.
+    /// The accounts of `test` follow those of `dataset`, and are read as `predict` would read them.
     pub fn of(
         dataset: &Dataset,
+        test: Option<&Dataset>,
         settings: &EvaluateSettings,
         rules: &Rules,
-        not_before: Option<Time>,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let mut features = Features::paper(dataset, progress)?;
-        let indices = Indices::compute(dataset, rules, Extras::default(), progress)?;
-        if settings.sets.contains(&FeatureSet::Extended) {
-            features = features.extend(dataset, &indices, rules.settings.as_of, not_before)?;
-        }
-        Ok(Self { features, indices, untestable: Vec::new() })
-    }
+        let compute = |dataset: &Dataset, conventions: &Conventions| {
+            let indices = Indices::compute(dataset, rules, Extras::default(), progress)?;
+            let context = Context { dataset, indices: Some(&indices), as_of: rules.settings.as_of, conventions };
+            Result::<_>::Ok((
+                FeatureTable::compute_in(&context, FeatureSet::widest(&settings.sets), progress)?,
+                indices,
+            ))
+        };
+        let (mut features, mut indices) = compute(dataset, &Conventions::default())?;
+        let mut warnings = [rules.warnings.clone(), indices.warnings.clone(), features.warnings()].concat();
+        let Some(test) = test else { return Ok(Self { features, indices, untestable: Vec::new(), warnings }) };
 
-    /// The accounts of `test` follow these.
-    pub fn followed_by(mut self, test: Self) -> Result<Self> {
-        let untestable = test.features.lacking.iter().filter(|name| !self.features.lacking.contains(name));
-        self.untestable = untestable.map(|name| (*name).to_owned()).collect();
-        let (own, other) = (&self.features.lacking, &test.features.lacking);
-        for (sum, terms) in SUMS {
-            let differs = if terms.is_empty() {
-                own != other
-            } else {
-                terms.iter().any(|term| own.contains(term) != other.contains(term))
-            };
-            if differs && self.features.frame.schema().contains(sum) && !own.contains(&sum) && !other.contains(&sum) {
-                self.untestable.push(sum.to_owned());
-            }
-        }
-        self.features.frame.vstack_mut(&test.features.frame)?;
-        self.indices.table.0.vstack_mut(&test.indices.table.0)?;
-        self.indices.unavailable.extend(test.indices.unavailable);
-        let of_test = test.features.warnings.into_iter().chain(test.indices.warnings);
-        self.features.warnings.extend(of_test.map(|warning| format!("in the test input, {warning}")));
-        Ok(self)
+        let (test_features, test_indices) = compute(test, &features.conventions)?;
+        let of_test = test_features.warnings().into_iter().chain(test_indices.warnings);
+        warnings.extend(of_test.map(|warning| format!("in the test input, {warning}")));
+        features.frame.vstack_mut(&test_features.frame)?;
+        indices.table.0.vstack_mut(&test_indices.table.0)?;
+        indices.unavailable.extend(test_indices.unavailable);
+        let untestable = untestable(features.set, &features.lacking, &test_features.lacking);
+        Ok(Self { features, indices, untestable, warnings })
     }
+}
+
+/// From the features that each side lacks.
+fn untestable(set: FeatureSet, training: &[String], test: &[String]) -> Vec<String> {
+    let lacks = |side: &[String], name: &str| side.iter().any(|lacking| lacking == name);
+    let differs = |terms: Terms| match terms {
+        Terms::Of(terms) => terms.iter().any(|term| lacks(training, term) != lacks(test, term)),
+        Terms::Any => training != test,
+    };
+    let sums = set.features().into_iter().filter(|sum| differs(sum.terms) && !lacks(test, &sum.name));
+    test.iter().cloned().chain(sums.map(|sum| sum.name)).filter(|name| !lacks(training, name)).collect()
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::last_model;
@@ -15,15 +15,15 @@ use super::settings::EvaluateSettings;
 use super::split::{Split, share_a_test_set};
 use super::stop::{self, Stopped};
 use crate::active::{Strategy, Verdicts};
-use crate::features::FeatureSet;
-use crate::learn::{Calibration, Classifier, Fitted, LearnerSpec, ModelKind, rows_of, verdict};
+use crate::features::{FeatureSet, FeatureTable};
+use crate::learn::{Calibration, Fitted, ModelKind, verdict};
 use crate::support::error::Result;
-use crate::support::progress::{Progress, Silent};
+use crate::support::progress::Progress;
 
 pub struct Experiment<'a> {
     pub settings: &'a EvaluateSettings,
     pub set: FeatureSet,
-    pub values: ArrayView2<'a, f64>,
+    pub features: &'a FeatureTable,
     pub splits: &'a [Split],
     pub classes: &'a [String],
     pub budgets: &'a [usize],
@@ -41,7 +41,7 @@ pub struct Repeat {
     probabilities: Array2<f64>,
     calibrated: Option<Array2<f64>>,
     /// By feature.
-    importance: BTreeMap<usize, f64>,
+    importance: BTreeMap<String, f64>,
 }
 
 #[derive(Clone)]
@@ -52,17 +52,17 @@ struct Seen {
 }
 
 impl Experiment<'_> {
-    fn recipe(&self, kind: ModelKind) -> LearnerSpec<'_> {
-        LearnerSpec { kind, settings: &self.settings.parameters, progress: &Silent }
+    /// One a split.
+    pub fn trials(&self) -> Result<Vec<Trial>> {
+        let Self { settings, set, features, splits, classes, .. } = *self;
+        let trial =
+            |(repeat, split)| Trial::new(features, set, split, classes.len(), settings, settings.repeat_seed(repeat));
+        splits.par_iter().enumerate().map(trial).collect()
     }
 
-    /// Every run, and the features that varied.
-    pub fn run(&self) -> Result<(Vec<Run>, Vec<usize>)> {
-        let Self { settings, set, values, splits, classes, .. } = *self;
-        let scaler = |values: ArrayView2<'_, f64>| set.scaler(values, settings.parameters.clip);
-        let trial =
-            |(repeat, split)| Trial::new(values, scaler, split, classes.len(), settings, settings.repeat_seed(repeat));
-        let trials = splits.par_iter().enumerate().map(trial).collect::<Result<Vec<_>>>()?;
+    /// One run for each model and strategy.
+    pub fn run(&self, trials: &[Trial]) -> Result<Vec<Run>> {
+        let Self { settings, splits, classes, .. } = *self;
         let distinct = settings.distinct_strategies(classes.len());
         let runs_of = |&model: &ModelKind| {
             let replay = |(trial, split)| self.repeat(trial, split, model, &distinct);
@@ -72,8 +72,7 @@ impl Experiment<'_> {
             };
             Ok(self.as_asked(&Vec::from_iter(distinct.iter().map(run))))
         };
-        let runs = settings.models.par_iter().map(runs_of).collect::<Result<Vec<Vec<Run>>>>()?.concat();
-        Ok((runs, trials.iter().flat_map(|trial| trial.scaler.varying()).collect()))
+        Ok(settings.models.par_iter().map(runs_of).collect::<Result<Vec<Vec<Run>>>>()?.concat())
     }
 
     /// From one model's distinct runs, one for each strategy that was asked for.
@@ -101,12 +100,12 @@ impl Experiment<'_> {
         );
         let scores = Vec::from_iter(repeats.iter().map(|repeat| &repeat.scores[..]));
         let (confusion, per_class) = super::outcome::errors_by_class(&scores, classes);
-        let of_feature = |(feature, name): (usize, String)| {
-            let is_used = repeats.iter().any(|repeat| repeat.importance.contains_key(&feature));
-            let lost = repeats.iter().map(|repeat| repeat.importance.get(&feature).copied().unwrap_or(0.0));
-            is_used.then(|| Importance::over(name, &Vec::from_iter(lost)))
+        let of_feature = |feature: &str| {
+            let is_used = repeats.iter().any(|repeat| repeat.importance.contains_key(feature));
+            let lost = repeats.iter().map(|repeat| repeat.importance.get(feature).copied().unwrap_or(0.0));
+            is_used.then(|| Importance::over(feature.to_owned(), &Vec::from_iter(lost)))
         };
-        let mut importance = Vec::from_iter(set.names().into_iter().enumerate().filter_map(of_feature));
+        let mut importance = Vec::from_iter(self.features.names().filter_map(of_feature));
         importance.sort_by(|a, b| b.accuracy_lost.total_cmp(&a.accuracy_lost));
         Run {
             model,
@@ -130,7 +129,8 @@ impl Experiment<'_> {
     /// One for each strategy.
     fn repeat(&self, trial: &Trial, split: &Split, kind: ModelKind, strategies: &[Strategy]) -> Result<Vec<Repeat>> {
         let (settings, truth, most) = (self.settings, &split.test.labels, self.budgets[self.budgets.len() - 1]);
-        let test = trial.scaler.model_input(rows_of(self.values, &split.test.accounts).view());
+        let preprocessor = &trial.pipeline.preprocessor;
+        let test = trial.pipeline.input(preprocessor.values(self.features, &[])?.view(), &split.test.accounts);
         let observe = |model: &Fitted, labels: usize| {
             self.progress.advance(labels as u64);
             let probabilities = model.probabilities(test.view());
@@ -145,8 +145,10 @@ impl Experiment<'_> {
             let probabilities = model.probabilities(test.view());
             let calibrated =
                 settings.calibrate.then(|| self.calibrated(trial, kind, strategy, &rounds, &probabilities, truth));
-            let importance = (settings.importance && strategy == settings.leading_strategy(self.classes.len()))
-                .then(|| last_model::importance(&model, test.view(), truth, trial.seed.child("importance", 0)));
+            let importance =
+                (settings.importance && strategy == settings.leading_strategy(self.classes.len())).then(|| {
+                    last_model::importance(&model, preprocessor, test.view(), truth, trial.seed.child("importance", 0))
+                });
             let apart =
                 |Round { stop_set, seen, .. }: Round<Seen>| (seen.score, Verdicts { stop_set, audit: seen.verdicts });
             let (scores, rounds) = rounds.into_iter().map(apart).unzip();
@@ -156,15 +158,10 @@ impl Experiment<'_> {
                 stopped: stop::replay(rounds, truth, self.budgets, self.classes.len(), &settings.stopping, seed),
                 probabilities,
                 calibrated: calibrated.transpose()?,
-                importance: trial.scaler.varying().into_iter().zip(importance.unwrap_or_default()).collect(),
+                importance: importance.unwrap_or_default(),
             })
         };
-        trial
-            .replay(&self.recipe(kind), strategies, settings, observe)?
-            .into_iter()
-            .zip(strategies)
-            .map(finish)
-            .collect()
+        trial.replay(kind, strategies, settings, observe)?.into_iter().zip(strategies).map(finish).collect()
     }
 
     /// As `train --calibrate` would: on a run's own labels if they are random, and else on an audit sample.
@@ -185,7 +182,7 @@ impl Experiment<'_> {
         if !(is_random && self.is_pool_random) || asked.len() < 2 {
             return Ok(last_model::calibrated_on_audit(probabilities.view(), truth, asked.len(), seed));
         }
-        let (held_out, answers) = trial.held_out(&self.recipe(kind), &asked, seed)?;
+        let (held_out, answers) = trial.held_out(kind, &asked, seed)?;
         let fitted = Calibration::if_better(held_out.view(), &answers, seed);
         Ok(fitted.map_or_else(|| probabilities.clone(), |fitted| fitted.apply(probabilities.view())))
     }

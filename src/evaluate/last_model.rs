@@ -1,11 +1,16 @@
 //! What is measured of a run's last model alone: its probabilities once calibrated, and what it relies on.
 
-use ndarray::{Array2, ArrayView2, Axis};
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use ndarray::{Array2, ArrayView2, Axis, s};
 use rand::seq::SliceRandom;
 
 use super::metrics::mean;
 use crate::active::AUDIT_SHARE;
-use crate::learn::{Calibration, Classifier, Fitted, rows_of, verdict};
+use crate::features::Preprocessor;
+use crate::learn::{Calibration, Fitted, verdict};
+use crate::support::arrays::rows_of;
 use crate::support::seed::Seed;
 
 /// Importance costs a prediction for each feature, so it is measured on at most this many test accounts.
@@ -17,8 +22,14 @@ fn shuffled(accounts: usize, seed: Seed) -> Vec<usize> {
     order
 }
 
-/// For each column, the accuracy that is lost when its values are shuffled among the test accounts (Breiman 2001).
-pub fn importance(model: &Fitted, test: ArrayView2<'_, f64>, truth: &[usize], seed: Seed) -> Vec<f64> {
+/// For each feature, the accuracy that is lost when its values are shuffled among the test accounts (Breiman 2001).
+pub fn importance(
+    model: &Fitted,
+    preprocessor: &Preprocessor,
+    test: ArrayView2<'_, f64>,
+    truth: &[usize],
+    seed: Seed,
+) -> BTreeMap<String, f64> {
     let mut rows = shuffled(truth.len(), seed);
     rows.truncate(MOST_FOR_IMPORTANCE);
     let accuracy = |values: &Array2<f64>| {
@@ -33,12 +44,14 @@ pub fn importance(model: &Fitted, test: ArrayView2<'_, f64>, truth: &[usize], se
     };
     let values = rows_of(test, &rows);
     let whole = accuracy(&values);
-    let lost = |feature: usize| {
+    let lost = |(feature, columns): (usize, Range<usize>)| {
         let (mut broken, order) = (values.clone(), shuffled(rows.len(), seed.child("feature", feature)));
-        broken.column_mut(feature).assign(&values.column(feature).select(Axis(0), &order));
+        let columns = s![.., columns];
+        broken.slice_mut(columns).assign(&values.slice(columns).select(Axis(0), &order));
         whole - accuracy(&broken)
     };
-    (0..values.ncols()).map(lost).collect()
+    let names = preprocessor.used_names().into_iter().map(str::to_owned);
+    names.zip(preprocessor.input_columns().into_iter().enumerate().map(lost)).collect()
 }
 
 /// As a study with this many training `labels` would calibrate. Each half of the test accounts lends an audit sample

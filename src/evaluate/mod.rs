@@ -1,4 +1,7 @@
 //! Replays active learning against known labels, and measures it on accounts that it never saw.
+//!
+//! `split` sets the test accounts aside, `replay` runs the loop on one split, and `experiment` repeats that for each model
+//! and strategy. `metrics` and `baselines` judge the result, which `outcome` describes.
 
 mod baselines;
 mod data;
@@ -22,12 +25,12 @@ pub use outcome::{Baseline, ClassResult, Evaluation, Importance, Metrics, Point,
 pub use reliability::{Abstention, Bin, Reliability};
 pub use settings::EvaluateSettings;
 
-use crate::features::{FeatureSet, hint_of_more, leakage_warnings};
+use crate::features::{FeatureSet, check_without, hint_of_more, leakage_warnings};
 use crate::indices::Rules;
-use crate::learn::{LearnerSpec, class_sizes};
+use crate::learn::class_sizes;
 use crate::support::display::{count, thousands};
 use crate::support::error::{Error, Result};
-use crate::support::progress::{Progress, Silent, Task};
+use crate::support::progress::{Progress, Task};
 use crate::support::seed::Seed;
 use crate::table::Dataset;
 use data::EvaluationData;
@@ -62,29 +65,25 @@ pub fn evaluate_with(
     rules: &Rules,
     progress: &dyn Progress,
 ) -> Result<Evaluation> {
+    check_without(&settings.parameters.without, &dataset.own_columns)?;
     dataset.labels.check()?;
     let classes = &dataset.labels.classes;
     let trusted = baselines::trusted_class(classes, settings.trusted.as_deref())?;
     let splits = splits(dataset, test, settings)?;
     let (first, budgets) = (&splits[0], settings.budgets(splits[0].pool.len()));
     for &kind in &settings.models {
-        let recipe = LearnerSpec { kind, settings: &settings.parameters, progress: &Silent };
-        recipe.check_memory(&first.pool.class_sizes(classes.len()), budgets[budgets.len() - 1])?;
+        let sizes = first.pool.class_sizes(classes.len());
+        kind.learner().check_memory(&settings.parameters, &sizes, budgets[budgets.len() - 1])?;
     }
 
-    let mut data = EvaluationData::of(dataset, settings, rules, None, progress)?;
-    if let Some(test) = test {
-        let of_test = EvaluationData::of(test, settings, rules, data.features.ages_at, progress)?;
-        data = data.followed_by(of_test)?;
-    }
-    let EvaluationData { features, indices, untestable } = data;
-    let without = [&settings.parameters.without[..], &untestable].concat();
+    let EvaluationData { features, indices, untestable, warnings } =
+        EvaluationData::of(dataset, test, settings, rules, progress)?;
     let mut baselines = baselines::all(&features, &indices, &splits, classes.len(), trusted)?;
-    let matrices =
-        settings.sets.iter().map(|set| features.matrix(&set.names(), &without)).collect::<Result<Vec<_>>>()?;
-    let rows = features.frame.height();
-    drop((features.frame, indices.table));
-    let (mut runs, mut varying, mut given_away) = (Vec::new(), BTreeSet::new(), Vec::new());
+    drop(indices);
+    let mut as_tested = settings.clone();
+    as_tested.parameters.without.extend(untestable.iter().cloned());
+
+    let (mut runs, mut varying, mut leakage) = (Vec::new(), BTreeSet::new(), Vec::new());
     // A fit's step is its labels, which is nearer to its cost than 1 is.
     let steps = replay::labels_fitted(&budgets, first.pool.len(), settings.distinct_strategies(classes.len()).len());
     let _task = Task::begin(
@@ -92,34 +91,44 @@ pub fn evaluate_with(
         "evaluating",
         (settings.sets.len() * settings.models.len() * splits.len() * steps) as u64,
     );
-    for (&set, values) in settings.sets.iter().zip(matrices) {
-        let (values, is_pool_random) = (values.view(), dataset.audit_roles.is_none());
-        let of_set = EvaluateSettings { parameters: settings.parameters.for_set(set), ..settings.clone() };
+    for &set in &settings.sets {
+        let is_pool_random = dataset.audit_roles.is_none();
         let experiment = Experiment {
-            settings: &of_set,
+            settings: &as_tested,
             set,
-            values,
+            features: &features,
             splits: &splits,
             classes,
             budgets: &budgets,
             is_pool_random,
             progress,
         };
+        let trials = experiment.trials()?;
+        let preprocessor = &trials[0].pipeline.preprocessor;
+        let values = preprocessor.values(&features, &as_tested.parameters.without)?;
+        let (names, values) = preprocessor.one_hot(values.view());
         let (found, tree) = rayon::join(
-            || experiment.run(),
-            || small_tree::baseline(&settings.tree_name(set), values, &splits, classes.len(), Seed(settings.seed)),
+            || experiment.run(&trials),
+            || {
+                small_tree::baseline(
+                    &settings.tree_name(set),
+                    values.view(),
+                    &splits,
+                    classes.len(),
+                    Seed(settings.seed),
+                )
+            },
         );
-        let (of_set, varied) = found?;
-        runs.extend(of_set);
-        varying.extend(varied);
+        runs.extend(found?);
+        varying.extend(trials.iter().flat_map(|trial| trial.pipeline.preprocessor.used_names()).map(str::to_owned));
         baselines.push(tree?);
         if set == features.set {
             let labelled = Vec::from_iter(first.pool.accounts.iter().copied().zip(first.pool.labels.iter().copied()));
-            given_away = leakage_warnings(values, &set.names(), &labelled, classes);
+            leakage = leakage_warnings(values.view(), &names, &labelled, classes);
         }
     }
 
-    let (names, accounts) = (features.set.names(), first.pool.len() + first.test.len());
+    let accounts = first.pool.len() + first.test.len();
     let shared = test.map(|test| split::shared_accounts(dataset, test)).transpose()?.map(|shared| shared.len());
     let mut evaluation = Evaluation {
         accounts,
@@ -127,7 +136,7 @@ pub fn evaluate_with(
             Some(test) => {
                 [dataset, test].iter().map(|side| side.account_count() - side.labels.labelled().count()).sum()
             }
-            None => rows - accounts,
+            None => dataset.account_count() - accounts,
         },
         pool_size: first.pool.len(),
         test_size: first.test.len(),
@@ -135,16 +144,16 @@ pub fn evaluate_with(
         shared_with_test: shared,
         classes: classes.clone(),
         class_sizes: class_sizes(&[&first.pool.labels[..], &first.test.labels].concat(), classes.len()),
-        features: varying.into_iter().map(|feature: usize| names[feature].clone()).collect(),
+        features: features.names().filter(|name| varying.contains(*name)).map(str::to_owned).collect(),
         settings: settings.clone(),
         runs,
         baselines,
         trusted: trusted.map(|class| classes[class].clone()),
-        warnings: [rules.warnings.clone(), indices.warnings, features.warnings].concat(),
+        warnings,
         notes: Vec::new(),
     };
     let hint = if features.set == FeatureSet::Paper { hint_of_more(dataset)? } else { None };
-    evaluation.notes = notes::about(&evaluation, first, &untestable, given_away.into_iter().chain(hint));
+    evaluation.notes = notes::about(&evaluation, first, &untestable, leakage.into_iter().chain(hint));
     Ok(evaluation)
 }
 

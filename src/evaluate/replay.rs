@@ -1,26 +1,28 @@
 //! One repeat: the loop, with known labels in the labeller's place.
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::Array2;
 use rand::seq::index;
 use rayon::prelude::*;
 
 use super::settings::EvaluateSettings;
 use super::split::Split;
 use crate::active::{Pool, STOP_SET, Scores, Strategy};
-use crate::features::Scaler;
-use crate::learn::{Examples, Learner, LearnerSpec, rows_of};
+use crate::features::{FeatureSet, FeatureTable};
+use crate::learn::{Examples, Fitted, ModelKind};
+use crate::model::Pipeline;
+use crate::support::arrays::rows_of;
 use crate::support::error::Result;
+use crate::support::progress::Silent;
 use crate::support::seed::Seed;
 
 /// What all models and strategies of one repeat share. It holds nothing of the test accounts, so none can leak.
 #[derive(Debug, PartialEq)]
 pub struct Trial {
-    pub scaler: Scaler,
+    pub pipeline: Pipeline,
     /// The part of the pool on which successive models are compared.
     stop_set: Vec<usize>,
     pool: Array2<f64>,
     answers: Vec<usize>,
-    classes: usize,
     start: Vec<usize>,
     pub seed: Seed,
 }
@@ -37,10 +39,10 @@ pub struct Round<T> {
 }
 
 impl Trial {
-    /// `values` holds every account; those without a label help to fit the scaler, as they would in a real study.
+    /// Accounts without a label help to fit the blocks and the scaler, as they would in a real study.
     pub fn new(
-        values: ArrayView2<'_, f64>,
-        fit_scaler: impl Fn(ArrayView2<'_, f64>) -> Scaler,
+        features: &FeatureTable,
+        set: FeatureSet,
         split: &Split,
         classes: usize,
         settings: &EvaluateSettings,
@@ -48,16 +50,16 @@ impl Trial {
     ) -> Result<Self> {
         let is_seen =
             |row: &usize| [&split.test.accounts, &split.withheld].iter().all(|rows| rows.binary_search(row).is_err());
-        let scaler = fit_scaler(rows_of(values, &Vec::from_iter((0..values.nrows()).filter(is_seen))).view());
-        scaler.check_something_varies()?;
-        let pool = scaler.model_input(rows_of(values, &split.pool.accounts).view());
+        let seen = Vec::from_iter((0..features.frame.height()).filter(is_seen));
+        let (pipeline, values) = Pipeline::prepare(features, set, &settings.parameters, &seen, classes)?;
+        pipeline.preprocessor.check_learnable()?;
+        let pool = pipeline.input(values.view(), &split.pool.accounts);
         let stop_set = index::sample(&mut seed.child("stop set", 0).rng(), pool.nrows(), STOP_SET.min(pool.nrows()));
         Ok(Self {
             stop_set: stop_set.into_vec(),
             pool,
-            scaler,
+            pipeline,
             answers: split.pool.labels.clone(),
-            classes,
             // Not stratified: before anyone has labelled them, the classes are not known.
             start: index::sample(&mut seed.child("start", 0).rng(), split.pool.len(), settings.start).into_vec(),
             seed,
@@ -65,28 +67,33 @@ impl Trial {
     }
 
     /// For these places in the pool: cross-validated probabilities, and the answers.
-    pub fn held_out(&self, recipe: &LearnerSpec<'_>, asked: &[usize], seed: Seed) -> Result<(Array2<f64>, Vec<usize>)> {
+    pub fn held_out(&self, kind: ModelKind, asked: &[usize], seed: Seed) -> Result<(Array2<f64>, Vec<usize>)> {
         let (values, labels) =
             (rows_of(self.pool.view(), asked), Vec::from_iter(asked.iter().map(|&at| self.answers[at])));
-        Ok((recipe.held_out(Examples { values: values.view(), labels: &labels, classes: self.classes }, seed)?, labels))
+        Ok((
+            self.pipeline
+                .learner(kind, &Silent)
+                .held_out(Examples { values: values.view(), labels: &labels, classes: self.pipeline.classes }, seed)?,
+            labels,
+        ))
     }
 
     /// Runs the loop for each strategy, until its rounds are done or the pool runs out.
     ///
     /// The first model is the same for all, as is a last one that has the whole pool, so each is fitted once. `observe`
     /// gets each model that is fitted, and the number of its labels.
-    pub fn replay<'a, L: Learner, T: Clone + Send + Sync>(
+    pub fn replay<'a, T: Clone + Send + Sync>(
         &'a self,
-        learner: &L,
+        kind: ModelKind,
         strategies: &[Strategy],
         settings: &EvaluateSettings,
-        observe: impl Fn(&L::Fitted, usize) -> T + Sync,
+        observe: impl Fn(&Fitted, usize) -> T + Sync,
     ) -> Result<Vec<Vec<Round<T>>>> {
         let budgets = settings.budgets(self.answers.len());
         let last = budgets.len() - 1;
         let learn = |pool: &mut Pool<'a>, asked: Vec<usize>, round: usize, strategies: &[Strategy]| {
             asked.iter().for_each(|&account| pool.label(account, self.answers[account]));
-            let model = pool.fit(learner, self.seed.child("fit", round))?;
+            let model = pool.fit(&self.pipeline.learner(kind, &Silent), self.seed.child("fit", round))?;
             let (scores, seen) = rayon::join(
                 || pool.score(&model, if round < last { strategies } else { &[] }, &self.stop_set),
                 || observe(&model, budgets[round]),
@@ -94,7 +101,7 @@ impl Trial {
             Result::<(Round<T>, Scores<'a>)>::Ok((Round { asked, stop_set: scores.verdicts.clone(), seen }, scores))
         };
 
-        let mut at_start = Pool::new(self.pool.view(), self.classes);
+        let mut at_start = Pool::new(self.pool.view(), self.pipeline.classes);
         let (first, first_scores) = learn(&mut at_start, self.start.clone(), 0, strategies)?;
         let whole = (last > 0 && budgets[last] == self.answers.len())
             .then(|| learn(&mut at_start.clone(), (0..self.answers.len()).collect(), last, &[]))

@@ -10,7 +10,8 @@ use rayon::prelude::*;
 use super::metrics::Score;
 use super::outcome::Baseline;
 use super::split::Split;
-use crate::learn::{class_sizes, rows_of};
+use crate::learn::class_sizes;
+use crate::support::arrays::rows_of;
 use crate::support::error::{Error, Result};
 use crate::support::seed::Seed;
 

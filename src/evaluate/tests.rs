@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::Mutex;
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::Array2;
+use polars::prelude::{Column, DataFrame, DataType};
 
 use super::replay::Trial;
 use super::*;
-use crate::features::{Clip, Scaler};
+use crate::features::FeatureTable;
 use crate::learn::{Fitted, ModelKind, ModelSettings};
 use crate::support::testing::blobs;
 use crate::table::Labels;
@@ -24,8 +25,20 @@ fn settings() -> EvaluateSettings {
     settings
 }
 
-fn scaler(values: ArrayView2<'_, f64>) -> Scaler {
-    Scaler::min_max(values, &[true, true, false, false], Clip::default())
+/// The values stand for two clipped features and two that are not; the paper's others are unknown.
+fn table(values: &Array2<f64>) -> FeatureTable {
+    let column = |name: &str| match ["statuses", "followers", "retweet_ratio", "liked_ratio"]
+        .iter()
+        .position(|own| *own == name)
+    {
+        Some(feature) => Column::new(name.into(), values.column(feature).to_vec()),
+        None => Column::full_null(name.into(), values.nrows(), &DataType::Float64),
+    };
+    let names = ["id".to_owned(), "handle".to_owned()].into_iter().chain(FeatureSet::Paper.names());
+    FeatureTable::new(
+        FeatureSet::Paper,
+        DataFrame::new(values.nrows(), names.map(|name| column(&name)).collect()).unwrap(),
+    )
 }
 
 /// The accounts asked for in each round, and the model fitted after it.
@@ -33,11 +46,10 @@ type History = Vec<(Vec<usize>, Fitted)>;
 
 /// The trial, and the history of each model and strategy.
 fn everything_learnt(values: &Array2<f64>, split: &Split, settings: &EvaluateSettings) -> (Trial, Vec<History>) {
-    let trial = Trial::new(values.view(), scaler, split, 3, settings, Seed(5)).unwrap();
+    let trial = Trial::new(&table(values), FeatureSet::Paper, split, 3, settings, Seed(5)).unwrap();
     let mut histories = Vec::new();
     for &kind in &settings.models {
-        let recipe = LearnerSpec { kind, settings: &settings.parameters, progress: &Silent };
-        for rounds in trial.replay(&recipe, &settings.strategies, settings, |model, _| model.clone()).unwrap() {
+        for rounds in trial.replay(kind, &settings.strategies, settings, |model, _| model.clone()).unwrap() {
             histories.push(rounds.into_iter().map(|round| (round.asked, round.seen)).collect());
         }
     }
@@ -82,10 +94,11 @@ fn the_first_model_and_one_on_the_whole_pool_are_fitted_once_for_all_strategies(
     let (values, classes) = blobs(60, 3, 0.6, 1);
     let split = Split::draw(&labels(&classes, 3), 0.2, Seed(2)).unwrap();
     let settings = EvaluateSettings { batch: 20, ..settings() };
-    let trial = Trial::new(values.view(), Scaler::quantiles, &split, 3, &settings, Seed(5)).unwrap();
-    let recipe = LearnerSpec { kind: ModelKind::Svm, settings: &settings.parameters, progress: &Silent };
+    let trial = Trial::new(&table(&values), FeatureSet::Paper, &split, 3, &settings, Seed(5)).unwrap();
     let fits = Mutex::new(Vec::new());
-    trial.replay(&recipe, &settings.strategies, &settings, |_, labels| fits.lock().unwrap().push(labels)).unwrap();
+    trial
+        .replay(ModelKind::Svm, &settings.strategies, &settings, |_, labels| fits.lock().unwrap().push(labels))
+        .unwrap();
     let fits = fits.into_inner().unwrap();
     assert_eq!(fits, [12, 48, 32, 32, 32, 32, 32]);
     assert_eq!(replay::labels_fitted(&settings.budgets(48), 48, 5), fits.iter().sum::<usize>());

@@ -3,6 +3,7 @@
 use ndarray::{ArrayView1, ArrayView2, Axis};
 use serde::{Deserialize, Serialize};
 
+use super::Feature;
 use crate::support::statistics::{percentile, sorted_known};
 
 /// A value is far if it lies beyond the range by this share of the range, on a logarithmic scale.
@@ -24,17 +25,22 @@ pub struct Reference {
 impl Reference {
     /// For each feature that any `labelled` account has. The median is of the `population`, as accounts that were
     /// chosen for being hard are not typical.
-    pub fn of_each(values: ArrayView2<'_, f64>, population: &[usize], labelled: &[usize]) -> Vec<Option<Self>> {
-        let of_feature = |column: ArrayView1<'_, f64>| {
+    pub fn of_each(
+        features: &[Feature],
+        values: ArrayView2<'_, f64>,
+        population: &[usize],
+        labelled: &[usize],
+    ) -> Vec<Option<Self>> {
+        let of_feature = |(feature, column): (&Feature, ArrayView1<'_, f64>)| {
             let [all, seen] = [population, labelled].map(|rows| sorted_known(column.select(Axis(0), rows).view()));
             (!seen.is_empty()).then(|| Self {
-                typical: percentile(&all, 50.0),
+                typical: feature.typical(&all),
                 range: [seen[0], seen[seen.len() - 1]],
                 usual: [1.0, 99.0].map(|percent| percentile(&seen, percent)),
                 is_complete: seen.len() == labelled.len(),
             })
         };
-        values.columns().into_iter().map(of_feature).collect()
+        features.iter().zip(values.columns()).map(of_feature).collect()
     }
 
     pub fn is_far(&self, value: f64) -> bool {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use ndarray::{Array2, ArrayView1, ArrayView2};
+use ndarray::{ArrayView1, ArrayView2};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -78,21 +78,21 @@ impl Scaler {
         )
     }
 
-    pub fn transform(&self, values: ArrayView2<'_, f64>) -> Array2<f64> {
-        self.columns(values, &Vec::from_iter(0..values.ncols()))
+    /// Every column, scaled.
+    #[cfg(any(test, feature = "python"))]
+    pub fn transform(&self, values: ArrayView2<'_, f64>) -> ndarray::Array2<f64> {
+        ndarray::Array2::from_shape_fn(values.dim(), |(row, feature)| self.scale(feature, values[(row, feature)]))
     }
 
-    fn columns(&self, values: ArrayView2<'_, f64>, columns: &[usize]) -> Array2<f64> {
-        Array2::from_shape_fn((values.nrows(), columns.len()), |(row, column)| {
-            let value = values[(row, columns[column])];
-            match self {
-                Self::Bounds(all) => {
-                    let (low, high) = all[columns[column]];
-                    if value.is_nan() || low == high { 0.0 } else { (value.clamp(low, high) - low) / (high - low) }
-                }
-                Self::Quantiles(all) => all[columns[column]].of(value),
+    #[inline]
+    pub fn scale(&self, feature: usize, value: f64) -> f64 {
+        match self {
+            Self::Bounds(all) => {
+                let (low, high) = all[feature];
+                if value.is_nan() || low == high { 0.0 } else { (value.clamp(low, high) - low) / (high - low) }
             }
-        })
+            Self::Quantiles(all) => all[feature].of(value),
+        }
     }
 
     /// The features that were not constant. A model sees only these.
@@ -101,21 +101,6 @@ impl Scaler {
             Self::Bounds(all) => (0..all.len()).filter(|&column| all[column].0 < all[column].1).collect(),
             Self::Quantiles(all) => (0..all.len()).filter(|&column| all[column].varies()).collect(),
         }
-    }
-
-    /// The varying features, scaled, with each row in one piece of memory.
-    pub fn model_input(&self, values: ArrayView2<'_, f64>) -> Array2<f64> {
-        self.columns(values, &self.varying())
-    }
-
-    /// Fails if there is nothing to learn from.
-    pub fn check_something_varies(&self) -> Result<()> {
-        if self.varying().is_empty() {
-            let problem = "no feature varies between the accounts, so there is nothing to learn from; add profile \
-                           counts or posts, or name their columns with --map COLUMN=FIELD";
-            return Err(Error::Unsuitable(problem.to_owned()));
-        }
-        Ok(())
     }
 
     pub fn is_sound(&self, features: usize) -> bool {
@@ -138,6 +123,7 @@ fn bounds(column: ArrayView1<'_, f64>, clip: Option<Clip>) -> (f64, f64) {
 
 #[cfg(test)]
 mod tests {
+    use ndarray::Array2;
     use ndarray::{Array1, Axis, array};
     use proptest::prelude::*;
 
@@ -171,7 +157,7 @@ mod tests {
         for values in [column([3.0, 3.0, f64::NAN]), column([f64::NAN])] {
             let scaler = fitted(&values, true);
             assert_eq!(scaler.transform(array![[3.0], [9.0], [f64::NAN]].view()), array![[0.0], [0.0], [0.0]]);
-            assert!(scaler.check_something_varies().is_err());
+            assert!(scaler.varying().is_empty());
         }
     }
 

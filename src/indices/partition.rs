@@ -8,25 +8,16 @@ use crate::output::Table;
 use crate::support::error::Result;
 use crate::table::{Dataset, Time};
 
-/// What the indices and the ages need to know of the whole input.
-#[derive(Debug, Clone, Copy, Default, serde::Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Whole {
-    /// The latest post or retrieval time.
-    pub latest: Option<Time>,
-    /// When the youngest account was made, or when a model took its ages, if that is later.
-    pub youngest: Option<Time>,
-    pub are_ages_unknown: bool,
-    pub is_scaled: bool,
-    pub are_links_blind: bool,
-}
-
-pub fn compute(part: &Dataset, rules: &Rules, whole: Whole) -> Result<Indices> {
-    let evidence = Evidence {
-        is_scaled: whole.is_scaled,
-        are_links_blind: Some(whole.are_links_blind),
-        ..Evidence::new(part, rules.settings.as_of.or(whole.latest))?
-    };
+/// The last three tell of the whole input: its latest post or retrieval time, and as in `Evidence`.
+pub fn compute(
+    part: &Dataset,
+    rules: &Rules,
+    latest: Option<Time>,
+    is_scaled: bool,
+    are_links_blind: bool,
+) -> Result<Indices> {
+    let own = Evidence::new(part, rules.settings.as_of.or(latest))?;
+    let evidence = Evidence { is_scaled, are_links_blind: Some(are_links_blind), ..own };
     let mut found = IndexResults::default();
     reliability::compute(&evidence, &rules.weights, false, &mut found)?;
     links::compute(&evidence, &rules.sources, &mut found)?;

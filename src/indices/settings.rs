@@ -1,10 +1,10 @@
 //! What can be set about the indices, and the files that those settings name.
 
 use std::collections::BTreeSet;
-use std::fmt;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
+use strum_macros::Display;
 
 use super::reliability::Weights;
 use crate::ingest::{read_seeds, read_small_text, read_source_list};
@@ -12,7 +12,8 @@ use crate::support::error::{Error, Result};
 use crate::table::{InputFile, SourceList};
 
 /// What passes trust from account A to account B.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum, Display)]
+#[strum(serialize_all = "snake_case")]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Conversations {
@@ -20,15 +21,6 @@ pub enum Conversations {
     Directed,
     /// A weaker rule: A replies to a post of B
     Replies,
-}
-
-impl fmt::Display for Conversations {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Directed => "directed",
-            Self::Replies => "replies",
-        })
-    }
 }
 
 /// How CredRank joins accounts into clusters.

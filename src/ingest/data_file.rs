@@ -32,7 +32,7 @@ impl<'a> DataFile<'a> {
     fn layouts(&self, header: &[String], export: Option<&Export>) -> Result<Vec<(Layout, Option<View>)>, String> {
         let Some(export) = export else { return Ok(vec![(self.vocabulary.layout(header, self.role)?, None)]) };
         let mut layouts = Vec::new();
-        for view in export.views(header, &self.vocabulary.renames) {
+        for view in export.views(header, self.vocabulary) {
             match self.vocabulary.layout_of_fields(&view.fields, self.role) {
                 Ok(layout) => {
                     let source = |field| view.columns(field).next().map(|column| header[column].clone());

@@ -32,14 +32,16 @@ pub use formats::held;
 pub use formats::parquet::guarded as guarded_parquet;
 pub use formats::platforms::mastodon_address;
 pub use records::builder::PostDetail;
+pub use records::own_columns::{SeenColumns, check_own_names};
 pub use seeds::{read_handles, read_seeds};
 pub use source_lists::read_source_list;
 pub use values::json_object::Object;
+pub use values::own::number as own_number;
 pub use values::time::{DateOrder, parse as parse_time};
 
 use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Task};
-use crate::table::{Dataset, InputFile, Supplied};
+use crate::table::{Dataset, InputFile, Supplied, add_empty_own_columns};
 use data_file::DataFile;
 use formats::read_file;
 use listing::Listed;
@@ -61,6 +63,11 @@ pub struct ReadOptions {
     pub dates: Option<DateOrder>,
     /// `'.'` or `','`: how to read `1.000`. By default, as the table's other counts show.
     pub decimal_mark: Option<char>,
+    /// The user's own accounts columns that are to be features: numbers, flags, or text with few values. To apply a
+    /// model, give its [`own_features`](crate::Model::own_features). For a study, the default is those that it remembers.
+    pub features: Vec<String>,
+    /// The `features` are a model's, which says itself if one is missing.
+    pub(crate) are_features_optional: bool,
     pub(crate) keep: PostDetail,
     /// An input with no accounts is no error.
     pub(crate) may_be_empty: bool,
@@ -80,7 +87,7 @@ pub fn read(
     supplied: &[Supplied],
     progress: &dyn Progress,
 ) -> Result<Dataset> {
-    let vocabulary = Vocabulary::new(supplied, &options.map)?;
+    let vocabulary = Vocabulary::new(supplied, &options.map, &options.features)?;
     let role = if options.labels.is_some() { Role::DataWithoutLabels } else { Role::Data };
     if let Some(mark) = options.decimal_mark.filter(|mark| !matches!(mark, '.' | ',')) {
         return Err(Error::setting("decimal-mark", mark, "it must be a point or a comma"));
@@ -91,11 +98,20 @@ pub fn read(
     }
 
     let _task = Task::begin(progress, "reading", files.iter().map(|(file, _)| file.bytes).sum());
+    let held = Vec::from_iter(before.iter().flat_map(Dataset::held_columns).map(str::to_owned));
     let mut tables = before
         .map_or_else(|| Ok(DatasetBuilder::new(options.keep)), |before| DatasetBuilder::holding(&before, supplied))?;
     let (read, warnings) = read_into(&mut tables, &files, &vocabulary, options, progress)?;
     vocabulary.renames.check_all_were_used()?;
-    tables.finish(read, warnings, options.may_be_empty)
+    let mut seen = vocabulary.own.seen.take();
+    seen.found.extend(held);
+    if !options.are_features_optional {
+        seen.check(&options.features)?;
+    }
+    let mut dataset = tables.finish(read, warnings, options.may_be_empty)?;
+    add_empty_own_columns(&mut dataset.accounts, &seen.found)?;
+    dataset.own_columns = options.features.iter().filter(|name| seen.found.contains(*name)).cloned().collect();
+    Ok(dataset)
 }
 
 /// Gives the files that were read, and the warnings.
@@ -116,5 +132,6 @@ fn read_into(
             outcome => read.push(outcome?),
         }
     }
+    vocabulary.own.check_none_refused()?;
     Ok((read, warnings))
 }

@@ -9,7 +9,7 @@ use super::formats::platforms::x_archive;
 use super::listing::{self, Listed};
 use super::records::builder::DatasetBuilder;
 use super::records::columns::{Role, Vocabulary};
-use super::{ReadOptions, read_into};
+use super::{ReadOptions, SeenColumns, read_into};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
 use crate::table::{AccountSet, Supplied};
@@ -38,10 +38,12 @@ pub struct Copies {
     pub warnings: Vec<String>,
     /// Each is an error if every share has it.
     pub unused_maps: Vec<Error>,
+    pub columns: SeenColumns,
 }
 
 pub fn read(share: Share, options: &ReadOptions, supplied: &[Supplied], progress: &dyn Progress) -> Result<Copies> {
-    let (vocabulary, mut tables) = (Vocabulary::new(supplied, &options.map)?, DatasetBuilder::new(options.keep));
+    let (vocabulary, mut tables) =
+        (Vocabulary::new(supplied, &options.map, &options.features)?, DatasetBuilder::new(options.keep));
     let files = share.into_iter().map(|(path, in_folder)| (Listed { path, bytes: 0, in_folder }, Role::Data));
     let (_, warnings) = read_into(&mut tables, &Vec::from_iter(files), &vocabulary, options, progress)?;
     tables.close()?;
@@ -52,5 +54,6 @@ pub fn read(share: Share, options: &ReadOptions, supplied: &[Supplied], progress
         aliases: df!("alias" => aliases, "id" => ids)?,
         warnings,
         unused_maps: vocabulary.renames.unused().collect(),
+        columns: vocabulary.own.seen.take(),
     })
 }

@@ -6,14 +6,14 @@ use linfa::dataset::{AsSingleTargets, DatasetBase};
 use linfa::traits::{Fit, PredictInplace};
 use ndarray::{Array1, Array2, ArrayBase, ArrayView1, ArrayView2, Data, Ix2};
 
-use super::{Classifier, Examples, Fitted, LearnerSpec, ModelKind, ModelSettings, class_sizes, verdict};
+use super::{Examples, Fitted, LearnerSpec, ModelKind, ModelSettings, class_sizes, verdict};
 use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Silent, Task};
 use crate::support::seed::Seed;
 
-/// A forest or an SVM that works with linfa's datasets, cross-validation and metrics.
+/// A classifier that works with linfa's datasets, cross-validation and metrics.
 ///
-/// It takes the features as they are, so scale them first for the SVM. Sample weights are refused.
+/// It takes the features as they are, so scale them first for any model but the forest. Sample weights are refused.
 ///
 /// ```
 /// use linfa::prelude::*;
@@ -86,11 +86,12 @@ impl Estimator {
         check_values(values)?;
         let classes: Vec<L> = targets.iter().collect::<BTreeSet<_>>().into_iter().cloned().collect();
         let labels: Vec<usize> = targets.iter().map(|label| classes.partition_point(|class| class < label)).collect();
-        let recipe = LearnerSpec { kind: self.model, settings: &self.parameters, progress };
-        recipe.check_memory(&class_sizes(&labels, classes.len()), rows)?;
-        let _task = Task::begin(progress, "training", recipe.steps(classes.len()) as u64);
-        let classifier =
-            recipe.fit(Examples { values: values.view(), labels: &labels, classes: classes.len() }, Seed(self.seed))?;
+        let learner = LearnerSpec { kind: self.model, settings: &self.parameters, progress };
+        self.model.learner().check_memory(&self.parameters, &class_sizes(&labels, classes.len()), rows)?;
+        let _task =
+            Task::begin(progress, "training", self.model.learner().steps(&self.parameters, classes.len()) as u64);
+        let classifier = learner
+            .fit(Examples { values: values.view(), labels: &labels, classes: classes.len() }, Seed(self.seed))?;
         Ok(FittedEstimator { classes, features, classifier })
     }
 }

@@ -3,7 +3,8 @@
 use ndarray::Array2;
 use rand::seq::SliceRandom;
 
-use super::{Classifier, Examples, LearnerSpec, rows_of};
+use super::{Examples, LearnerSpec};
+use crate::support::arrays::rows_of;
 use crate::support::error::Result;
 use crate::support::seed::Seed;
 

@@ -1,35 +1,17 @@
 //! What can be set about the scaler and the models. The defaults are scikit-learn's, which the paper used.
 
-use std::fmt;
-
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, from_value, to_value};
+use strum_macros::Display;
 
-use crate::features::{Clip, FeatureSet, feature_named};
-use crate::support::display::quoted;
+use super::{ModelKind, ModelSettings};
+use crate::features::FeatureSet;
 use crate::support::error::{Error, Result};
 
-/// A kind of classifier.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum ModelKind {
-    /// A random forest
-    Forest,
-    /// A support vector machine with an RBF kernel
-    Svm,
-}
-
-impl fmt::Display for ModelKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Forest => "forest",
-            Self::Svm => "svm",
-        })
-    }
-}
-
 /// Whose code fits the models. Both fit the same kind of model, with the same settings.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum, Display)]
+#[strum(serialize_all = "snake_case")]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Engine {
@@ -40,17 +22,9 @@ pub enum Engine {
     Library,
 }
 
-impl fmt::Display for Engine {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Tuned => "tuned",
-            Self::Library => "library",
-        })
-    }
-}
-
 /// How a tree measures the impurity of a node.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum, Display)]
+#[strum(serialize_all = "snake_case")]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Criterion {
@@ -60,89 +34,122 @@ pub enum Criterion {
     Entropy,
 }
 
-impl fmt::Display for Criterion {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Gini => "gini",
-            Self::Entropy => "entropy",
-        })
-    }
-}
-
-/// The settings of the scaler, the forest and the SVM.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct ModelSettings {
-    /// Whose code fits the models.
-    pub engine: Engine,
-    /// The percentiles that unbounded features are clipped to.
-    pub clip: Clip,
-    /// The features to leave out.
-    pub without: Vec<String>,
-    /// The trees in the forest.
-    pub trees: usize,
-    /// The most splits from a tree's root to a leaf. `None` grows the trees fully.
-    pub max_depth: Option<usize>,
-    /// The fewest accounts in a leaf.
-    pub min_leaf: usize,
-    /// The features drawn at each split. `None` is the square root of the number that vary.
-    pub split_features: Option<usize>,
-    /// How a split is judged.
-    pub criterion: Criterion,
-    /// The SVM's penalty, C. `None` is 1, or 3 on the extended set.
-    pub svm_c: Option<f64>,
-    /// The γ of the SVM's kernel. `None` is 1 / (d · Var X).
-    pub svm_gamma: Option<f64>,
-}
-
-impl Default for ModelSettings {
-    fn default() -> Self {
-        Self {
-            engine: Engine::default(),
-            clip: Clip::default(),
-            without: Vec::new(),
-            trees: 100,
-            max_depth: None,
-            min_leaf: 1,
-            split_features: None,
-            criterion: Criterion::Gini,
-            svm_c: None,
-            svm_gamma: None,
+/// Declares `ModelSettings`. The settings of the forest and the SVM are its own fields, as they were released that way.
+/// Each other learner's are one field, of a type that the learner declares.
+macro_rules! model_settings {
+    ($(($kind:ident, $module:ident, $settings:ident))*) => {
+        /// The settings of the scaler and of each kind of model.
+        #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        #[non_exhaustive]
+        pub struct ModelSettings {
+            /// Whose code fits the forest and the SVM.
+            pub engine: Engine,
+            /// The percentiles that unbounded features are clipped to.
+            pub clip: crate::features::Clip,
+            /// The features to leave out.
+            pub without: Vec<String>,
+            /// The trees in the forest.
+            pub trees: usize,
+            /// The most splits from a tree's root to a leaf. `None` grows the trees fully.
+            pub max_depth: Option<usize>,
+            /// The fewest accounts in a leaf.
+            pub min_leaf: usize,
+            /// The features drawn at each split. `None` is the square root of the number that vary.
+            pub split_features: Option<usize>,
+            /// How a split is judged.
+            pub criterion: Criterion,
+            /// The SVM's penalty, C. `None` is 1, or 3 on the extended set.
+            pub svm_c: Option<f64>,
+            /// The γ of the SVM's kernel. `None` is 1 / (d · Var X).
+            pub svm_gamma: Option<f64>,
+            $(
+                #[doc = concat!("The settings of [`ModelKind::", stringify!($kind), "`].")]
+                #[serde(skip_serializing_if = "settings::is_default")]
+                pub $module: $module::$settings,
+            )*
         }
-    }
+
+        impl Default for ModelSettings {
+            fn default() -> Self {
+                Self {
+                    engine: Engine::default(),
+                    clip: Default::default(),
+                    without: Vec::new(),
+                    trees: 100,
+                    max_depth: None,
+                    min_leaf: 1,
+                    split_features: None,
+                    criterion: Criterion::Gini,
+                    svm_c: None,
+                    svm_gamma: None,
+                    $($module: Default::default(),)*
+                }
+            }
+        }
+
+        impl ModelSettings {
+            /// Without the settings that other learners declare, which would keep a model out of an older format.
+            pub(crate) fn only_for(mut self, kind: ModelKind) -> Self {
+                $(if kind != ModelKind::$kind {
+                    self.$module = Default::default();
+                })*
+                self
+            }
+        }
+
+        /// The settings that learners declare, as options of a command.
+        #[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize, clap::Args)]
+        pub struct LearnerOptions {
+            $(#[command(flatten)] $module: $module::$settings,)*
+        }
+
+        impl LearnerOptions {
+            pub fn of(settings: &ModelSettings) -> Self {
+                Self { $($module: settings.$module.clone(),)* }
+            }
+
+            /// Replaces those of the settings that were given.
+            pub fn apply(&self, settings: &mut ModelSettings) -> crate::support::error::Result<()> {
+                $(settings.$module = settings::overlay(&settings.$module, &self.$module)?;)*
+                Ok(())
+            }
+        }
+
+        /// For the library to export.
+        pub mod declared_settings {
+            $(pub use super::$module::$settings;)*
+        }
+    };
+}
+
+pub(super) use model_settings;
+
+pub(super) fn is_default<T: Default + PartialEq>(settings: &T) -> bool {
+    *settings == T::default()
+}
+
+/// `base`, with each field that is set in `given` taken from there.
+pub(super) fn overlay<T: Serialize + DeserializeOwned>(base: &T, given: &T) -> Result<T> {
+    let overlay = || {
+        let [mut fields, given]: [Map<_, _>; 2] = [from_value(to_value(base)?)?, from_value(to_value(given)?)?];
+        fields.extend(given.into_iter().filter(|(_, value)| !value.is_null()));
+        from_value(fields.into())
+    };
+    overlay().map_err(Error::library("serde_json"))
 }
 
 impl ModelSettings {
-    /// With the defaults that depend on the set filled in. Quantiles have no outliers for a low C to guard against.
+    /// With the defaults that depend on the set filled in.
     pub(crate) fn for_set(&self, set: FeatureSet) -> Self {
-        Self { svm_c: self.svm_c.or((set == FeatureSet::Extended).then_some(3.0)), ..self.clone() }
+        let mut settings = self.clone();
+        ModelKind::ALL.iter().for_each(|kind| kind.learner().fill_defaults(&mut settings, set));
+        settings
     }
 
-    pub(crate) fn penalty(&self) -> f64 {
-        self.svm_c.unwrap_or(1.0)
-    }
-
-    pub(crate) fn split_features(&self, features: usize) -> usize {
-        self.split_features.unwrap_or(features.isqrt()).min(features)
-    }
-
+    /// All but `without`, whose names depend on the input.
     pub(crate) fn check(&self) -> Result<()> {
         self.clip.check()?;
-        if let Some(unknown) = self.without.iter().find(|name| feature_named(name).is_none()) {
-            let expected = "there is no such feature; `trustbench features --set extended` shows their names";
-            return Err(Error::setting("without", quoted(unknown), expected));
-        }
-        let whole = [
-            ("trees", Some(self.trees), 10_000),
-            ("max-depth", self.max_depth, 10_000),
-            ("min-leaf", Some(self.min_leaf), 1_000_000),
-            ("split-features", self.split_features, 1_000),
-        ];
-        for (name, value, most) in whole {
-            value.map_or(Ok(()), |value| Error::check_range(name, value, 1, most))?;
-        }
-        Error::check_range("svm-c", self.penalty(), 1e-6, 1e6)?;
-        self.svm_gamma.map_or(Ok(()), |gamma| Error::check_range("svm-gamma", gamma, 1e-6, 1e6))
+        ModelKind::ALL.iter().try_for_each(|kind| kind.learner().check(self))
     }
 }

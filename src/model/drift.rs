@@ -2,9 +2,9 @@
 
 use ndarray::ArrayView2;
 
-use super::trained::Parts;
-use crate::features::{FeatureSet, Features, Reference, feature_named};
-use crate::support::display::{count, list, percent, some_of};
+use super::Model;
+use crate::features::{Feature, FeatureTable, Reference};
+use crate::support::display::{count, list, percent, some_of, thousands};
 
 /// A feature has shifted if this share of the input lies where 2 % of the training accounts did.
 const SHIFTED: f64 = 0.3;
@@ -12,7 +12,8 @@ const SHIFTED: f64 = 0.3;
 const FEWEST_FOR_A_SHIFT: usize = 30;
 
 pub struct Drift<'a> {
-    model: &'a Parts,
+    model: &'a Model,
+    features: &'a [Feature],
     values: ArrayView2<'a, f64>,
     /// The features that the model relies on, by whether the input has any value of them.
     lacking: Vec<usize>,
@@ -20,10 +21,11 @@ pub struct Drift<'a> {
 }
 
 impl<'a> Drift<'a> {
-    pub fn new(model: &'a Parts, features: &Features, values: ArrayView2<'a, f64>) -> Self {
-        let is_lacking = |feature: &usize| features.lacking.contains(&model.features[*feature].as_str());
-        let (lacking, present) = model.scaler.varying().into_iter().partition(is_lacking);
-        Self { model, values, lacking, present }
+    pub fn new(model: &'a Model, table: &FeatureTable, values: ArrayView2<'a, f64>) -> Self {
+        let features = &model.pipeline.preprocessor.features;
+        let is_lacking = |feature: &usize| table.lacking.contains(&features[*feature].name);
+        let (lacking, present) = model.pipeline.preprocessor.used().into_iter().partition(is_lacking);
+        Self { model, features, values, lacking, present }
     }
 
     fn references(&self) -> impl Iterator<Item = (usize, Reference)> {
@@ -31,23 +33,30 @@ impl<'a> Drift<'a> {
     }
 
     fn far(&self, account: usize) -> impl Iterator<Item = (usize, Reference)> {
-        self.references().filter(move |(feature, seen)| seen.is_far(self.values[(account, *feature)]))
+        self.references().filter(move |&(feature, seen)| match self.features[feature].categories.len() {
+            0 => seen.is_far(self.values[(account, feature)]),
+            known => self.values[(account, feature)] == known as f64,
+        })
     }
 
     /// In words; empty if there are none.
     pub fn far_values(&self, account: usize) -> String {
         let describe = |(index, seen): (usize, Reference)| {
-            let feature = feature_named(&self.model.features[index])?;
+            let feature = &self.features[index];
+            if feature.is_categorical() {
+                return format!("{}: a value that no training account had", feature.meaning);
+            }
             let [value, low, high] =
                 [self.values[(account, index)], seen.range[0], seen.range[1]].map(|value| feature.written(value));
-            Some(format!("{}: {value} (in training: {low} to {high})", feature.meaning))
+            format!("{}: {value} (in training: {low} to {high})", feature.meaning)
         };
-        Vec::from_iter(self.far(account).filter_map(describe)).join("; ")
+        Vec::from_iter(self.far(account).map(describe)).join("; ")
     }
 
     pub fn warnings(&self, ids: &[&str]) -> Vec<String> {
-        let Self { model, values, lacking, present } = self;
-        let stand_in = if model.settings.set == FeatureSet::Paper { "0" } else { "unknown" };
+        let Self { model, features, values, lacking, present } = self;
+        let by_quantiles = model.set().is_scaled_by_quantiles();
+        let stand_in = if by_quantiles { "unknown" } else { "0" };
         let mut warnings = Vec::new();
         if !lacking.is_empty() {
             warnings.push(format!(
@@ -55,13 +64,13 @@ impl<'a> Drift<'a> {
                  may be far off; add the missing data, or train on input like this",
                 lacking.len(),
                 count(lacking.len() + present.len(), "feature"),
-                list(lacking.iter().map(|&feature| &model.features[feature]))
+                list(lacking.iter().map(|&feature| &features[feature].name))
             ));
         }
         // The extended set learns what a null means where training has any, and many of its features are mostly null.
-        let needed = match model.settings.set {
-            FeatureSet::Paper => present.clone(),
-            _ => self.references().filter(|(_, seen)| seen.is_complete).map(|(feature, _)| feature).collect(),
+        let needed = match by_quantiles {
+            false => present.clone(),
+            true => self.references().filter(|(_, seen)| seen.is_complete).map(|(feature, _)| feature).collect(),
         };
         let is_incomplete = |&account: &usize| needed.iter().any(|&feature| values[(account, feature)].is_nan());
         let incomplete = (0..ids.len()).filter(is_incomplete).count();
@@ -69,7 +78,7 @@ impl<'a> Drift<'a> {
             warnings.push(format!(
                 "for {} some feature is unknown (no posts, or an empty count) and counts as {}",
                 count(incomplete, "account"),
-                if model.settings.set == FeatureSet::Paper { "0" } else { "typical; no training account lacked it" }
+                if by_quantiles { "typical; no training account lacked it" } else { "0" }
             ));
         }
         let far = Vec::from_iter(
@@ -78,7 +87,7 @@ impl<'a> Drift<'a> {
         if !far.is_empty() {
             warnings.push(format!(
                 "far from the training data, where verdicts are guesses, lie {} of {}: {}; --explain says in what",
-                crate::support::display::thousands(far.len()),
+                thousands(far.len()),
                 count(ids.len(), "account"),
                 some_of(&far)
             ));
@@ -86,7 +95,7 @@ impl<'a> Drift<'a> {
         let shift = |(feature, seen): (usize, Reference)| {
             let share = values.column(feature).iter().filter(|&&value| seen.is_unusual(value)).count() as f64
                 / ids.len() as f64;
-            (share >= SHIFTED).then(|| format!("{} ({} %)", model.features[feature], percent(share)))
+            (share >= SHIFTED).then(|| format!("{} ({} %)", features[feature].name, percent(share)))
         };
         let shifted: Vec<String> = self.references().filter_map(shift).collect();
         if ids.len() >= FEWEST_FOR_A_SHIFT && !shifted.is_empty() {

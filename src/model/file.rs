@@ -1,20 +1,27 @@
 //! The model file: JSON with a format version and a checksum.
+//!
+//! Format 2 adds fitted blocks, and the learners after the forest and the SVM. A model that needs neither is written as
+//! format 1, which older releases can read.
 
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::{RawValue, to_raw_value};
 use sha2::{Digest, Sha256};
 
-use super::trained::{Model, Parts};
+use super::{FittedPipeline, Model, TrainSettings};
+use crate::features::{FittedBlock, Preprocessor, Reference, Scaler};
+use crate::learn::{Calibration, Fitted};
 use crate::output::write_atomically;
 use crate::support::display::{hex, quoted};
 use crate::support::error::{Error, Result};
+use crate::table::Time;
 
 const FORMAT: &str = "trustbench-model";
-const VERSION: u64 = 1;
+const NEWEST: u64 = 2;
 
 /// Every version of the format has these two keys, so that an older program can name a newer file.
 #[derive(Deserialize)]
@@ -31,6 +38,27 @@ struct Envelope<'a> {
     sha256: &'a str,
     #[serde(borrow)]
     model: &'a RawValue,
+}
+
+/// What a file holds. It is apart from `Model` so that only `decode`, which checks it, can make one from bytes.
+#[derive(Serialize, Deserialize)]
+struct StoredModel {
+    settings: TrainSettings,
+    features: Vec<String>,
+    classes: Vec<String>,
+    class_sizes: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    blocks: Vec<FittedBlock>,
+    scaler: Scaler,
+    classifier: Fitted,
+    calibration: Option<Calibration>,
+    #[serde(default)]
+    references: Vec<Option<Reference>>,
+    ages_at: Option<Time>,
+    #[serde(default)]
+    rule_files: Vec<String>,
+    #[serde(default)]
+    warnings: Vec<String>,
 }
 
 impl Model {
@@ -53,11 +81,11 @@ impl Model {
     }
 
     pub(crate) fn to_bytes(&self) -> Result<Vec<u8>> {
-        encode(&self.0).map_err(Error::library("serde_json"))
+        encode(self).map_err(Error::library("serde_json"))
     }
 
     pub(crate) fn from_bytes(bytes: &[u8], name: &Path) -> Result<Self> {
-        decode(bytes).map(Self).map_err(|problem| Error::ModelFile { path: name.to_owned(), problem })
+        decode(bytes).map_err(|problem| Error::ModelFile { path: name.to_owned(), problem })
     }
 }
 
@@ -65,49 +93,100 @@ fn checksum(model: &RawValue) -> String {
     hex(&Sha256::digest(model.get()))
 }
 
-pub(super) fn encode(parts: &Parts) -> serde_json::Result<Vec<u8>> {
-    let model = to_raw_value(parts)?;
-    serde_json::to_vec(&Envelope { format: FORMAT, version: VERSION, sha256: &checksum(&model), model: &model })
+pub(super) fn encode(model: &Model) -> serde_json::Result<Vec<u8>> {
+    let Model { settings, classes, class_sizes, pipeline, references, ages_at, rule_files, warnings } = model.clone();
+    let FittedPipeline { preprocessor, classifier, calibration } = pipeline;
+    let Preprocessor { features, blocks, scaler } = Arc::unwrap_or_clone(preprocessor);
+    let version = if blocks.is_empty() && settings.model.learner().is_in_format_1() { 1 } else { 2 };
+    let features = features.into_iter().map(|feature| feature.name).collect();
+    let model = to_raw_value(&StoredModel {
+        settings,
+        features,
+        classes,
+        class_sizes,
+        blocks,
+        scaler,
+        classifier,
+        calibration,
+        references,
+        ages_at,
+        rule_files,
+        warnings,
+    })?;
+    serde_json::to_vec(&Envelope { format: FORMAT, version, sha256: &checksum(&model), model: &model })
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<Parts, String> {
-    let damaged =
-        |cause: &dyn std::fmt::Display| format!("the model file is damaged ({cause}); restore it, or train again");
+pub(super) fn decode(bytes: &[u8]) -> Result<Model, String> {
+    let StoredModel {
+        settings,
+        features,
+        classes,
+        class_sizes,
+        blocks,
+        scaler,
+        classifier,
+        calibration,
+        references,
+        ages_at,
+        rule_files,
+        warnings,
+    } = unpack(bytes)?;
+    let known = Vec::from_iter(blocks.iter().flat_map(|block| block.features()).chain(settings.set.features()));
+    let feature =
+        |name: &String| known.iter().find(|known| known.name == *name).cloned().ok_or_else(|| lacks("a feature", name));
+    let is_consistent = scaler.is_sound(features.len())
+        && features.iter().collect::<BTreeSet<_>>().len() == features.len()
+        && [0, features.len()].contains(&references.len());
+    let preprocessor =
+        Preprocessor { features: features.iter().map(feature).collect::<Result<_, _>>()?, blocks, scaler };
+    let is_sound = is_consistent
+        && classes.len() >= 2
+        && classes.is_sorted_by(|a, b| a < b)
+        && preprocessor.check_learnable().is_ok()
+        && calibration.as_ref().is_none_or(|calibration| calibration.is_sound(classes.len()))
+        && classifier.is_sound(preprocessor.input_width(), classes.len());
+    if !is_sound {
+        return Err(damaged("its parts do not fit together"));
+    }
+    let pipeline = FittedPipeline { preprocessor: Arc::new(preprocessor), classifier, calibration };
+    Ok(Model { settings, classes, class_sizes, pipeline, references, ages_at, rule_files, warnings })
+}
+
+fn unpack(bytes: &[u8]) -> Result<StoredModel, String> {
     let mentions_format = memchr::memmem::find(&bytes[..bytes.len().min(256)], FORMAT.as_bytes()).is_some();
     match serde_json::from_slice::<Header>(bytes) {
-        Ok(Header { format, version: VERSION }) if format == FORMAT => {}
-        Ok(Header { format, version }) if format == FORMAT && version > VERSION => {
+        Ok(Header { format, version: 1..=NEWEST }) if format == FORMAT => {}
+        Ok(Header { format, version }) if format == FORMAT && version > NEWEST => {
             return Err(format!(
-                "the model has format version {version}, which is newer than this trustbench reads ({VERSION}); upgrade trustbench"
+                "the model has format version {version}, which is newer than this trustbench reads ({NEWEST}); upgrade trustbench"
             ));
         }
-        Err(cause) if mentions_format => return Err(damaged(&cause)),
+        Err(cause) if mentions_format => return Err(damaged(cause)),
         _ => {
             return Err(
                 "this is not a trustbench model file, or it is damaged; `trustbench train` makes one".to_owned()
             );
         }
     }
-    let envelope: Envelope<'_> = serde_json::from_slice(bytes).map_err(|cause| damaged(&cause))?;
+    let envelope: Envelope<'_> = serde_json::from_slice(bytes).map_err(damaged)?;
     if envelope.sha256 != checksum(envelope.model) {
-        return Err(damaged(&"its checksum does not match"));
+        return Err(damaged("its checksum does not match"));
     }
-    let parts: Parts = serde_json::from_str(envelope.model.get()).map_err(|cause| damaged(&cause))?;
-    let known = parts.settings.set.names();
-    if let Some(unknown) = parts.features.iter().find(|name| !known.contains(name)) {
-        return Err(format!(
-            "the model uses {}, a feature that this trustbench lacks; upgrade trustbench",
-            quoted(unknown)
-        ));
-    }
-    let varying = parts.scaler.varying().len();
-    let is_sound = parts.classes.len() >= 2
-        && parts.classes.is_sorted_by(|a, b| a < b)
-        && parts.scaler.is_sound(parts.features.len())
-        && varying > 0
-        && [0, parts.features.len()].contains(&parts.references.len())
-        && parts.calibration.as_ref().is_none_or(|calibration| calibration.is_sound(parts.classes.len()))
-        && parts.features.iter().collect::<BTreeSet<_>>().len() == parts.features.len()
-        && parts.classifier.is_sound(varying, parts.classes.len());
-    if is_sound { Ok(parts) } else { Err(damaged(&"its parts do not fit together")) }
+    serde_json::from_str(envelope.model.get())
+        .map_err(|cause| from_a_later_release(&cause).unwrap_or_else(|| damaged(cause)))
+}
+
+/// The checksum is right, so a name that is not known was written on purpose. serde tells of it in words alone.
+fn from_a_later_release(cause: &serde_json::Error) -> Option<String> {
+    let message = cause.to_string();
+    let named = |(start, what): (&str, &str)| Some(lacks(what, message.strip_prefix(start)?.split_once('`')?.0));
+    [("unknown field `", "a setting"), ("unknown variant `", "a method")].into_iter().find_map(named)
+}
+
+fn lacks(what: &str, name: &str) -> String {
+    format!("the model uses {}, {what} that this trustbench lacks; upgrade trustbench", quoted(name))
+}
+
+fn damaged(cause: impl std::fmt::Display) -> String {
+    format!("the model file is damaged ({cause}); restore it, or train again")
 }

@@ -1,13 +1,85 @@
 //! The model that a user trains, saves and applies.
+//!
+//! `pipeline` is the one way from features to a classifier, for `train`, `evaluate`, studies and Spark alike. `train`
+//! and `predict` put it to use, `file` stores it, `reasons` explains a verdict, and `drift` warns of unfamiliar input.
 
 mod drift;
 mod file;
+mod pipeline;
 mod predict;
 mod reasons;
 #[cfg(test)]
 mod tests;
-mod trained;
+mod train;
 
+pub use pipeline::{FittedPipeline, Pipeline};
 pub use predict::{PredictSettings, Prediction};
 pub use reasons::{Explainer, Reason};
-pub use trained::{Audit, Model, TrainSettings};
+pub use train::{Audit, TrainSettings};
+
+use crate::features::{Conventions, FeatureSet, Reference};
+use crate::support::display::some_of;
+use crate::table::Time;
+
+/// A trained classifier, with the features, scaler and classes that it was trained with.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Model {
+    settings: TrainSettings,
+    classes: Vec<String>,
+    /// The training labels of each class.
+    class_sizes: Vec<usize>,
+    pipeline: FittedPipeline,
+    /// One a feature, or none at all.
+    references: Vec<Option<Reference>>,
+    /// When ages were taken in training. A later input that does not tell its own time is no earlier.
+    ages_at: Option<Time>,
+    /// The checksums of the files that the indices used.
+    rule_files: Vec<String>,
+    warnings: Vec<String>,
+}
+
+impl Model {
+    /// The classes, in the order of the probability columns.
+    pub fn classes(&self) -> &[String] {
+        &self.classes
+    }
+
+    /// The set that its features are from.
+    pub fn set(&self) -> FeatureSet {
+        self.settings.set
+    }
+
+    /// The features that varied in training. The model relies on these and no others.
+    pub fn features(&self) -> Vec<&str> {
+        self.pipeline.preprocessor.used_names()
+    }
+
+    /// Those of its features that are the user's own columns. Input must be read with these as
+    /// [`ReadOptions::features`](crate::ReadOptions::features).
+    pub fn own_features(&self) -> Vec<String> {
+        self.pipeline.preprocessor.own_columns().into_iter().map(|(name, _)| name).collect()
+    }
+
+    /// How its training input was read.
+    pub(crate) fn conventions(&self) -> Conventions {
+        Conventions { ages_at: self.ages_at, own_columns: Some(self.pipeline.preprocessor.own_columns()) }
+    }
+
+    /// Whether its probabilities are calibrated. Calibration is left out where it does not measurably help.
+    pub fn is_calibrated(&self) -> bool {
+        self.pipeline.calibration.is_some()
+    }
+
+    /// Reasons to doubt the model.
+    pub fn warnings(&self) -> Vec<String> {
+        let sizes = self.classes.iter().zip(&self.class_sizes);
+        let lone: Vec<&String> = sizes.filter(|(_, size)| **size == 1).map(|(class, _)| class).collect();
+        let warning = || {
+            format!(
+                "a class with only one account can hardly be learnt: {}; label more, or check the spelling",
+                some_of(&lone)
+            )
+        };
+        (!lone.is_empty()).then(warning).into_iter().chain(self.warnings.clone()).collect()
+    }
+}

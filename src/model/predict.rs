@@ -6,15 +6,15 @@ use ndarray::{Array2, ArrayView2};
 use polars::prelude::*;
 
 use super::drift::Drift;
-use super::reasons::Explainer;
-use super::trained::{Model, Parts, fingerprints};
-use crate::features::{FeatureSet, Features, Reference, feature_named};
+use super::train::fingerprints;
+use super::{Explainer, Model};
+use crate::features::{FeatureTable, Reference};
 use crate::indices::{IndexSettings, Rules};
-use crate::learn::{Classifier, Fitted, verdict};
+use crate::learn::verdict;
 use crate::output::Table;
 use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Task};
-use crate::table::{Dataset, Time, texts};
+use crate::table::{Dataset, texts};
 
 /// How to apply a model.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -24,13 +24,14 @@ pub struct PredictSettings {
     pub abstain: Option<f64>,
     /// Add the reasons for each verdict.
     pub explain: bool,
-    /// For a model of the extended set: as in [`IndexSettings`], whose other values the model remembers.
+    /// When the profiles were seen, in milliseconds since 1970. This and the next three are for a model of the extended
+    /// set, which remembers the other [`IndexSettings`].
     pub as_of: Option<i64>,
-    /// Likewise.
+    /// The file of reliability weights that the model was trained with.
     pub weights: Option<PathBuf>,
-    /// Likewise.
+    /// The lists of sources that it was trained with.
     pub sources: Vec<PathBuf>,
-    /// Likewise.
+    /// The list of seeds that it was trained with.
     pub seeds: Option<PathBuf>,
 }
 
@@ -64,47 +65,52 @@ impl Model {
         progress: &dyn Progress,
     ) -> Result<Prediction> {
         settings.check()?;
-        let PredictSettings { as_of, weights, sources, seeds, .. } = settings.clone();
-        let (rules, doubt) = self.rules(IndexSettings { as_of, weights, sources, seeds, ..Default::default() })?;
-        let mut features = Features::compute(dataset, self.set(), &rules, self.ages_at(), progress)?;
+        self.predict_by(dataset, settings, &Rules::load(&self.index_settings(settings), false)?, progress)
+    }
+
+    /// The same, for settings that have been checked and whose files have been read.
+    pub(crate) fn predict_by(
+        &self,
+        dataset: &Dataset,
+        settings: &PredictSettings,
+        rules: &Rules,
+        progress: &dyn Progress,
+    ) -> Result<Prediction> {
+        let mut table = FeatureTable::compute(dataset, self.set(), rules, &self.conventions(), progress)?;
         // Else the youngest account would be a day old, and a verdict would depend on the rest of the input.
-        if features.are_ages_guessed && self.ages_at().is_none() {
-            features.forget_ages()?;
+        if table.are_ages_guessed() && self.ages_at.is_none() {
+            table.forget_ages()?;
         }
-        let mut prediction = self.predict_from(&features, settings, progress)?;
-        prediction.warnings.extend(doubt);
+        let mut prediction = self.predict_from(&table, settings, progress)?;
+        prediction.warnings.extend(self.doubt_about(rules));
         Ok(prediction)
     }
 
-    /// Its own rules with the given files and moment, and a warning if it was trained with other files.
-    pub(crate) fn rules(&self, given: IndexSettings) -> Result<(Rules, Option<String>)> {
-        let IndexSettings { as_of, weights, sources, seeds, .. } = given;
-        let rules =
-            Rules::load(&IndexSettings { as_of, weights, sources, seeds, ..self.0.settings.indices.clone() }, false)?;
-        let doubt = (self.set() == FeatureSet::Extended && fingerprints(&rules) != self.0.rule_files).then(|| {
+    /// Its own, with the given files and moment.
+    pub(crate) fn index_settings(&self, given: &PredictSettings) -> IndexSettings {
+        let PredictSettings { as_of, weights, sources, seeds, .. } = given.clone();
+        IndexSettings { as_of, weights, sources, seeds, ..self.settings.indices.clone() }
+    }
+
+    /// A warning if it was trained with other files than these.
+    pub(crate) fn doubt_about(&self, rules: &Rules) -> Option<String> {
+        (self.set().needs_indices() && fingerprints(rules) != self.rule_files).then(|| {
             "the model was trained with other --sources, --seeds or --weights files than these, so its indices may \
              mean something else here; give the same files"
                 .to_owned()
-        });
-        Ok((rules, doubt))
-    }
-
-    /// When the ages of its training accounts were taken.
-    pub(crate) fn ages_at(&self) -> Option<Time> {
-        self.0.ages_at
+        })
     }
 
     pub(crate) fn predict_from(
         &self,
-        features: &Features,
+        features: &FeatureTable,
         settings: &PredictSettings,
         progress: &dyn Progress,
     ) -> Result<Prediction> {
-        let Parts { features: names, classes, scaler, classifier, calibration, .. } = &self.0;
-        let values = features.matrix(names, &[])?;
+        let (values, classes) = (self.pipeline.preprocessor.values(features, &[])?, &self.classes);
         let _task = Task::begin(progress, "predicting", 0);
-        let raw = classifier.probabilities(scaler.model_input(values.view()).view());
-        let probabilities = calibration.as_ref().map_or_else(|| raw.clone(), |fitted| fitted.apply(raw.view()));
+        let raw = self.pipeline.uncalibrated(values.view());
+        let probabilities = self.pipeline.calibrate(raw.view());
         let verdicts: Vec<usize> = probabilities.rows().into_iter().map(verdict).collect();
 
         // The margin keeps 70 votes of 100 from falling short of 0.7 by rounding.
@@ -114,7 +120,7 @@ impl Model {
             verdicts.iter().enumerate().map(|(account, &class)| is_sure(account, class).then(|| &*classes[class]));
         let mut columns = vec![Column::new("".into(), Vec::from_iter(labels))];
         columns.extend(columns_of(probabilities.view()));
-        let drift = Drift::new(&self.0, features, values.view());
+        let drift = Drift::new(self, features, values.view());
         if settings.explain {
             columns.extend(self.explanations(values.view(), &verdicts, &(&probabilities - &raw), &drift));
         }
@@ -125,15 +131,15 @@ impl Model {
             .collect::<Vec<_>>();
         let table = Table(features.frame.select(["id", "handle"])?.hstack(&named)?);
 
-        let warnings = [features.warnings.clone(), drift.warnings(&texts(&features.frame, "id")?)].concat();
+        let warnings = [features.warnings(), drift.warnings(&texts(&features.frame, "id")?)].concat();
         Ok(Prediction { table, warnings })
     }
 
     pub(crate) fn prediction_columns(&self, settings: &PredictSettings) -> Vec<String> {
         let mut names = ["id", "handle", "label"].map(str::to_owned).to_vec();
-        names.extend(self.0.classes.iter().map(|class| format!("p_{class}")));
+        names.extend(self.classes.iter().map(|class| format!("p_{class}")));
         if settings.explain {
-            let adds_up = matches!(self.0.classifier, Fitted::Forest(_));
+            let adds_up = self.pipeline.classifier.as_additive().is_some();
             names.extend(["reasons_for", "reasons_against", "far_from_training"].map(str::to_owned));
             names.extend(adds_up.then(|| "base_rate".to_owned()));
             names.extend(self.features().iter().map(|feature| format!("effect_{feature}")));
@@ -150,17 +156,14 @@ impl Model {
         shifts: &Array2<f64>,
         drift: &Drift<'_>,
     ) -> Vec<Column> {
-        let Parts { features, scaler, classifier, references, .. } = &self.0;
         let all = Vec::from_iter(0..verdicts.len());
-        // A model file may have no typical values, and then the input's own stand in.
-        let references =
-            if references.is_empty() { Reference::of_each(values, &all, &all) } else { references.clone() };
-        let explainer = Explainer {
-            classifier,
-            scaler,
-            features: &Vec::from_iter(features.iter().filter_map(|name| feature_named(name))),
-            typical: &Vec::from_iter(references.iter().map(|known| known.map_or(f64::NAN, |known| known.typical))),
+        let references = match &self.references[..] {
+            // A model file may have no typical values, and then the input's own stand in.
+            [] => Reference::of_each(&self.pipeline.preprocessor.features, values, &all, &all),
+            known => known.to_vec(),
         };
+        let typical = &Vec::from_iter(references.iter().map(|known| known.map_or(f64::NAN, |known| known.typical)));
+        let explainer = Explainer { pipeline: &self.pipeline, typical };
         let effects = explainer.effects(values, verdicts);
         let in_words = |&account: &usize| {
             let sides = explainer.reasons(values, &effects, account);

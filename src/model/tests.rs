@@ -1,152 +1,51 @@
-//! What every model must do, on every engine.
+//! Every kind of model comes back from its file as it was, and a file that is not whole is refused.
 
-use ndarray::{Array2, Axis, array};
+use std::sync::Arc;
+
+use ndarray::Array2;
 use proptest::prelude::*;
 
-use super::trained::Parts;
 use super::*;
-use crate::features::{Clip, FeatureSet, Scaler};
-use crate::learn::*;
-use crate::support::progress::Silent;
-use crate::support::seed::Seed;
+use crate::features::{Clip, FeatureSet, Preprocessor, Scaler};
+use crate::learn::Fitted;
+use crate::learn::tests::{Kind, fit, kinds};
 use crate::support::testing::{blobs, seeded};
 
-type Kind = (ModelKind, Engine);
-
-const KINDS: [Kind; 4] = [
-    (ModelKind::Forest, Engine::Tuned),
-    (ModelKind::Forest, Engine::Library),
-    (ModelKind::Svm, Engine::Tuned),
-    (ModelKind::Svm, Engine::Library),
-];
-
-fn fit((kind, engine): Kind, values: &Array2<f64>, labels: &[usize], classes: usize) -> Fitted {
-    let settings = ModelSettings { engine, trees: 20, ..ModelSettings::default() };
-    let recipe = LearnerSpec { kind, settings: &settings, progress: &Silent };
-    recipe.fit(Examples { values: values.view(), labels, classes }, Seed(1)).unwrap()
-}
-
-fn checked_probabilities(model: &Fitted, values: &Array2<f64>) -> Array2<f64> {
-    let probabilities = model.probabilities(values.view());
-    for row in probabilities.rows() {
-        assert!(row.iter().all(|p| (0.0..=1.0).contains(p)) && (row.sum() - 1.0).abs() < 1e-9, "{row}");
-    }
-    probabilities
-}
-
-#[test]
-fn learns_two_or_more_classes() {
-    for (kind, classes) in KINDS.into_iter().flat_map(|kind| [(kind, 2), (kind, 4)]) {
-        let ((values, labels), (unseen, truth)) = (blobs(200, classes, 0.2, 1), blobs(1200, classes, 0.2, 2));
-        let probabilities = checked_probabilities(&fit(kind, &values, &labels, classes), &unseen);
-        let right = probabilities.rows().into_iter().zip(truth).filter(|(row, class)| verdict(*row) == *class).count();
-        assert!(right > 1140, "{kind:?} on {classes} classes: {right} of 1200");
-    }
-}
-
-#[test]
-fn a_class_without_examples_gets_no_probability() {
-    let (values, labels) = blobs(40, 2, 0.2, 1);
-    for kind in KINDS {
-        let without_middle: Vec<usize> = labels.iter().map(|class| class * 2).collect();
-        assert_eq!(checked_probabilities(&fit(kind, &values, &without_middle, 3), &values).column(1).sum(), 0.0);
-        assert_eq!(checked_probabilities(&fit(kind, &values, &[1; 40], 3), &values).column(1).sum(), 40.0);
-    }
-}
-
-#[test]
-fn identical_rows_with_opposite_labels_give_the_base_rate_or_the_majority() {
-    let values = Array2::from_elem((40, 3), 0.5);
-    let labels: Vec<usize> = (0..40).map(|row| usize::from(row % 4 == 0)).collect();
-    for kind in KINDS {
-        assert!(checked_probabilities(&fit(kind, &values, &labels, 2), &values)[(0, 0)] > 0.7, "{kind:?}");
-    }
-}
-
-#[test]
-fn duplicates_a_constant_column_and_contradictions_do_not_hide_a_class_of_one_in_a_hundred() {
-    let (distinct, _) = blobs(100, 1, 0.1, 1);
-    let mut values = Array2::from_shape_fn((1000, 4), |(row, feature)| distinct[(row % 100, feature)]);
-    values.column_mut(3).fill(0.25);
-    (0..1000).step_by(100).for_each(|row| values[(row, 1)] = 1.0);
-    // One copy each of a rare and of a common row has the other's label.
-    let labels: Vec<usize> = (0..1000).map(|row| usize::from((row % 100 == 0) != (row < 2))).collect();
-    for kind in KINDS {
-        let probabilities = checked_probabilities(&fit(kind, &values, &labels, 2), &values);
-        let rare: Vec<usize> = (0..100).filter(|&row| verdict(probabilities.row(row)) == 1).collect();
-        assert_eq!(rare, [0], "{kind:?}");
-    }
-}
-
-#[test]
-fn the_number_of_threads_changes_nothing() {
-    let (values, labels) = blobs(900, 3, 1.0, 1);
-    for kind in KINDS {
-        let [one, several] = [1, 5].map(|threads| {
-            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-                let model = fit(kind, &values, &labels, 3);
-                (model.probabilities(values.view()), model)
-            })
-        });
-        assert!(one == several, "{kind:?}");
-    }
-}
-
-#[test]
-fn the_engines_give_nearly_the_same_probabilities() {
-    let ((values, labels), (unseen, _)) = (blobs(400, 3, 0.6, 1), blobs(500, 3, 0.6, 2));
-    // Two forests of 20 trees differ by chance.
-    for (kind, limit) in [(ModelKind::Forest, 0.08), (ModelKind::Svm, 1e-3)] {
-        let [tuned, library] = [Engine::Tuned, Engine::Library]
-            .map(|engine| fit((kind, engine), &values, &labels, 3).probabilities(unseen.view()));
-        let difference = (tuned - library).abs().mean().unwrap();
-        assert!(difference < limit, "{kind}: {difference}");
-    }
-}
-
-#[test]
-fn two_accounts_are_enough() {
-    let values = array![[0.0], [1.0]];
-    for kind in KINDS {
-        let probabilities = checked_probabilities(&fit(kind, &values, &[0, 1], 2), &values);
-        assert_eq!(probabilities.rows().into_iter().map(verdict).collect::<Vec<_>>(), [0, 1], "{kind:?}");
-    }
-}
-
-fn parts(kind: Kind, classes: usize, seed: u64) -> (Parts, Array2<f64>) {
+fn model(kind: Kind, classes: usize, seed: u64) -> (Model, Array2<f64>) {
     let (values, labels) = blobs(40, classes, 1.0, seed);
-    let scaler = Scaler::min_max(values.view(), &vec![true; values.len_of(Axis(1))], Clip::default());
-    let scaled = scaler.model_input(values.view());
-    let parts = Parts {
+    let preprocessor = Preprocessor {
+        features: FeatureSet::Paper.features()[..values.ncols()].to_vec(),
+        blocks: Vec::new(),
+        scaler: Scaler::min_max(values.view(), &vec![true; values.ncols()], Clip::default()),
+    };
+    let classifier = fit(kind, &preprocessor.model_input(values.view()), &labels, classes);
+    let model = Model {
         settings: TrainSettings { model: kind.0, ..TrainSettings::default() },
-        features: FeatureSet::Paper.names()[..values.ncols()].to_vec(),
         classes: (0..classes).map(|class| format!("class {class}")).collect(),
         class_sizes: vec![40 / classes; classes],
-        scaler,
-        classifier: fit(kind, &scaled, &labels, classes),
-        calibration: None,
+        pipeline: FittedPipeline { preprocessor: Arc::new(preprocessor), classifier, calibration: None },
         references: Vec::new(),
         ages_at: None,
         rule_files: Vec::new(),
         warnings: Vec::new(),
     };
-    (parts, scaled)
+    (model, values)
 }
 
 proptest! {
     #![proptest_config(seeded(48))]
 
     #[test]
-    fn a_saved_model_comes_back_exactly(kind in prop::sample::select(&KINDS[..]), classes in 2..5usize, seed: u64) {
-        let (parts, values) = parts(kind, classes, seed);
-        let loaded = file::decode(&file::encode(&parts).unwrap()).unwrap();
-        prop_assert_eq!(loaded.classifier.probabilities(values.view()), parts.classifier.probabilities(values.view()));
-        prop_assert_eq!(loaded, parts);
+    fn a_saved_model_comes_back_exactly(kind in prop::sample::select(kinds()), classes in 2..5usize, seed: u64) {
+        let (model, values) = model(kind, classes, seed);
+        let loaded = file::decode(&file::encode(&model).unwrap()).unwrap();
+        prop_assert_eq!(loaded.pipeline.uncalibrated(values.view()), model.pipeline.uncalibrated(values.view()));
+        prop_assert_eq!(loaded, model);
     }
 
     #[test]
-    fn a_changed_or_cut_file_is_refused(kind in prop::sample::select(&KINDS[..]), at: prop::sample::Index, change in 1..=255u8) {
-        let mut bytes = file::encode(&parts(kind, 2, 0).0).unwrap();
+    fn a_changed_or_cut_file_is_refused(kind in prop::sample::select(kinds()), at: prop::sample::Index, change in 1..=255u8) {
+        let mut bytes = file::encode(&model(kind, 2, 0).0).unwrap();
         let at = at.index(bytes.len());
         prop_assert!(file::decode(&bytes[..at]).is_err());
         bytes[at] ^= change;
@@ -156,10 +55,10 @@ proptest! {
 
 #[test]
 fn a_file_with_a_right_checksum_is_still_checked() {
-    for kind in KINDS {
-        let (mut parts, _) = parts(kind, 3, 0);
-        parts.classes.pop();
-        assert!(file::decode(&file::encode(&parts).unwrap()).unwrap_err().contains("do not fit together"));
+    for kind in kinds() {
+        let (mut model, _) = model(kind, 3, 0);
+        model.classes.pop();
+        assert!(file::decode(&file::encode(&model).unwrap()).unwrap_err().contains("do not fit together"));
     }
     let looping = r#"{"forest": {"classes": 2, "trees": [{"nodes": [[0, 0.5, 0, 1], 0], "leaf_weights": [1, 0]}]}}"#;
     for unsound in

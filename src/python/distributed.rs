@@ -41,11 +41,25 @@ impl Job {
         check_not_forked()?;
         let PartFlags { input, set, indices } = PartFlags::try_parse_from(words).map_err(wrong_usage)?;
         let (set, (mut rules, doubt)) = match model {
-            Some(model) => (model.0.set(), model.0.rules(indices.settings())?),
+            Some(model) => {
+                let crate::IndexSettings { as_of, weights, sources, seeds, .. } = indices.settings();
+                let rules = Rules::load(
+                    &model.0.index_settings(&crate::PredictSettings {
+                        as_of,
+                        weights,
+                        sources,
+                        seeds,
+                        ..Default::default()
+                    }),
+                    input.strict,
+                )?;
+                let doubt = model.0.doubt_about(&rules);
+                (model.0.set(), (rules, doubt))
+            }
             None => (set, (Rules::load(&indices.settings(), input.strict)?, None)),
         };
         rules.warnings.extend(doubt);
-        Ok(Self { set, options: ReadOptions { keep: set.keep(), ..input.options() }, rules: rules.into() })
+        Ok(Self { set, options: ReadOptions { keep: set.post_detail(), ..input.options() }, rules: rules.into() })
     }
 
     /// The columns that a repost takes from its original.
@@ -115,7 +129,7 @@ impl Job {
             hold(tables);
             let read = distributed::read(share, &options, &rules, watch);
             hold(BTreeMap::new());
-            let Read { snapshots, posts, aliases, warnings, unused_maps } = read?;
+            let Read { snapshots, posts, aliases, warnings, unused_maps, .. } = read?;
             let [snapshots, posts, aliases] = [snapshots, posts, aliases].map(ArrowTable);
             Ok((snapshots, posts, aliases, all_printable(warnings), all_printable(unused_maps)))
         })
@@ -126,7 +140,7 @@ impl Job {
         let (set, rules) = (self.set, self.rules.clone());
         let whole = serde_json::from_str(whole).map_err(Error::library("serde_json"))?;
         in_background(py, None, None, move |_| {
-            distributed::features(accounts.frame()?, posts.frame()?, set, &rules, whole).map(ArrowTable)
+            distributed::features(accounts.frame()?, posts.frame()?, set, &rules, &whole).map(ArrowTable)
         })
     }
 }

@@ -89,7 +89,7 @@ impl Scaler {
             return Err(exception("InputError", "every value must be NaN, or a number between -1e100 and 1e100"));
         }
         let is_clipped =
-            |column| names.get(column).and_then(|name: &String| feature_named(name)).is_none_or(|of| of.clipped);
+            |column| names.get(column).and_then(|name: &String| feature_named(name)).is_none_or(|of| of.is_clipped);
         let clipped = Vec::from_iter((0..values.ncols()).map(is_clipped));
         in_background(py, None, None, move |_| {
             Ok(Self(match clip {

@@ -56,7 +56,7 @@ impl Model {
     }
 
     fn ages_at(&self) -> Option<i64> {
-        self.0.ages_at()
+        self.0.conventions().ages_at
     }
 
     fn is_calibrated(&self) -> bool {
@@ -80,7 +80,8 @@ impl Model {
     fn places(&self, py: Python<'_>, features: Incoming, strategy: &str, seed: u64) -> PyResult<ArrowTable> {
         let unknown = |_| Error::setting("strategy", strategy, "use uncertainty, margin, entropy or random");
         let (model, strategy) = (self.0.clone(), Strategy::from_str(strategy, false).map_err(unknown)?);
-        let work = move |_: &_| distributed::places(&model, &features.frame()?, strategy, Seed(seed)).map(ArrowTable);
+        let work =
+            move |_: &_| distributed::sort_keys(&model, &features.frame()?, strategy, Seed(seed)).map(ArrowTable);
         in_background(py, None, None, work)
     }
 }

@@ -4,16 +4,12 @@ use super::chart::{Against, Chart, Curve, Level, Mark};
 use super::summary::strategy_names;
 use crate::active::Strategy;
 use crate::evaluate::{Baseline, Evaluation, Reliability, Run};
-use crate::learn::ModelKind;
 
 /// A point on fewer test accounts than this, over all repeats, is mostly chance and is not drawn.
 const FEWEST_ACCOUNTS: f64 = 50.0;
 
 pub fn model_name(evaluation: &Evaluation, run: &Run) -> String {
-    let model = match run.model {
-        ModelKind::Forest => "Random forest",
-        ModelKind::Svm => "SVM",
-    };
+    let model = run.model.learner().title();
     if evaluation.settings.sets.len() > 1 { format!("{model} ({} set)", run.set) } else { model.to_owned() }
 }
 
@@ -50,9 +46,7 @@ fn by_model(evaluation: &Evaluation, against: Against, suffix: &str, marks: impl
         let style = match run.strategy.in_effect(evaluation.classes.len()) {
             Strategy::Margin => 0,
             Strategy::Uncertainty => 1,
-            Strategy::Entropy => 2,
-            Strategy::Diverse => 3,
-            Strategy::Random => 4,
+            other => other as usize,
         };
         Curve { name: strategy_names(&strategies), style, marks: marks(run) }
     };

@@ -1,4 +1,6 @@
 //! The HTML report: one file, with no script and nothing loaded from elsewhere.
+//!
+//! `figures` chooses what each chart shows, and `chart` draws it. The terminal shares the table of results in `summary`.
 
 mod chart;
 mod figures;
@@ -11,11 +13,12 @@ use minijinja::{Environment, Value, context};
 pub use summary::{SUMMARY_HEADER, model_cell, summary_rows, unavailable_baselines};
 
 use crate::evaluate::{Evaluation, Run};
-use crate::features::{FeatureSet, feature_named};
+use crate::features::{Feature, FeatureSet, feature_named};
 use crate::indices::Rules;
+use crate::learn::ModelKind;
 use crate::support::display::{percent, thousands};
 use crate::support::error::{Error, Result};
-use crate::table::Dataset;
+use crate::table::{Dataset, Range};
 use chart::Chart;
 use figures::model_name;
 use summary::{metric_cells, strategy_names};
@@ -43,11 +46,15 @@ pub fn html(evaluation: &Evaluation, origin: &Origin<'_>) -> Result<String> {
         }
     });
     let sets = &evaluation.settings.sets;
-    let widest = if sets.contains(&FeatureSet::Extended) { FeatureSet::Extended } else { FeatureSet::Paper };
-    let features = widest.features().into_iter().map(|feature| {
-        let is_used = evaluation.features.iter().any(|name| name == feature.name);
-        context! { name => feature.name, meaning => feature.meaning, clipped => feature.clipped && sets.contains(&FeatureSet::Paper), is_used }
+    let built_in = FeatureSet::widest(sets).features();
+    let own = origin.dataset.own_columns.iter().filter(|name| built_in.iter().all(|feature| feature.name != **name));
+    let own = Vec::from_iter(own.map(|name| Feature::new(name, Range::Any, "a column of the input's own")));
+    let features = built_in.iter().chain(&own).map(|Feature { name, meaning, is_clipped, .. }| {
+        let clipped = *is_clipped && sets.contains(&FeatureSet::Paper);
+        context! { name, meaning, clipped, is_used => evaluation.features.contains(name) }
     });
+    let models = ModelKind::ALL.iter().filter(|kind| evaluation.settings.models.contains(kind));
+    let models = models.map(|kind| kind.learner().describe(&evaluation.settings.parameters, sets));
     let runs = evaluation.distinct_runs().map(|(run, strategies)| {
         let point =
             |point: &crate::evaluate::Point| [&[thousands(point.labels)][..], &metric_cells(&point.metrics)].concat();
@@ -73,6 +80,8 @@ pub fn html(evaluation: &Evaluation, origin: &Origin<'_>) -> Result<String> {
         coverage => drawn(figures::coverage_curves(evaluation))?,
         importance => figures::leading_runs(evaluation).map(|run| importance(evaluation, run)).collect::<Vec<_>>(),
         runs => runs.collect::<Vec<_>>(),
+        models => Serde(Vec::from_iter(models)),
+        has_own_features => !own.is_empty(),
         files => files.collect::<Vec<_>>(),
         features => features.collect::<Vec<_>>(),
     };
@@ -101,7 +110,7 @@ fn figure(chart: &Chart) -> Result<Value> {
 fn importance(evaluation: &Evaluation, run: &Run) -> Value {
     let longest = run.importance.first().map_or(1.0, |first| first.accuracy_lost.max(0.01));
     let rows = run.importance.iter().take(IMPORTANT).map(|of| {
-        let meaning = feature_named(&of.feature).map(|feature| feature.meaning);
+        let meaning = feature_named(&of.feature).map_or(&of.feature, |feature| &feature.meaning);
         context! { of => Serde(of), meaning, bar => of.accuracy_lost.max(0.0) / longest }
     });
     context! { name => format!("{}, {}", model_name(evaluation, run), run.strategy), rows => rows.collect::<Vec<_>>() }

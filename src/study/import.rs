@@ -9,6 +9,7 @@ use super::store::database::rows;
 use super::store::ledger::{AUDIT, Action, Answer, IMPORTER, now};
 use super::store::tables;
 use super::{Changes, Settings, Study, is_study};
+use crate::features::check_own_columns;
 use crate::output::write_atomically;
 use crate::support::error::{Error, Result};
 use crate::support::seed::Seed;
@@ -24,24 +25,29 @@ pub struct Added {
     pub dataset: Dataset,
 }
 
-/// `read` merges the new files into what the study holds. `options` tells two readings of one file apart.
+/// `read` merges the new files into what the study holds, keeping the own columns that it is given.
+/// `options` tells two readings of one file apart.
 ///
 /// The study is changed whole or not at all, and a new one is made only once its files have been read.
 pub fn import(
     folder: &Path,
     mut changes: Changes,
     options: &str,
-    read: impl FnOnce(Option<Dataset>) -> Result<Dataset>,
+    read: impl FnOnce(Option<Dataset>, &[String]) -> Result<Dataset>,
 ) -> Result<Added> {
     let path = folder.join(STUDY_FILE);
     let (_, settings) = Settings::changed(&path, &changes)?;
     let mut turn = is_study(folder).then(|| take_turn(folder)).transpose()?;
     let mut existing = is_study(folder).then(|| Study::open(folder)).transpose()?;
     let version = existing.as_mut().map_or(Ok(0), Study::tables_version)?;
-    let before = existing.as_mut().filter(|_| version > 0).map(Study::dataset).transpose()?;
+    let before = existing.as_mut().filter(|_| version > 0).map(Study::stored).transpose()?;
     let (accounts, posts) = before.as_ref().map_or((0, 0), |before| (before.account_count(), before.post_count()));
     let audited = before.as_ref().map_or(Ok(Vec::new()), audit_sample)?;
-    let dataset = read(before)?;
+    let dataset = read(before, &settings.features)?;
+    // A column that cannot be a feature would leave a study that does not open.
+    let own_warnings = check_own_columns(&dataset)?;
+    let dataset = Dataset { warnings: [dataset.warnings, own_warnings].concat(), ..dataset };
+    let options = &Vec::from_iter([options].into_iter().chain(settings.features.iter().map(String::as_str))).join("\n");
 
     // Until somebody has named classes or answered, a study takes its classes from the first labels that it is given.
     let is_blank =

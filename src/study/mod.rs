@@ -21,7 +21,7 @@ pub use status::{Models, Status};
 pub use store::ledger::{Answer, Case, IMPORTER, Ledger, labeller_name};
 pub use store::settings::{Changes, Settings};
 
-use crate::support::display::count;
+use crate::support::display::{count, list, quoted};
 use crate::support::error::{Error, Place, Result};
 use crate::table::{Dataset, InputFile, Labels, STUDY_FILE, texts};
 use audit::Reserve;
@@ -106,8 +106,24 @@ impl Study {
         self.store.tables_version()
     }
 
+    /// As `stored`, with these of the user's own columns as features; or with none named, those that the study remembers.
+    pub fn dataset(&mut self, features: &[String]) -> Result<Dataset> {
+        let mut dataset = self.stored()?;
+        dataset.own_columns = if features.is_empty() { &self.settings.features } else { features }.to_vec();
+        let Some(missing) = dataset.own_columns.iter().find(|name| dataset.own_column(name).is_none()) else {
+            return Ok(dataset);
+        };
+        let held = list(dataset.held_columns().map(quoted));
+        let problem = format!(
+            "a study keeps only the columns that `import --feature` names, and this has {}; import its accounts again \
+             with that flag",
+            if held.is_empty() { "none" } else { &held }
+        );
+        Err(Error::setting("feature", quoted(missing), problem))
+    }
+
     /// The accounts and posts, with the labels that stand and each account's part in the audit.
-    pub fn dataset(&mut self) -> Result<Dataset> {
+    pub fn stored(&mut self) -> Result<Dataset> {
         let [accounts, posts] = loop {
             let version = self.tables_version()?;
             if version == 0 {
@@ -144,6 +160,14 @@ impl Study {
                 format!("labellers disagree on {}, left unlabelled until settled", count(disputed, "account"))
             }));
         warnings.extend(audit::caveat(audited, audit::due(&order, &drawn) - audited));
-        Ok(Dataset { accounts, posts, labels, audit_roles, files: imports.into_iter().map(file).collect(), warnings })
+        Ok(Dataset {
+            accounts,
+            posts,
+            labels,
+            own_columns: Vec::new(),
+            audit_roles,
+            files: imports.into_iter().map(file).collect(),
+            warnings,
+        })
     }
 }

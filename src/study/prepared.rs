@@ -4,20 +4,18 @@ use ndarray::Array2;
 use serde::Serialize;
 
 use super::labelling::card::Population;
-use super::store::ledger::Ledger;
-use super::{Settings, Study};
-use crate::active::Pool;
-use crate::features::{FeatureSet, Features, Scaler};
+use super::{Ledger, Settings, Study};
+use crate::active::{Pool, can_guide};
+use crate::features::{Conventions, FeatureTable};
 use crate::indices::{IndexSettings, Rules};
-use crate::learn::{Classifier, Fitted, LearnerSpec, rows_of, verdict};
-use crate::model::{Explainer, Reason};
+use crate::learn::verdict;
+use crate::model::{Explainer, FittedPipeline, Pipeline, Reason};
+use crate::support::arrays::rows_of;
 use crate::support::error::Result;
 use crate::support::progress::{Progress, Silent};
 use crate::support::seed::Seed;
 use crate::table::{Dataset, texts};
 
-/// With fewer labels than this, a model's doubts are not worth following.
-const LEAST_LABELS: usize = 20;
 const SPREAD: &str = "spread";
 /// `diverse` compares the accounts of a batch with each other, so a larger one is made of several.
 const LARGEST_BATCH: usize = 1000;
@@ -35,8 +33,9 @@ pub struct PreparedStudy {
     pub population: Population,
     pub audit_order: Vec<usize>,
     pub is_reserved: Vec<bool>,
-    scaler: Scaler,
-    pub scaled: Array2<f64>,
+    pub pipeline: Pipeline,
+    /// Every account as the classifier sees it.
+    scaled: Array2<f64>,
 }
 
 /// What a model makes of one account.
@@ -52,7 +51,7 @@ pub struct Assessment {
 pub struct Ranking {
     pub accounts: Vec<usize>,
     pub reason: String,
-    model: Option<Fitted>,
+    model: Option<FittedPipeline>,
     /// What it was made from.
     pub labels: Vec<(usize, usize)>,
 }
@@ -61,25 +60,24 @@ impl PreparedStudy {
     pub fn load(study: &mut Study, progress: &dyn Progress) -> Result<Self> {
         // Asked first: if an import comes between, this version is the older and so will be loaded again.
         let tables_version = study.tables_version()?;
-        let (dataset, mut settings) = (study.dataset()?, study.settings.clone());
-        settings.parameters = settings.parameters.for_set(settings.set);
+        let (dataset, settings) = (study.dataset(&[])?, study.settings.clone());
         let ids: Vec<String> = texts(&dataset.accounts, "id")?.into_iter().map(str::to_owned).collect();
-        let sources = settings.sources.iter().filter(|_| settings.set == FeatureSet::Extended);
-        let sources = sources.map(|path| study.folder.join(path)).collect();
-        let rules = Rules::load(&IndexSettings { sources, ..IndexSettings::default() }, false)?;
-        let features = Features::compute(&dataset, settings.set, &rules, None, progress)?;
-        let values = features.matrix(&settings.set.names(), &settings.parameters.without)?;
+        let indices =
+            if settings.set.needs_indices() { settings.indices(&study.folder) } else { IndexSettings::default() };
+        let rules = Rules::load(&indices, false)?;
+        let table = FeatureTable::compute(&dataset, settings.set, &rules, &Conventions::default(), progress)?;
         let open = dataset.open_accounts();
-        let scaler = settings.set.scaler(rows_of(values.view(), &open).view(), settings.parameters.clip);
+        let (pipeline, values) =
+            Pipeline::prepare(&table, settings.set, &settings.parameters, &open, settings.classes.len())?;
         let mut classes = settings.classes.clone();
         classes.sort();
         Ok(Self {
             tables_version,
             audit_order: study.reserve.order(&ids),
             is_reserved: (0..ids.len()).map(|account| open.binary_search(&account).is_err()).collect(),
-            scaled: scaler.model_input(values.view()),
-            population: Population::new(&dataset, settings.set.features(), values)?,
-            scaler,
+            scaled: pipeline.preprocessor.model_input(values.view()),
+            population: Population::new(&dataset, pipeline.preprocessor.features.clone(), values)?,
+            pipeline,
             dataset,
             ids,
             classes,
@@ -111,18 +109,23 @@ impl PreparedStudy {
         pool
     }
 
-    pub fn recipe(&self) -> LearnerSpec<'_> {
-        LearnerSpec { kind: self.settings.model, settings: &self.settings.parameters, progress: &Silent }
+    pub fn has_features(&self) -> bool {
+        self.scaled.ncols() > 0
     }
 
     /// The model that `train` would make of these labels. `None` if there is nothing to learn from.
-    pub fn fit(&self, labels: &[(usize, usize)]) -> Result<Option<Fitted>> {
-        let can_learn = !labels.is_empty() && self.scaled.ncols() > 0;
-        can_learn.then(|| self.pool(labels).fit(&self.recipe(), Seed(self.settings.seed))).transpose()
+    pub fn fit(&self, labels: &[(usize, usize)]) -> Result<Option<FittedPipeline>> {
+        let Settings { model, seed, .. } = self.settings;
+        let fit = || self.pipeline.fit(model, self.population.values.view(), labels, Seed(seed), &Silent);
+        (!labels.is_empty() && self.has_features()).then(fit).transpose()
     }
 
-    pub fn verdicts(&self, model: &Fitted, accounts: &[usize]) -> Vec<usize> {
-        model.probabilities(rows_of(self.scaled.view(), accounts).view()).rows().into_iter().map(verdict).collect()
+    fn probabilities(&self, model: &FittedPipeline, accounts: &[usize]) -> Array2<f64> {
+        model.classifier.probabilities(rows_of(self.scaled.view(), accounts).view())
+    }
+
+    pub fn verdicts(&self, model: &FittedPipeline, accounts: &[usize]) -> Vec<usize> {
+        self.probabilities(model, accounts).rows().into_iter().map(verdict).collect()
     }
 
     /// Until a model has two classes to tell apart, accounts are spread over the feature space.
@@ -131,11 +134,15 @@ impl PreparedStudy {
         let labels = self.training_labels(ledger);
         let (mut pool, seed) = (self.pool(&labels), Seed(self.settings.seed).child("rank", labels.len()));
         ledger.asked.iter().filter_map(|id| self.account(id)).for_each(|account| pool.withhold(account));
-        let has_enough = labels.len() >= LEAST_LABELS && labels.iter().any(|(_, class)| *class != labels[0].1);
-        let model = if has_enough { self.fit(&labels)? } else { None };
+        let model = if can_guide(&labels) { self.fit(&labels)? } else { None };
         let (accounts, reason) = match (&model, self.settings.strategy) {
             (Some(model), strategy) => (
-                pool.score(model, &[strategy], &[]).order(strategy, wanted.min(LARGEST_BATCH), wanted.max(AHEAD), seed),
+                pool.score(&model.classifier, &[strategy], &[]).order(
+                    strategy,
+                    wanted.min(LARGEST_BATCH),
+                    wanted.max(AHEAD),
+                    seed,
+                ),
                 strategy.to_string(),
             ),
             (None, _) => (pool.spread(seed), SPREAD.to_owned()),
@@ -146,10 +153,11 @@ impl PreparedStudy {
     /// The model's verdict on an account, with its reasons.
     pub fn assess(&self, ranking: &Ranking, account: usize) -> Option<Assessment> {
         let (verdict, probability) = self.guess(ranking, account)?;
-        let (classifier, Population { features, values, .. }) = (ranking.model.as_ref()?, &self.population);
-        let explainer = Explainer { classifier, scaler: &self.scaler, features, typical: &self.population.typical() };
-        let (values, class) =
-            (rows_of(values.view(), &[account]), self.classes.iter().position(|class| class == verdict)?);
+        let explainer = Explainer { pipeline: ranking.model.as_ref()?, typical: &self.population.typical() };
+        let (values, class) = (
+            rows_of(self.population.values.view(), &[account]),
+            self.classes.iter().position(|class| class == verdict)?,
+        );
         let [reasons_for, reasons_against] =
             explainer.reasons(values.view(), &explainer.effects(values.view(), &[class]), 0);
         Some(Assessment { verdict: verdict.to_owned(), probability, reasons_for, reasons_against })
@@ -157,7 +165,7 @@ impl PreparedStudy {
 
     /// The model's verdict on an account, and its probability.
     pub fn guess(&self, ranking: &Ranking, account: usize) -> Option<(&str, f64)> {
-        let probabilities = ranking.model.as_ref()?.probabilities(rows_of(self.scaled.view(), &[account]).view());
+        let probabilities = self.probabilities(ranking.model.as_ref()?, &[account]);
         let class = verdict(probabilities.row(0));
         Some((&self.classes[class], probabilities[(0, class)]))
     }

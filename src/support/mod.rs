@@ -1,5 +1,6 @@
 //! What every other folder needs: errors, seeds, progress, a few statistics, and the wording of numbers and lists.
 
+pub mod arrays;
 pub mod display;
 pub mod error;
 pub mod progress;

@@ -3,13 +3,14 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 use foldhash::{HashMap, HashSet};
 use hashbrown::HashTable;
 use polars::prelude::*;
 
-use super::{Supplied, Time, flag_column, number_column, text_column, time_column};
+use super::{OWN_PREFIX, Supplied, Time, flag_column, number_column, own_names, text_column, time_column};
 use crate::support::error::Result;
 
 /// One snapshot of a profile. `None` is unknown; a text that the profile is known to lack is empty.
@@ -37,6 +38,8 @@ pub struct Account {
     pub default_profile_image: Option<bool>,
     /// Features and index parameters that the source supplies ready-made.
     pub supplied: Vec<(&'static str, f64)>,
+    /// The user's own columns, each with its name.
+    pub own: Vec<(Arc<str>, String)>,
     /// The same for two snapshots if their sources have the same columns.
     pub layout: u64,
 }
@@ -74,6 +77,8 @@ impl Account {
     pub fn all_of(frame: &DataFrame, supplied: &[Supplied]) -> Result<Vec<Self>> {
         let supplied: Vec<&str> =
             supplied.iter().map(|column| column.name).filter(|name| frame.schema().contains(name)).collect();
+        let own_column = |name: &str| Ok((Arc::from(name), frame.column(&format!("{OWN_PREFIX}{name}"))?.str()?));
+        let own: Vec<(Arc<str>, _)> = own_names(frame).map(own_column).collect::<PolarsResult<_>>()?;
         let account = |row: usize| {
             let text = |name: &str| PolarsResult::Ok(frame.column(name)?.str()?.get(row).map(str::to_owned));
             let time = |name: &str| PolarsResult::Ok(frame.column(name)?.datetime()?.physical().get(row));
@@ -100,6 +105,7 @@ impl Account {
                 default_profile: flag("default_profile")?,
                 default_profile_image: flag("default_profile_image")?,
                 supplied: supplied.iter().filter_map(given).collect::<PolarsResult<_>>()?,
+                own: own.iter().filter_map(|(name, cells)| Some((name.clone(), cells.get(row)?.to_owned()))).collect(),
                 layout: u64::MAX,
             })
         };
@@ -118,7 +124,12 @@ impl Account {
         fill!(handle, name, bio, url, location, created_at, seen_at, followers, friends, statuses, listed);
         fill!(favourites, verified, verified_type, protected, default_profile, default_profile_image);
         self.supplied.extend(other.supplied);
+        self.own.extend(other.own);
         self
+    }
+
+    fn own(&self, name: &str) -> Option<&str> {
+        self.own.iter().find(|(own, _)| **own == *name).map(|(_, cell)| cell.as_str())
     }
 
     fn supplied(&self, name: &str) -> Option<f64> {
@@ -238,6 +249,11 @@ impl AccountSet {
         let mut supplied = BTreeSet::new();
         supplied.extend(each().flat_map(|a| &a.supplied).map(|(name, _)| *name));
         columns.extend(supplied.into_iter().map(|name| number_column(name, each().map(|a| a.supplied(name)))));
+        let mut own = BTreeSet::new();
+        own.extend(each().flat_map(|a| &a.own).map(|(name, _)| &**name));
+        columns.extend(
+            own.into_iter().map(|name| text_column(&format!("{OWN_PREFIX}{name}"), each().map(|a| a.own(name)))),
+        );
         Ok(DataFrame::new(accounts.len(), columns)?)
     }
 }

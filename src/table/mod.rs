@@ -1,4 +1,6 @@
-//! The account, post and label tables that every reader fills.
+//! The account, post and label tables that every reader fills, and how copies of one record merge.
+//!
+//! A [`Dataset`] holds all three. Its accounts table also has the user's own columns, if `--feature` names any.
 
 mod account;
 mod action;
@@ -37,11 +39,16 @@ pub struct Dataset {
     /// One row a post; sorted by id, unless it was read without the texts.
     pub(crate) posts: DataFrame,
     pub(crate) labels: Labels,
+    /// The user's own columns that are to be features.
+    pub(crate) own_columns: Vec<String>,
     /// For a study, each account's part in its audit.
     pub(crate) audit_roles: Option<Vec<AuditRole>>,
     pub(crate) files: Vec<InputFile>,
     pub(crate) warnings: Vec<String>,
 }
+
+/// In the accounts table, the name of a user's own column starts with this. Such a column holds text.
+pub const OWN_PREFIX: &str = "own:";
 
 /// The file that makes a folder a study.
 pub const STUDY_FILE: &str = "study.toml";
@@ -63,6 +70,17 @@ impl Dataset {
     /// The accounts that are not set aside for an audit.
     pub(crate) fn open_accounts(&self) -> Vec<usize> {
         (0..self.account_count()).filter(|&account| self.audit_role(account) == AuditRole::Open).collect()
+    }
+
+    /// The user's own columns that the accounts table holds, whether or not they are to be features.
+    pub(crate) fn held_columns(&self) -> impl Iterator<Item = &str> {
+        own_names(&self.accounts)
+    }
+
+    /// One of those, in any letter case.
+    pub(crate) fn own_column(&self, name: &str) -> Option<&StringChunked> {
+        let alike = self.held_columns().filter(|held| held.to_lowercase() == name.to_lowercase());
+        self.accounts.column(&format!("{OWN_PREFIX}{}", alike.max_by_key(|held| *held == name)?)).ok()?.str().ok()
     }
 
     /// For each post, its author's row.
@@ -140,6 +158,24 @@ pub enum Range {
     /// From 0 to 1.
     Share,
     Any,
+}
+
+/// The names of the user's own columns in an accounts table.
+pub fn own_names(accounts: &DataFrame) -> impl Iterator<Item = &str> {
+    accounts.columns().iter().filter_map(|column| column.name().strip_prefix(OWN_PREFIX))
+}
+
+/// Adds those of the user's own columns that no account has a value in, and so the table lacks.
+pub fn add_empty_own_columns<T: AsRef<str>>(
+    accounts: &mut DataFrame,
+    names: impl IntoIterator<Item = T>,
+) -> Result<()> {
+    for name in names.into_iter().map(|name| format!("{OWN_PREFIX}{}", name.as_ref())) {
+        if !accounts.schema().contains(&name) {
+            accounts.with_column(Column::full_null(name.into(), accounts.height(), &DataType::String))?;
+        }
+    }
+    Ok(())
 }
 
 /// A column of numbers or flags, as numbers.

@@ -246,7 +246,7 @@ fn a_study_of_format_1_opens_whole_and_goes_on() {
 fn a_newer_format_is_refused_by_name_and_left_untouched() {
     let scratch = with_study_of_format_1();
     scratch.write("a.csv", "id,followers\n1,1\n");
-    scratch.set("format = 1", "format = 2\nsomething_new = true");
+    scratch.set("format = 1", "format = 3\nsomething_new = true");
     let before = contents(&scratch.path("s"));
     for line in [
         "status s",
@@ -257,7 +257,7 @@ fn a_newer_format_is_refused_by_name_and_left_untouched() {
         "answer s a.csv",
         "label s --port 0",
     ] {
-        scratch.fails(line, &["format 2, which is newer"]);
+        scratch.fails(line, &["format 3, which is newer"]);
     }
     assert!(before == contents(&scratch.path("s")));
 }

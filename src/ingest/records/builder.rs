@@ -137,7 +137,7 @@ impl DatasetBuilder {
         files.dedup_by(|a, b| a.path == b.path);
         warnings.sort();
         warnings.dedup();
-        Ok(Dataset { accounts, posts, labels, audit_roles: None, files, warnings })
+        Ok(Dataset { accounts, posts, labels, own_columns: Vec::new(), audit_roles: None, files, warnings })
     }
 }
 

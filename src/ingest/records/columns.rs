@@ -2,8 +2,10 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
+use std::sync::Arc;
 
 use super::header::{Header, Names, Renames, key};
+use super::own_columns::OwnColumns;
 use crate::support::error::Result;
 use crate::table::Supplied;
 
@@ -102,6 +104,8 @@ pub struct Layout {
     pub profile: Vec<(&'static str, usize)>,
     pub post: Vec<(&'static str, usize)>,
     pub supplied: Vec<(Supplied, usize)>,
+    /// Those that `--feature` names.
+    pub own: Vec<(Arc<str>, usize)>,
 }
 
 impl Layout {
@@ -121,6 +125,7 @@ impl Layout {
             profile: vec![],
             post: vec![],
             supplied: vec![],
+            own: vec![],
         }
     }
 
@@ -130,10 +135,15 @@ impl Layout {
         self.profile.iter().chain(&self.post).copied().chain(supplied)
     }
 
+    /// The columns of those values, and the user's own.
+    pub fn value_columns(&self) -> impl Iterator<Item = usize> {
+        self.values().map(|(_, column)| column).chain(self.own.iter().map(|(_, column)| *column))
+    }
+
     /// Those that must be told apart: the keys, the label and the values.
     pub fn used(&self) -> Vec<usize> {
         let keys = [Some(self.id), self.author_id, self.label].into_iter().flatten();
-        keys.chain(self.values().map(|(_, column)| column)).collect()
+        keys.chain(self.value_columns()).collect()
     }
 
     /// Every column that may be read, with what it is read as.
@@ -145,6 +155,7 @@ impl Layout {
             let is_authors = self.kind == Kind::Posts && !self.post.contains(&(field, column));
             fields.push((if is_authors { format!("author's {field}") } else { field.to_owned() }, column));
         }
+        fields.extend(self.own.iter().map(|(_, column)| ("your own feature".to_owned(), *column)));
         let spares = self.spare_ids.iter().map(|(_, spare)| spare).chain(&self.links).chain(&self.handle);
         let spares: Vec<usize> = spares.copied().filter(|spare| !self.used().contains(spare)).collect();
         fields.extend(spares.into_iter().map(|column| ("spare for rounded ids".to_owned(), column)));
@@ -152,20 +163,23 @@ impl Layout {
     }
 }
 
-/// Every column name that is understood: the built-in ones, the ready-made features and the user's `--map`.
+/// Every column name that is understood: the built-in ones, the ready-made features, and the user's `--map`
+/// and `--feature`.
 pub struct Vocabulary {
     field_keys: BTreeSet<String>,
     supplied: Vec<Supplied>,
     pub renames: Renames,
+    pub own: OwnColumns,
 }
 
 impl Vocabulary {
-    pub fn new(supplied: &[Supplied], map: &[(String, String)]) -> Result<Self> {
+    pub fn new(supplied: &[Supplied], map: &[(String, String)], own: &[String]) -> Result<Self> {
         let fields: BTreeSet<&str> = PROFILE.iter().chain(&POST).map(|names| names[0]).collect();
         let fields = format!("id, author_id, label, {}, a feature", Vec::from_iter(fields).join(", "));
         let field_keys = field_keys(supplied);
-        let renames = Renames::new(map, |name| is_field(name, &field_keys), &fields)?;
-        Ok(Self { supplied: supplied.to_vec(), field_keys, renames })
+        let own = OwnColumns::new(own)?;
+        let renames = Renames::new(map, |name| is_field(name, &field_keys) || own.has(name), &fields)?;
+        Ok(Self { supplied: supplied.to_vec(), field_keys, renames, own })
     }
 
     pub fn is_known(&self, name: &str) -> bool {
@@ -192,6 +206,7 @@ impl Vocabulary {
             },
             _ => labels(header, false).map_or_else(|| self.accounts(header), Ok)?,
         };
+        layout.own = self.own.find(header, &layout);
         layout.label = layout.label.filter(|_| role != Role::DataWithoutLabels);
         header.check_distinct(&layout.used())?;
         Ok(layout)

@@ -8,6 +8,7 @@ pub mod columns;
 pub mod header;
 pub mod log;
 pub mod notation;
+pub mod own_columns;
 mod row_batch;
 mod row_fields;
 mod row_keys;

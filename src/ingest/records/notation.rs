@@ -24,7 +24,7 @@ pub struct Notation {
     is_mixed: bool,
     /// Whether an open date has been read in the order shown, so that it is too late to doubt that.
     is_relied_on: bool,
-    decimal_mark: DecimalMark,
+    pub decimal_mark: DecimalMark,
     /// The first count that could be read both ways: its place, column and text.
     open_count: Option<(Position, String, String)>,
 }

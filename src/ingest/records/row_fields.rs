@@ -10,7 +10,7 @@ use super::notation::Notation;
 use super::row_batch::RowBatch;
 use super::value_warnings::ValueWarnings;
 use crate::ingest::values::cell::{self, Parsed};
-use crate::ingest::values::{number, time};
+use crate::ingest::values::{number, own, time};
 use crate::support::display::quoted;
 use crate::support::error::{Position, Result};
 use crate::table::{Account, Post, Range, Recency, Time};
@@ -59,8 +59,9 @@ impl Found {
 impl RowParser {
     pub fn new(layout: Layout, notation: Notation, strict: bool) -> Self {
         let profile = layout.profile.iter().map(|(field, _)| *field);
-        let fields: Vec<&str> = profile.chain(layout.supplied.iter().map(|(supplied, _)| supplied.name)).collect();
-        let used = layout.values().map(|(_, column)| column).collect();
+        let mut fields: Vec<&str> = profile.chain(layout.supplied.iter().map(|(supplied, _)| supplied.name)).collect();
+        fields.extend(layout.own.iter().map(|(name, _)| &**name));
+        let used = layout.value_columns().collect();
         Self { layout_hash: FixedState::default().hash_one(fields), used, layout, notation, strict }
     }
 
@@ -174,6 +175,10 @@ impl Parser<'_> {
                 self.found.impossible_shares.note(column, self.position, cells[column]);
             }
             account.supplied.extend(value.map(|value| (supplied.name, value)));
+        }
+        for (name, column) in &self.table.layout.own {
+            let value = parse(cells, *column, |cell| own::cell(cell, self.table.notation.decimal_mark))?;
+            account.own.extend(value.map(|value| (name.clone(), value)));
         }
         Ok(account)
     }

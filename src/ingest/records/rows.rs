@@ -135,7 +135,7 @@ impl RowReader {
             tables.accounts.add(account);
         }
 
-        let Layout { kind, header, profile, supplied, .. } = &self.table.layout;
+        let Layout { kind, header, profile, supplied, own, .. } = &self.table.layout;
         if let Some(columns) = self.found.unread_dates.columns(header) {
             log.warn(&format!(
                 "dates that cannot be read count as unknown, in {columns}; {}",
@@ -155,7 +155,7 @@ impl RowReader {
         if log.records == 0 {
             log.warn("the table has no rows");
         }
-        if *kind == Kind::Accounts && profile.is_empty() && supplied.is_empty() && header.len() > 1 {
+        if *kind == Kind::Accounts && profile.is_empty() && supplied.is_empty() && own.is_empty() && header.len() > 1 {
             log.warn(&format!("no profile column is understood among {}; use --map COLUMN=FIELD", some_of(header)));
         }
         Ok(())

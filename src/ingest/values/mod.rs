@@ -5,5 +5,6 @@ pub mod cell;
 pub mod json;
 pub mod json_object;
 pub mod number;
+pub mod own;
 pub mod time;
 mod written_dates;

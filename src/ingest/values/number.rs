@@ -61,6 +61,12 @@ pub fn evidence(count: &str) -> Option<Evidence> {
     }
 }
 
+/// Whether it is like `1,234` where the point is only likely to be the decimal mark, or the other way round.
+pub fn may_be_thousands(text: &str, decimal_mark: DecimalMark) -> bool {
+    let (DecimalMark::Likely(mark), text) = (decimal_mark, text.trim_start_matches('-')) else { return false };
+    ungrouped(text, if mark == '.' { ',' } else { '.' }).is_some_and(|digits| digits.len() + 1 == text.len())
+}
+
 /// Any finite number: also `1.2K` and `12 %`.
 pub fn number(cell: &str, decimal_mark: char) -> Parsed<f64> {
     if is_no_value(cell) {

@@ -1,25 +1,19 @@
 //! Dates and times, as the platforms and their tools write them. A time with no zone is UTC.
 
-use std::fmt;
-
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime};
+use strum_macros::Display;
 
 use super::{cell, written_dates};
 use crate::table::Time;
 
 /// How to read a date such as `01/02/2020`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, Display)]
+#[strum(serialize_all = "kebab-case")]
 pub enum DateOrder {
     /// The first of February
     DayFirst,
     /// The second of January
     MonthFirst,
-}
-
-impl fmt::Display for DateOrder {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(if *self == Self::DayFirst { "day-first" } else { "month-first" })
-    }
 }
 
 const WITH_ZONE: [&str; 4] =

@@ -7,7 +7,7 @@ use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 use serde::{Deserialize, Serialize};
 
 use super::folds::Fold;
-use super::rows_of;
+use crate::support::arrays::rows_of;
 use crate::support::seed::Seed;
 use isotonic::Isotonic;
 use softmax::Softmax;

@@ -13,9 +13,12 @@ use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::arrays::score_in_blocks;
+use super::learner::{Additive, FitContext};
 use super::simd::Cpu;
-use super::{Classifier, Engine, Examples, ModelSettings, class_sizes, score_in_blocks};
-use crate::support::error::Result;
+use super::{Classifier, Engine, Examples, Fitted, Learner, ModelSettings, class_sizes};
+use crate::features::FeatureSet;
+use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
 use crate::support::seed::Seed;
 use batch_predict::{BLOCK, BatchPredictor};
@@ -30,7 +33,56 @@ pub struct Forest {
     predictor: BatchPredictor,
 }
 
-pub fn fit(examples: Examples<'_>, settings: &ModelSettings, seed: Seed, progress: &dyn Progress) -> Result<Forest> {
+pub const LEARNER: &dyn Learner = &RandomForest;
+
+struct RandomForest;
+
+impl Learner for RandomForest {
+    fn title(&self) -> &'static str {
+        "Random forest"
+    }
+
+    fn describe(&self, settings: &ModelSettings, _: &[FeatureSet]) -> [String; 2] {
+        let ModelSettings { trees, min_leaf, criterion, .. } = settings;
+        let depth = settings.max_depth.map_or("fully grown".to_owned(), |depth| format!("depth {depth}"));
+        let drawn = settings.split_features.map_or("√d".to_owned(), |features| features.to_string());
+        let words = format!(
+            "{trees} trees on bootstrap samples, {depth}, leaves of at least {min_leaf}, {criterion}, {drawn} features \
+             at each split"
+        );
+        ["forest".to_owned(), words]
+    }
+
+    fn check(&self, settings: &ModelSettings) -> Result<()> {
+        let limits = [
+            ("trees", Some(settings.trees), 10_000),
+            ("max-depth", settings.max_depth, 10_000),
+            ("min-leaf", Some(settings.min_leaf), 1_000_000),
+            ("split-features", settings.split_features, 1_000),
+        ];
+        limits.into_iter().try_for_each(|(name, value, most)| Error::check_range(name, value.unwrap_or(1), 1, most))
+    }
+
+    fn fit(&self, examples: Examples<'_>, context: FitContext<'_>) -> Result<Fitted> {
+        fit(examples, context.settings, context.seed, context.progress).map(Fitted::Forest)
+    }
+
+    fn steps(&self, settings: &ModelSettings, _: usize) -> usize {
+        settings.trees
+    }
+
+    fn is_in_format_1(&self) -> bool {
+        true
+    }
+}
+
+impl ModelSettings {
+    fn split_features(&self, features: usize) -> usize {
+        self.split_features.unwrap_or(features.isqrt()).min(features)
+    }
+}
+
+fn fit(examples: Examples<'_>, settings: &ModelSettings, seed: Seed, progress: &dyn Progress) -> Result<Forest> {
     let grow_all = |grow: &(dyn Fn(Seed) -> Result<Tree> + Sync)| {
         let grow = |index| grow(seed.child("tree", index)).inspect(|_| progress.advance(1));
         (0..settings.trees).into_par_iter().with_max_len(1).map(grow).collect::<Result<Vec<Tree>>>()
@@ -57,10 +109,6 @@ pub fn fit(examples: Examples<'_>, settings: &ModelSettings, seed: Seed, progres
 impl Forest {
     fn new(classes: usize, trees: Vec<Tree>) -> Self {
         Self { classes, predictor: BatchPredictor::new(&trees, classes), trees }
-    }
-
-    pub fn is_sound(&self, features: usize, classes: usize) -> bool {
-        self.classes == classes && !self.trees.is_empty() && self.predictor.features() <= features
     }
 
     /// The batch predictor's scalar twin, for a few accounts or huge trees. It adds in the same order, so no digit differs.
@@ -90,6 +138,14 @@ impl Classifier for Forest {
             }
             votes.iter_mut().for_each(|vote| *vote /= self.trees.len() as f64);
         })
+    }
+
+    fn is_sound(&self, features: usize, classes: usize) -> bool {
+        self.classes == classes && !self.trees.is_empty() && self.predictor.features() <= features
+    }
+
+    fn as_additive(&self) -> Option<&dyn Additive> {
+        Some(self)
     }
 }
 

@@ -1,16 +1,21 @@
 //! Why a forest voted as it did, by Saabas's method: each split on an account's path moves a class's share, and the
 //! move is credited to the split's feature.
 
-use ndarray::{Array2, ArrayView2, Axis};
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 use rayon::prelude::*;
 
 use super::Forest;
 use super::tree::{Node, Tree};
+use crate::learn::learner::Additive;
 
-impl Forest {
-    /// For each account and its class in `classes`: the share at the roots, and each feature's part. They add up to
-    /// the class's probability.
-    pub fn contributions(&self, values: ArrayView2<'_, f64>, classes: &[usize]) -> (Vec<f64>, Array2<f64>) {
+impl Additive for Forest {
+    /// The base rate is the class's share at the roots.
+    fn contributions(
+        &self,
+        values: ArrayView2<'_, f64>,
+        classes: &[usize],
+        _: ArrayView1<'_, f64>,
+    ) -> (Vec<f64>, Array2<f64>) {
         let (mut base, mut parts) = (vec![0.0; classes.len()], vec![0.0; values.len()]);
         let trees = self.trees.len() as f64;
         for tree in &self.trees {

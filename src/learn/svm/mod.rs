@@ -17,15 +17,18 @@ use linfa::composing::platt_scaling::{Platt, platt_newton_method};
 use ndarray::{Array2, ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
-pub use memory::check_memory;
-pub use warm_start::WarmStart;
-
+use super::arrays::score_in_blocks;
+use super::learner::FitContext;
 use super::simd::Cpu;
-use super::{Classifier, Engine, Examples, ModelSettings, class_sizes, rows_of, score_in_blocks};
-use crate::support::error::Result;
+use super::{Classifier, Engine, Examples, Fitted, Learner, ModelSettings, class_sizes};
+use crate::features::FeatureSet;
+use crate::support::arrays::rows_of;
+use crate::support::display::list;
+use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
 use coupling::Coupling;
 use kernel::{Kernel, LANES, Term, Tiles};
+use warm_start::SupportWeights;
 
 /// libsvm's and scikit-learn's stopping tolerance.
 const TOLERANCE: f64 = 1e-3;
@@ -77,11 +80,66 @@ struct Solution {
     decisions: Vec<f64>,
 }
 
+pub const LEARNER: &dyn Learner = &SupportVectorMachine;
+
+struct SupportVectorMachine;
+
+impl Learner for SupportVectorMachine {
+    fn title(&self) -> &'static str {
+        "SVM"
+    }
+
+    fn describe(&self, settings: &ModelSettings, sets: &[FeatureSet]) -> [String; 2] {
+        let written = |number: f64| if number.fract() == 0.0 { format!("{number:.1}") } else { number.to_string() };
+        let on_set = |&set: &FeatureSet| format!("{} on the {set} set", penalty(&settings.for_set(set)));
+        let c = settings.svm_c.map_or_else(|| list(sets.iter().map(on_set)), written);
+        let gamma = settings.svm_gamma.map_or("1 / (d · Var X)".to_owned(), written);
+        let words = format!("RBF kernel, C = {c}, γ = {gamma}, Platt probabilities fitted on the training labels");
+        ["SVM".to_owned(), words]
+    }
+
+    fn check(&self, settings: &ModelSettings) -> Result<()> {
+        Error::check_range("svm-c", penalty(settings), 1e-6, 1e6)?;
+        settings.svm_gamma.map_or(Ok(()), |gamma| Error::check_range("svm-gamma", gamma, 1e-6, 1e6))
+    }
+
+    fn fit(&self, examples: Examples<'_>, context: FitContext<'_>) -> Result<Fitted> {
+        let mut weights = context.warm_start.take();
+        let fitted = fit(examples, context.accounts, &mut weights, context.settings, context.progress)?;
+        context.warm_start.keep(weights);
+        Ok(Fitted::Svm(fitted))
+    }
+
+    fn steps(&self, _: &ModelSettings, classes: usize) -> usize {
+        pairs(classes).count()
+    }
+
+    /// Quantiles have no outliers for a low C to guard against.
+    fn fill_defaults(&self, settings: &mut ModelSettings, set: FeatureSet) {
+        settings.svm_c = settings.svm_c.or(set.is_scaled_by_quantiles().then_some(3.0));
+    }
+
+    fn check_memory(&self, settings: &ModelSettings, class_sizes: &[usize], labels: usize) -> Result<()> {
+        match settings.engine {
+            Engine::Library => memory::check_memory(class_sizes, labels),
+            Engine::Tuned => Ok(()),
+        }
+    }
+
+    fn is_in_format_1(&self) -> bool {
+        true
+    }
+}
+
+fn penalty(settings: &ModelSettings) -> f64 {
+    settings.svm_c.unwrap_or(1.0)
+}
+
 /// `accounts` names the examples, rising, so that `start` can carry their weights from one fit to the next.
-pub fn fit(
+fn fit(
     Examples { values, labels, classes }: Examples<'_>,
     accounts: &[usize],
-    start: &mut WarmStart,
+    start: &mut SupportWeights,
     settings: &ModelSettings,
     progress: &dyn Progress,
 ) -> Result<Svm> {
@@ -100,7 +158,7 @@ pub fn fit(
         let (accounts, is_first): (Vec<usize>, Vec<bool>) =
             rows.iter().map(|&row| (accounts[row], labels[row] == pair.0)).unzip();
         let (values, _) = rows_of(values, &rows).into_raw_vec_and_offset();
-        let problem = Problem { values: &values, features, is_first: &is_first, c: settings.penalty(), kernel };
+        let problem = Problem { values: &values, features, is_first: &is_first, c: penalty(settings), kernel };
         let Solution { weights, bias, decisions } = match settings.engine {
             Engine::Tuned => tuned::solve(&problem, start.weights(pair, &accounts, &is_first), progress)?,
             Engine::Library => library::solve(&problem)?,
@@ -136,8 +194,8 @@ impl Machine {
     }
 }
 
-impl Svm {
-    pub fn is_sound(&self, features: usize, classes: usize) -> bool {
+impl Classifier for Svm {
+    fn is_sound(&self, features: usize, classes: usize) -> bool {
         // Bounded numbers cannot add up to an infinity, and so not to a NaN.
         let is_modest = |number: &f64| number.abs() < 1e100;
         let is_sound = |machine: &Machine| {
@@ -152,9 +210,7 @@ impl Svm {
             && self.machines.len() == pairs(self.seen.len()).count()
             && self.machines.iter().all(is_sound)
     }
-}
 
-impl Classifier for Svm {
     fn probabilities(&self, values: ArrayView2<'_, f64>) -> Array2<f64> {
         let mut terms = Vec::new();
         for (sum, machine) in self.machines.iter().enumerate() {

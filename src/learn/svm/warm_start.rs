@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 /// For each pair of classes, the accounts that were support vectors, rising, and their weights.
 #[derive(Debug, Clone, Default)]
-pub struct WarmStart(BTreeMap<(usize, usize), Vec<(usize, f64)>>);
+pub struct SupportWeights(BTreeMap<(usize, usize), Vec<(usize, f64)>>);
 
-impl WarmStart {
+impl SupportWeights {
     /// A weight for each of the pair's `accounts`, which are rising. All are 0 unless every earlier support vector is
     /// still there and in its class, as the weights would otherwise not sum to 0.
     pub(super) fn weights(&self, pair: (usize, usize), accounts: &[usize], is_first: &[bool]) -> Vec<f64> {
@@ -32,7 +32,7 @@ mod tests {
 
     #[test]
     fn weights_follow_their_accounts_and_are_dropped_if_a_label_changed() {
-        let mut start = WarmStart::default();
+        let mut start = SupportWeights::default();
         start.keep((0, 1), &[2, 5, 9], &[0.5, 0.0, -0.5]);
         assert_eq!(start.weights((0, 1), &[1, 2, 9], &[true, true, false]), [0.0, 0.5, -0.5]);
         assert_eq!(start.weights((0, 1), &[2, 9], &[true, true]), [0.0, 0.0]);

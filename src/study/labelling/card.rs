@@ -12,7 +12,7 @@ use crate::features::Feature;
 use crate::study::PreparedStudy;
 use crate::support::display::{quoted, shortened};
 use crate::support::error::{Error, Result};
-use crate::support::statistics::{percentile, sorted_known};
+use crate::support::statistics::sorted_known;
 use crate::table::{Address, Dataset, Time};
 
 const RECENT: usize = 5;
@@ -63,7 +63,7 @@ pub struct Post {
 /// A feature in plain words, against all accounts of the study.
 #[derive(Debug, Serialize)]
 pub struct Comparison {
-    pub meaning: &'static str,
+    pub meaning: String,
     pub value: String,
     pub typical: String,
     pub comparison: String,
@@ -73,7 +73,7 @@ pub struct Comparison {
 }
 
 pub struct Population {
-    pub features: Vec<&'static Feature>,
+    pub features: Vec<Feature>,
     pub values: Array2<f64>,
     /// Each feature's known values, sorted.
     sorted: Vec<Vec<f64>>,
@@ -82,7 +82,7 @@ pub struct Population {
 }
 
 impl Population {
-    pub fn new(dataset: &Dataset, features: Vec<&'static Feature>, values: Array2<f64>) -> Result<Self> {
+    pub fn new(dataset: &Dataset, features: Vec<Feature>, values: Array2<f64>) -> Result<Self> {
         let mut timelines = vec![Vec::new(); dataset.account_count()];
         dataset.authors()?.into_iter().zip(0..).for_each(|(author, post)| timelines[author as usize].push(post));
         let dates = dataset.posts.column("created_at")?.datetime()?.physical();
@@ -90,14 +90,14 @@ impl Population {
         Ok(Self { features, sorted: values.columns().into_iter().map(sorted_known).collect(), values, timelines })
     }
 
-    /// Each feature's median.
+    /// Each feature's typical value.
     pub fn typical(&self) -> Vec<f64> {
-        self.sorted.iter().map(|known| if known.is_empty() { f64::NAN } else { percentile(known, 50.0) }).collect()
+        self.features.iter().zip(&self.sorted).map(|(feature, known)| feature.typical(known)).collect()
     }
 
     fn compare(&self, account: usize) -> Vec<Comparison> {
         let compare = |(index, sorted): (usize, &Vec<f64>)| {
-            let (feature, value) = (self.features[index], self.values[(account, index)]);
+            let (feature, value) = (&self.features[index], self.values[(account, index)]);
             if value.is_nan() || sorted.first() == sorted.last() {
                 return None;
             }
@@ -105,24 +105,21 @@ impl Population {
             let below = share(sorted.partition_point(|&other| other < value));
             let above = share(sorted.len() - sorted.partition_point(|&other| other <= value));
             let (side, beyond) = if below >= above { ("higher", below) } else { ("lower", above) };
-            let comparison = if beyond > 0.5 {
-                format!("{side} than {}\u{a0}% of accounts", (beyond * 100.0).floor())
-            } else {
-                "typical".to_owned()
+            let (comparison, beyond, rank) = match (below + 1.0 - above) / 2.0 {
+                // Categories have no order, so one is only more or less common.
+                _ if feature.is_categorical() => (
+                    format!("like {}\u{a0}% of accounts", ((1.0 - below - above) * 100.0 - 1e-9).ceil()),
+                    below + above,
+                    0.5,
+                ),
+                rank if beyond > 0.5 => {
+                    (format!("{side} than {}\u{a0}% of accounts", (beyond * 100.0).floor()), beyond, rank)
+                }
+                rank => ("typical".to_owned(), beyond, rank),
             };
-            let (value, typical, rank) =
-                (feature.written(value), feature.written(percentile(sorted, 50.0)), (below + 1.0 - above) / 2.0);
-            Some((
-                beyond,
-                Comparison {
-                    meaning: feature.meaning,
-                    value,
-                    typical,
-                    comparison,
-                    rank,
-                    is_unusual: beyond >= 1.0 - UNUSUAL,
-                },
-            ))
+            let (value, typical) = (feature.written(value), feature.written(feature.typical(sorted)));
+            let (meaning, is_unusual) = (feature.meaning.clone(), beyond >= 1.0 - UNUSUAL);
+            Some((beyond, Comparison { meaning, value, typical, comparison, rank, is_unusual }))
         };
         let mut comparisons: Vec<(f64, Comparison)> = self.sorted.iter().enumerate().filter_map(compare).collect();
         comparisons.sort_by(|a, b| b.0.total_cmp(&a.0));

@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 
-use crate::learn::{Examples, class_sizes, rows_of, verdict};
-use crate::study::PreparedStudy;
+use crate::learn::{class_sizes, verdict};
+use crate::study::{PreparedStudy, Settings};
 use crate::support::display::thousands;
 use crate::support::error::{Error, Result};
+use crate::support::progress::Silent;
 use crate::support::seed::Seed;
 
 /// With fewer, the model's doubts are not worth a labeller's time.
@@ -27,17 +28,17 @@ impl PreparedStudy {
     /// Among the training labels, the least probable first. Audit labels are not for this: to look again only at those
     /// that the model contradicts would flatter its accuracy.
     pub fn suspect_labels(&self, mut labels: Vec<(usize, usize)>) -> Result<Vec<SuspectLabel>> {
-        if labels.len() < FEWEST_LABELS || self.scaled.ncols() == 0 {
+        if labels.len() < FEWEST_LABELS || !self.has_features() {
             return Err(Error::Unsuitable(format!(
                 "finding doubtful labels takes {FEWEST_LABELS} training labels and features that vary; the study has {} such labels",
                 thousands(labels.len())
             )));
         }
         labels.sort_unstable();
-        let (accounts, answers): (Vec<usize>, Vec<usize>) = labels.iter().copied().unzip();
-        let values = rows_of(self.scaled.view(), &accounts);
-        let examples = Examples { values: values.view(), labels: &answers, classes: self.classes.len() };
-        let probabilities = self.recipe().held_out(examples, Seed(self.settings.seed))?;
+        let Settings { model, seed, .. } = self.settings;
+        let answers = Vec::from_iter(labels.iter().map(|(_, class)| *class));
+        let probabilities =
+            self.pipeline.held_out(model, self.population.values.view(), &labels, Seed(seed), &Silent)?;
         let suspect = |(row, (account, class)): (ndarray::ArrayView1<'_, f64>, (usize, usize))| {
             (row[verdict(row)] - row[class] >= LEAST_LEAD).then(|| SuspectLabel {
                 account: self.ids[account].clone(),

@@ -11,7 +11,7 @@ use super::labelling::batches::OpenBatch;
 use super::store::ledger::{AUDIT, Action, Ledger, now};
 use super::{PreparedStudy, Study, audit};
 use crate::active::{STOP_SET, StopAdvice, Verdicts, agreements};
-use crate::learn::Fitted;
+use crate::model::FittedPipeline;
 use crate::support::display::count;
 use crate::support::error::Result;
 use crate::support::progress::{Progress, Task};
@@ -84,7 +84,7 @@ pub struct Pace {
 pub struct Models {
     tables_version: u32,
     labels: Vec<(usize, usize)>,
-    by_size: BTreeMap<usize, Fitted>,
+    by_size: BTreeMap<usize, FittedPipeline>,
 }
 
 impl Models {
@@ -128,7 +128,7 @@ impl Study {
         let sizes = earlier.chain(latest.clone()).map(|round| round * settings.round).chain([labels.len()]).collect();
         models.fit(prepared, &labels, &sizes, progress)?;
         let stop_set = stop_set(prepared);
-        let verdicts = |model: &Fitted| Verdicts {
+        let verdicts = |model: &FittedPipeline| Verdicts {
             stop_set: prepared.verdicts(model, &stop_set),
             audit: prepared.verdicts(model, &audited),
         };

@@ -6,10 +6,13 @@ use std::time::Duration;
 use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 
 use super::ledger::Ledger;
-use super::settings::{FORMAT, check_format};
+use super::settings::check_format;
 use crate::study::audit::Reserve;
 use crate::support::error::{Error, Place, Result};
 use crate::support::seed::Seed;
+
+/// The format that last changed `schema.sql`.
+const SCHEMA_FORMAT: u32 = 1;
 
 pub struct Store {
     path: PathBuf,
@@ -36,7 +39,7 @@ impl Store {
                 if format(&transaction)? == 0 {
                     transaction.execute_batch(include_str!("schema.sql"))?;
                     transaction.execute("INSERT INTO study VALUES (?1, ?2, 0)", (seed.0.to_string(), share))?;
-                    transaction.pragma_update(None, "user_version", FORMAT)?;
+                    transaction.pragma_update(None, "user_version", SCHEMA_FORMAT)?;
                 }
                 transaction.commit()?;
             }

@@ -6,13 +6,15 @@ use serde::Deserialize;
 use toml_edit::{DocumentMut, Value};
 
 use crate::active::{AUDIT_SHARE, StopSettings, Strategy};
-use crate::features::FeatureSet;
-use crate::ingest::read_small_text;
+use crate::features::{FeatureSet, check_without};
+use crate::indices::IndexSettings;
+use crate::ingest::{check_own_names, read_small_text};
 use crate::learn::{ModelKind, ModelSettings};
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Error, Place, Result};
 
-pub const FORMAT: u32 = 1;
+/// The newest format of a study. Format 2 adds `features`, and the learners after the forest and the SVM.
+const FORMAT: u32 = 2;
 const TEMPLATE: &str = include_str!("study.toml");
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -25,6 +27,8 @@ pub struct Settings {
     pub profile_link: String,
     pub seed: u64,
     pub set: FeatureSet,
+    /// The user's own columns.
+    pub features: Vec<String>,
     pub model: ModelKind,
     pub strategy: Strategy,
     pub round: usize,
@@ -43,12 +47,13 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            format: FORMAT,
+            format: 1,
             classes: ["trustworthy", "untrustworthy"].map(str::to_owned).to_vec(),
             guidelines: String::new(),
             profile_link: String::new(),
             seed: 0,
             set: FeatureSet::Paper,
+            features: Vec::new(),
             model: ModelKind::Forest,
             strategy: Strategy::Diverse,
             round: 100,
@@ -86,9 +91,29 @@ impl Settings {
             *item = value.clone().into();
         }
         let text = document.to_string();
-        let settings: Self = toml::from_str(&text).map_err(|error| Place::in_toml(path, &text, &error))?;
+        let mut settings: Self = toml::from_str(&text).map_err(|error| Place::in_toml(path, &text, &error))?;
         settings.check()?;
-        Ok((text, settings))
+        if settings.format < FORMAT && !settings.fit_format_1() {
+            settings.format = FORMAT;
+            document["format"] = toml_edit::value(i64::from(FORMAT));
+        }
+        Ok((document.to_string(), settings))
+    }
+
+    /// A study stays in format 1 while it can, so that older releases can open it.
+    fn fit_format_1(&self) -> bool {
+        self.features.is_empty()
+            && self.model.learner().is_in_format_1()
+            && self.strategy.is_in_format_1()
+            && self.parameters.clone().only_for(self.model) == self.parameters
+    }
+
+    /// `folder` is the study's.
+    pub fn indices(&self, folder: &Path) -> IndexSettings {
+        IndexSettings {
+            sources: self.sources.iter().map(|path| folder.join(path)).collect(),
+            ..IndexSettings::default()
+        }
     }
 
     fn parse(text: &str, path: &Path) -> Result<Self> {
@@ -136,6 +161,8 @@ impl Settings {
         Error::check_range("overlap", self.overlap, 0.0, 1.0)?;
         Error::check_range("lease-seconds", self.lease_seconds, 1, 31_536_000)?;
         self.stopping.check()?;
+        check_own_names(&self.features)?;
+        check_without(&self.parameters.without, &self.features)?;
         self.parameters.check()
     }
 

@@ -7,7 +7,8 @@ pub mod twarc_csv;
 use std::borrow::Cow;
 
 use super::{FORMATS, Format};
-use crate::ingest::records::header::{Header, Names, Renames};
+use crate::ingest::records::columns::Vocabulary;
+use crate::ingest::records::header::{Header, Names};
 use crate::ingest::values::cell;
 use crate::ingest::values::time::DateOrder;
 
@@ -75,8 +76,9 @@ impl Export {
         })
     }
 
-    /// A column that the user maps is taken out of the views, and added to the first under its new name.
-    pub fn views(&self, names: &[String], renames: &Renames) -> Vec<View> {
+    /// A column that the user maps is taken out of the views, and added to the first under its new name. So is
+    /// one that `--feature` names.
+    pub fn views(&self, names: &[String], Vocabulary { renames, own, .. }: &Vocabulary) -> Vec<View> {
         let header = renames.apply(names);
         let column = |name: &&str| header.find(&[name]).filter(|&column| renames.of(&names[column]).is_none());
         let mut views = Vec::new();
@@ -90,8 +92,10 @@ impl Export {
             }
             if views.is_empty() {
                 for (column, name) in names.iter().enumerate() {
+                    let as_own = (own.has(name) && !view.fields.contains(name)).then_some(name.as_str());
                     renames
                         .field_of(name)
+                        .or(as_own)
                         .inspect(|field| view.set(field, vec![Some(column)], |cells| cells[0].into()));
                 }
             }

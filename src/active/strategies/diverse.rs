@@ -8,6 +8,7 @@ use ndarray::{ArrayView1, ArrayView2};
 use rand::RngExt;
 use rand_distr::Exp1;
 
+use super::{Candidates, Selector};
 use crate::support::seed::Seed;
 
 /// An account's chance is (1 − margin) to this power.
@@ -15,8 +16,29 @@ const POWER: i32 = 12;
 /// Two accounts are near copies if |a − b| / (a + b) is at most this, on average over the features.
 const NEAR: f64 = 0.03;
 
-/// All of `open`, in the order of a draw without replacement. Their `probabilities` come first.
-pub fn drawn(open: &[usize], probabilities: ArrayView2<'_, f64>, seed: Seed) -> Vec<usize> {
+pub const SELECTOR: &dyn Selector = &Diverse;
+
+struct Diverse;
+
+impl Selector for Diverse {
+    fn select(&self, candidates: Candidates<'_>, batch: usize, seed: Seed) -> Vec<usize> {
+        unlike(candidates.values, &drawn(candidates.accounts, candidates.probabilities, seed), batch)
+    }
+
+    fn order(&self, candidates: Candidates<'_>, batch: usize, wanted: usize, seed: Seed) -> Vec<usize> {
+        let (mut order, mut rest) = (Vec::new(), drawn(candidates.accounts, candidates.probabilities, seed));
+        while order.len() < wanted && !rest.is_empty() {
+            let picked = unlike(candidates.values, &rest, batch);
+            let is_picked: foldhash::HashSet<usize> = picked.iter().copied().collect();
+            rest.retain(|account| !is_picked.contains(account));
+            order.extend(picked);
+        }
+        [order, rest].concat()
+    }
+}
+
+/// All of `open`, in the order of a draw without replacement.
+fn drawn(open: &[usize], probabilities: ArrayView2<'_, f64>, seed: Seed) -> Vec<usize> {
     let mut rng = seed.rng();
     // Each waits for a random time, whose rate is its chance.
     let wait = |(row, &account): (ArrayView1<'_, f64>, &usize)| {
@@ -31,7 +53,7 @@ pub fn drawn(open: &[usize], probabilities: ArrayView2<'_, f64>, seed: Seed) -> 
 }
 
 /// The first of `drawn` that are unlike each other. Near copies fill the batch only when nothing else is left.
-pub fn unlike(values: ArrayView2<'_, f64>, drawn: &[usize], batch: usize) -> Vec<usize> {
+fn unlike(values: ArrayView2<'_, f64>, drawn: &[usize], batch: usize) -> Vec<usize> {
     let (mut picked, mut passed_over) = (Vec::new(), Vec::new());
     for &account in drawn {
         if picked.len() == batch {

@@ -4,27 +4,60 @@ use foldhash::HashSet;
 use polars::prelude::*;
 use rayon::prelude::*;
 
-use super::extended::found;
+use super::{Block, Context, Needs, prefer_supplied};
+use crate::features::{Feature, FeatureTable};
 use crate::support::error::Result;
 use crate::support::statistics::percentile;
-use crate::table::{Address, Dataset, Lists};
+use crate::table::{Address, Dataset, Lists, Range};
 use crate::text::leading_handle;
 
-const NAMES: [&str; 9] = [
-    "duplicate_ratio",
-    "reply_ratio",
-    "post_length",
-    "gap_hours",
-    "gap_spread",
-    "hour_spread",
-    "domains_per_post",
-    "hashtags_per_post",
-    "clients_per_post",
-];
 const HOUR: i64 = 3_600_000;
 
+/// A feature's name, range and meaning, and where its value is.
+type Declared = (&'static str, Range, &'static str, fn(&OfAccount) -> Option<f64>);
+
+const FEATURES: &[Declared] = &[
+    ("duplicate_ratio", Range::Share, "share of its own posts that repeat another", |habits| habits.duplicates),
+    ("reply_ratio", Range::Share, "share of its posts that are replies", |habits| habits.replies),
+    ("post_length", Range::Any, "characters in a post, on average", |habits| habits.length),
+    ("gap_hours", Range::Any, "usual hours between its posts", |habits| habits.gap_hours),
+    ("gap_spread", Range::Any, "how much the gaps between its posts vary", |habits| habits.gap_spread),
+    ("hour_spread", Range::Share, "how evenly its posts cover the day", |habits| habits.hour_spread),
+    ("domains_per_post", Range::Any, "different sites linked, per post", |habits| habits.domains),
+    ("hashtags_per_post", Range::Any, "different hashtags, per post", |habits| habits.hashtags),
+    ("clients_per_post", Range::Any, "different apps posted from, per post", |habits| habits.clients),
+];
+
+struct OfAccount {
+    duplicates: Option<f64>,
+    replies: Option<f64>,
+    length: Option<f64>,
+    gap_hours: Option<f64>,
+    gap_spread: Option<f64>,
+    hour_spread: Option<f64>,
+    domains: Option<f64>,
+    hashtags: Option<f64>,
+    clients: Option<f64>,
+}
+
+pub struct Habits;
+
+impl Block for Habits {
+    fn needs(&self) -> Needs {
+        Needs::WholePosts
+    }
+
+    fn features(&self) -> Vec<Feature> {
+        FEATURES.iter().map(|&(name, range, meaning, _)| Feature::new(name, range, meaning)).collect()
+    }
+
+    fn compute(&self, context: &Context<'_>, table: &mut FeatureTable) -> Result<()> {
+        table.add(prefer_supplied(context.dataset, self.features(), columns(context.dataset)?)?, |_| false)
+    }
+}
+
 /// One column a habit, in the order of the accounts.
-pub fn columns(dataset: &Dataset) -> Result<Vec<Column>> {
+fn columns(dataset: &Dataset) -> Result<Vec<Column>> {
     let mut timelines = vec![Vec::new(); dataset.account_count()];
     dataset.authors()?.into_iter().zip(0..).for_each(|(author, post)| timelines[author as usize].push(post));
     let column = |name: &str| dataset.posts.column(name).map(Column::rechunk);
@@ -38,8 +71,8 @@ pub fn columns(dataset: &Dataset) -> Result<Vec<Column>> {
         hashtags: Lists::of(&column("hashtags")?)?,
     };
     let habits: Vec<_> = timelines.par_iter().map(|timeline| posts.habits(timeline)).collect();
-    let of_all = |(habit, name)| Column::new(found(name).into(), Vec::from_iter(habits.iter().map(|own| own[habit])));
-    Ok(NAMES.into_iter().enumerate().map(of_all).collect())
+    let of_all = |&(name, .., value): &Declared| Column::new(name.into(), Vec::from_iter(habits.iter().map(value)));
+    Ok(FEATURES.iter().map(of_all).collect())
 }
 
 struct Posts {
@@ -53,8 +86,7 @@ struct Posts {
 }
 
 impl Posts {
-    /// In the order of `NAMES`.
-    fn habits(&self, timeline: &[usize]) -> [Option<f64>; 9] {
+    fn habits(&self, timeline: &[usize]) -> OfAccount {
         let (all, per) =
             (|| timeline.iter().copied(), |part: usize, whole: usize| (whole > 0).then(|| part as f64 / whole as f64));
         let own = || all().filter(|&post| self.is_repost.get(post) != Some(true));
@@ -65,17 +97,20 @@ impl Posts {
         let hosts = all().flat_map(|post| self.urls.items(post)).filter_map(Address::parse).map(|address| address.host);
         let clients: Vec<&str> = all().filter_map(|post| self.clients.get(post)).collect();
         let [gap_hours, gap_spread, hour_spread] = rhythm(all().filter_map(|post| self.times.get(post)).collect());
-        [
-            per(texts.len() - distinct(texts.iter().map(|text| wording(text))), texts.len()),
-            per(own().filter(is_reply).count(), timeline.len()),
-            per(texts.iter().map(|text| text.chars().count()).sum(), texts.len()),
+        OfAccount {
+            duplicates: per(texts.len() - distinct(texts.iter().map(|text| wording(text))), texts.len()),
+            replies: per(own().filter(is_reply).count(), timeline.len()),
+            length: per(texts.iter().map(|text| text.chars().count()).sum(), texts.len()),
             gap_hours,
             gap_spread,
             hour_spread,
-            per(distinct(hosts), timeline.len()),
-            per(distinct(all().flat_map(|post| self.hashtags.items(post)).map(str::to_lowercase)), timeline.len()),
-            per(distinct(clients.iter()), clients.len()),
-        ]
+            domains: per(distinct(hosts), timeline.len()),
+            hashtags: per(
+                distinct(all().flat_map(|post| self.hashtags.items(post)).map(str::to_lowercase)),
+                timeline.len(),
+            ),
+            clients: per(distinct(clients.iter()), clients.len()),
+        }
     }
 }
 

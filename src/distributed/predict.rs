@@ -1,0 +1,58 @@
+//! A model's verdicts on rows of a table of features, and which of the rows to ask about.
+
+use ndarray::Array2;
+use polars::prelude::*;
+
+use crate::active::Strategy;
+use crate::features::{FeatureTable, OwnKind};
+use crate::model::{Model, PredictSettings, Prediction};
+use crate::support::display::list;
+use crate::support::error::{Error, Result};
+use crate::support::progress::Silent;
+use crate::support::seed::Seed;
+use crate::table::{numbers, texts};
+
+pub fn predict(model: &Model, table: &DataFrame, settings: &PredictSettings) -> Result<Prediction> {
+    settings.check()?;
+    let needed = ["id"].into_iter().chain(model.features());
+    let missing = Vec::from_iter(needed.filter(|name| !table.schema().contains(name)));
+    if !missing.is_empty() {
+        let (missing, set) = (list(missing), model.set());
+        let own = if model.own_features().is_empty() { "" } else { ", and the model's own columns" };
+        return Err(Error::Unsuitable(format!(
+            "the table has no column {missing}; give it the features of the {set} set{own}"
+        )));
+    }
+    let column = |name: &str, data_type: DataType| match table.column(name) {
+        Ok(column) => column.strict_cast(&data_type).map_err(|_| {
+            Error::Unsuitable(format!("the column `{name}` holds {}, where {data_type} is needed", column.dtype()))
+        }),
+        Err(_) => Ok(Column::full_null(name.into(), table.height(), &data_type)),
+    };
+    let built_in = model.set().names().into_iter().map(|name| (name, OwnKind::Numbers));
+    let feature = |(name, kind): (String, _)| {
+        column(&name, if kind == OwnKind::Text { DataType::String } else { DataType::Float64 })
+    };
+    let columns = built_in.chain(model.conventions().own_columns.into_iter().flatten()).map(feature);
+    let keys = ["id", "handle"].into_iter().map(|name| column(name, DataType::String));
+    let mut features = FeatureTable::new(model.set(), DataFrame::new(table.height(), keys.collect::<Result<_>>()?)?);
+    features.add(DataFrame::new(table.height(), columns.collect::<Result<_>>()?)?, |_| false)?;
+    model.predict_from(&features, settings, &Silent)
+}
+
+/// The order in which to ask about the rows: by rising `place`, and then `draw`.
+pub fn sort_keys(model: &Model, table: &DataFrame, strategy: Strategy, seed: Seed) -> Result<DataFrame> {
+    let verdicts = predict(model, table, &PredictSettings::default())?.table.0;
+    let of_class = model.classes().iter().map(|class| numbers(&verdicts, &format!("p_{class}")));
+    let of_class = of_class.collect::<Result<Vec<_>>>()?;
+    let probabilities =
+        Array2::from_shape_fn((table.height(), of_class.len()), |(row, class)| of_class[class][row].unwrap_or(0.0));
+    let draws = Vec::from_iter(texts(&verdicts, "id")?.into_iter().map(|id| seed.draw_for(id)));
+    let places = strategy.selector(of_class.len()).sort_keys(probabilities.view()).ok_or_else(|| {
+        let problem = format!(
+            "it compares accounts with each other, which takes one machine; use margin, and {strategy} in the study"
+        );
+        Error::setting("strategy", strategy, problem)
+    })?;
+    Ok(df!("place" => places, "draw" => draws)?)
+}

@@ -1,0 +1,93 @@
+//! What is known of one feature. Tables, the scaler, reasons and the page all read it from here.
+
+use crate::support::display::thousands;
+use crate::support::statistics::percentile;
+use crate::table::Range;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Feature {
+    pub name: String,
+    /// In words, for reasons and reports.
+    pub meaning: String,
+    pub range: Range,
+    /// For a feature of text: its values, the commonest first, with "" for unknown. An account's number is then a place
+    /// in this list, or the list's length for a value that is not in it.
+    pub categories: Vec<String>,
+    /// Whether min-max scaling first clips it.
+    pub is_clipped: bool,
+    /// Other names of a column that supplies it.
+    pub aliases: &'static [&'static str],
+    /// Whether the accounts table holds it anyway.
+    pub is_profile_field: bool,
+    pub terms: Terms,
+}
+
+/// The features that a score adds up. It counts an unknown one as 0, so it means something else on other kinds of input.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Terms {
+    Of(&'static [&'static str]),
+    /// It draws on nearly everything.
+    Any,
+}
+
+impl Feature {
+    pub fn new(name: &str, range: Range, meaning: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            meaning: meaning.to_owned(),
+            range,
+            categories: Vec::new(),
+            is_clipped: false,
+            aliases: &[],
+            is_profile_field: false,
+            terms: Terms::Of(&[]),
+        }
+    }
+
+    pub fn clipped(self) -> Self {
+        Self { is_clipped: true, ..self }
+    }
+
+    pub fn also_called(self, aliases: &'static [&'static str]) -> Self {
+        Self { aliases, ..self }
+    }
+
+    pub fn profile_field(self) -> Self {
+        Self { is_profile_field: true, ..self }
+    }
+
+    pub fn sum_of(self, terms: Terms) -> Self {
+        Self { terms, ..self }
+    }
+
+    pub fn is_categorical(&self) -> bool {
+        !self.categories.is_empty()
+    }
+
+    /// The median of its known values, which are sorted; or the commonest category.
+    pub fn typical(&self, sorted: &[f64]) -> f64 {
+        match sorted {
+            [] => f64::NAN,
+            _ if self.is_categorical() => 0.0,
+            _ => percentile(sorted, 50.0),
+        }
+    }
+
+    /// A value as a person would say it.
+    pub fn written(&self, value: f64) -> String {
+        match self.range {
+            _ if value.is_nan() => "unknown".to_owned(),
+            _ if self.is_categorical() => match self.categories.get(value as usize).map(String::as_str) {
+                Some("") => "unknown".to_owned(),
+                Some(category) => category.to_owned(),
+                None => "a new value".to_owned(),
+            },
+            Range::Share => format!("{:.0}\u{a0}%", value * 100.0),
+            Range::Flag if (0.0..=1.0).contains(&value) => if value >= 0.5 { "yes" } else { "no" }.to_owned(),
+            Range::Count if value >= 1.0 => thousands(value.round() as usize),
+            _ if value >= 100.0 || value == 0.0 => thousands(value.round() as usize),
+            // Two digits that count.
+            _ => format!("{value:.*}", (1.0 - value.abs().log10().floor()).clamp(1.0, 6.0) as usize),
+        }
+    }
+}

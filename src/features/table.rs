@@ -1,0 +1,103 @@
+//! The features of one data set, as its blocks compute them: neither scaled nor fitted to anything.
+
+use polars::prelude::*;
+
+use super::blocks::profile::{Ages, features_of_age};
+use super::{Clip, Context, Conventions, FeatureSet, Preprocessor};
+use crate::indices::{Extras, Indices, Rules};
+use crate::support::error::Result;
+use crate::support::progress::{Progress, Task};
+use crate::table::Dataset;
+
+pub struct FeatureTable {
+    pub set: FeatureSet,
+    /// `id`, `handle` and the features, in the order of the data set's accounts.
+    pub frame: DataFrame,
+    /// The features that this input says nothing about.
+    pub lacking: Vec<String>,
+    /// How this input was read, for reading another alike.
+    pub conventions: Conventions,
+    pub(super) ages: Ages,
+    pub(super) warnings: Vec<String>,
+}
+
+impl FeatureTable {
+    /// It computes the indices too, if the set needs them.
+    pub fn compute(
+        dataset: &Dataset,
+        set: FeatureSet,
+        rules: &Rules,
+        conventions: &Conventions,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let compute_indices = || Indices::compute(dataset, rules, Extras::default(), progress);
+        let indices = set.needs_indices().then(compute_indices).transpose()?;
+        let context = Context { dataset, indices: indices.as_ref(), as_of: rules.settings.as_of, conventions };
+        let mut table = Self::compute_in(&context, set, progress)?;
+        if let Some(indices) = indices {
+            table.warnings.extend(rules.warnings.iter().cloned().chain(indices.warnings));
+        }
+        Ok(table)
+    }
+
+    pub fn compute_in(context: &Context<'_>, set: FeatureSet, progress: &dyn Progress) -> Result<Self> {
+        let _task = Task::begin(progress, "computing features", 0);
+        let mut table = Self::new(set, context.dataset.accounts.select(["id", "handle"])?);
+        set.blocks().iter().try_for_each(|block| block.compute(context, &mut table))?;
+        Ok(table)
+    }
+
+    /// With no features yet. `names` has the columns `id` and `handle`.
+    pub fn new(set: FeatureSet, names: DataFrame) -> Self {
+        let (conventions, ages) = Default::default();
+        Self { set, frame: names, lacking: Vec::new(), conventions, ages, warnings: Vec::new() }
+    }
+
+    /// A feature is lacking if it is null for all, or if its values `say_nothing`.
+    pub fn add(&mut self, features: DataFrame, say_nothing: impl Fn(&str) -> bool) -> Result<()> {
+        let is_lacking = |column: &&Column| column.null_count() == column.len() || say_nothing(column.name());
+        self.lacking.extend(features.columns().iter().filter(is_lacking).map(|column| column.name().to_string()));
+        self.frame.hstack_mut(features.columns())?;
+        Ok(())
+    }
+
+    /// The features, in the order of their columns.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.frame.columns()[2..].iter().map(|column| column.name().as_str())
+    }
+
+    pub fn own_columns(&self) -> Vec<String> {
+        self.conventions.own_columns.iter().flatten().map(|(name, _)| name.clone()).collect()
+    }
+
+    pub fn are_ages_guessed(&self) -> bool {
+        self.ages == Ages::Guessed
+    }
+
+    /// Makes the ages unknown, with all that follows from them.
+    pub fn forget_ages(&mut self) -> Result<()> {
+        for name in features_of_age() {
+            self.frame.with_column(Column::full_null(name.as_str().into(), self.frame.height(), &DataType::Float64))?;
+            self.lacking.push(name);
+        }
+        self.ages = Ages::Unknown;
+        Ok(())
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = self.warnings.clone();
+        let place = if self.are_ages_guessed() { 0 } else { warnings.len() };
+        warnings.splice(place..place, self.ages.warning(self.conventions.ages_at));
+        warnings
+    }
+
+    /// The table as it is, or scaled by a scaler that is fitted on all of it.
+    pub fn output(&self, scale: Option<Clip>) -> Result<DataFrame> {
+        let Some(clip) = scale else { return Ok(self.frame.clone()) };
+        let (fitted, values) = Preprocessor::fit(self, self.set, &Vec::from_iter(0..self.frame.height()), clip, &[])?;
+        let (names, scaled) = fitted.all_scaled(values.view());
+        let columns =
+            names.iter().zip(scaled.columns()).map(|(name, column)| Column::new(name.into(), column.to_vec()));
+        Ok(self.frame.select(["id", "handle"])?.hstack(&Vec::from_iter(columns))?)
+    }
+}

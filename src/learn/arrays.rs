@@ -1,0 +1,40 @@
+//! The arrays that every classifier takes and gives.
+
+use ndarray::{Array2, ArrayView1, ArrayView2};
+use rayon::prelude::*;
+
+/// Scaled accounts with their classes.
+#[derive(Clone, Copy)]
+pub struct Examples<'a> {
+    pub values: ArrayView2<'a, f64>,
+    /// Each is below `classes`. Not every class need occur.
+    pub labels: &'a [usize],
+    pub classes: usize,
+}
+
+pub fn class_sizes(labels: &[usize], classes: usize) -> Vec<usize> {
+    let mut sizes = vec![0; classes];
+    labels.iter().for_each(|&class| sizes[class] += 1);
+    sizes
+}
+
+/// The likeliest class; of two that tie, the first.
+pub fn verdict(probabilities: ArrayView1<'_, f64>) -> usize {
+    (0..probabilities.len())
+        .fold(0, |best, class| if probabilities[class] > probabilities[best] { class } else { best })
+}
+
+/// Fills a table of probabilities in parallel. `score` gets `block` accounts or fewer, one after another, and their
+/// zeroed rows of the table.
+pub fn score_in_blocks(
+    values: ArrayView2<'_, f64>,
+    classes: usize,
+    block: usize,
+    score: impl Fn(&[f64], &mut [f64]) + Sync,
+) -> Array2<f64> {
+    let mut table = vec![0.0; values.nrows() * classes];
+    let by_row = values.as_standard_layout();
+    let blocks = by_row.as_slice().unwrap_or_default().par_chunks(block * values.ncols());
+    blocks.zip(table.par_chunks_mut(block * classes)).with_max_len(1).for_each(|(block, rows)| score(block, rows));
+    Array2::from_shape_vec((values.nrows(), classes), table).expect("one cell an account and class")
+}
