@@ -1,7 +1,8 @@
 //! Tells trustworthy social-media accounts from untrustworthy ones with as few human labels as possible.
 //!
-//! [`read`] turns files into a [`Dataset`]. [`features`] gives its 19 features and [`indices`] the rule-based
-//! scores; [`evaluate`] replays active learning against its labels, and [`Model`] is trained, saved and applied.
+//! [`read`] turns files into a [`Dataset`], and [`read_inputs`] does so for data in memory. [`features`] gives its 19
+//! features and [`indices`] the rule-based scores. [`evaluate`] replays active learning against its labels, and a
+//! [`Model`] is trained, saved and applied.
 //!
 //! ```
 //! use trustbench::{Model, ReadOptions, Silent, TrainSettings};
@@ -12,6 +13,10 @@
 //! assert_eq!(verdicts.columns(), ["id", "handle", "label", "p_trustworthy", "p_untrustworthy"]);
 //! # Ok::<(), trustbench::Error>(())
 //! ```
+//!
+//! There are two ways to gather labels. An [`ActiveLearner`] asks a function of yours, and keeps everything in memory.
+//! A [`Study`] keeps the answers in a folder, measures its own accuracy, and can be shared with people who label on the
+//! page. The repository's `examples/` has a program for each.
 
 mod active;
 mod cli;
@@ -23,7 +28,9 @@ mod features;
 mod graph;
 mod indices;
 mod ingest;
+mod jobs;
 mod learn;
+mod library;
 mod model;
 mod output;
 #[cfg(feature = "python")]
@@ -36,9 +43,7 @@ mod table;
 mod text;
 mod web;
 
-use std::path::Path;
-
-pub use active::{StopSettings, Strategy};
+pub use active::{StopAdvice, StopSettings, Strategy};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use evaluate::{
@@ -47,64 +52,18 @@ pub use evaluate::{
 };
 pub use features::{Clip, FeatureSet};
 pub use indices::{Conversations, CredRankSettings, IndexSettings, Indices};
-pub use ingest::{DateOrder, ReadOptions};
+pub use ingest::{DateOrder, Input, ReadOptions};
+pub use jobs::import::ImportSettings;
 pub use learn::declared_settings::*;
 pub use learn::{Criterion, Engine, Estimator, FittedEstimator, ModelKind, ModelSettings};
+pub use library::active_learner::{ActiveLearner, LoopSettings};
+pub use library::functions::{extended_features, features, indices, read, read_inputs};
+pub use library::study::{AnswerSettings, Answered, Batch, Imported, QuerySettings, Study};
 pub use model::{Model, PredictSettings, Prediction, TrainSettings};
 pub use output::Table;
+pub use study::{Agreement, ClassShare, CurvePoint, OpenBatch, Pace, Status};
 pub use support::error::{Error, Place, Result};
 pub use support::progress::{Progress, Silent};
+pub use support::statistics::Estimate;
 pub use table::Dataset;
 pub use text::polarity;
-
-/// Reads files and folders of accounts, posts and labels. Each file's kind and format are recognised from its content,
-/// and neither their order nor that of their rows changes the result. A study's folder is read alone.
-pub fn read(inputs: &[impl AsRef<Path>], options: &ReadOptions, progress: &dyn Progress) -> Result<Dataset> {
-    match inputs {
-        [folder] if study::is_study(folder.as_ref()) => {
-            if options.labels.is_some() || !options.map.is_empty() {
-                let problem = "--labels and --map do not apply to a study; give them to `trustbench import`";
-                return Err(Error::Unsuitable(problem.to_owned()));
-            }
-            study::Study::open(folder.as_ref())?.dataset(&options.features)
-        }
-        _ => read_onto(None, inputs, options, progress),
-    }
-}
-
-fn read_onto(
-    before: Option<Dataset>,
-    inputs: &[impl AsRef<Path>],
-    options: &ReadOptions,
-    progress: &dyn Progress,
-) -> Result<Dataset> {
-    let inputs: Vec<&Path> = inputs.iter().map(AsRef::as_ref).collect();
-    ingest::read(before, &inputs, options, &features::supplied(), progress)
-}
-
-/// `id`, `handle` and the 19 features of each account, sorted by id. With a `scale`, they are clipped and scaled.
-pub fn features(dataset: &Dataset, scale: Option<Clip>, progress: &dyn Progress) -> Result<Table> {
-    let context = features::Context { dataset, indices: None, as_of: None, conventions: &Default::default() };
-    features::FeatureTable::compute_in(&context, FeatureSet::Paper, progress)?.output(scale).map(Table)
-}
-
-/// `id`, `handle` and the extended set of features, sorted by id. If `scaled`, each is its quantile among the accounts.
-pub fn extended_features(
-    dataset: &Dataset,
-    settings: &IndexSettings,
-    scaled: bool,
-    progress: &dyn Progress,
-) -> Result<Table> {
-    let rules = indices::Rules::load(settings, false)?;
-    let features =
-        features::FeatureTable::compute(dataset, FeatureSet::Extended, &rules, &Default::default(), progress)?;
-    features.output(scaled.then(Clip::default)).map(Table)
-}
-
-/// The four rule-based indices of each account. They need no labels.
-pub fn indices(dataset: &Dataset, settings: &IndexSettings, progress: &dyn Progress) -> Result<Indices> {
-    let rules = indices::Rules::load(settings, false)?;
-    let mut indices = Indices::compute(dataset, &rules, indices::Extras::default(), progress)?;
-    indices.warnings.extend(rules.warnings);
-    Ok(indices)
-}

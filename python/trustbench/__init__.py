@@ -13,7 +13,7 @@ from ._native import VERSION as __version__
 if TYPE_CHECKING:
     from . import spark as spark
     from ._commands import coordination, demo, evaluate, features, indices, inspect, train
-    from ._estimators import RandomForest, Scaler, Svm
+    from ._estimators import Linear, RandomForest, Scaler, Svm
     from ._evaluation import Evaluation
     from ._model import Model, load_model
     from ._study import Study
@@ -21,7 +21,7 @@ else:
     # Loaded on first use, so that the `trustbench` command does not wait for Polars and scikit-learn.
     _NAMES = {
         "_commands": ("coordination", "demo", "evaluate", "features", "indices", "inspect", "train"),
-        "_estimators": ("RandomForest", "Scaler", "Svm"),
+        "_estimators": ("Linear", "RandomForest", "Scaler", "Svm"),
         "_evaluation": ("Evaluation",),
         "_model": ("Model", "load_model"),
         "_study": ("Study",),
@@ -45,6 +45,7 @@ __all__ = [
     "Evaluation",
     "FileError",
     "InputError",
+    "Linear",
     "MissingFileError",
     "Model",
     "RandomForest",

@@ -18,16 +18,18 @@ Input: TypeAlias = Source | Iterable[Source]
 
 def inspect(*inputs: Input, **options: Unpack[_options.Inspect]) -> dict[str, Any]:
     """How files and tables are understood, and which features and indices they support."""
-    found: dict[str, Any] = json.loads(run(["inspect", "--json"], inputs, options, _options.Inspect).json)
+    found: dict[str, Any] = json.loads(run("inspect", options, _options.Inspect, inputs=inputs).json)
     return found
 
 
 def features(*inputs: Input, **options: Unpack[_options.Features]) -> pl.DataFrame:
     """`id`, `handle` and the paper's 19 features, or with `set="extended"` many more. Unknown values are null.
 
+    The columns that `feature` names come last.
+
     >>> features("users.csv", tweets, map={"fans": "followers"}, scaled=True)
     """
-    return table_of(run(["features"], inputs, options, _options.Features))
+    return table_of(run("features", options, _options.Features, inputs=inputs))
 
 
 def indices(*inputs: Input, **options: Unpack[_options.Indices]) -> pl.DataFrame:
@@ -35,12 +37,12 @@ def indices(*inputs: Input, **options: Unpack[_options.Indices]) -> pl.DataFrame
 
     >>> indices("tweets.jsonl", sources="sources.csv", sort="imp_sf_unreliable", top=20)
     """
-    return table_of(run(["indices"], inputs, options, _options.Indices))
+    return table_of(run("indices", options, _options.Indices, inputs=inputs))
 
 
 def coordination(actions: Source, **options: Unpack[_options.Coordination]) -> pl.DataFrame:
     """CredRank's clusters of actors who act alike, in a table of `actor`, `time` and `item`."""
-    return table_of(run(["coordination"], [actions], options, _options.Coordination))
+    return table_of(run("coordination", options, _options.Coordination, actions=[actions]))
 
 
 def evaluate(*inputs: Input, **options: Unpack[_options.Evaluate]) -> Evaluation:
@@ -48,7 +50,7 @@ def evaluate(*inputs: Input, **options: Unpack[_options.Evaluate]) -> Evaluation
 
     >>> evaluate("users.csv", labels="labels.csv", model="forest", strategy=["margin", "random"]).curves
     """
-    return Evaluation(run(["evaluate"], inputs, options, _options.Evaluate))
+    return Evaluation(run("evaluate", options, _options.Evaluate, inputs=inputs))
 
 
 def train(*inputs: Input, **options: Unpack[_options.Train]) -> Model:
@@ -56,7 +58,7 @@ def train(*inputs: Input, **options: Unpack[_options.Train]) -> Model:
 
     >>> train("users.csv", "labels.csv", set="extended").save("forest.model")
     """
-    model = run(["train"], inputs, options, _options.Train).model
+    model = run("train", options, _options.Train, inputs=inputs).model
     assert model is not None
     return Model(model)
 
@@ -66,5 +68,5 @@ def demo(folder: PathName = "trustbench-demo", **options: Unpack[_options.Demo])
 
     The folder is also a study, which is returned.
     """
-    run(["demo"], [folder], options, _options.Demo)
+    run("demo", options, _options.Demo, study=[folder])
     return Study(folder)

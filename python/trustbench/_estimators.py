@@ -1,4 +1,4 @@
-"""The forest, the SVM and the scaler as scikit-learn estimators."""
+"""The models and the scaler as scikit-learn estimators."""
 
 import json
 from math import isfinite
@@ -13,8 +13,8 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from . import _native
+from ._choices import Criterion, FeatureSet
 from ._errors import SettingError
-from ._options import Criterion, FeatureSet
 from ._progress import Bar
 
 Matrix: TypeAlias = NDArray[np.float64]
@@ -124,6 +124,22 @@ class Svm(_Classifier):
 
     def _recipe(self) -> tuple[str, int | None, dict[str, object]]:
         return "svm", 0, {name: _number(name, getattr(self, name)) for name in ("svm_c", "svm_gamma")}
+
+
+class Linear(_Classifier):
+    """Logistic regression with an L2 penalty, for two classes or more. Scale the features first.
+
+    `linear_c` is the flag of `trustbench train`, and the `C` of scikit-learn's `LogisticRegression`.
+    """
+
+    __module__ = "trustbench"
+
+    def __init__(self, *, linear_c: float = 10.0, threads: int | None = None) -> None:
+        self.linear_c = linear_c
+        self.threads = threads
+
+    def _recipe(self) -> tuple[str, int | None, dict[str, object]]:
+        return "linear", 0, {"linear": {"c": _number("linear_c", self.linear_c)}}
 
 
 class Scaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]

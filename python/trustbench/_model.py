@@ -30,6 +30,11 @@ class Model:
         return self._native.features()
 
     @property
+    def own_features(self) -> list[str]:
+        """Those of its features that are your own columns. Any input to `predict` must have them."""
+        return [name for name, _ in self._native.own_columns()]
+
+    @property
     def set(self) -> str:
         """`paper` or `extended`."""
         return self._native.set()
@@ -41,7 +46,7 @@ class Model:
 
     def predict(self, *inputs: Source | Iterable[Source], **options: Unpack[_options.Predict]) -> pl.DataFrame:
         """`id`, `handle`, `label` and `p_<class>` for each class; with `explain=True`, the reasons too."""
-        return table_of(run(["predict"], inputs, options, _options.Predict, first=["<model>"], model=self._native))
+        return table_of(run("predict", options, _options.Predict, model=self._native, inputs=inputs))
 
     def save(self, path: PathName) -> None:
         """Writes the file whole or not at all."""

@@ -7,14 +7,9 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Literal, TypeAlias, TypedDict
 
+from ._choices import Conversations, Criterion, Engine, FeatureSet, LearnerSettings, ModelKind, Strategy
 from ._tables import PathName, Source
 
-FeatureSet: TypeAlias = Literal["paper", "extended"]
-ModelKind: TypeAlias = Literal["forest", "svm"]
-Strategy: TypeAlias = Literal["uncertainty", "margin", "entropy", "random", "diverse"]
-Engine: TypeAlias = Literal["tuned", "library"]
-Criterion: TypeAlias = Literal["gini", "entropy"]
-Conversations: TypeAlias = Literal["directed", "replies"]
 Renames: TypeAlias = Mapping[str, str] | Sequence[str]
 Sources: TypeAlias = Source | Sequence[Source]
 
@@ -35,6 +30,10 @@ class Notation(Columns, total=False):
 
 class Reading(Notation, Threads, total=False):
     labels: Source | None
+
+
+class OwnFeatures(TypedDict, total=False):
+    feature: str | Sequence[str] | None
 
 
 class Rows(TypedDict, total=False):
@@ -63,7 +62,7 @@ class Rules(RuleFiles, CredRank, total=False):
     max_degree: int
 
 
-class Parameters(TypedDict, total=False):
+class Parameters(LearnerSettings, total=False):
     engine: Engine
     clip: tuple[float, float]
     without: Sequence[str] | None
@@ -76,11 +75,11 @@ class Parameters(TypedDict, total=False):
     svm_gamma: float | None
 
 
-class Inspect(Reading, Rules, total=False):
+class Inspect(Reading, OwnFeatures, Rules, total=False):
     pass
 
 
-class Features(Reading, Rules, Rows, total=False):
+class Features(Reading, OwnFeatures, Rules, Rows, total=False):
     set: FeatureSet
     scaled: bool
     clip: tuple[float, float]
@@ -95,7 +94,7 @@ class Coordination(Columns, CredRank, Rows, Threads, total=False):
     pass
 
 
-class Evaluate(Reading, Rules, Parameters, total=False):
+class Evaluate(Reading, OwnFeatures, Rules, Parameters, total=False):
     set: FeatureSet | Sequence[FeatureSet]
     model: ModelKind | Sequence[ModelKind]
     strategy: Strategy | Sequence[Strategy]
@@ -118,7 +117,7 @@ class Evaluate(Reading, Rules, Parameters, total=False):
     stop_gain: float
 
 
-class Train(Reading, Rules, Parameters, total=False):
+class Train(Reading, OwnFeatures, Rules, Parameters, total=False):
     output: PathName | None
     model: ModelKind
     set: FeatureSet
@@ -136,7 +135,7 @@ class Demo(Threads, total=False):
     seed: int
 
 
-class Import(Reading, total=False):
+class Import(Reading, OwnFeatures, total=False):
     classes: Sequence[str] | None
     guidelines: PathName | None
     model: ModelKind

@@ -1,33 +1,35 @@
-"""Runs one command in the native module."""
+"""Runs one job in the native module."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 import polars as pl
 
 from . import _native
 from ._errors import warn_all
+from ._keywords import Keywords
 from ._progress import Bar
-from ._words import Words
 
 logger = logging.getLogger("trustbench")
 
 
 def run(
-    command: Sequence[str],
-    inputs: Iterable[object],
+    job: str,
     options: Mapping[str, object],
     accepted: type,
     *,
-    first: Sequence[str] = (),
     model: _native.Model | None = None,
+    numbers: Mapping[str, int] | None = None,
+    **sources: Iterable[object],
 ) -> _native.Outcome:
-    """`first` are the arguments that come before the inputs."""
-    words = Words()
-    names = words.inputs(inputs)
-    line = ["trustbench", *command, *words.flags(options, accepted), "--", *first, *names]
+    """The job's other arguments go by their names: `numbers`, and `sources`, which are paths and tables."""
+    keywords = Keywords()
+    for name, values in sources.items():
+        keywords.add_inputs(name, values)
+    keywords.add_options(options, accepted)
+    keywords.texts |= {name: [str(number)] for name, number in (numbers or {}).items()}
     with Bar() as bar:
-        outcome = _native.run(line, words.tables, model, bar)
+        outcome = _native.run(job, keywords.texts, keywords.tables, model, bar)
     for note in outcome.notes:
         logger.info("%s", note)
     warn_all(outcome.warnings)

@@ -27,30 +27,30 @@ class Study:
 
     def import_(self, *inputs: Source | Iterable[Source], **options: Unpack[_options.Import]) -> None:
         """Adds files or tables. A second import of the same data changes nothing."""
-        run(["import"], inputs, options, _options.Import, first=[str(self.path)])
+        run("import", options, _options.Import, study=[self], inputs=inputs)
 
     def query(self, n: int = 100, **options: Unpack[_options.Query]) -> pl.DataFrame:
         """The next `n` accounts to label. They stay reserved until they are answered or the batch is withdrawn."""
-        batch = table_of(run(["query", f"--size={n}"], [self], options, _options.Query))
+        batch = table_of(run("query", options, _options.Query, study=[self], numbers={"size": n}))
         # A batch is made for a spreadsheet, where every cell is text.
         batch = batch.select(pl.all().replace("", None))
         return batch.cast(dict.fromkeys(set(COUNTS) & set(batch.columns), pl.Float64), strict=False)
 
     def answer(self, batch: Source, **options: Unpack[_options.Answer]) -> None:
         """Records a batch from `query`, with all or some of its `label` column filled in."""
-        run(["answer"], [batch], options, _options.Answer, first=[str(self.path)])
+        run("answer", options, _options.Answer, study=[self], batch=[batch])
 
     def withdraw(self, batch: int) -> None:
         """Frees the unanswered accounts of a batch. `status()["open_batches"]` has the numbers."""
-        run(["query", f"--withdraw={batch}"], [self], {}, _options.Threads)
+        run("withdraw", {}, _options.Threads, study=[self], numbers={"withdraw": batch})
 
     def labels(self, **options: Unpack[_options.Labels]) -> pl.DataFrame:
         """`id` and `label`; or the `record`, the `disagreements` or the `doubtful` labels."""
-        return table_of(run(["labels"], [self], options, _options.Labels))
+        return table_of(run("labels", options, _options.Labels, study=[self]))
 
     def status(self, **options: Unpack[_options.Threads]) -> dict[str, Any]:
         """Progress, accuracy and whether to stop, as `status --json` prints them."""
-        status: dict[str, Any] = json.loads(run(["status", "--json"], [self], options, _options.Threads).json)
+        status: dict[str, Any] = json.loads(run("status", options, _options.Threads, study=[self]).json)
         return status
 
     def __fspath__(self) -> str:

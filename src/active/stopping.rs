@@ -41,9 +41,13 @@ pub struct Verdicts {
     pub audit: Vec<usize>,
 }
 
+/// Whether more labels are likely to help.
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct StopAdvice {
+    /// Labelling can stop.
     pub stop: bool,
+    /// Why, in words.
     pub reason: String,
     /// The mean agreement of successive models over the last three rounds.
     pub kappa: Option<f64>,

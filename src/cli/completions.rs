@@ -2,7 +2,7 @@
 
 use clap_complete::Shell;
 
-use super::console::Console;
+use super::terminal::Terminal;
 use crate::support::error::Result;
 
 #[derive(clap::Args)]
@@ -13,8 +13,8 @@ pub struct Args {
     shell: Shell,
 }
 
-pub fn run(args: &Args, mut command: clap::Command, console: &dyn Console) -> Result<()> {
+pub fn run(args: &Args, mut command: clap::Command, terminal: &Terminal) -> Result<()> {
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut command, "trustbench", &mut script);
-    console.print_verbatim(String::from_utf8_lossy(&script).trim_end())
+    terminal.print_verbatim(String::from_utf8_lossy(&script).trim_end())
 }

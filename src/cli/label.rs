@@ -3,7 +3,8 @@
 use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
 
-use super::console::Console;
+use super::terminal::Terminal;
+use crate::jobs::Observer;
 use crate::support::error::Result;
 use crate::web::Server;
 
@@ -28,17 +29,17 @@ fn parse_address(text: &str) -> Result<IpAddr, &'static str> {
     text.parse().map_err(|_| "give an IP address, such as 0.0.0.0; a name belongs in --allow-name")
 }
 
-pub fn run(args: &Args, console: &dyn Console) -> Result<()> {
-    let server = Server::bind(&args.study, SocketAddr::new(args.host, args.port), &args.allow_name, console)?;
+pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
+    let server = Server::bind(&args.study, SocketAddr::new(args.host, args.port), &args.allow_name, terminal)?;
     if !args.host.is_loopback() {
         let warning = "the page is open to the network without TLS, so its link and the accounts travel in the clear. \
                        Beyond a network that you trust, use an SSH tunnel or a proxy with TLS";
-        console.warn_all(&[warning.to_owned()]);
+        terminal.warn(&[warning.to_owned()]);
     }
     if args.host.is_unspecified() && args.allow_name.is_empty() {
-        console.note("Others use the link with this machine's address in place of 127.0.0.1.");
+        terminal.note("Others use the link with this machine's address in place of 127.0.0.1.");
     }
-    console.note("Open this link. Whoever has it can read the study and answer. Ctrl-C stops the server.");
-    console.print(std::slice::from_ref(&server.link))?;
+    terminal.note("Open this link. Whoever has it can read the study and answer. Ctrl-C stops the server.");
+    terminal.print(std::slice::from_ref(&server.link))?;
     server.run()
 }

@@ -1,35 +1,10 @@
-//! `trustbench status`
+//! What `trustbench status` prints.
 
-use std::path::PathBuf;
-
-use super::console::{Console, aligned, json};
-use crate::study::{Models, PreparedStudy, Status, Study};
-use crate::support::display::{count, list, percent, thousands};
-use crate::support::error::Result;
+use crate::study::Status;
+use crate::support::display::{aligned, count, list, thousands};
 use crate::support::statistics::Estimate;
 
-#[derive(clap::Args)]
-#[command(after_help = "Example:\n  trustbench status my-study")]
-pub struct Args {
-    /// The study's folder
-    study: PathBuf,
-    /// Print every figure as JSON
-    #[arg(long)]
-    json: bool,
-}
-
-pub fn run(args: &Args, console: &dyn Console) -> Result<()> {
-    let mut study = Study::open(&args.study)?;
-    let prepared = PreparedStudy::load(&mut study, console)?;
-    let status = study.status(&prepared, &mut Models::default(), console)?;
-    if args.json { console.print_verbatim(&json(&status)?) } else { console.print(&summary(&status)) }
-}
-
-pub fn with_interval(Estimate { value, ci: [low, high] }: Estimate) -> String {
-    format!("{} % (95 % interval {}–{})", percent(value), percent(low), percent(high))
-}
-
-fn summary(status: &Status) -> Vec<String> {
+pub fn lines(status: &Status) -> Vec<String> {
     let Status { agreement, pace, advice, .. } = status;
     let mut rows = Vec::new();
     let mut add = |name: &str, lines: Vec<String>| {
@@ -50,18 +25,17 @@ fn summary(status: &Status) -> Vec<String> {
             "{labelled} of {accounts}: {training} to train on, {audit} for the audit; {skipped} skipped, {disputed} disputed"
         )],
     );
-    let measured = |accuracy| format!("{} on {}", with_interval(accuracy), count(status.audit_labels, "audit account"));
+    let measured =
+        |accuracy: Estimate| format!("{} on {}", accuracy.in_words(), count(status.audit_labels, "audit account"));
     add(
         "accuracy",
         vec![status.accuracy.map_or("not known until an audit account and another are labelled".to_owned(), measured)],
     );
-    let points = status
-        .curve
-        .iter()
-        .map(|point| format!("{} with {}", with_interval(point.accuracy), count(point.labels, "label")));
+    let points =
+        status.curve.iter().map(|point| format!("{} with {}", point.accuracy.in_words(), count(point.labels, "label")));
     add("curve", points.filter(|_| status.curve.len() > 1).collect());
     let classes = status.class_shares.iter().map(|class| {
-        let share = class.share.map(|share| format!("; of all accounts, {}", with_interval(share)));
+        let share = class.share.map(|share| format!("; of all accounts, {}", share.in_words()));
         format!("{}: {}{}", class.class, count(class.labels, "label"), share.unwrap_or_default())
     });
     add("classes", classes.collect());

@@ -2,15 +2,17 @@
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
 
-use super::console::Console;
+use crate::jobs::Observer;
 use crate::output::Table;
-use crate::support::display::printable;
+use crate::support::display::{json, printable};
 use crate::support::error::{Error, Result};
+use crate::support::locked;
 use crate::support::progress::Progress;
 
 #[derive(Default)]
@@ -19,34 +21,40 @@ pub struct Terminal {
 }
 
 impl Terminal {
-    fn bar(&self) -> MutexGuard<'_, Option<ProgressBar>> {
-        self.bar.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn print(&self, lines: &[String]) -> Result<()> {
+        to_standard_output(|out| lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line))))
+    }
+
+    /// For text that a program will read.
+    pub fn print_verbatim(&self, text: &str) -> Result<()> {
+        to_standard_output(|out| writeln!(out, "{text}"))
+    }
+
+    /// A result as JSON, or as `lines` gives it.
+    pub fn print_result<T: Serialize>(&self, result: &T, as_json: bool, lines: fn(&T) -> Vec<String>) -> Result<()> {
+        if as_json { self.print_verbatim(&json(result)?) } else { self.print(&lines(result)) }
+    }
+
+    /// As CSV, unless the job has saved it in a `file`.
+    pub fn print_table(&self, table: &Table, file: Option<&Path>) -> Result<()> {
+        if file.is_some() { Ok(()) } else { to_standard_output(|out| table.write_csv(out, io::stdout().is_terminal())) }
     }
 }
 
-impl Console for Terminal {
+impl Observer for Terminal {
     fn note(&self, line: &str) {
         // With standard error closed there is nobody to tell.
         let _ = writeln!(io::stderr(), "{}", printable(line));
     }
 
-    fn warn_all(&self, warnings: &[String]) {
+    fn warn(&self, warnings: &[String]) {
         warnings.iter().for_each(|warning| self.note(&format!("warning: {warning}")));
     }
 
-    fn print(&self, lines: &[String]) -> Result<()> {
-        to_standard_output(|out| lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line))))
-    }
-
-    fn print_verbatim(&self, text: &str) -> Result<()> {
-        to_standard_output(|out| writeln!(out, "{text}"))
-    }
-
-    fn table(&self, table: &Table, path: Option<&Path>) -> Result<()> {
-        match path {
-            Some(path) => table.save(path).map(|()| self.wrote(path)),
-            None => to_standard_output(|out| table.write_csv(out, io::stdout().is_terminal())),
-        }
+    fn confirm(&self, question: &str) -> bool {
+        self.note(&format!("{question} [y/N]"));
+        let mut answer = String::new();
+        io::stdin().read_line(&mut answer).is_ok() && matches!(&*answer.trim().to_lowercase(), "y" | "yes")
     }
 }
 
@@ -69,14 +77,14 @@ impl Progress for Terminal {
         let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::new(steps).with_style(style.progress_chars("=> ")).with_message(task.to_owned());
         bar.enable_steady_tick(Duration::from_millis(200));
-        *self.bar() = Some(bar);
+        *locked(&self.bar) = Some(bar);
     }
 
     fn advance(&self, steps: u64) {
-        self.bar().iter().for_each(|bar| bar.inc(steps));
+        locked(&self.bar).iter().for_each(|bar| bar.inc(steps));
     }
 
     fn end(&self) {
-        self.bar().take().iter().for_each(ProgressBar::finish_and_clear);
+        locked(&self.bar).take().iter().for_each(ProgressBar::finish_and_clear);
     }
 }

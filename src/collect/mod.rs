@@ -1,4 +1,7 @@
 //! Fetches profiles and recent posts from a platform's API, into a journal that a study imports.
+//!
+//! `bluesky`, `mastodon` and `x` each know one API. They send their requests through `http`, and this file walks through
+//! the accounts. The `journal` lets a stopped run go on where it was.
 
 mod bluesky;
 mod http;

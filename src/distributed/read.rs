@@ -6,8 +6,8 @@ use super::exchange::{derived, outgoing, rename_own};
 use super::merge::snapshots;
 use crate::features::supplied;
 use crate::indices::{Rules, partition::has_plain_link};
-use crate::ingest::partition::{self, Copies, Share};
-use crate::ingest::{ReadOptions, SeenColumns};
+use crate::ingest::partition::{self, Copies};
+use crate::ingest::{Input, ReadOptions, SeenColumns};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
 use crate::text::leading_handle;
@@ -22,7 +22,7 @@ pub struct Read {
     pub columns: SeenColumns,
 }
 
-pub fn read(share: Share, options: &ReadOptions, rules: &Rules, progress: &dyn Progress) -> Result<Read> {
+pub fn read(share: Vec<(Input, bool)>, options: &ReadOptions, rules: &Rules, progress: &dyn Progress) -> Result<Read> {
     let Copies { accounts, mut posts, aliases, warnings, unused_maps, columns } =
         partition::read(share, options, &supplied(), progress)?;
     if posts.schema().contains("text") {

@@ -129,9 +129,7 @@ fn age(since: Option<Time>, as_of: Option<Time>) -> Option<f64> {
 impl<'a> Facts<'a> {
     fn new(evidence: &'a Evidence<'a>) -> Result<Self> {
         let any = |known: Expr| {
-            Ok::<_, crate::Error>(
-                evidence.tally_where(known)?.into_iter().map(|posts| posts > Some(0.0)).collect::<Vec<_>>(),
-            )
+            Result::<_>::Ok(evidence.tally_where(known)?.into_iter().map(|posts| posts > Some(0.0)).collect::<Vec<_>>())
         };
         let created = times(evidence.accounts, "created_at")?.iter().zip(any(col("created_at").is_not_null())?);
         let profiles = evidence.profile_count("followers")?.into_iter().zip(evidence.profile("verified")?);

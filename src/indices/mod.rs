@@ -1,4 +1,7 @@
 //! The four rule-based systems. They need no labels.
+//!
+//! They are `reliability`, `links`, `trust/` and `credrank/`. Each reads the `evidence`, which is the data set at one moment,
+//! and gives columns of one table. `settings` has their rules, and `partition` computes them for a part of the accounts.
 
 mod credrank;
 mod evidence;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use strum_macros::Display;
 
 use super::reliability::Weights;
-use crate::ingest::{read_seeds, read_small_text, read_source_list};
+use crate::ingest::{Input, read_seeds, read_small_text, read_source_list};
 use crate::support::error::{Error, Result};
 use crate::table::{InputFile, SourceList};
 
@@ -105,6 +105,13 @@ pub struct Rules {
 
 impl Rules {
     pub fn load(settings: &IndexSettings, strict: bool) -> Result<Self> {
+        Self::load_from(settings, &[], strict)
+    }
+
+    /// Where the settings name one of these `inputs`, that is read; it may be in memory.
+    pub fn load_from(settings: &IndexSettings, inputs: &[Input], strict: bool) -> Result<Self> {
+        let named =
+            |path: &PathBuf| inputs.iter().find(|input| input.name == *path).cloned().unwrap_or(Input::path(path));
         settings.credrank.check()?;
         Error::check_range("source-cut", settings.source_cut, 0.0, 1.0)?;
         Error::check_range("max-degree", settings.max_degree, 0, 1_000)?;
@@ -116,10 +123,10 @@ impl Rules {
             files.push(file);
         }
         for path in settings.sources.iter().collect::<BTreeSet<_>>() {
-            files.push(read_source_list(path, settings.source_cut, strict, &mut sources, &mut warnings)?);
+            files.push(read_source_list(&named(path), settings.source_cut, strict, &mut sources, &mut warnings)?);
         }
         if let Some(path) = &settings.seeds {
-            let (names, file) = read_seeds(path, strict, &mut warnings)?;
+            let (names, file) = read_seeds(&named(path), strict, &mut warnings)?;
             seeds = Some(names);
             files.push(file);
         }

@@ -1,9 +1,5 @@
 //! A table of `actor,time,item`.
 
-use std::fs;
-use std::path::Path;
-
-use super::ReadOptions;
 use super::formats::read_file;
 use super::records::header::{Names, Renames, key};
 use super::records::log::FileLog;
@@ -11,6 +7,7 @@ use super::records::notation::Notation;
 use super::records::sink::RowSink;
 use super::values::number::DecimalMark;
 use super::values::{cell, time};
+use super::{Input, ReadOptions};
 use crate::support::display::{count, quoted};
 use crate::support::error::{Error, Position, Result};
 use crate::support::progress::{Progress, Task};
@@ -25,14 +22,14 @@ const COLUMNS: [Names; 3] = [
 
 /// Reads the actions, each in its window of `window` seconds.
 pub fn read_actions(
-    path: &Path,
+    input: &Input,
     window: u64,
     options: &ReadOptions,
     warnings: &mut Vec<String>,
     progress: &dyn Progress,
 ) -> Result<Actions> {
     let renames = Renames::new(&options.map, is_field, "actor, time, item")?;
-    let _task = Task::begin(progress, "reading", fs::metadata(path).map_or(0, |metadata| metadata.len()));
+    let _task = Task::begin(progress, "reading", input.size());
     let mut file = ActionFile {
         renames,
         window,
@@ -43,12 +40,12 @@ pub fn read_actions(
         dated: 0,
         first_key: None,
     };
-    read_file(path, &mut file, options.strict, warnings, progress)?;
+    read_file(input, &mut file, options.strict, warnings, progress)?;
     file.renames.check_all_were_used()?;
     if file.actions.rows.is_empty() {
         let found = warnings.iter().map(|warning| format!(" ({warning})")).collect::<String>();
         return Err(Error::unrecognised(
-            path,
+            &input.name,
             format!("the table has no row with an actor, a time and an item{found}"),
         ));
     }

@@ -1,7 +1,6 @@
 //! A batch that a labeller has filled in, however their spreadsheet saved it.
 
-use std::path::Path;
-
+use super::Input;
 use super::formats::read_file;
 use super::records::header::Header;
 use super::records::log::FileLog;
@@ -22,9 +21,9 @@ pub struct FilledRow {
 }
 
 /// The rows that have a label, and the number that have none.
-pub fn read_filled_batch(path: &Path, strict: bool, warnings: &mut Vec<String>) -> Result<(Vec<FilledRow>, usize)> {
+pub fn read_filled_batch(input: &Input, strict: bool, warnings: &mut Vec<String>) -> Result<(Vec<FilledRow>, usize)> {
     let mut file = BatchFile::default();
-    let read = read_file(path, &mut file, strict, warnings, &Silent)?;
+    let read = read_file(input, &mut file, strict, warnings, &Silent)?;
     let empty = read.records - file.filled.len();
     Ok((file.filled, empty))
 }

@@ -1,17 +1,17 @@
 //! The files that the user's paths stand for.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::bytes::compression::STANDARD_INPUT;
-use super::formats::held;
+use super::bytes::input::Input;
 use super::formats::platforms::x_archive;
 use super::records::x_archive::ACCOUNT_FILE;
 use crate::support::error::{Error, Result};
 use crate::table::STUDY_FILE;
 
 pub struct Listed {
-    pub path: PathBuf,
+    pub input: Input,
     pub bytes: u64,
     /// Whether it was found, rather than named.
     pub in_folder: bool,
@@ -20,25 +20,30 @@ pub struct Listed {
 /// Deeper than this, a folder is taken for a loop of links.
 const DEEPEST_FOLDER: usize = 16;
 
-pub fn list(inputs: &[&Path]) -> Result<Vec<Listed>> {
+pub fn list(inputs: &[Input]) -> Result<Vec<Listed>> {
     let mut files = Vec::new();
-    inputs.iter().try_for_each(|input| add(input, 0, &mut files))?;
+    for input in inputs {
+        match input.on_disk() {
+            Some(path) => add(path, 0, &mut files)?,
+            None => files.push(Listed { input: input.clone(), bytes: input.size(), in_folder: false }),
+        }
+    }
     // The parts of an X archive do not say whose they are.
-    for part in inputs.iter().filter(|input| x_archive::is_named_as_part(input)) {
+    for part in inputs.iter().filter_map(Input::on_disk).filter(|path| x_archive::is_named_as_part(path)) {
         let account = part.with_file_name(ACCOUNT_FILE);
-        if account.is_file() && !files.iter().any(|file| file.path == account) {
+        if account.is_file() && !files.iter().any(|file| file.input.name == account) {
             add(&account, 1, &mut files)?;
         }
     }
-    let is_unread = x_archive::unread_parts(files.iter().map(|file| file.path.as_path()));
-    files.retain(|file| !(file.in_folder && is_unread(&file.path)));
+    let is_unread = x_archive::unread_parts(files.iter().map(|file| file.input.name.as_path()));
+    files.retain(|file| !(file.in_folder && is_unread(&file.input.name)));
     Ok(files)
 }
 
 fn add(path: &Path, depth: usize, files: &mut Vec<Listed>) -> Result<()> {
-    let listed = |bytes| Listed { path: path.to_owned(), bytes, in_folder: depth > 0 };
-    if let Some(bytes) = held::named(path).map(|table| table.bytes()).or((path == STANDARD_INPUT).then_some(0)) {
-        files.push(listed(bytes));
+    let listed = |bytes| Listed { input: Input::path(path), bytes, in_folder: depth > 0 };
+    if path == STANDARD_INPUT {
+        files.push(listed(0));
         return Ok(());
     }
     let metadata = fs::metadata(path).map_err(Error::io("read", path))?;

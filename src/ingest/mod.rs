@@ -22,17 +22,20 @@ mod seeds;
 mod source_lists;
 mod values;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 pub use actions::read_actions;
+pub use bytes::input::Input;
+#[cfg(feature = "python")]
+pub use bytes::input::{ArrowBatches, Content};
 pub use bytes::text::read_small_text;
 pub use filled_batch::{FilledRow, read_filled_batch};
-#[cfg(feature = "python")]
-pub use formats::held;
 pub use formats::parquet::guarded as guarded_parquet;
 pub use formats::platforms::mastodon_address;
 pub use records::builder::PostDetail;
-pub use records::own_columns::{SeenColumns, check_own_names};
+#[cfg(feature = "python")]
+pub use records::own_columns::SeenColumns;
+pub use records::own_columns::check_own_names;
 pub use seeds::{read_handles, read_seeds};
 pub use source_lists::read_source_list;
 pub use values::json_object::Object;
@@ -66,6 +69,8 @@ pub struct ReadOptions {
     /// The user's own accounts columns that are to be features: numbers, flags, or text with few values. To apply a
     /// model, give its [`own_features`](crate::Model::own_features). For a study, the default is those that it remembers.
     pub features: Vec<String>,
+    /// What `labels` names, if that is no file.
+    pub(crate) labels_in_memory: Option<Input>,
     /// The `features` are a model's, which says itself if one is missing.
     pub(crate) are_features_optional: bool,
     pub(crate) keep: PostDetail,
@@ -82,7 +87,7 @@ impl ReadOptions {
 /// Reads files and folders into one data set, on top of `before`. `supplied` names the further accounts columns to keep.
 pub fn read(
     before: Option<Dataset>,
-    inputs: &[&Path],
+    inputs: &[Input],
     options: &ReadOptions,
     supplied: &[Supplied],
     progress: &dyn Progress,
@@ -93,7 +98,7 @@ pub fn read(
         return Err(Error::setting("decimal-mark", mark, "it must be a point or a comma"));
     }
     let mut files = Vec::from_iter(listing::list(inputs)?.into_iter().map(|file| (file, role)));
-    if let Some(labels) = &options.labels {
+    if let Some(labels) = options.labels_in_memory.clone().or(options.labels.as_ref().map(Input::path)) {
         files.extend(listing::list(&[labels])?.into_iter().map(|file| (file, Role::Labels)));
     }
 
@@ -125,7 +130,7 @@ fn read_into(
     let (mut read, mut warnings) = (Vec::new(), Vec::new());
     for (file, role) in files {
         let mut sink = DataFile::new(vocabulary, *role, options.given(), tables);
-        match read_file(&file.path, &mut sink, options.strict, &mut warnings, progress) {
+        match read_file(&file.input, &mut sink, options.strict, &mut warnings, progress) {
             Err(error @ Error::Unrecognised { .. }) if file.in_folder && !options.strict => {
                 warnings.push(format!("passed over {error}"));
             }

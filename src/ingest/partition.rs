@@ -1,7 +1,7 @@
 //! Reads a share of the input and merges nothing that other shares could change.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use polars::prelude::*;
 
@@ -9,7 +9,7 @@ use super::formats::platforms::x_archive;
 use super::listing::{self, Listed};
 use super::records::builder::DatasetBuilder;
 use super::records::columns::{Role, Vocabulary};
-use super::{ReadOptions, SeenColumns, read_into};
+use super::{Input, ReadOptions, SeenColumns, read_into};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
 use crate::table::{AccountSet, Supplied};
@@ -18,9 +18,9 @@ use crate::table::{AccountSet, Supplied};
 pub type Share = Vec<(PathBuf, bool)>;
 
 /// The smallest shares that can be read apart, each with its bytes. The files of an X archive are one.
-pub fn shares(inputs: &[&Path]) -> Result<Vec<(Share, u64)>> {
+pub fn shares(inputs: &[Input]) -> Result<Vec<(Share, u64)>> {
     let mut shares: BTreeMap<PathBuf, (Share, u64)> = BTreeMap::new();
-    for Listed { path, bytes, in_folder } in listing::list(inputs)? {
+    for Listed { input: Input { name: path, .. }, bytes, in_folder } in listing::list(inputs)? {
         let key = path.parent().filter(|_| x_archive::is_named_as_part(&path)).unwrap_or(&path);
         let (files, size) = shares.entry(key.to_owned()).or_default();
         files.push((path, in_folder));
@@ -41,10 +41,15 @@ pub struct Copies {
     pub columns: SeenColumns,
 }
 
-pub fn read(share: Share, options: &ReadOptions, supplied: &[Supplied], progress: &dyn Progress) -> Result<Copies> {
+pub fn read(
+    share: Vec<(Input, bool)>,
+    options: &ReadOptions,
+    supplied: &[Supplied],
+    progress: &dyn Progress,
+) -> Result<Copies> {
     let (vocabulary, mut tables) =
         (Vocabulary::new(supplied, &options.map, &options.features)?, DatasetBuilder::new(options.keep));
-    let files = share.into_iter().map(|(path, in_folder)| (Listed { path, bytes: 0, in_folder }, Role::Data));
+    let files = share.into_iter().map(|(input, in_folder)| (Listed { input, bytes: 0, in_folder }, Role::Data));
     let (_, warnings) = read_into(&mut tables, &Vec::from_iter(files), &vocabulary, options, progress)?;
     tables.close()?;
     let (aliases, ids): (Vec<String>, Vec<String>) = tables.post_aliases.into_iter().unzip();

@@ -1,8 +1,8 @@
 //! A list of accounts: those that are trusted from the start, or those to collect.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
+use super::Input;
 use super::formats::read_file;
 use super::records::columns::{ACCOUNT_ID, HANDLE};
 use super::records::header::Header;
@@ -16,26 +16,29 @@ use crate::support::progress::Silent;
 use crate::table::InputFile;
 
 /// The ids or handles in a file: one a line, or a table's `id` or `handle` column.
-pub fn read_seeds(path: &Path, strict: bool, warnings: &mut Vec<String>) -> Result<(BTreeSet<String>, InputFile)> {
-    read_list(path, false, strict, warnings)
+pub fn read_seeds(input: &Input, strict: bool, warnings: &mut Vec<String>) -> Result<(BTreeSet<String>, InputFile)> {
+    read_list(input, false, strict, warnings)
 }
 
 /// The same, but a handle comes before an id.
-pub fn read_handles(path: &Path, warnings: &mut Vec<String>) -> Result<BTreeSet<String>> {
-    read_list(path, true, false, warnings).map(|(handles, _)| handles)
+pub fn read_handles(input: &Input, warnings: &mut Vec<String>) -> Result<BTreeSet<String>> {
+    read_list(input, true, false, warnings).map(|(handles, _)| handles)
 }
 
 fn read_list(
-    path: &Path,
+    input: &Input,
     prefers_handles: bool,
     strict: bool,
     warnings: &mut Vec<String>,
 ) -> Result<(BTreeSet<String>, InputFile)> {
     let mut file = SeedFile { prefers_handles, ..SeedFile::default() };
-    let read = read_file(path, &mut file, strict, warnings, &Silent)?;
+    let read = read_file(input, &mut file, strict, warnings, &Silent)?;
     if file.seeds.is_empty() {
         let wanted = if prefers_handles { "handle" } else { "seed" };
-        return Err(Error::unrecognised(path, format!("there is no {wanted} in it; write one id or handle a line")));
+        return Err(Error::unrecognised(
+            &input.name,
+            format!("there is no {wanted} in it; write one id or handle a line"),
+        ));
     }
     Ok((file.seeds, read))
 }

@@ -1,7 +1,6 @@
 //! Lists of news sources, each as it was published.
 
-use std::path::Path;
-
+use super::Input;
 use super::formats::read_file;
 use super::records::header::{Header, Names};
 use super::records::log::FileLog;
@@ -24,7 +23,7 @@ const RELIABLE_BIASES: Names = &["pro-science", "left-center", "least biased", "
 
 /// Adds a file's sources to `list`. A score below `cut` is unreliable, and any other reliable.
 pub fn read_source_list(
-    path: &Path,
+    input: &Input,
     cut: f64,
     strict: bool,
     list: &mut SourceList,
@@ -39,9 +38,9 @@ pub fn read_source_list(
         rated: 0,
         unusable: Vec::new(),
     };
-    let read = read_file(path, &mut file, strict, warnings, &Silent)?;
+    let read = read_file(input, &mut file, strict, warnings, &Silent)?;
     if file.rated == 0 {
-        return Err(Error::unrecognised(path, "it rates no source as reliable or unreliable"));
+        return Err(Error::unrecognised(&input.name, "it rates no source as reliable or unreliable"));
     }
     Ok(read)
 }

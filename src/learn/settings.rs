@@ -2,10 +2,10 @@
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, from_value, to_value};
+use serde_json::{Map, Value, from_value, to_value};
 use strum_macros::Display;
 
-use super::{ModelKind, ModelSettings};
+use super::{LearnerOptions, ModelKind, ModelSettings};
 use crate::features::FeatureSet;
 use crate::support::error::{Error, Result};
 
@@ -98,8 +98,9 @@ macro_rules! model_settings {
             }
         }
 
-        /// The settings that learners declare, as options of a command.
+        // The settings that learners declare, as options of a command.
         #[derive(Debug, Clone, Default, serde::Serialize, serde::Deserialize, clap::Args)]
+        #[serde(default)]
         pub struct LearnerOptions {
             $(#[command(flatten)] $module: $module::$settings,)*
         }
@@ -111,6 +112,8 @@ macro_rules! model_settings {
 
             /// Replaces those of the settings that were given.
             pub fn apply(&self, settings: &mut ModelSettings) -> crate::support::error::Result<()> {
+                // Checked first, as JSON would turn a NaN into no value.
+                $(ModelKind::$kind.learner().check(&ModelSettings { $module: self.$module.clone(), ..Default::default() })?;)*
                 $(settings.$module = settings::overlay(&settings.$module, &self.$module)?;)*
                 Ok(())
             }
@@ -124,6 +127,17 @@ macro_rules! model_settings {
 }
 
 pub(super) use model_settings;
+
+impl LearnerOptions {
+    /// Each learner's name, with each of its fields and that field's value.
+    pub fn fields(&self) -> Vec<(String, String, Value)> {
+        let members = |object: Value| from_value::<Map<_, _>>(object).unwrap_or_default();
+        let of_learner = |(learner, fields): (String, Value)| {
+            members(fields).into_iter().map(move |(field, value)| (learner.clone(), field, value))
+        };
+        members(to_value(self).unwrap_or_default()).into_iter().flat_map(of_learner).collect()
+    }
+}
 
 pub(super) fn is_default<T: Default + PartialEq>(settings: &T) -> bool {
     *settings == T::default()

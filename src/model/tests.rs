@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 use proptest::prelude::*;
+use sha2::{Digest, Sha256};
 
 use super::*;
 use crate::features::{Clip, FeatureSet, Preprocessor, Scaler};
 use crate::learn::Fitted;
 use crate::learn::tests::{Kind, fit, kinds};
+use crate::support::display::hex;
 use crate::support::testing::{blobs, seeded};
 
 fn model(kind: Kind, classes: usize, seed: u64) -> (Model, Array2<f64>) {
@@ -65,5 +67,22 @@ fn a_file_with_a_right_checksum_is_still_checked() {
         [looping.to_owned(), looping.replace("0], \"leaf_weights\": [1, 0]", "0, 1], \"leaf_weights\": [1, 0, 0, 1]")]
     {
         assert!(serde_json::from_str::<Fitted>(&unsound).unwrap_err().to_string().contains("do not fit together"));
+    }
+}
+
+#[test]
+fn a_name_from_a_later_release_asks_for_an_upgrade() {
+    let whole: serde_json::Value = serde_json::from_slice(&file::encode(&model(kinds()[0], 2, 0).0).unwrap()).unwrap();
+    let later = [
+        ("\"trees\":100", "\"branches\":1", "`branches`, a setting"),
+        ("\"gini\"", "\"twoing\"", "`twoing`, a method"),
+        ("\"followers\"", "\"fame\"", "`fame`, a feature"),
+    ];
+    for (known, unknown, named) in later {
+        let model = whole["model"].to_string().replace(known, unknown);
+        let sha256 = hex(&Sha256::digest(&model));
+        let file = format!(r#"{{"format":"trustbench-model","version":2,"sha256":"{sha256}","model":{model}}}"#);
+        let problem = file::decode(file.as_bytes()).unwrap_err();
+        assert!(problem.contains(named) && problem.contains("upgrade") && !problem.contains("damaged"), "{problem}");
     }
 }

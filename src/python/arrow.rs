@@ -12,7 +12,7 @@ use polars_arrow::ffi::{ArrowArrayStream, ArrowArrayStreamReader, export_iterato
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
-use crate::ingest::held::{HeldTable, HeldTables};
+use crate::ingest::{ArrowBatches, Content, Input};
 use crate::support::error::{Error, Result};
 
 const STREAM: &CStr = c"arrow_array_stream";
@@ -46,7 +46,7 @@ impl ArrowTable {
 
 /// Takes the rows of any object that has `__arrow_c_stream__`, without copying them.
 #[expect(unsafe_code, reason = "the interface is one of raw pointers")]
-fn import(table: &Bound<'_, PyAny>) -> PyResult<HeldTable> {
+fn import(table: &Bound<'_, PyAny>) -> PyResult<ArrowBatches> {
     let capsule = table.call_method0("__arrow_c_stream__")?.cast_into::<PyCapsule>()?;
     let pointer = capsule.pointer_checked(Some(STREAM))?.cast::<ArrowArrayStream>();
     // SAFETY: a capsule of this name holds a stream, which its consumer moves out and marks as released.
@@ -62,7 +62,7 @@ fn import(table: &Bound<'_, PyAny>) -> PyResult<HeldTable> {
         while let Some(batch) = unsafe { reader.next() } {
             batches.extend(batch?.as_any().downcast_ref::<StructArray>().map(|rows| rows.values().to_vec()));
         }
-        Ok(HeldTable { fields, batches })
+        Ok(ArrowBatches { fields, batches })
     };
     // Polars panics on some of the types that it lacks.
     let outcome = table.py().detach(|| catch_unwind(AssertUnwindSafe(read)));
@@ -70,12 +70,19 @@ fn import(table: &Bound<'_, PyAny>) -> PyResult<HeldTable> {
     Ok(outcome.map_err(|cause| Error::Unsuitable(format!("cannot read the table: {cause}")))?)
 }
 
-pub fn import_all(tables: BTreeMap<PathBuf, Bound<'_, PyAny>>) -> PyResult<HeldTables> {
+/// A call's tables, by the names that stand for them among its paths.
+pub type Tables = BTreeMap<PathBuf, Arc<ArrowBatches>>;
+
+pub fn input_named(name: PathBuf, tables: &Tables) -> Input {
+    Input { content: tables.get(&name).cloned().map_or(Content::OnDisk, Content::Table), name }
+}
+
+pub fn import_all(tables: BTreeMap<PathBuf, Bound<'_, PyAny>>) -> PyResult<Tables> {
     tables.into_iter().map(|(name, table)| Ok((name, Arc::new(import(&table)?)))).collect()
 }
 
 /// A table on its way from Python, whose columns are all of types that Polars has.
-pub struct Incoming(HeldTable);
+pub struct Incoming(ArrowBatches);
 
 impl<'py> FromPyObject<'_, 'py> for Incoming {
     type Error = PyErr;
@@ -87,7 +94,7 @@ impl<'py> FromPyObject<'_, 'py> for Incoming {
 
 impl Incoming {
     pub fn frame(self) -> Result<DataFrame> {
-        let HeldTable { fields, batches } = self.0;
+        let ArrowBatches { fields, batches } = self.0;
         let column = |(index, field): (usize, &ArrowField)| {
             let mut chunks = Vec::from_iter(batches.iter().map(|batch| batch[index].clone()));
             chunks.push(polars_arrow::array::new_empty_array(field.dtype.clone()));

@@ -3,14 +3,16 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use pyo3::prelude::*;
 
 use super::errors::exception;
-use crate::cli::last_panic;
+use crate::jobs::Observer;
 use crate::support::error::{Error, Result};
+use crate::support::locked;
+use crate::support::panics::last_panic;
 use crate::support::progress::Progress;
 
 const TICK: Duration = Duration::from_millis(100);
@@ -19,24 +21,39 @@ const GRACE: Duration = Duration::from_secs(2);
 /// That of a main thread.
 const STACK_BYTES: usize = 8 << 20;
 
-pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 #[derive(Default)]
 pub struct Watch {
     /// The name and steps of the running task.
     task: Mutex<Option<(String, u64)>>,
     done: AtomicU64,
     is_interrupted: AtomicBool,
+    notes: Mutex<Vec<String>>,
+    warnings: Mutex<Vec<String>>,
 }
 
 impl Watch {
+    /// The notes and the warnings so far.
+    pub fn take_messages(&self) -> [Vec<String>; 2] {
+        [&self.notes, &self.warnings].map(|lines| std::mem::take(&mut *locked(lines)))
+    }
+
     /// Unwinding removes unfinished files and rolls a study back, as an error does.
-    pub fn stop_if_interrupted(&self) {
+    fn stop_if_interrupted(&self) {
         if self.is_interrupted.load(Relaxed) {
             resume_unwind(Box::new("interrupted"));
         }
+    }
+}
+
+impl Observer for Watch {
+    fn note(&self, line: &str) {
+        self.stop_if_interrupted();
+        locked(&self.notes).push(line.to_owned());
+    }
+
+    fn warn(&self, warnings: &[String]) {
+        self.stop_if_interrupted();
+        locked(&self.warnings).extend_from_slice(warnings);
     }
 }
 
@@ -68,9 +85,9 @@ pub fn in_background<T: Send + 'static>(
     // A pool for each call also works in a forked process, where an earlier pool's threads are gone.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(STACK_BYTES).build();
     let (watch, (sender, receiver)) = (Arc::new(Watch::default()), mpsc::channel());
-    let monitored = watch.clone();
+    let of_worker = watch.clone();
     let pool = pool.map_err(Error::library("rayon"))?;
-    pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(&monitored))))));
+    pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(&of_worker))))));
 
     let receiver: Mutex<Receiver<_>> = Mutex::new(receiver);
     let wait = |longest| py.detach(|| locked(&receiver).recv_timeout(longest).ok());

@@ -1,25 +1,25 @@
-//! Runs a command, and keeps what it would print.
+//! Runs a job, and gives Python its result, its notes and its warnings.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use pyo3::prelude::*;
 
-use super::arrow::{ArrowTable, import_all};
-use super::background::{Watch, check_not_forked, in_background, locked};
-use super::errors::{all_printable, wrong_usage};
+use super::arrow::ArrowTable;
+use super::background::{Watch, check_not_forked, in_background};
+use super::errors::{all_printable, exception};
+use super::keywords::{Keywords, Texts};
 use super::model::Model;
-use crate::cli::embedded::{Console, Invocation, curves, json, summary};
-use crate::evaluate::Evaluation;
-use crate::ingest::held::hold;
+use super::requests;
+use crate::jobs::{self, Observer, evaluate};
 use crate::output::Table;
-use crate::report::{self, Origin};
-use crate::support::display::printable;
+use crate::report;
+use crate::support::display::json;
 use crate::support::error::Result;
-use crate::support::progress::Progress;
 
+/// A job fills in those parts that its result has.
 #[pyclass(frozen, get_all, module = "trustbench._native")]
 #[derive(Default)]
 pub struct Outcome {
@@ -32,96 +32,105 @@ pub struct Outcome {
     model: Option<Model>,
 }
 
-struct Recorder<'a> {
-    watch: &'a Watch,
-    model: Option<Arc<crate::Model>>,
-    outcome: Mutex<Outcome>,
-}
+impl Outcome {
+    fn of_table(table: Table) -> Self {
+        Self { table: Some(ArrowTable(table.0)), ..Self::default() }
+    }
 
-impl Recorder<'_> {
-    fn record(&self, change: impl FnOnce(&mut Outcome)) {
-        self.watch.stop_if_interrupted();
-        change(&mut locked(&self.outcome));
+    fn of_json(result: &impl serde::Serialize) -> Result<Self> {
+        Ok(Self { json: json(result)?, ..Self::default() })
+    }
+
+    fn of_model(model: crate::model::Model) -> Self {
+        Self { model: Some(Model(Arc::new(model))), ..Self::default() }
+    }
+
+    fn empty<T>(_: T) -> Self {
+        Self::default()
     }
 }
 
-impl Progress for Recorder<'_> {
-    fn begin(&self, task: &str, steps: u64) {
-        self.watch.begin(task, steps);
-    }
+type Work = Box<dyn FnOnce(&dyn Observer) -> Result<Outcome> + Send>;
 
-    fn advance(&self, steps: u64) {
-        self.watch.advance(steps);
-    }
-
-    fn end(&self) {
-        self.watch.end();
-    }
+fn work<R: Send + 'static>(request: R, job: fn(&R, &dyn Observer) -> Result<Outcome>) -> Work {
+    Box::new(move |observer| job(&request, observer))
 }
 
-impl Console for Recorder<'_> {
-    fn note(&self, line: &str) {
-        self.record(|outcome| outcome.notes.push(printable(line)));
-    }
-
-    fn warn_all(&self, warnings: &[String]) {
-        self.record(|outcome| outcome.warnings.extend(all_printable(warnings)));
-    }
-
-    fn print(&self, lines: &[String]) -> Result<()> {
-        self.record(|outcome| outcome.lines = all_printable(lines));
-        Ok(())
-    }
-
-    fn print_verbatim(&self, text: &str) -> Result<()> {
-        self.record(|outcome| outcome.json = text.to_owned());
-        Ok(())
-    }
-
-    fn table(&self, table: &Table, path: Option<&Path>) -> Result<()> {
-        self.queried(table);
-        path.map_or(Ok(()), |path| table.save(path))
-    }
-
-    fn held_model(&self) -> Option<&crate::Model> {
-        self.model.as_deref()
-    }
-
-    fn trained(&self, model: crate::Model) {
-        self.record(|outcome| outcome.model = Some(Model(Arc::new(model))));
-    }
-
-    fn queried(&self, batch: &Table) {
-        self.record(|outcome| outcome.table = Some(ArrowTable(batch.0.clone())));
-    }
-
-    fn evaluated(&self, evaluation: &Evaluation, origin: &Origin<'_>) -> Result<()> {
-        let html = report::html(evaluation, origin)?;
-        self.record(|outcome| outcome.html = html);
-        self.print(&summary(evaluation))?;
-        self.print_verbatim(&json(evaluation)?)?;
-        self.table(&curves(evaluation)?, None)
-    }
+fn work_of(job: &str, given: &Keywords, model: Option<Arc<crate::model::Model>>) -> PyResult<Work> {
+    Ok(match job {
+        "inspect" => work(requests::inspect(given)?, |request, observer| {
+            Outcome::of_json(&jobs::inspect::run(request, observer)?)
+        }),
+        "features" => work(requests::features(given)?, |request, observer| {
+            jobs::features::run(request, observer).map(Outcome::of_table)
+        }),
+        "indices" => work(requests::indices(given)?, |request, observer| {
+            jobs::indices::run(request, observer).map(Outcome::of_table)
+        }),
+        "coordination" => work(requests::coordination(given)?, |request, observer| {
+            jobs::coordination::run(request, observer).map(Outcome::of_table)
+        }),
+        "evaluate" => work(requests::evaluate(given)?, run_evaluation),
+        "train" => work(requests::train(given)?, |request, observer| {
+            jobs::train::run(request, observer).map(Outcome::of_model)
+        }),
+        "predict" => work(requests::predict(given, model)?, |request, observer| {
+            jobs::predict::run(request, observer).map(Outcome::of_table)
+        }),
+        "demo" => {
+            work(requests::demo(given)?, |request, observer| jobs::demo::run(request, observer).map(Outcome::empty))
+        }
+        "import" => {
+            work(requests::import(given)?, |request, observer| jobs::import::run(request, observer).map(Outcome::empty))
+        }
+        "query" => work(requests::query(given)?, |request, observer| {
+            Ok(Outcome::of_table(jobs::query::run(request, observer)?.1))
+        }),
+        "withdraw" => {
+            let request = (given.study()?, Keywords::needed("batch", given.one("withdraw")?)?);
+            work(request, |(study, batch), observer| jobs::query::withdraw(study, *batch, observer).map(Outcome::empty))
+        }
+        "answer" => {
+            work(requests::answer(given)?, |request, observer| jobs::answer::run(request, observer).map(Outcome::empty))
+        }
+        "labels" => work(requests::labels(given)?, |request, observer| {
+            jobs::labels::run(request, observer).map(Outcome::of_table)
+        }),
+        "status" => work(jobs::status::Request { study: given.study()? }, |request, observer| {
+            Outcome::of_json(&jobs::status::run(request, observer)?)
+        }),
+        _ => return Err(exception("Error", &format!("there is no job `{job}`"))),
+    })
 }
 
-/// `words` may name the `tables` wherever they could name a file to read.
+fn run_evaluation(request: &evaluate::Request, observer: &dyn Observer) -> Result<Outcome> {
+    let evaluated = evaluate::run(request, observer)?;
+    evaluated.write_files(request, observer)?;
+    Ok(Outcome {
+        lines: all_printable(report::lines(&evaluated.evaluation)),
+        json: json(&evaluated.evaluation)?,
+        html: evaluated.html()?,
+        ..Outcome::of_table(evaluated.curves()?)
+    })
+}
+
+/// The `keywords` may name the `tables` wherever they could name a file to read.
 #[pyfunction]
 pub fn run(
     py: Python<'_>,
-    words: Vec<OsString>,
+    job: &str,
+    keywords: Texts,
     tables: BTreeMap<PathBuf, Bound<'_, PyAny>>,
     model: Option<PyRef<'_, Model>>,
     show: Bound<'_, PyAny>,
 ) -> PyResult<Outcome> {
     check_not_forked()?;
-    let invocation = Invocation::parse(&words)?.map_err(wrong_usage)?;
-    let (tables, model) = (import_all(tables)?, model.map(|model| model.0.clone()));
-    in_background(py, invocation.threads(), Some(&show), move |watch| {
-        hold(tables);
-        let recorder = Recorder { watch, model, outcome: Mutex::default() };
-        let result = invocation.run(&recorder);
-        hold(BTreeMap::new());
-        result.map(|()| recorder.outcome.into_inner().unwrap_or_else(PoisonError::into_inner))
+    let given = Keywords::new(keywords, tables)?;
+    let work = work_of(job, &given, model.map(|model| model.0.clone()))?;
+    in_background(py, given.one("threads")?, Some(&show), move |watch: &Watch| {
+        let outcome = work(watch)?;
+        let [notes, warnings] = watch.take_messages().map(all_printable);
+        Ok(Outcome { notes, warnings, ..outcome })
     })
 }
 

@@ -1,30 +1,28 @@
 //! The steps of `crate::distributed`, for Spark's driver and executors.
 
-use std::collections::BTreeMap;
-use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::Parser;
 use pyo3::prelude::*;
 
-use super::arrow::{ArrowTable, Incoming, import_all};
+use super::arrow::{ArrowTable, Incoming, import_all, input_named};
 use super::background::{check_not_forked, in_background};
-use super::errors::{all_printable, wrong_usage};
+use super::errors::all_printable;
+use super::keywords::{Keywords, Texts};
 use super::model::Model;
-use crate::cli::embedded::PartFlags;
 use crate::distributed::{self, Read};
 use crate::features::FeatureSet;
-use crate::indices::{Rules, partition};
-use crate::ingest::ReadOptions;
-use crate::ingest::held::hold;
+use crate::indices::{IndexSettings, Rules, partition};
 use crate::ingest::partition::Share;
+use crate::ingest::{Input, ReadOptions, SeenColumns, check_own_names};
+use crate::model::PredictSettings;
 use crate::support::error::Error;
 use crate::table::{CONTENT, several_authors};
 use crate::text::mention_of_handle;
 
-/// Snapshots, posts and aliases; then warnings, and the `--map`s that found no column.
-type Found = (ArrowTable, ArrowTable, ArrowTable, Vec<String>, Vec<String>);
+/// Snapshots, posts and aliases; then the messages of each kind.
+type Found = (ArrowTable, ArrowTable, ArrowTable, BTreeMap<&'static str, Vec<String>>);
 
 #[pyclass(frozen, module = "trustbench._native")]
 pub struct Job {
@@ -35,31 +33,30 @@ pub struct Job {
 
 #[pymethods]
 impl Job {
-    /// For a `model`, the set and the rules are its own.
+    /// For a `model`, the features and the rules are its own.
     #[new]
-    fn new(words: Vec<OsString>, model: Option<PyRef<'_, Model>>) -> PyResult<Self> {
+    fn new(keywords: Texts, model: Option<PyRef<'_, Model>>) -> PyResult<Self> {
         check_not_forked()?;
-        let PartFlags { input, set, indices } = PartFlags::try_parse_from(words).map_err(wrong_usage)?;
-        let (set, (mut rules, doubt)) = match model {
-            Some(model) => {
-                let crate::IndexSettings { as_of, weights, sources, seeds, .. } = indices.settings();
-                let rules = Rules::load(
-                    &model.0.index_settings(&crate::PredictSettings {
-                        as_of,
-                        weights,
-                        sources,
-                        seeds,
-                        ..Default::default()
-                    }),
-                    input.strict,
-                )?;
-                let doubt = model.0.doubt_about(&rules);
-                (model.0.set(), (rules, doubt))
-            }
-            None => (set, (Rules::load(&indices.settings(), input.strict)?, None)),
+        let given = Keywords::new(keywords, BTreeMap::new())?;
+        let (reading, model) = (given.reading()?, model.as_ref().map(|model| &model.0));
+        let (set, own, defaults) = match model {
+            Some(model) => (model.set(), model.own_features(), model.index_settings(&PredictSettings::default())),
+            None => (given.choice("set")?.unwrap_or_default(), given.own()?.names(), IndexSettings::default()),
         };
-        rules.warnings.extend(doubt);
-        Ok(Self { set, options: ReadOptions { keep: set.post_detail(), ..input.options() }, rules: rules.into() })
+        check_own_names(&own)?;
+        let mut rules = Rules::load(&given.rules()?.settings(defaults), reading.strict)?;
+        rules.warnings.extend(model.and_then(|model| model.doubt_about(&rules)));
+        Ok(Self { set, options: reading.options_for(set, own), rules: rules.into() })
+    }
+
+    /// The user's own columns, in the order of their numbers.
+    fn own_columns(&self) -> Vec<String> {
+        self.options.features.clone()
+    }
+
+    /// Fails unless each of those was `found`. `available` are the columns that the accounts had.
+    fn check_own_columns(&self, found: BTreeSet<String>, available: BTreeSet<String>) -> PyResult<()> {
+        Ok(SeenColumns { found, available }.check(&self.options.features)?)
     }
 
     /// The columns that a repost takes from its original.
@@ -70,7 +67,7 @@ impl Job {
 
     #[staticmethod]
     fn shares(inputs: Vec<PathBuf>) -> PyResult<Vec<(Share, u64)>> {
-        Ok(crate::ingest::partition::shares(&Vec::from_iter(inputs.iter().map(PathBuf::as_path)) as &[&Path])?)
+        Ok(crate::ingest::partition::shares(&Vec::from_iter(inputs.into_iter().map(Input::path)))?)
     }
 
     #[staticmethod]
@@ -126,12 +123,17 @@ impl Job {
     fn read(&self, py: Python<'_>, share: Share, tables: BTreeMap<PathBuf, Bound<'_, PyAny>>) -> PyResult<Found> {
         let (tables, options, rules) = (import_all(tables)?, self.options.clone(), self.rules.clone());
         in_background(py, None, None, move |watch| {
-            hold(tables);
-            let read = distributed::read(share, &options, &rules, watch);
-            hold(BTreeMap::new());
-            let Read { snapshots, posts, aliases, warnings, unused_maps, .. } = read?;
+            let share = share.into_iter().map(|(name, in_folder)| (input_named(name, &tables), in_folder)).collect();
+            let Read { snapshots, posts, aliases, warnings, unused_maps, columns } =
+                distributed::read(share, &options, &rules, watch)?;
             let [snapshots, posts, aliases] = [snapshots, posts, aliases].map(ArrowTable);
-            Ok((snapshots, posts, aliases, all_printable(warnings), all_printable(unused_maps)))
+            let messages = [
+                ("warning", all_printable(warnings)),
+                ("unused map", all_printable(unused_maps)),
+                ("found column", Vec::from_iter(columns.found)),
+                ("available column", Vec::from_iter(columns.available)),
+            ];
+            Ok((snapshots, posts, aliases, messages.into()))
         })
     }
 

@@ -30,14 +30,6 @@ impl From<Error> for PyErr {
     }
 }
 
-/// Without the lines on usage, which describe the command line.
-pub fn wrong_usage(error: clap::Error) -> PyErr {
-    let text = error.to_string();
-    let lines = text.lines().take_while(|line| !line.starts_with("Usage:") && !line.starts_with("For more"));
-    let lines = lines.map(str::trim).filter(|line| !line.is_empty() && !line.starts_with("tip: to pass"));
-    exception("SettingError", Vec::from_iter(lines).join(" ").trim_start_matches("error: "))
-}
-
 pub fn all_printable(lines: impl IntoIterator<Item = impl ToString>) -> Vec<String> {
     lines.into_iter().map(|line| printable(&line.to_string())).collect()
 }

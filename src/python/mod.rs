@@ -1,4 +1,7 @@
 //! The native module of the Python package, `trustbench._native`. Its typed face is in `python/`.
+//!
+//! `keywords` and `requests` turn a call into a request, and `commands` runs its job in the `background`. Tables cross by
+//! `arrow`. `estimators` serves scikit-learn, and `distributed` serves Spark.
 
 mod arrow;
 mod background;
@@ -6,7 +9,9 @@ mod commands;
 mod distributed;
 mod errors;
 mod estimators;
+mod keywords;
 mod model;
+mod requests;
 
 use pyo3::prelude::*;
 
@@ -19,7 +24,7 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use super::{
+    use crate::python::{
         arrow::ArrowTable,
         commands::{Outcome, main, run},
         distributed::Job,
@@ -29,7 +34,7 @@ mod _native {
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
-        crate::cli::hush_panics();
+        crate::support::panics::hush_panics();
         module.add("VERSION", env!("CARGO_PKG_VERSION"))
     }
 }

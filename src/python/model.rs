@@ -10,21 +10,23 @@ use super::arrow::{ArrowTable, Incoming};
 use super::background::in_background;
 use super::errors::all_printable;
 use crate::active::Strategy;
-use crate::cli::embedded::{STARTER_CAVEAT, check_output, is_starter, load_model};
 use crate::distributed;
+use crate::features::OwnKind;
+use crate::jobs::outputs::check_output;
+use crate::jobs::predict::{STARTER_CAVEAT, is_starter, load};
 use crate::model::PredictSettings;
 use crate::support::error::Error;
 use crate::support::seed::Seed;
 
 #[pyclass(frozen, module = "trustbench._native")]
 #[derive(Clone)]
-pub struct Model(pub Arc<crate::Model>);
+pub struct Model(pub Arc<crate::model::Model>);
 
 #[pymethods]
 impl Model {
     #[new]
     fn from_bytes(bytes: &[u8]) -> PyResult<Self> {
-        Ok(Self(Arc::new(crate::Model::from_bytes(bytes, Path::new("the pickle"))?)))
+        Ok(Self(Arc::new(crate::model::Model::from_bytes(bytes, Path::new("the pickle"))?)))
     }
 
     fn __getnewargs__(&self) -> PyResult<(Vec<u8>,)> {
@@ -34,7 +36,7 @@ impl Model {
     /// With what a user must know of it.
     #[staticmethod]
     fn load(py: Python<'_>, path: PathBuf) -> PyResult<(Self, Vec<&'static str>)> {
-        let model = py.detach(|| load_model(&path))?;
+        let model = py.detach(|| load(&path))?;
         Ok((Self(Arc::new(model)), Vec::from_iter(is_starter(&path).then_some(STARTER_CAVEAT))))
     }
 
@@ -49,6 +51,17 @@ impl Model {
 
     fn features(&self) -> Vec<&str> {
         self.0.features()
+    }
+
+    /// Those of its features that are the user's own columns, each with whether it holds text.
+    fn own_columns(&self) -> Vec<(String, bool)> {
+        self.0
+            .conventions()
+            .own_columns
+            .into_iter()
+            .flatten()
+            .map(|(name, kind)| (name, kind == OwnKind::Text))
+            .collect()
     }
 
     fn set(&self) -> String {
@@ -77,7 +90,7 @@ impl Model {
         Ok((ArrowTable(found.table.0), all_printable(found.warnings)))
     }
 
-    fn places(&self, py: Python<'_>, features: Incoming, strategy: &str, seed: u64) -> PyResult<ArrowTable> {
+    fn sort_keys(&self, py: Python<'_>, features: Incoming, strategy: &str, seed: u64) -> PyResult<ArrowTable> {
         let unknown = |_| Error::setting("strategy", strategy, "use uncertainty, margin, entropy or random");
         let (model, strategy) = (self.0.clone(), Strategy::from_str(strategy, false).map_err(unknown)?);
         let work =

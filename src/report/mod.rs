@@ -1,16 +1,18 @@
 //! The HTML report: one file, with no script and nothing loaded from elsewhere.
 //!
-//! `figures` chooses what each chart shows, and `chart` draws it. The terminal shares the table of results in `summary`.
+//! `figures` chooses what each chart shows, and `chart` draws it. `text` is the short form for a terminal, and both
+//! share the table of results in `summary`.
 
 mod chart;
 mod figures;
 mod summary;
+mod text;
 
 use base64::prelude::*;
 use minijinja::value::Serde;
 use minijinja::{Environment, Value, context};
 
-pub use summary::{SUMMARY_HEADER, model_cell, summary_rows, unavailable_baselines};
+pub use text::lines;
 
 use crate::evaluate::{Evaluation, Run};
 use crate::features::{Feature, FeatureSet, feature_named};
@@ -21,7 +23,7 @@ use crate::support::error::{Error, Result};
 use crate::table::{Dataset, Range};
 use chart::Chart;
 use figures::model_name;
-use summary::{metric_cells, strategy_names};
+use summary::{SUMMARY_HEADER, metric_cells, strategy_names, summary_rows, unavailable_baselines};
 
 /// So many features are shown for each model.
 const IMPORTANT: usize = 10;

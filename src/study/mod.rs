@@ -14,10 +14,11 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 pub use import::{Added, import};
-pub use labelling::batches::{BatchFormat, DEFAULT_LABELLER};
+pub use labelling::batches::{BatchFormat, DEFAULT_LABELLER, OpenBatch};
+pub use labelling::card::Card;
 pub use labelling::leases::Reply;
-pub use prepared::{PreparedStudy, Ranking};
-pub use status::{Models, Status};
+pub use prepared::{Assessment, PreparedStudy, Ranking};
+pub use status::{Agreement, ClassShare, CurvePoint, Models, Pace, Status};
 pub use store::ledger::{Answer, Case, IMPORTER, Ledger, labeller_name};
 pub use store::settings::{Changes, Settings};
 

@@ -2,6 +2,8 @@
 
 use std::fmt::{Display, Write};
 
+use super::error::{Error, Result};
+
 /// `12345` as `12,345`.
 pub fn thousands(number: usize) -> String {
     let digits = number.to_string();
@@ -82,6 +84,30 @@ pub fn hex(bytes: &[u8]) -> String {
         let _ = write!(text, "{byte:02x}");
         text
     })
+}
+
+/// Lines up cells in columns. The first `text_columns` are set to the left and the others to the right.
+pub fn aligned(rows: &[Vec<String>], text_columns: usize) -> Vec<String> {
+    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
+    let pad = |(column, cell): (usize, &String)| match width(column).unwrap_or(0) {
+        width if column < text_columns => format!("{cell:<width$}"),
+        width => format!("{cell:>width$}"),
+    };
+    rows.iter()
+        .map(|row| row.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned())
+        .collect()
+}
+
+/// A command line that a POSIX shell splits into these words.
+pub fn shell_line(words: &[String]) -> String {
+    let is_plain = |word: &str| !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./,=:".contains(c));
+    let quote =
+        |word: &String| if is_plain(word) { word.clone() } else { format!("'{}'", word.replace('\'', r"'\''")) };
+    words.iter().map(quote).collect::<Vec<_>>().join(" ")
+}
+
+pub fn json(value: &impl serde::Serialize) -> Result<String> {
+    serde_json::to_string_pretty(value).map_err(Error::library("serde_json"))
 }
 
 #[cfg(test)]

@@ -3,8 +3,16 @@
 pub mod arrays;
 pub mod display;
 pub mod error;
+pub mod panics;
 pub mod progress;
 pub mod seed;
 pub mod statistics;
 #[cfg(test)]
 pub mod testing;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// For state that stays sound when a thread panics while holding it.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -3,6 +3,8 @@
 use ndarray::ArrayView1;
 use serde::Serialize;
 
+use super::display::percent;
+
 /// The values that are not NaN, rising.
 pub fn sorted_known(values: ArrayView1<'_, f64>) -> Vec<f64> {
     let mut known: Vec<f64> = values.iter().copied().filter(|value| !value.is_nan()).collect();
@@ -36,15 +38,23 @@ pub fn wilson(share: f64, trials: usize) -> [f64; 2] {
     [bound(centre - half).clamp(0.0, share), bound(centre + half).clamp(share, 1.0)]
 }
 
-/// A share, with Wilson's 95 % interval.
+/// A share that was measured on a sample.
 #[derive(Debug, Clone, Copy, Serialize)]
+#[non_exhaustive]
 pub struct Estimate {
+    /// The share in the sample, from 0 to 1.
     pub value: f64,
+    /// Wilson's 95 % interval.
     pub ci: [f64; 2],
 }
 
 impl Estimate {
-    pub fn of(hits: usize, trials: usize) -> Option<Self> {
+    pub(crate) fn in_words(self) -> String {
+        let [value, low, high] = [self.value, self.ci[0], self.ci[1]].map(percent);
+        format!("{value} % (95 % interval {low}–{high})")
+    }
+
+    pub(crate) fn of(hits: usize, trials: usize) -> Option<Self> {
         let value = hits as f64 / trials as f64;
         (trials > 0).then(|| Self { value, ci: wilson(value, trials) })
     }

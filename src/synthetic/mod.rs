@@ -1,4 +1,6 @@
 //! A seeded, synthetic population for the demo. Nobody in it exists, and its classes overlap by design.
+//!
+//! This file draws the profiles, and `posts` draws what they write.
 
 mod posts;
 

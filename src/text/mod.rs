@@ -1,4 +1,7 @@
 //! What one text holds: its entities and its sentiment.
+//!
+//! `entities` finds links, hashtags and mentions, and `html` turns markup into text. `sentiment` cuts a text into `tokens`,
+//! and scores them by the `lexicon`.
 
 mod entities;
 mod html;

@@ -7,30 +7,25 @@ use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodRouter, post};
 use axum::{Json, Router};
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
 
-use super::trainer::Latest;
-use super::{Shared, locked};
-use crate::study::{Answer, Case, Reply, labeller_name};
+use crate::jobs::labelling::Labelling;
+use crate::study::{Reply, labeller_name};
 use crate::support::error::{Error, Result};
 
-/// The most rows of a list in one reply.
-const PAGE_OF_ROWS: usize = 50;
-
-pub fn routes() -> Router<Arc<Shared>> {
+pub fn routes() -> Router<Arc<Labelling>> {
     Router::new()
-        .route("/study", handle(study))
-        .route("/next", handle(next))
-        .route("/answer", handle(answer))
-        .route("/undo", handle(undo))
-        .route("/account", handle(account))
-        .route("/history", handle(history))
-        .route("/disagreements", handle(disagreements))
-        .route("/doubtful", handle(doubtful))
-        .route("/settle", handle(settle))
-        .route("/status", handle(status))
+        .route("/study", handle(|job, labeller, Nothing {}| Ok(job.overview(labeller))))
+        .route("/next", handle(|job, labeller, Nothing {}| job.next(labeller)))
+        .route("/answer", handle(|job, labeller, reply: Reply| job.answer(labeller, &reply)))
+        .route("/undo", handle(|job, labeller, About { account }| job.undo(labeller, &account).map(|()| Nothing {})))
+        .route("/account", handle(|job, _, About { account }| job.card(&account)))
+        .route("/history", handle(|job, labeller, Search { search }| job.history(labeller, &search)))
+        .route("/disagreements", handle(|job, _, Nothing {}| job.disagreements()))
+        .route("/doubtful", handle(|job, labeller, Nothing {}| job.doubtful(labeller)))
+        .route("/settle", handle(|job, labeller, reply: Reply| job.settle(labeller, &reply).map(|()| Nothing {})))
+        .route("/status", handle(|job, _, Nothing {}| job.status()))
 }
 
 #[derive(Deserialize)]
@@ -40,7 +35,7 @@ struct Signed<T> {
     body: T,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, Serialize)]
 struct Nothing {}
 
 #[derive(Deserialize)]
@@ -55,14 +50,14 @@ struct Search {
 }
 
 /// Runs `work` on a thread that may block, and turns its error into words for the page.
-fn handle<T: DeserializeOwned + Send + 'static>(
-    work: fn(&Shared, &str, T) -> Result<Value>,
-) -> MethodRouter<Arc<Shared>> {
-    post(move |State(shared): State<Arc<Shared>>, Json(request): Json<Signed<T>>| async move {
+fn handle<T: DeserializeOwned + Send + 'static, R: Serialize + Send + 'static>(
+    work: fn(&Labelling, &str, T) -> Result<R>,
+) -> MethodRouter<Arc<Labelling>> {
+    post(move |State(job): State<Arc<Labelling>>, Json(request): Json<Signed<T>>| async move {
         let outcome =
-            tokio::task::spawn_blocking(move || work(&shared, &labeller_name(&request.labeller)?, request.body)).await;
+            tokio::task::spawn_blocking(move || work(&job, &labeller_name(&request.labeller)?, request.body)).await;
         match outcome.map_err(Error::library("the web server")).flatten() {
-            Ok(value) => Json(value).into_response(),
+            Ok(reply) => Json(serde_json::json!(reply)).into_response(),
             Err(error) => failure(&error),
         }
     })
@@ -75,113 +70,4 @@ fn failure(error: &Error) -> Response {
         _ => (StatusCode::INTERNAL_SERVER_ERROR, error.with_causes()),
     };
     (status, message).into_response()
-}
-
-fn study(shared: &Shared, labeller: &str, _: Nothing) -> Result<Value> {
-    let study = locked(&shared.study);
-    let name =
-        study.folder.canonicalize().ok().and_then(|folder| Some(folder.file_name()?.to_string_lossy().into_owned()));
-    Ok(
-        json!({"name": name, "labeller": labeller, "classes": study.settings.classes, "guidelines": study.settings.guidelines}),
-    )
-}
-
-fn next(shared: &Shared, labeller: &str, _: Nothing) -> Result<Value> {
-    let latest = shared.trainer.latest();
-    let mut study = locked(&shared.study);
-    let account = study.next_account(labeller, &latest.prepared, &latest.ranking)?;
-    let on_page = || study.ledger().history(labeller).filter(|answer| answer.batch_key.is_none());
-    let last = on_page().next().map(|answer| row(shared, answer));
-    let (answered, shows_guess) = (study.ledger().history(labeller).count(), study.settings.show_guess);
-    drop(study);
-
-    let guess = account
-        .as_deref()
-        .filter(|_| shows_guess)
-        .and_then(|id| latest.prepared.guess(&latest.ranking, latest.prepared.account(id)?));
-    let card = account.map(|id| latest.prepared.card(&id)).transpose()?;
-    Ok(json!({"card": card, "guess": guess, "last": last, "answered": answered, "trouble": latest.trouble}))
-}
-
-fn answer(shared: &Shared, labeller: &str, reply: Reply) -> Result<Value> {
-    // Taken first, so that the model has not learnt this very answer.
-    let Latest { prepared, ranking, .. } = shared.trainer.latest();
-    let mut study = locked(&shared.study);
-    study.answer(labeller, &reply)?;
-    // A skipped account may still be answered, and that answer must be the labeller's own.
-    let shows_reasons = study.settings.show_reasons && reply.label.is_some();
-    drop(study);
-    shared.trainer.note_answer();
-    let account = prepared.account(&reply.account).filter(|_| shows_reasons);
-    Ok(json!({"assessment": account.and_then(|account| prepared.assess(&ranking, account))}))
-}
-
-fn undo(shared: &Shared, labeller: &str, About { account }: About) -> Result<Value> {
-    locked(&shared.study).undo(labeller, &account).map(|()| json!({}))
-}
-
-fn settle(shared: &Shared, labeller: &str, reply: Reply) -> Result<Value> {
-    locked(&shared.study).settle(labeller, &reply).map(|()| json!({}))
-}
-
-fn account(shared: &Shared, _: &str, About { account }: About) -> Result<Value> {
-    Ok(json!(shared.trainer.latest().prepared.card(&account)?))
-}
-
-fn row(shared: &Shared, answer: &Answer) -> Value {
-    let Answer { account, labeller, label, note, at, .. } = answer;
-    let handle = shared.trainer.latest().prepared.handle(account);
-    json!({"account": account, "handle": handle, "labeller": labeller, "label": label, "note": note, "at": at})
-}
-
-/// A labeller sees their own answers only, which keeps second opinions blind.
-fn history(shared: &Shared, labeller: &str, Search { search }: Search) -> Result<Value> {
-    let (prepared, search) = (shared.trainer.latest().prepared, search.trim().trim_start_matches('@').to_lowercase());
-    let is_found = |answer: &&Answer| {
-        let texts = [
-            &answer.account,
-            &prepared.handle(&answer.account),
-            answer.label.as_deref().unwrap_or("skipped"),
-            &answer.note,
-        ];
-        texts.iter().any(|text| text.to_lowercase().contains(&search))
-    };
-    let mut study = locked(&shared.study);
-    study.refresh()?;
-    let found: Vec<&Answer> = study.ledger().history(labeller).filter(is_found).collect();
-    Ok(
-        json!({"total": found.len(), "rows": found.iter().take(PAGE_OF_ROWS).map(|answer| row(shared, answer)).collect::<Vec<_>>()}),
-    )
-}
-
-fn disagreements(shared: &Shared, _: &str, _: Nothing) -> Result<Value> {
-    let mut study = locked(&shared.study);
-    study.refresh()?;
-    let (ledger, disputed) = (study.ledger(), study.ledger().disputed());
-    let opinions = |(_, case): &(&String, &Case)| {
-        case.opinions.iter().map(|opinion| row(shared, &ledger.answers[opinion.answer])).collect::<Vec<_>>()
-    };
-    Ok(json!({"total": disputed.len(), "rows": disputed.iter().take(PAGE_OF_ROWS).map(opinions).collect::<Vec<_>>()}))
-}
-
-/// A labeller's own answers that the model doubts.
-fn doubtful(shared: &Shared, labeller: &str, _: Nothing) -> Result<Value> {
-    let prepared = shared.trainer.latest().prepared;
-    let labels = prepared.training_labels(locked(&shared.study).ledger());
-    let suspects = prepared.suspect_labels(labels)?;
-    let study = locked(&shared.study);
-    let own = suspects.iter().filter_map(|suspect| {
-        let answer = study
-            .ledger()
-            .standing(&suspect.account, labeller)
-            .filter(|answer| answer.label.as_ref() == Some(&suspect.label))?;
-        Some(json!({"answer": row(shared, answer), "verdict": suspect.verdict, "p_label": suspect.p_label}))
-    });
-    let own: Vec<Value> = own.collect();
-    Ok(json!({"total": own.len(), "rows": own[..own.len().min(PAGE_OF_ROWS)]}))
-}
-
-fn status(shared: &Shared, _: &str, _: Nothing) -> Result<Value> {
-    let mut reporter = locked(&shared.reporter);
-    Ok(json!(reporter.status(&shared.trainer.latest().prepared)?))
 }

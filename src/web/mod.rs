@@ -1,23 +1,25 @@
-//! The labelling server, with its page embedded.
+//! The labelling server.
+//!
+//! It serves the files in `page/`, which are built into the binary. `guard` admits only those who have the link, and `api`
+//! passes their requests on to the labelling job.
 
 mod api;
 mod guard;
-mod trainer;
 
 use std::net::{SocketAddr, TcpListener};
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use axum::extract::DefaultBodyLimit;
 use axum::http::header::CONTENT_TYPE;
 use axum::routing::get;
 use axum::{Router, middleware};
 
+use crate::jobs::labelling::Labelling;
 use crate::study::Study;
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
 use guard::Guard;
-use trainer::{Reporter, Trainer};
 
 const LARGEST_REQUEST: usize = 32 << 10;
 
@@ -35,23 +37,10 @@ const PAGE: [(&str, &str, &str); 8] = [
     ("server.js", SCRIPT, include_str!("page/server.js")),
 ];
 
-/// What all requests share.
-struct Shared {
-    study: Mutex<Study>,
-    trainer: Arc<Trainer>,
-    /// Apart from `study`, as measuring takes seconds and must hold up no labeller.
-    reporter: Mutex<Reporter>,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    // The study's state lives in the database, where a transaction that panicked has been rolled back.
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 pub struct Server {
     listener: TcpListener,
     guard: Guard,
-    shared: Shared,
+    job: Labelling,
     /// The link that opens the page. Whoever has it can read the study and answer.
     pub link: String,
 }
@@ -74,9 +63,8 @@ impl Server {
             None if bound.ip().is_unspecified() => format!("127.0.0.1:{}", bound.port()),
             None => bound.to_string(),
         };
-        let (trainer, reporter) = (Trainer::start(folder, progress)?, Mutex::new(Reporter::new(folder)?));
         let link = format!("http://{authority}/{}/", guard.token);
-        Ok(Self { listener, guard, shared: Shared { study: Mutex::new(study), trainer, reporter }, link })
+        Ok(Self { listener, guard, job: Labelling::start(study, progress)?, link })
     }
 
     /// Serves until the process ends. Every answer is on disk before it is acknowledged, so there is nothing to shut down.
@@ -93,7 +81,7 @@ impl Server {
             .route(&base, get(axum::response::Redirect::temporary(&format!("{base}/"))))
             .layer(DefaultBodyLimit::max(LARGEST_REQUEST))
             .layer(middleware::from_fn_with_state(Arc::new(self.guard), guard::check))
-            .with_state(Arc::new(self.shared));
+            .with_state(Arc::new(self.job));
         let serve = async { axum::serve(tokio::net::TcpListener::from_std(self.listener)?, routes).await };
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().max_blocking_threads(64).build();
         runtime.and_then(|runtime| runtime.block_on(serve)).map_err(Error::library("the web server"))

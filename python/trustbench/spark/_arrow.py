@@ -54,6 +54,12 @@ def numbered(table: DataFrame) -> DataFrame:
     return table.toDF(*(f"c{place}" for place in range(len(table.columns))))
 
 
+def with_numbers(table: ArrowStream) -> pa.Table:
+    """The same names for an Arrow table."""
+    arrow = pa.table(table)
+    return arrow.rename_columns([f"c{place}" for place in range(arrow.num_columns)])
+
+
 def keep_to_the_task() -> None:
     """Else each task would start a thread for every core of its machine."""
     if task := TaskContext.get():

@@ -9,17 +9,18 @@ from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from .. import _native, _options
+from .._choices import FeatureSet
 from .._errors import warn_all
 from .._model import Model, as_model
 from .._tables import PathName
-from ._arrow import empty, schema_of, whole
+from ._arrow import empty, schema_of, whole, with_numbers
 from ._merge import Population, population
 from ._plan import Plan
 from ._read import Input
 
 
-class Options(_options.Notation, total=False):
-    set: _options.FeatureSet
+class Options(_options.Notation, _options.OwnFeatures, total=False):
+    set: FeatureSet
     as_of: date | str | None
     weights: PathName | None
     sources: PathName | list[PathName] | None
@@ -34,32 +35,43 @@ def features(
     An input is a path that every executor can read, a URL that Spark can, or a Spark table. The result is computed at
     once and cached; `unpersist()` frees it.
 
-    With a `model`, they are the features that its own `predict` would compute: of its set, by its rules, and with ages
-    taken as it takes them.
+    With a `model`, they are the features that its own `predict` would compute: its set and its own columns, by its
+    rules, and with ages taken as it takes them.
     """
     native = None if model is None else as_model(model)._native
-    if native and (fixed := {"set", "source_cut"} & set(options)):
+    if native and (fixed := {"set", "feature", "source_cut"} & set(options)):
         raise TypeError(f"{fixed.pop()} is the model's own; leave it out")
     is_extended = (native.set() if native else options.get("set")) == "extended"
     with Plan(spark, options, Options, model=native) as plan:
         everyone, recipe = population(plan, inputs), plan.recipe
         posts = everyone.posts = plan.keep(_with_content_of_originals(everyone.posts))
         accounts = everyone.accounts.join(_mentions(everyone), "id", "left").fillna({"mentioned": 0})
-        facts = json.dumps(_whole(everyone, plan.job.as_of(), native) if is_extended else {})
-        schema = schema_of(plan.job.features(empty(accounts), empty(posts), facts))
+        with_text = _with_text(accounts, len(plan.job.own_columns()))
+        own = native.own_columns() if native else list(zip(plan.job.own_columns(), map(bool, with_text), strict=True))
+        facts = json.dumps({"own_columns": own} | (_whole(everyone, plan.job.as_of(), native) if is_extended else {}))
+        # A text where the model needs numbers fails here, and not on an executor.
+        tried = accounts.where(F.col("id").isin([id for id in with_text if id])) if native and own else None
+        first = pa.table(plan.job.features(empty(accounts) if tried is None else tried.toArrow(), empty(posts), facts))
+        schema = schema_of(with_numbers(first))
 
         def of_bucket(accounts: pa.Table, posts: pa.Table) -> pa.Table:
-            return whole(recipe.job().features(accounts, posts, facts), schema, accounts)
+            return whole(with_numbers(recipe.job().features(accounts, posts, facts)), schema, accounts)
 
         rows = everyone.accounts.count() + posts.count()
         owners = accounts.withColumn("bucket", plan.bucket("id", rows)).groupBy("bucket")
         owned = posts.withColumn("bucket", plan.bucket("author_id", rows)).groupBy("bucket")
-        return plan.result(owners.cogroup(owned).applyInArrow(of_bucket, schema))
+        return plan.result(owners.cogroup(owned).applyInArrow(of_bucket, schema).toDF(*first.column_names))
 
 
 def is_within(as_of: int | None) -> Column:
     """Whether the indices take a post into account."""
     return F.lit(True) if as_of is None else F.coalesce(F.col("created_at") <= as_of, F.lit(True))
+
+
+def _with_text(accounts: DataFrame, own_columns: int) -> list[str | None]:
+    """For each of the user's own columns, the first account that has a text there, and no number or flag."""
+    firsts = [F.min(F.when(F.col(f"is_text:{number}"), F.col("id"))) for number in range(own_columns)]
+    return list(accounts.agg(*firsts).collect()[0]) if firsts else []
 
 
 def _with_content_of_originals(posts: DataFrame) -> DataFrame:

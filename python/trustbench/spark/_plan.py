@@ -13,10 +13,10 @@ from pyspark.sql import functions as F
 
 from .. import _native
 from .._errors import warn_all
-from .._words import Words
+from .._keywords import Keywords
 from ._arrow import keep_to_the_task
 
-FILE_FLAGS = ("--weights", "--sources", "--seeds")
+FILE_OPTIONS = ("weights", "sources", "seeds")
 # Spark hashes buckets to partitions, which evens out only if each gets several.
 BUCKETS_IN_A_PARTITION = 8
 FEWEST_ROWS, MOST_ROWS = 5_000, 250_000
@@ -26,7 +26,7 @@ FEWEST_ROWS, MOST_ROWS = 5_000, 250_000
 class Recipe:
     """Makes the native job on an executor, which need not see the driver's small files."""
 
-    flags: tuple[str, ...]
+    keywords: tuple[tuple[str, tuple[str, ...]], ...]
     files: tuple[tuple[str, str, bytes], ...]
     model: _native.Model | None
 
@@ -38,12 +38,12 @@ class Recipe:
 def _job(recipe: Recipe) -> _native.Job:
     keep_to_the_task()
     with tempfile.TemporaryDirectory() as folder:
-        flags = list(recipe.flags)
-        for number, (flag, name, content) in enumerate(recipe.files):
+        keywords = {name: list(texts) for name, texts in recipe.keywords}
+        for number, (option, name, content) in enumerate(recipe.files):
             copy = Path(folder, f"{number}-{name}")
             copy.write_bytes(content)
-            flags.append(f"{flag}={copy}")
-        return _native.Job(["trustbench", *flags, "<input>"], recipe.model)
+            keywords.setdefault(option, []).append(str(copy))
+        return _native.Job(keywords, recipe.model)
 
 
 def _as_leaf(table: DataFrame) -> DataFrame:
@@ -63,21 +63,22 @@ class Plan:
         spark: SparkSession,
         options: Mapping[str, object],
         accepted: type,
-        *more_flags: str,
         model: _native.Model | None = None,
+        **fixed: str,
     ) -> None:
         if not isinstance(spark, SparkSession) or is_remote():
             raise TypeError("the first argument must be a SparkSession, and not one of Spark Connect")
-        words = Words()
-        flags = [*words.flags(options, accepted), *more_flags]
-        if words.tables:
+        keywords = Keywords()
+        keywords.add_options(options, accepted)
+        texts = keywords.texts | {name: [text] for name, text in fixed.items()}
+        if keywords.tables:
             raise TypeError("on Spark, sources and seeds are paths of files on the driver")
         self.spark = spark
-        self.job = _native.Job(["trustbench", *flags, "<input>"], model)
+        self.job = _native.Job(texts, model)
         warn_all(self.job.warnings())
-        named = [flag.split("=", 1) for flag in flags if flag.startswith(FILE_FLAGS)]
-        files = tuple((flag, os.path.basename(path), Path(path).read_bytes()) for flag, path in named)
-        self.recipe = Recipe(tuple(flag for flag in flags if not flag.startswith(FILE_FLAGS)), files, model)
+        named = [(option, path) for option in FILE_OPTIONS for path in texts.pop(option, [])]
+        files = tuple((option, os.path.basename(path), Path(path).read_bytes()) for option, path in named)
+        self.recipe = Recipe(tuple((name, tuple(values)) for name, values in texts.items()), files, model)
         partitions = str(spark.conf.get("spark.sql.shuffle.partitions"))
         self.partitions = int(partitions) if partitions.isdigit() else 200
         self._kept: list[DataFrame] = []

@@ -28,6 +28,7 @@ MOST_BYTES_IN_A_TASK = 64 << 20
 # As Spark weighs it, so that small files spread over the executors too.
 COST_OF_A_FILE = 4 << 20
 MOST_WARNINGS = 50
+COLUMN_KINDS = ("found column", "available column")
 
 
 @dataclass
@@ -43,7 +44,10 @@ def read(plan: Plan, inputs: Sequence[Input]) -> Copies:
     fields = [StructField(f"{kind}_{field.name}", field.dataType) for kind in TABLES for field in schemas[kind]]
     schema = StructType([StructField("kind", StringType()), StructField("message", StringType()), *fields])
     rows = plan.keep(reduce(DataFrame.union, _rows(plan, inputs, Reader(plan.recipe, schema))))
-    _tell(rows.where(~F.col("kind").isin(*TABLES)))
+    _tell(rows.where(~F.col("kind").isin(*TABLES, *COLUMN_KINDS)))
+    if plan.job.own_columns():
+        seen = rows.where(F.col("kind").isin(*COLUMN_KINDS)).select("kind", "message").distinct().collect()
+        plan.job.check_own_columns(*({row.message for row in seen if row.kind == kind} for kind in COLUMN_KINDS))
 
     def of_kind(kind: str) -> DataFrame:
         columns = [F.col(f"{kind}_{name}").alias(name) for name in schemas[kind].names]
@@ -134,12 +138,11 @@ class Reader:
 
     def _read(self, share: Share, tables: dict[str, ArrowStream], shown_as: tuple[str, str] = ("", "")) -> Batches:
         try:
-            snapshots, posts, aliases, warnings, unused_maps = self.recipe.job().read(share, tables)
+            snapshots, posts, aliases, told = self.recipe.job().read(share, tables)
         except Error as error:
             messages = [(type(error).__name__, str(error))]
         else:
-            messages = [("task", ""), *(("warning", text) for text in warnings)]
-            messages += [("unused map", text) for text in unused_maps]
+            messages = [("task", ""), *((kind, text) for kind, texts in told.items() for text in texts)]
             for kind, table in zip(TABLES, map(pa.table, (snapshots, posts, aliases)), strict=True):
                 table = table.rename_columns([f"{kind}_{name}" for name in table.column_names])
                 yield from batches(table.append_column("kind", pa.repeat(kind, len(table))), self.schema)

@@ -7,6 +7,7 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from .. import _options
+from .._choices import Conversations
 from .._errors import warn_all
 from .._tables import PathName
 from ._arrow import empty
@@ -19,7 +20,7 @@ from ._read import Input
 class Options(_options.Notation, total=False):
     as_of: date | str | None
     seeds: PathName | None
-    conversations: _options.Conversations
+    conversations: Conversations
     max_degree: int
 
 
@@ -28,7 +29,7 @@ def trust_degrees(spark: SparkSession, *inputs: Input, **options: Unpack[Options
 
     The inputs are those of `features`, and the result is cached likewise.
     """
-    with Plan(spark, options, Options, "--set=extended") as plan:
+    with Plan(spark, options, Options, set="extended") as plan:
         everyone, most = population(plan, inputs), plan.job.max_degree()
         edges = plan.keep(_edges(plan, everyone).distinct())
         frontier = reached = plan.keep(_seeds(plan, everyone).withColumn("degree", F.lit(0)))

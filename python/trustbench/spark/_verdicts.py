@@ -22,13 +22,13 @@ def predict(
 ) -> DataFrame:
     """What `Model.predict` gives, for a table from `features`."""
     model = as_model(model)
-    native, features = model._native, table.select(*_columns_for(model, table))
-    schema = _try_on_a_sample(model, features, explain, abstain)
+    native, (needed, features) = model._native, _columns_for(model, table)
+    schema = _try_on_a_sample(model, needed, features, explain, abstain)
 
     def of_partition(partition: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         keep_to_the_task()
         for batch in partition:
-            yield from batches(native.verdicts(batch, explain, abstain)[0], schema)
+            yield from batches(native.verdicts(batch.rename_columns(needed), explain, abstain)[0], schema)
 
     return features.mapInArrow(of_partition, schema)
 
@@ -50,32 +50,36 @@ def query(
     if not 0 <= seed < 2**64:
         raise SettingError(f"seed cannot be {seed}; it must be a whole number from 0 up")
     model = as_model(model)
-    native, table, needed = model._native, table.drop("label"), _columns_for(model, table)
-    native.places(empty(table.select(*needed)), strategy, seed)
-    _try_on_a_sample(model, table.select(*needed), False, None)
+    native, (needed, features), table = model._native, _columns_for(model, table), table.drop("label")
+    native.sort_keys(empty(features).rename_columns(needed), strategy, seed)
+    _try_on_a_sample(model, needed, features, False, None)
     names, rows = table.columns, numbered(table)
     schema = StructType(list(rows.schema.fields)).add("place", "long").add("draw", "double")
 
     def of_partition(partition: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         keep_to_the_task()
         for batch in partition:
-            places = pa.table(native.places(batch.rename_columns(names).select(needed), strategy, seed))
+            places = pa.table(native.sort_keys(batch.rename_columns(names).select(needed), strategy, seed))
             yield pa.record_batch([*batch.columns, *(keys.combine_chunks() for keys in places.columns)], schema.names)
 
     best = rows.mapInArrow(of_partition, schema).orderBy("place", "draw", rows.columns[names.index("id")]).limit(n)
     return best.drop("place", "draw").toDF(*names)
 
 
-def _columns_for(model: Model, table: DataFrame) -> list[str]:
+def _columns_for(model: Model, table: DataFrame) -> tuple[list[str], DataFrame]:
+    """The names of those that the model reads, and the columns themselves, numbered."""
     if not isinstance(table, DataFrame):
         raise TypeError(f"expected a Spark table from trustbench.spark.features, not {type(table).__name__}")
-    return [name for name in ("id", "handle", *model.features) if name in table.columns]
+    names = [name for name in ("id", "handle", *model.features) if name in table.columns]
+    return names, numbered(table).select(*(f"c{table.columns.index(name)}" for name in names))
 
 
-def _try_on_a_sample(model: Model, features: DataFrame, explain: bool, abstain: float | None) -> StructType:
+def _try_on_a_sample(
+    model: Model, names: list[str], features: DataFrame, explain: bool, abstain: float | None
+) -> StructType:
     """Fails or warns on the driver, before the executors start. Gives the columns of the verdicts."""
-    verdicts, _ = model._native.verdicts(empty(features), explain, abstain)
-    sample = features.orderBy(F.xxhash64("id")).limit(SAMPLE).toArrow()
+    verdicts, _ = model._native.verdicts(empty(features).rename_columns(names), explain, abstain)
+    sample = features.orderBy(F.xxhash64(features.columns[0])).limit(SAMPLE).toArrow().rename_columns(names)
     _, warnings = model._native.verdicts(sample, False, None)
     warn_all(warnings if len(sample) < SAMPLE else [f"in a sample of {SAMPLE:,} accounts, {text}" for text in warnings])
     return schema_of(verdicts)

@@ -65,12 +65,18 @@ pub struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    /// Opens a file. Its bytes go into `digest`, and count as progress, as they are read.
-    pub fn open(path: &Path, digest: &'a mut Sha256, budget: &'a Budget, progress: &'a dyn Progress) -> Result<Self> {
-        let (mut input, is_on_disk): (Bytes<'_>, _) = if path == STANDARD_INPUT {
-            (Box::new(io::stdin()), false)
-        } else {
-            (Box::new(File::open(path).map_err(Error::io("read", path))?), path.is_file())
+    /// Opens a file, unless its bytes are `in_memory`. They go into `digest`, and count as progress, as they are read.
+    pub fn open(
+        path: &Path,
+        in_memory: Option<&'a [u8]>,
+        digest: &'a mut Sha256,
+        budget: &'a Budget,
+        progress: &'a dyn Progress,
+    ) -> Result<Self> {
+        let (mut input, is_on_disk): (Bytes<'_>, _) = match in_memory {
+            Some(bytes) => (Box::new(bytes), false),
+            None if path == STANDARD_INPUT => (Box::new(io::stdin()), false),
+            None => (Box::new(File::open(path).map_err(Error::io("read", path))?), path.is_file()),
         };
         let metered = ReadWith(move |buffer: &mut [u8]| {
             let length = input.read(buffer)?;

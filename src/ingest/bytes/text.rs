@@ -27,7 +27,7 @@ const OTHER_FORMATS: [(&[u8], &str); 5] = [
 /// The whole of a short file, such as one of settings. `holds` says what it is, for the report.
 pub fn read_small_text(path: &Path, holds: &str) -> Result<(String, InputFile)> {
     let (mut digest, budget) = (Sha256::new(), Budget::default());
-    let content = match Text::new(path, Stream::open(path, &mut digest, &budget, &Silent)?)? {
+    let content = match Text::new(path, Stream::open(path, None, &mut digest, &budget, &Silent)?)? {
         text if text.has_ended() && !text.is_cut_off() => {
             text.decode(text.rest()).replace("\r\n", "\n").replace('\r', "\n")
         }

@@ -1,12 +1,16 @@
 //! Tables with typed columns. Their values go through the same checks as a CSV file's.
 
 use polars::prelude::*;
+use rayon::prelude::*;
+use sha2::{Digest, Sha256};
 
+use crate::ingest::bytes::input::{ArrowBatches, BYTES_IN_A_CELL};
 use crate::ingest::records::log::FileLog;
 use crate::ingest::records::sink::RowSink;
-use crate::ingest::values::arrow::is_plain;
+use crate::ingest::values::arrow::{as_text, is_plain};
 use crate::ingest::values::number::DecimalMark;
 use crate::support::error::{Error, Place, Position, Result};
+use crate::support::progress::Progress;
 
 pub const ROWS_IN_A_CHUNK: usize = 1 << 17;
 
@@ -46,4 +50,34 @@ impl Columns {
         }
         Ok(())
     }
+}
+
+/// Reads a table that is in memory, and says what it held. The cells that are read go into `digest`.
+pub fn read_table(
+    table: &ArrowBatches,
+    sink: &mut dyn RowSink,
+    log: &mut FileLog,
+    digest: &mut Sha256,
+    progress: &dyn Progress,
+) -> Result<String> {
+    let (columns, mut rows_read) = (Columns::begin(table.fields.iter(), sink, log)?, 0);
+    digest.update(format!("{:?}", columns.header));
+    for batch in &table.batches {
+        let height = batch.first().map_or(0, |array| array.len());
+        for start in (0..height).step_by(ROWS_IN_A_CHUNK) {
+            let rows = ROWS_IN_A_CHUNK.min(height - start);
+            let of_column = |&column: &usize| {
+                let texts = as_text(&Series::from_arrow("".into(), batch[column].sliced(start, rows))?)?;
+                let cells = texts.iter().fold(Sha256::new(), |sum, text| sum.chain_update(text).chain_update([0xff]));
+                Ok((texts, cells.finalize()))
+            };
+            let (texts, sums): (Vec<_>, Vec<_>) =
+                columns.used.par_iter().map(of_column).collect::<PolarsResult<Vec<_>>>()?.into_iter().unzip();
+            sums.iter().for_each(|sum| digest.update(sum));
+            columns.feed(&texts, rows_read, sink, log)?;
+            rows_read += rows;
+            progress.advance((rows * batch.len()) as u64 * BYTES_IN_A_CELL);
+        }
+    }
+    Ok(format!("table of {}", sink.end(log)?))
 }

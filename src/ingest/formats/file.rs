@@ -6,8 +6,9 @@ use std::path::Path;
 use sha2::{Digest, Sha256};
 
 use super::platforms::x_archive;
-use super::{FORMATS, Format, delimited, held};
+use super::{FORMATS, Format, arrow, delimited};
 use crate::ingest::bytes::compression::{Budget, Stream};
+use crate::ingest::bytes::input::{Content, Input};
 use crate::ingest::bytes::text::Text;
 use crate::ingest::bytes::zip_archive::Archive;
 use crate::ingest::records::log::FileLog;
@@ -18,7 +19,7 @@ use crate::support::progress::Progress;
 use crate::table::{FilePart, InputFile};
 
 pub fn read_file(
-    path: &Path,
+    Input { name: path, content }: &Input,
     sink: &mut dyn RowSink,
     strict: bool,
     warnings: &mut Vec<String>,
@@ -26,12 +27,16 @@ pub fn read_file(
 ) -> Result<InputFile> {
     let (mut digest, budget) = (Sha256::new(), Budget::default());
     let mut reader = Reader { sink, strict, warnings, budget: &budget, parts: Vec::new() };
-    if let Some(table) = held::named(path) {
-        let mut log = FileLog::new(path, strict);
-        let holds = table.read(reader.sink, &mut log, &mut digest, progress)?;
-        reader.parts.push(log.close(holds, reader.warnings));
-    } else {
-        reader.read(path, Stream::open(path, &mut digest, &budget, progress)?, false)?;
+    match content {
+        Content::OnDisk => reader.read(path, Stream::open(path, None, &mut digest, &budget, progress)?, false)?,
+        Content::Bytes(bytes) => {
+            reader.read(path, Stream::open(path, Some(bytes), &mut digest, &budget, progress)?, false)?;
+        }
+        Content::Table(table) => {
+            let mut log = FileLog::new(path, strict);
+            let holds = arrow::read_table(table, reader.sink, &mut log, &mut digest, progress)?;
+            reader.parts.push(log.close(holds, reader.warnings));
+        }
     }
     let parts = reader.parts;
     Ok(InputFile {

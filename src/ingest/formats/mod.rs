@@ -7,7 +7,6 @@ mod delimited;
 mod delimited_records;
 pub mod exports;
 mod file;
-pub mod held;
 mod json;
 mod json_records;
 mod json_rows;

@@ -34,11 +34,17 @@ impl BatchFormat {
     }
 }
 
+/// A batch that has unanswered accounts.
 #[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
 pub struct OpenBatch {
+    /// Its number.
     pub batch: u32,
+    /// Who it was made for.
     pub labeller: String,
+    /// Where it was written.
     pub file: String,
+    /// The accounts that it still holds.
     pub unanswered: u32,
 }
 

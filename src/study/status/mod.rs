@@ -1,16 +1,17 @@
 //! Where a study stands: its accuracy on the audit sample, its labellers, and whether to stop. This is `status --json`.
 
 mod agreement;
+mod figures;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
-use serde::Serialize;
 
-use super::labelling::batches::OpenBatch;
+pub use figures::{Agreement, ClassShare, CurvePoint, Pace, Status};
+
 use super::store::ledger::{AUDIT, Action, Ledger, now};
 use super::{PreparedStudy, Study, audit};
-use crate::active::{STOP_SET, StopAdvice, Verdicts, agreements};
+use crate::active::{STOP_SET, Verdicts, agreements};
 use crate::model::FittedPipeline;
 use crate::support::display::count;
 use crate::support::error::Result;
@@ -23,61 +24,6 @@ const EARLIER_POINTS: usize = 10;
 /// In seconds. A shorter gap between two answers is a program's, and a longer one is a break.
 const QUICKEST_THOUGHT: f64 = 0.1;
 const LONGEST_THOUGHT: f64 = 300.0;
-
-#[derive(Debug, Serialize)]
-pub struct Status {
-    pub accounts: usize,
-    pub classes: Vec<String>,
-    /// The accounts with a label, audit accounts included.
-    pub labelled: usize,
-    pub training_labels: usize,
-    pub audit_labels: usize,
-    /// Audit accounts whose turn has come, and which have no label.
-    pub audit_unanswered: usize,
-    pub skipped: usize,
-    pub disagreements: usize,
-    /// Of the model that `train` would make now, on the audit sample.
-    pub accuracy: Option<Estimate>,
-    pub curve: Vec<CurvePoint>,
-    pub class_shares: Vec<ClassShare>,
-    pub agreement: Agreement,
-    pub pace: Pace,
-    /// Each labeller's standing answers.
-    pub labellers: BTreeMap<String, usize>,
-    pub open_batches: Vec<OpenBatch>,
-    pub advice: StopAdvice,
-    pub notes: Vec<String>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct CurvePoint {
-    /// The training labels that the model had.
-    pub labels: usize,
-    pub accuracy: Estimate,
-}
-
-#[derive(Debug, Serialize)]
-pub struct ClassShare {
-    pub class: String,
-    pub labels: usize,
-    /// Among all accounts, estimated from the audit sample.
-    pub share: Option<Estimate>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Agreement {
-    /// The accounts that two or more labellers have labelled.
-    pub accounts: usize,
-    pub alpha: Option<f64>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Pace {
-    /// The median time between one labeller's answers on the page.
-    pub seconds_per_answer: Option<f64>,
-    pub answers_in_last_hour: usize,
-    pub answers_in_last_day: usize,
-}
 
 /// The models of the curve, kept from one status to the next while their labels stay the same.
 #[derive(Default)]

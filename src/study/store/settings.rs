@@ -90,6 +90,11 @@ impl Settings {
             };
             *item = value.clone().into();
         }
+        // The template lacks this key, as format 1 does.
+        if let Some(mut key) = document.key_mut("features").filter(|key| key.leaf_decor().prefix().is_none()) {
+            key.leaf_decor_mut()
+                .set_prefix("\n# Your own accounts columns that are features. `import --feature` stores them.\n");
+        }
         let text = document.to_string();
         let mut settings: Self = toml::from_str(&text).map_err(|error| Place::in_toml(path, &text, &error))?;
         settings.check()?;

@@ -5,9 +5,9 @@ use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::locked;
 use crate::study::{Models, PreparedStudy, Ranking, Status, Study};
 use crate::support::error::Result;
+use crate::support::locked;
 use crate::support::progress::{Progress, Silent};
 
 /// A model is refitted once this many labels are new or changed.

@@ -1,4 +1,4 @@
-"""Arguments as the words of a command line, so that both have one parser, one set of defaults and one of messages."""
+"""A call's arguments, in the form that the native module takes. It checks their values and has the defaults."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -11,37 +11,39 @@ from ._tables import ArrowStream, path_of, stream_of
 
 MAY_BE_TABLES = ("labels", "sources", "seeds", "test", "test_labels")
 ARE_PATHS = ("output", "report", "weights", "guidelines")
+ARE_LISTS = ("set", "model", "strategy", "without", "classes")
 
 
-class Words:
-    """A table gets a name, which stands where a file's would."""
+class Keywords:
+    """Each argument becomes a list of texts. A table gets a name, which stands where a file's would."""
 
     def __init__(self) -> None:
+        self.texts: dict[str, list[str]] = {}
         self.tables: dict[str, ArrowStream] = {}
 
-    def inputs(self, values: Iterable[object]) -> list[str]:
-        names = list(self._names(values))
-        if not names:
+    def add_inputs(self, name: str, values: Iterable[object]) -> None:
+        self.texts[name] = list(self._names(values))
+        if not self.texts[name]:
             raise SettingError("there is no input; give at least one path or table")
-        return names
 
-    def flags(self, options: Mapping[str, object], accepted: type) -> list[str]:
+    def add_options(self, options: Mapping[str, object], accepted: type) -> None:
         """`accepted` is one of the classes in `_options`."""
-        kinds, words = accepted.__annotations__, []
+        kinds = accepted.__annotations__
         for name, value in options.items():
             if name not in kinds:
                 guess = "".join(f"; did you mean {close!r}?" for close in get_close_matches(name, kinds, n=1))
                 raise TypeError(f"unexpected keyword argument {name!r}{guess}")
-            flag = "--" + name.replace("_", "-")
             if value is None:
                 continue
             if kinds[name] is not bool:
-                words += [f"{flag}={text}" for text in self._values(name, value)]
+                self.texts[name] = self._values(name, value)
+                # In a list of columns, a name may have a comma of its own.
+                if name in ARE_LISTS or (name == "feature" and isinstance(value, str)):
+                    self.texts[name] = [item for text in self.texts[name] for item in text.split(",")]
             elif value not in (True, False):
                 raise TypeError(f"{name} must be True or False, not {value!r}")
             elif value:
-                words.append(flag)
-        return words
+                self.texts[name] = ["true"]
 
     def _values(self, name: str, value: object) -> list[str]:
         if name in ("labels", "test_labels") and isinstance(value, list | tuple):

@@ -3,69 +3,75 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::console::Console;
-use super::flags::{Input, hint, shell_line};
+use super::options::{OwnFeatures, Reading};
+use super::{Observer, hint};
 use crate::active::Strategy;
-use crate::features::FeatureSet;
+use crate::features::{FeatureSet, supplied};
 use crate::indices::{IndexSettings, Rules};
-use crate::ingest::read_small_text;
+use crate::ingest::{self, Input, ReadOptions, read_small_text};
 use crate::learn::{Engine, ModelKind};
-use crate::study::{self, Changes};
-use crate::support::display::{count, list};
+use crate::study::{self, Added, Changes};
+use crate::support::display::{count, list, shell_line};
 use crate::support::error::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench import my-study users.csv tweets.csv.gz --classes human,bot")]
-pub struct Args {
+pub struct Request {
     /// The study's folder; it is made if it is new
-    study: PathBuf,
+    pub study: PathBuf,
     #[command(flatten)]
-    input: Input,
+    pub reading: Reading,
     #[command(flatten)]
-    settings: SettingFlags,
+    pub own: OwnFeatures,
+    #[command(flatten)]
+    pub settings: ImportSettings,
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Settings, which the study remembers in its study.toml")]
-struct SettingFlags {
+/// What an import changes in a study's settings. `None`, or an empty list, leaves a setting as it is.
+#[derive(Debug, Clone, Default, clap::Args)]
+#[command(next_help_heading = "Settings, which the study remembers in its study.toml", about = None, long_about = None)]
+#[non_exhaustive]
+pub struct ImportSettings {
     /// The classes, separated by commas [default: those of the first labels, or trustworthy,untrustworthy]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
-    classes: Vec<String>,
+    pub classes: Vec<String>,
     /// A text file of guidelines for labellers
     #[arg(long, value_name = "FILE")]
-    guidelines: Option<PathBuf>,
+    pub guidelines: Option<PathBuf>,
     /// The model that picks the accounts [default: forest]
     #[arg(long)]
-    model: Option<ModelKind>,
+    pub model: Option<ModelKind>,
     /// How it picks them [default: diverse]
     #[arg(long)]
-    strategy: Option<Strategy>,
+    pub strategy: Option<Strategy>,
     /// The features that it learns from [default: paper]
     #[arg(long)]
-    set: Option<FeatureSet>,
+    pub set: Option<FeatureSet>,
     /// Whose code fits it [default: tuned]
     #[arg(long)]
-    engine: Option<Engine>,
+    pub engine: Option<Engine>,
     /// The share of each batch that is drawn at random, to measure accuracy [default: 0.2]
     #[arg(long, value_name = "SHARE")]
-    audit_share: Option<f64>,
+    pub audit_share: Option<f64>,
     /// The share of accounts that go to a second labeller [default: 0.1]
     #[arg(long, value_name = "SHARE")]
-    overlap: Option<f64>,
+    pub overlap: Option<f64>,
     /// The trustworthy class, for the baselines
     #[arg(long, value_name = "NAME")]
-    trusted: Option<String>,
+    pub trusted: Option<String>,
     /// A list of sources, for `indices` and `evaluate`; may be repeated
     #[arg(long, value_name = "FILE")]
-    sources: Vec<PathBuf>,
+    pub sources: Vec<PathBuf>,
     /// Fixes all of the study's randomness [default: 0]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(i64).range(0..))]
-    seed: Option<i64>,
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=i64::MAX as u64))]
+    pub seed: Option<u64>,
 }
 
-impl SettingFlags {
-    fn changes(&self) -> Result<Changes> {
-        Rules::load(&IndexSettings { sources: self.sources.clone(), ..IndexSettings::default() }, false)?;
+impl ImportSettings {
+    fn changes(&self, options: &ReadOptions) -> Result<Changes> {
+        // TOML has no larger whole number.
+        self.seed.map_or(Ok(()), |seed| Error::check_range("seed", seed, 0, i64::MAX as u64))?;
+        Rules::load(&IndexSettings { sources: self.sources.clone(), ..IndexSettings::default() }, options.strict)?;
         let absolute =
             |path: &PathBuf| Ok(fs::canonicalize(path).map_err(Error::io("read", path))?.display().to_string());
         let sources = self.sources.iter().map(absolute).collect::<Result<Vec<_>>>()?;
@@ -76,30 +82,41 @@ impl SettingFlags {
             ("model", self.model.map(|model| model.to_string().into())),
             ("strategy", self.strategy.map(|strategy| strategy.to_string().into())),
             ("set", self.set.map(|set| set.to_string().into())),
+            ("features", (!options.features.is_empty()).then(|| options.features.iter().collect())),
             ("parameters.engine", self.engine.map(|engine| engine.to_string().into())),
             ("audit_share", self.audit_share.map(Into::into)),
             ("overlap", self.overlap.map(Into::into)),
             ("trusted", self.trusted.as_ref().map(Into::into)),
             ("sources", (!sources.is_empty()).then(|| sources.iter().collect())),
-            ("seed", self.seed.map(Into::into)),
+            ("seed", self.seed.map(|seed| (seed as i64).into())),
         ];
         Ok(given.into_iter().filter_map(|(key, value)| Some((key, value?))).collect())
     }
 }
 
-pub fn run(args: &Args, console: &dyn Console) -> Result<()> {
-    let folder = &args.study;
+pub fn run(Request { study, reading, own, settings }: &Request, observer: &dyn Observer) -> Result<Added> {
+    import(study, &reading.inputs, &reading.options(own.names()), settings, observer)
+}
+
+/// The same, for options that have been put together already.
+pub fn import(
+    folder: &Path,
+    inputs: &[Input],
+    options: &ReadOptions,
+    settings: &ImportSettings,
+    observer: &dyn Observer,
+) -> Result<Added> {
     let is_new = !study::is_study(folder);
     if is_new {
         check_vacant(folder)?;
     }
-    let changes = args.settings.changes()?;
+    let changes = settings.changes(options)?;
     let saved = list(changes.iter().map(|(key, _)| key));
-    let added = import(folder, &args.input, changes, console)?;
+    let added = add_to_study(folder, inputs, options, changes, observer)?;
     if !saved.is_empty() {
-        console.note(&format!("saved {saved} in study.toml"));
+        observer.note(&format!("saved {saved} in study.toml"));
     }
-    console.warn_all(added.dataset.warnings());
+    observer.warn(added.dataset.warnings());
     let holds = format!(
         "{} holds {} and {}",
         folder.display(),
@@ -107,40 +124,43 @@ pub fn run(args: &Args, console: &dyn Console) -> Result<()> {
         count(added.dataset.post_count(), "post")
     );
     if added.changed_tables || added.labels > 0 {
-        console.note(&format!(
+        observer.note(&format!(
             "added {}, {} and {}; {holds}",
             count(added.accounts, "account"),
             count(added.posts, "post"),
             count(added.labels, "label")
         ));
     } else {
-        console.note(&format!("nothing new in the data: these files were imported before; {holds}"));
+        observer.note(&format!("nothing new in the data: these files were imported before; {holds}"));
     }
     if is_new {
-        hint(args.settings.set.unwrap_or_default(), &added.dataset, console)?;
+        hint(settings.set.unwrap_or_default(), &added.dataset, observer)?;
         let shown = shell_line(&[folder.display().to_string()]);
-        console.note(&format!(
+        observer.note(&format!(
             "check its study.toml, then run `trustbench label {shown}` or `trustbench query {shown} -o batch.xlsx`"
         ));
     }
-    Ok(())
+    Ok(added)
 }
 
-pub fn import(folder: &Path, input: &Input, changes: Changes, console: &dyn Console) -> Result<study::Added> {
-    let mappings = input.map.iter().map(|(column, field)| format!("{column}={field}"));
-    let options = Vec::from_iter(mappings.chain(input.notation_words())).join(",");
-    study::import(folder, changes, &options, |before, features| {
-        crate::read_onto(
-            before,
-            &input.paths,
-            &crate::ReadOptions { features: features.to_vec(), ..input.options() },
-            console,
-        )
+/// Reads the inputs into the study, and tells of nothing but progress.
+pub(super) fn add_to_study(
+    folder: &Path,
+    inputs: &[Input],
+    options: &ReadOptions,
+    changes: Changes,
+    observer: &dyn Observer,
+) -> Result<Added> {
+    let mappings = options.map.iter().map(|(column, field)| format!("{column}={field}"));
+    let how = Vec::from_iter(mappings.chain(Reading::notation_words(options.dates, options.decimal_mark))).join(",");
+    study::import(folder, changes, &how, |before, features| {
+        let options = ReadOptions { features: features.to_vec(), ..options.clone() };
+        ingest::read(before, inputs, &options, &supplied(), observer)
     })
 }
 
 /// A slip in the order of the arguments must not turn a folder of data into a study.
-pub fn check_vacant(folder: &Path) -> Result<()> {
+pub(super) fn check_vacant(folder: &Path) -> Result<()> {
     // `collect` keeps its journal there before the study exists.
     let is_visible = |entry: fs::DirEntry| {
         !entry.file_name().as_encoded_bytes().starts_with(b".") && entry.file_name() != crate::collect::FOLDER

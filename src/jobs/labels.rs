@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use chrono::{DateTime, SecondsFormat};
 use polars::prelude::*;
 
-use super::console::Console;
-use super::flags::check_table_output;
-use crate::ingest::read_filled_batch;
+use super::Observer;
+use super::outputs::{check_table_output, save_table};
+use crate::ingest::{Input, read_filled_batch};
 use crate::output::Table;
 use crate::study::{Answer, Case, IMPORTER, Ledger, PreparedStudy, Study};
 use crate::support::display::count;
@@ -15,51 +15,64 @@ use crate::support::error::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench labels my-study -o labels.csv")]
-pub struct Args {
+pub struct Request {
     /// The study's folder
-    study: PathBuf,
+    pub study: PathBuf,
     /// Every answer ever given: who, what, when, and why that account was asked about
     #[arg(long)]
-    record: bool,
+    pub record: bool,
     /// The accounts on which labellers disagree, to fill in for `trustbench answer --settle`
     #[arg(long, conflicts_with = "record")]
-    disagreements: bool,
+    pub disagreements: bool,
     /// The training labels that are likeliest to be wrong, for a second look
     #[arg(long, conflicts_with_all = ["record", "disagreements"])]
-    doubtful: bool,
+    pub doubtful: bool,
     /// Write a .csv, .parquet or .jsonl file [default: CSV on standard output]
     #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
 }
 
-pub fn run(args: &Args, console: &dyn Console) -> Result<()> {
-    check_table_output(args.output.as_deref(), [])?;
-    let mut study = Study::open(&args.study)?;
-    if args.doubtful {
-        return console.table(&Table(doubtful(&mut study, console)?), args.output.as_deref());
+pub fn run(request: &Request, observer: &dyn Observer) -> Result<Table> {
+    if [request.record, request.disagreements, request.doubtful].iter().filter(|is_asked| **is_asked).count() > 1 {
+        let name = if request.doubtful { "doubtful" } else { "disagreements" };
+        return Err(Error::setting(
+            name,
+            "with another list",
+            "choose one of --record, --disagreements and --doubtful",
+        ));
+    }
+    check_table_output(request.output.as_deref(), [])?;
+    let table = Table(frame(request, &mut Study::open(&request.study)?, observer)?);
+    save_table(&table, request.output.as_deref(), observer).map(|()| table)
+}
+
+fn frame(request: &Request, study: &mut Study, observer: &dyn Observer) -> Result<DataFrame> {
+    if request.doubtful {
+        return doubtful(study, observer);
     }
     let (ledger, disputed) = (study.ledger(), study.ledger().disputed());
-    let frame = if args.record {
+    let frame = if request.record {
         record(ledger)?
-    } else if args.disagreements {
-        if let Some(path) = &args.output
-            && read_filled_batch(path, false, &mut Vec::new()).is_ok_and(|(filled, _)| !study.has_settled(&filled))
+    } else if request.disagreements {
+        if let Some(path) = &request.output
+            && read_filled_batch(&Input::path(path), false, &mut Vec::new())
+                .is_ok_and(|(filled, _)| !study.has_settled(&filled))
         {
             let problem =
                 "holds labels that are not recorded; run `trustbench answer --settle` on it, or choose another name";
             return Err(Error::Unsuitable(format!("{} {problem}", path.display())));
         }
-        disagreements(&study, &disputed)?
+        disagreements(study, &disputed)?
     } else {
         if !disputed.is_empty() {
-            console.warn_all(&[format!(
+            observer.warn(&[format!(
                 "left out {} on which labellers disagree; see --disagreements",
                 count(disputed.len(), "account")
             )]);
         }
         labels(ledger)?
     };
-    console.table(&Table(frame), args.output.as_deref())
+    Ok(frame)
 }
 
 fn labels(ledger: &Ledger) -> PolarsResult<DataFrame> {
@@ -70,11 +83,11 @@ fn labels(ledger: &Ledger) -> PolarsResult<DataFrame> {
     df!("id" => ids, "label" => labels)
 }
 
-fn doubtful(study: &mut Study, console: &dyn Console) -> Result<DataFrame> {
-    let prepared = PreparedStudy::load(study, console)?;
+fn doubtful(study: &mut Study, observer: &dyn Observer) -> Result<DataFrame> {
+    let prepared = PreparedStudy::load(study, observer)?;
     let labels = prepared.training_labels(study.ledger());
     let (trained_on, suspects) = (labels.len(), prepared.suspect_labels(labels)?);
-    console.note(&format!(
+    observer.note(&format!(
         "of {}, a model that did not learn from them doubts {}; it can be wrong too",
         count(trained_on, "training label"),
         suspects.len()

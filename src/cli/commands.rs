@@ -1,0 +1,116 @@
+//! The commands: each runs its job, and prints the result.
+
+use clap::{CommandFactory, Subcommand};
+
+use super::terminal::Terminal;
+use super::{Cli, completions, demo, inspect, label, status};
+use crate::jobs;
+use crate::report;
+use crate::support::error::Result;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Do the whole job on a synthetic population: features, active learning, a model, a report
+    Demo(jobs::demo::Request),
+    /// Show how files are understood, and which features and indices they support
+    Inspect {
+        #[command(flatten)]
+        request: jobs::inspect::Request,
+        /// Print the same as JSON
+        #[arg(long, help_heading = None)]
+        json: bool,
+    },
+    /// Compute each account's features: the paper's 19, or the extended set
+    Features(jobs::features::Request),
+    /// Compute four rule-based indices of each account; they need no labels
+    Indices(jobs::indices::Request),
+    /// Find actors who act alike in any table of actor, time and item (CredRank)
+    Coordination(jobs::coordination::Request),
+    /// Replay active learning against known labels, and report its accuracy
+    Evaluate {
+        #[command(flatten)]
+        request: Box<jobs::evaluate::Request>,
+        /// Print every figure as JSON, in place of the table
+        #[arg(long, help_heading = None)]
+        json: bool,
+    },
+    /// Fit a model on all labels but a study's audit sample, and save it
+    Train(jobs::train::Request),
+    /// Give each account a verdict and class probabilities from a saved model
+    Predict(jobs::predict::Request),
+    /// Add files to a study, and make it if it is new
+    Import(jobs::import::Request),
+    /// Fetch accounts and their recent posts from Bluesky, Mastodon or X, into a study
+    Collect(jobs::collect::Request),
+    /// Open a study's labelling page
+    Label(label::Args),
+    /// Write the next accounts to label as a spreadsheet
+    #[command(mut_arg("output", |output| output.required_unless_present("withdraw")))]
+    Query {
+        #[command(flatten)]
+        request: jobs::query::Request,
+        /// Make no batch, but free the unanswered accounts of this one
+        #[arg(long, value_name = "NUMBER", conflicts_with_all = ["output", "size", "labeller"])]
+        withdraw: Option<u32>,
+    },
+    /// Record the labels in a filled spreadsheet
+    Answer(jobs::answer::Request),
+    /// Export a study's labels
+    Labels(jobs::labels::Request),
+    /// Show a study's progress and accuracy, and whether to stop
+    Status {
+        #[command(flatten)]
+        request: jobs::status::Request,
+        /// Print every figure as JSON
+        #[arg(long, help_heading = None)]
+        json: bool,
+    },
+    /// Print a script that completes commands and flags in a shell
+    Completions(completions::Args),
+}
+
+pub fn run(command: Command, terminal: &Terminal) -> Result<()> {
+    match command {
+        Command::Demo(request) => terminal.print(&demo::lines(&jobs::demo::run(&request, terminal)?, &request.folder)),
+        Command::Inspect { request, json } => {
+            terminal.print_result(&jobs::inspect::run(&request, terminal)?, json, inspect::lines)
+        }
+        Command::Features(request) => {
+            terminal.print_table(&jobs::features::run(&request, terminal)?, request.rows.output.as_deref())
+        }
+        Command::Indices(request) => {
+            terminal.print_table(&jobs::indices::run(&request, terminal)?, request.rows.output.as_deref())
+        }
+        Command::Coordination(request) => {
+            terminal.print_table(&jobs::coordination::run(&request, terminal)?, request.rows.output.as_deref())
+        }
+        Command::Evaluate { request, json } => {
+            let evaluated = jobs::evaluate::run(&request, terminal)?;
+            terminal.print_result(&evaluated.evaluation, json, report::lines)?;
+            evaluated.write_files(&request, terminal)
+        }
+        Command::Train(request) => jobs::train::run(&request, terminal).map(drop),
+        Command::Predict(request) => {
+            terminal.print_table(&jobs::predict::run(&request, terminal)?, request.rows.output.as_deref())
+        }
+        Command::Import(request) => jobs::import::run(&request, terminal).map(drop),
+        Command::Collect(request) => {
+            let collected = jobs::collect::run(&request, terminal)?;
+            terminal.print_table(&collected.table, request.output.as_deref())?;
+            collected.check(&request, terminal)
+        }
+        Command::Label(args) => label::run(&args, terminal),
+        Command::Query { request, withdraw: None } => jobs::query::run(&request, terminal).map(drop),
+        Command::Query { request, withdraw: Some(batch) } => {
+            jobs::query::withdraw(&request.study, batch, terminal).map(drop)
+        }
+        Command::Answer(request) => jobs::answer::run(&request, terminal).map(drop),
+        Command::Labels(request) => {
+            terminal.print_table(&jobs::labels::run(&request, terminal)?, request.output.as_deref())
+        }
+        Command::Status { request, json } => {
+            terminal.print_result(&jobs::status::run(&request, terminal)?, json, status::lines)
+        }
+        Command::Completions(args) => completions::run(&args, Cli::command(), terminal),
+    }
+}

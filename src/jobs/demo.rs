@@ -1,0 +1,125 @@
+//! `trustbench demo`
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::Observer;
+use super::evaluate::{Evaluated, command};
+use super::import::add_to_study;
+use super::options::Reading;
+use crate::evaluate::{EvaluateSettings, Evaluation, evaluate_with};
+use crate::indices::{IndexSettings, Rules};
+use crate::ingest::{Input, ReadOptions};
+use crate::model::{Model, TrainSettings};
+use crate::output::write_atomically;
+use crate::study::{self, PreparedStudy, Reply, Study};
+use crate::support::error::{Error, Result};
+use crate::support::seed::Seed;
+use crate::synthetic;
+use crate::table::Dataset;
+
+const ACCOUNTS: usize = 2000;
+/// The study starts with this many batches answered, from the population's known classes and under this name.
+const BATCHES: usize = 3;
+const LABELLER: &str = "simulated";
+
+/// Marks a folder as the demo's own, and so as safe to write over.
+const NOTICE_FILE: &str = "SYNTHETIC.txt";
+const NOTICE: &str = "`trustbench demo` made this folder, and writes over its files when it runs again.\n\
+                      The data is synthetic: none of these accounts exists, and no figure here is a result.\n";
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  trustbench demo my-demo")]
+pub struct Request {
+    /// The folder to write: a new or empty one, or an earlier demo's
+    #[arg(value_name = "STUDY", default_value = "trustbench-demo")]
+    pub folder: PathBuf,
+    /// The same seed gives the same population and results [default: 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+}
+
+/// The demo's result, and the files that it wrote.
+pub struct Demo {
+    pub evaluation: Evaluation,
+    pub accounts: PathBuf,
+    pub posts: PathBuf,
+    pub sources: PathBuf,
+    pub report: PathBuf,
+    pub model: PathBuf,
+}
+
+pub fn run(request: &Request, observer: &dyn Observer) -> Result<Demo> {
+    let (folder, seed) = (&request.folder, request.seed.unwrap_or_default());
+    claim(folder)?;
+    let [accounts, posts, sources, report, model] =
+        ["accounts.csv", "posts.csv", "sources.csv", "report.html", "forest.model"].map(|name| folder.join(name));
+    observer.note("making a synthetic population; none of these accounts exists");
+    let population = synthetic::generate(ACCOUNTS, Seed(seed))?;
+    population.accounts.save(&accounts)?;
+    population.posts.save(&posts)?;
+    population.sources.save(&sources)?;
+
+    let reading = Reading { inputs: vec![Input::path(&accounts), Input::path(&posts)], ..Reading::default() };
+    let dataset = reading.read(&ReadOptions::default(), observer)?;
+    let indices = IndexSettings { sources: vec![sources.clone()], ..IndexSettings::default() };
+    let rules = Rules::load(&indices, true)?;
+    let settings = EvaluateSettings {
+        start: 20,
+        batch: 20,
+        rounds: 14,
+        seed,
+        indices,
+        importance: true,
+        ..EvaluateSettings::default()
+    };
+    let evaluation = evaluate_with(&dataset, None, &settings, &rules, observer)?;
+    let command = command(&reading.words(), &settings);
+    let evaluated = Evaluated { evaluation, dataset, test: None, rules, command, is_synthetic: true };
+    evaluated.write_report(&report)?;
+    let Evaluated { evaluation, dataset, .. } = evaluated;
+    Model::train(&dataset, &TrainSettings { seed, ..TrainSettings::default() }, observer)?.save(&model)?;
+    start_study(folder, &reading.inputs, &dataset, seed, observer)?;
+    Ok(Demo { evaluation, accounts, posts, sources, report, model })
+}
+
+/// Makes the folder a study that is under way, so that its page has accounts to label and progress to show.
+fn start_study(folder: &Path, inputs: &[Input], known: &Dataset, seed: u64, observer: &dyn Observer) -> Result<()> {
+    let unlabelled = ReadOptions { map: vec![("label".to_owned(), "ignore".to_owned())], ..ReadOptions::default() };
+    let guidelines = "These accounts are synthetic. The untrustworthy ones tend to be young, to follow many and be followed by \
+                      few, to repost a lot, and to link to rumours.example, miracle-cures.example and outrage.example.";
+    let changes = vec![
+        ("guidelines", guidelines.into()),
+        ("profile_link", "".into()),
+        ("round", 50.into()),
+        ("seed", ((seed & i64::MAX as u64) as i64).into()),
+        ("sources", ["sources.csv"].into_iter().collect()),
+    ];
+    add_to_study(folder, inputs, &unlabelled, changes, observer)?;
+    let mut study = Study::open(folder)?;
+    let prepared = PreparedStudy::load(&mut study, observer)?;
+    let reply = |account: String| {
+        let class = prepared.account(&account).and_then(|row| known.labels.of_account[row]);
+        Reply { account, label: class.map(|class| known.labels.classes[class].clone()), note: String::new() }
+    };
+    (0..BATCHES).try_for_each(|_| study.answer_at_once(LABELLER, 100, &prepared, reply))
+}
+
+fn claim(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))?;
+    let notice = folder.join(NOTICE_FILE);
+    if !notice.exists() && fs::read_dir(folder).map_err(Error::io("read", folder))?.next().is_some() {
+        let problem =
+            format!("{} holds files that the demo did not make; name a new or empty folder", folder.display());
+        return Err(Error::Unsuitable(problem));
+    }
+    if study::is_study(folder) {
+        if Study::open(folder)?.ledger().answers.iter().any(|answer| answer.labeller != LABELLER) {
+            let problem =
+                format!("{} holds answers of yours; name another folder, or delete this one", folder.display());
+            return Err(Error::Unsuitable(problem));
+        }
+        study::remove(folder)?;
+    }
+    write_atomically(&notice, |file| file.write_all(NOTICE.as_bytes()))
+}

@@ -1,0 +1,92 @@
+//! `trustbench evaluate`
+
+mod request;
+
+use std::path::Path;
+
+use polars::prelude::*;
+
+#[cfg(feature = "python")]
+pub use request::StopOptions;
+pub use request::{Request, command};
+
+use super::Observer;
+use super::options::{Reading, RuleOptions};
+use super::outputs::{check_output, check_table_output, save_table, tell_of};
+use crate::evaluate::{Evaluation, Metrics, evaluate_with};
+use crate::indices::Rules;
+use crate::output::{Table, write_atomically};
+use crate::report::{self, Origin};
+use crate::support::error::{Error, Result};
+use crate::table::Dataset;
+
+/// An evaluation, with all that its report tells of.
+pub struct Evaluated {
+    pub evaluation: Evaluation,
+    pub(super) dataset: Dataset,
+    pub(super) test: Option<Dataset>,
+    pub(super) rules: Rules,
+    pub(super) command: String,
+    pub(super) is_synthetic: bool,
+}
+
+/// The files are left to [`Evaluated::write_files`], so that a full disk cannot cost the figures too.
+pub fn run(request: &Request, observer: &dyn Observer) -> Result<Evaluated> {
+    let (settings, reading, test) = (request.settings()?, &request.reading, request.test_reading());
+    let inputs =
+        || reading.files().chain(test.iter().flat_map(Reading::files)).chain(RuleOptions::files(&settings.indices));
+    check_table_output(request.output.as_deref(), inputs())?;
+    if let Some(report) = &request.report {
+        // `--report data/*` would otherwise write over the first data file.
+        if !report.extension().is_some_and(|end| end.eq_ignore_ascii_case("html") || end.eq_ignore_ascii_case("htm")) {
+            return Err(Error::setting("report", report.display(), "the name must end in .html"));
+        }
+        check_output("report", report, inputs())?;
+    }
+
+    let rules = request.rules.load(&settings.indices, reading.strict)?;
+    let dataset = reading.read(&reading.options(request.own.names()), observer)?;
+    let test = test.map(|test| test.read(&test.options(dataset.own_columns.clone()), observer)).transpose()?;
+    let evaluation = evaluate_with(&dataset, test.as_ref(), &settings, &rules, observer)?;
+    observer.warn(&evaluation.warnings);
+    let command = command(&request.input_words(&dataset.own_columns), &settings);
+    Ok(Evaluated { evaluation, dataset, test, rules, command, is_synthetic: false })
+}
+
+impl Evaluated {
+    /// Those that the request names.
+    pub fn write_files(&self, request: &Request, observer: &dyn Observer) -> Result<()> {
+        save_table(&self.curves()?, request.output.as_deref(), observer)?;
+        request.report.iter().try_for_each(|path| self.write_report(path).map(|()| tell_of(path, observer)))
+    }
+
+    pub fn html(&self) -> Result<String> {
+        let Self { evaluation, dataset, test, rules, command, is_synthetic } = self;
+        let origin =
+            Origin { dataset, test: test.as_ref(), rules, command: command.clone(), is_synthetic: *is_synthetic };
+        report::html(evaluation, &origin)
+    }
+
+    pub(super) fn write_report(&self, path: &Path) -> Result<()> {
+        let html = self.html()?;
+        write_atomically(path, |file| file.write_all(html.as_bytes()))
+    }
+
+    /// One row for each point of each run.
+    pub fn curves(&self) -> Result<Table> {
+        let points = || self.evaluation.runs.iter().flat_map(|run| run.curve.iter().map(move |point| (run, point)));
+        let metric = |of: fn(&Metrics) -> f64| points().map(|(_, point)| of(&point.metrics)).collect::<Vec<_>>();
+        Ok(Table(df! {
+            "model" => points().map(|(run, _)| run.model.to_string()).collect::<Vec<_>>(),
+            "strategy" => points().map(|(run, _)| run.strategy.to_string()).collect::<Vec<_>>(),
+            "labels" => points().map(|(_, point)| point.labels as u64).collect::<Vec<_>>(),
+            "accuracy" => metric(|metrics| metrics.accuracy),
+            "accuracy_low" => metric(|metrics| metrics.accuracy_ci[0]),
+            "accuracy_high" => metric(|metrics| metrics.accuracy_ci[1]),
+            "balanced_accuracy" => metric(|metrics| metrics.balanced_accuracy),
+            "macro_f1" => metric(|metrics| metrics.macro_f1),
+            "auc" => metric(|metrics| metrics.auc),
+            "set" => points().map(|(run, _)| run.set.to_string()).collect::<Vec<_>>(),
+        }?))
+    }
+}

@@ -1,0 +1,64 @@
+//! What a labeller is told. The page gets each as JSON, under these names.
+
+use serde::Serialize;
+
+use crate::study::{Assessment, Card};
+
+#[derive(Serialize)]
+pub struct Overview {
+    /// That of the study's folder.
+    pub name: Option<String>,
+    pub labeller: String,
+    pub classes: Vec<String>,
+    pub guidelines: String,
+}
+
+#[derive(Serialize)]
+pub struct Next {
+    /// `None` when nothing is left for this labeller.
+    pub card: Option<Card>,
+    /// The model's verdict and its probability, if the study shows them.
+    pub guess: Option<(String, f64)>,
+    /// The labeller's latest answer on the page.
+    pub last: Option<AnswerRow>,
+    pub answered: usize,
+    pub trouble: Option<String>,
+}
+
+#[derive(Serialize)]
+pub struct Answered {
+    pub assessment: Option<Assessment>,
+}
+
+#[derive(Serialize)]
+pub struct AnswerRow {
+    pub account: String,
+    pub handle: String,
+    pub labeller: String,
+    pub label: Option<String>,
+    pub note: String,
+    pub at: i64,
+}
+
+#[derive(Serialize)]
+pub struct Doubt {
+    pub answer: AnswerRow,
+    pub verdict: String,
+    pub p_label: f64,
+}
+
+/// The first rows of a list, and the number of all.
+#[derive(Serialize)]
+pub struct Page<T> {
+    total: usize,
+    rows: Vec<T>,
+}
+
+impl<T> Page<T> {
+    const MOST_ROWS: usize = 50;
+
+    pub fn of<I>(items: impl IntoIterator<Item = I>, row: impl Fn(I) -> T) -> Self {
+        let items = Vec::from_iter(items);
+        Self { total: items.len(), rows: items.into_iter().take(Self::MOST_ROWS).map(row).collect() }
+    }
+}

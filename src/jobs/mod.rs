@@ -1,0 +1,54 @@
+//! What the product does: one file a command, each with a typed `Request`, a `run`, and a typed result.
+//!
+//! The command line, the page, Python and the Rust library are thin adapters over these. A job checks its request,
+//! fills in the defaults, does the work and writes its files. It prints nothing: what it has to say goes to an
+//! [`Observer`].
+//!
+//! A request's fields are the command's flags, and their comments are its help. `options/` has those that several
+//! commands share. `labelling/` is the one job that lasts: it answers the page for as long as that is served.
+
+pub mod answer;
+pub mod collect;
+pub mod coordination;
+pub mod defaults;
+pub mod demo;
+pub mod evaluate;
+pub mod features;
+pub mod import;
+pub mod indices;
+pub mod inspect;
+pub mod labelling;
+pub mod labels;
+pub mod options;
+pub mod outputs;
+pub mod predict;
+pub mod query;
+pub mod status;
+pub mod train;
+
+use crate::features::{FeatureSet, hint_of_more};
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+use crate::table::Dataset;
+
+/// Whoever runs a job. Every line that it is given may hold users' text.
+pub trait Observer: Progress {
+    /// A line about the work.
+    fn note(&self, line: &str);
+
+    /// Reasons to doubt the result.
+    fn warn(&self, warnings: &[String]);
+
+    /// Asks a question of yes or no.
+    fn confirm(&self, _question: &str) -> bool {
+        false
+    }
+}
+
+/// For the paper's set, says if the input supports many more features.
+fn hint(set: FeatureSet, dataset: &Dataset, observer: &dyn Observer) -> Result<()> {
+    if set == FeatureSet::Paper {
+        hint_of_more(dataset)?.iter().for_each(|hint| observer.note(hint));
+    }
+    Ok(())
+}

@@ -1,0 +1,42 @@
+//! The files that jobs write: checked before any work, and told of afterwards.
+
+use std::fs;
+use std::path::Path;
+
+use super::Observer;
+use crate::output::{Format, Table, check_writable};
+use crate::study::{is_part_of_a_study, is_study};
+use crate::support::error::{Error, Result};
+
+pub fn check_table_output<'a>(output: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    output.map_or(Ok(()), |output| Format::of(output).and_then(|_| check_output("output", output, inputs)))
+}
+
+/// Fails before any work if `output` cannot be written, or would replace one of the input files.
+pub fn check_output<'a>(flag: &'static str, output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    // A file within an input folder is read as input too, unless it is a report or a model.
+    let is_table = Format::of(output).is_ok();
+    let is_read =
+        |real: &Path, input: &Path| real == input || (is_table && real.starts_with(input) && !is_study(input));
+    if let Ok(real) = fs::canonicalize(output)
+        && inputs.into_iter().filter_map(|input| fs::canonicalize(input).ok()).any(|input| is_read(&real, &input))
+    {
+        return Err(Error::setting(
+            flag,
+            output.display(),
+            "this file is part of the input, and would be lost; choose another name",
+        ));
+    }
+    if is_part_of_a_study(&fs::canonicalize(output).or_else(|_| std::path::absolute(output)).unwrap_or_default()) {
+        return Err(Error::setting(flag, output.display(), "this is one of a study's own files; choose another name"));
+    }
+    check_writable(output)
+}
+
+pub fn save_table(table: &Table, path: Option<&Path>, observer: &dyn Observer) -> Result<()> {
+    path.map_or(Ok(()), |path| table.save(path).map(|()| tell_of(path, observer)))
+}
+
+pub fn tell_of(written: &Path, observer: &dyn Observer) {
+    observer.note(&format!("wrote {}", written.display()));
+}

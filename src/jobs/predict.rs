@@ -1,0 +1,104 @@
+//! `trustbench predict`
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::builder::{PathBufValueParser, TypedValueParser};
+
+use super::Observer;
+use super::options::values::{input, parse_date};
+use super::options::{Reading, Rows, RuleOptions};
+use crate::ingest::{Input, ReadOptions};
+use crate::model::{Model, PredictSettings};
+use crate::output::Table;
+use crate::support::display::{count, thousands};
+use crate::support::error::Result;
+
+pub const STARTER_CAVEAT: &str = "the starter model tells bots from humans as they were in Twitter data sets of 2015 to 2020, not \
+                              who is truthful. On data unlike its own it is often wrong, and a score is no ground for \
+                              accusing a person";
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  trustbench predict forest.model new-users.csv new-tweets.csv -o verdicts.csv\n  \
+                        trustbench predict starter users.csv --explain --abstain 0.8")]
+pub struct Request {
+    /// A file that `trustbench train` wrote, or `starter` for the built-in model of bots and humans
+    #[arg(value_parser = PathBufValueParser::new().map(ModelSource::File))]
+    pub model: ModelSource,
+    #[command(flatten)]
+    pub reading: Reading,
+    /// Add each verdict's strongest reasons in words, and every feature's effect on its probability
+    #[arg(long)]
+    pub explain: bool,
+    /// Leave the label empty where the likeliest class has a probability below P
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    pub abstain: Option<f64>,
+    #[command(flatten)]
+    pub rows: Rows,
+    #[command(flatten)]
+    pub rules: RuleFiles,
+}
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "For a model of the extended set")]
+pub struct RuleFiles {
+    /// When the profiles were seen, if they do not say [default: the latest time in the input or in training]
+    #[arg(long, value_name = "DATE", value_parser = parse_date)]
+    pub as_of: Option<i64>,
+    /// The weights of the reliability index that it was trained with
+    #[arg(long, value_name = "FILE.toml")]
+    pub weights: Option<PathBuf>,
+    /// A list of sources that it was trained with; may be repeated
+    #[arg(long, value_name = "FILE", value_parser = input())]
+    pub sources: Vec<Input>,
+    /// The seeds that it was trained with
+    #[arg(long, value_name = "FILE", value_parser = input())]
+    pub seeds: Option<Input>,
+}
+
+#[derive(Clone)]
+pub enum ModelSource {
+    File(PathBuf),
+    #[cfg_attr(not(feature = "python"), expect(dead_code, reason = "only Python holds a model between jobs"))]
+    InMemory(Arc<Model>),
+}
+
+pub fn is_starter(path: &Path) -> bool {
+    path == Path::new("starter") && !path.is_file()
+}
+
+pub fn load(path: &Path) -> Result<Model> {
+    if is_starter(path) { Model::starter() } else { Model::load(path) }
+}
+
+pub fn run(request: &Request, observer: &dyn Observer) -> Result<Table> {
+    let Request { reading, explain, abstain, .. } = request;
+    let settings = PredictSettings { abstain: *abstain, explain: *explain, ..PredictSettings::default() };
+    settings.check()?;
+    let (model, path) = match &request.model {
+        ModelSource::File(path) => (Arc::new(load(path)?), Some(path.as_path())),
+        ModelSource::InMemory(model) => (model.clone(), None),
+    };
+    let RuleFiles { as_of, weights, sources, seeds } = request.rules.clone();
+    let given = RuleOptions { as_of, weights, sources, seeds, ..RuleOptions::default() };
+    let indices = given.settings(model.index_settings(&settings));
+    let inputs = reading.files().chain(path).chain(RuleOptions::files(&indices));
+    request.rows.check(&model.prediction_columns(&settings), inputs)?;
+
+    let rules = given.load(&indices, reading.strict)?;
+    let options = ReadOptions { are_features_optional: true, ..reading.options_for(model.set(), model.own_features()) };
+    let prediction = model.predict_by(&reading.read(&options, observer)?, &settings, &rules, observer)?;
+    observer.warn(&prediction.warnings);
+    if path.is_some_and(is_starter) {
+        observer.note(STARTER_CAVEAT);
+    }
+    if request.abstain.is_some() {
+        let labels = prediction.table.0.column("label")?;
+        observer.note(&format!(
+            "left {} of {} undecided",
+            thousands(labels.null_count()),
+            count(labels.len(), "account")
+        ));
+    }
+    request.rows.finish(prediction.table, observer)
+}

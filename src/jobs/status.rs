@@ -1,0 +1,20 @@
+//! `trustbench status`
+
+use std::path::PathBuf;
+
+use crate::study::{Models, PreparedStudy, Status, Study};
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  trustbench status my-study")]
+pub struct Request {
+    /// The study's folder
+    pub study: PathBuf,
+}
+
+pub fn run(request: &Request, progress: &dyn Progress) -> Result<Status> {
+    let mut study = Study::open(&request.study)?;
+    let prepared = PreparedStudy::load(&mut study, progress)?;
+    study.status(&prepared, &mut Models::default(), progress)
+}

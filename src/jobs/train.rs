@@ -1,0 +1,101 @@
+//! `trustbench train`
+
+use std::path::PathBuf;
+
+use super::options::{OwnFeatures, Parameters, Reading, RuleOptions};
+use super::outputs::{check_output, tell_of};
+use super::{Observer, defaults, hint};
+use crate::features::{FeatureSet, check_without};
+use crate::learn::ModelKind;
+use crate::model::{Audit, Model, TrainSettings};
+use crate::support::display::{count, list};
+use crate::support::error::Result;
+use crate::support::statistics::Estimate;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  trustbench train users.csv tweets.csv.gz --labels labels.csv -o forest.model")]
+pub struct Request {
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub own: OwnFeatures,
+    /// The model file to write
+    #[arg(short, long, value_name = "MODEL", required = true)]
+    pub output: Option<PathBuf>,
+    /// The kind of model [default: forest]
+    #[arg(long)]
+    pub model: Option<ModelKind>,
+    /// The features to learn from [default: paper]
+    #[arg(long)]
+    pub set: Option<FeatureSet>,
+    /// Make the probabilities mean what they say. A study uses its audit sample; a file's labels must be a random sample
+    #[arg(long)]
+    pub calibrate: bool,
+    /// The same seed and data give the same model [default: 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// On a study, train on its audit sample too; no accuracy is then known
+    #[arg(long)]
+    pub all_labels: bool,
+    #[command(flatten)]
+    pub parameters: Parameters,
+    #[command(flatten)]
+    pub rules: RuleOptions,
+}
+
+pub fn run(request: &Request, observer: &dyn Observer) -> Result<Model> {
+    let (reading, own) = (&request.reading, request.own.names());
+    let defaults = defaults::for_training(reading.study())?;
+    let settings = TrainSettings {
+        model: request.model.unwrap_or(defaults.model),
+        seed: request.seed.unwrap_or(defaults.seed),
+        parameters: request.parameters.settings(defaults.parameters)?,
+        all_labels: request.all_labels,
+        set: request.set.unwrap_or(defaults.set),
+        calibrate: request.calibrate,
+        indices: request.rules.settings(defaults.indices),
+    };
+    settings.parameters.check()?;
+    // A study's own features are known once it has been read.
+    if reading.study().is_none() {
+        check_without(&settings.parameters.without, &own)?;
+    }
+    let inputs = || reading.files().chain(RuleOptions::files(&settings.indices));
+    request.output.iter().try_for_each(|path| check_output("output", path, inputs()))?;
+
+    let rules = request.rules.load(&settings.indices, reading.strict)?;
+    let dataset = reading.read(&reading.options_for(settings.set, own), observer)?;
+    let (model, audit) = Model::train_and_audit(&dataset, &settings, &rules, observer)?;
+    observer.warn(&model.warnings());
+    request.output.iter().try_for_each(|path| model.save(path))?;
+    let noun = if matches!(settings.model, ModelKind::Forest | ModelKind::Svm) { "" } else { " model" };
+    observer.note(&format!(
+        "trained the {}{noun} on {} to tell {}",
+        settings.model,
+        count(model.features().len(), "feature"),
+        list(model.classes())
+    ));
+    let is_study = dataset.audit_roles.is_some();
+    if model.is_calibrated() {
+        observer.note(match is_study {
+            true => "calibrated on the audit sample; its accuracy below is cross-fitted",
+            false => "calibrated on held-out predictions, which holds only if these labels are a random sample",
+        });
+    }
+    observer.note(&accuracy(audit, is_study));
+    hint(settings.set, &dataset, observer)?;
+    request.output.iter().for_each(|path| tell_of(path, observer));
+    Ok(model)
+}
+
+/// What is known of the model's accuracy.
+fn accuracy(audit: Option<Audit>, is_study: bool) -> String {
+    match audit.map(|Audit { right, accounts }| (Estimate::of(right, accounts), accounts)) {
+        Some((Some(accuracy), audited)) => {
+            format!("accuracy {} on {}, not trained on", accuracy.in_words(), count(audited, "audit account"))
+        }
+        Some((None, _)) => "no accuracy is known for this model, as no audit account has a label yet".to_owned(),
+        None if is_study => "no accuracy is known for this model, as it was trained on the audit sample too".to_owned(),
+        None => "`trustbench evaluate` measures the accuracy of such a model".to_owned(),
+    }
+}

@@ -1,0 +1,57 @@
+//! An evaluation as lines of text, for a terminal or a Python prompt.
+
+use super::summary::{SUMMARY_HEADER, model_cell, summary_rows, unavailable_baselines};
+use crate::evaluate::Evaluation;
+use crate::support::display::{aligned, count, list, percent, thousands};
+
+pub fn lines(evaluation: &Evaluation) -> Vec<String> {
+    let sizes = evaluation
+        .classes
+        .iter()
+        .zip(&evaluation.class_sizes)
+        .map(|(class, &size)| format!("{} {class}", thousands(size)));
+    let heading = format!(
+        "{} ({}), {}; means over {} on {}",
+        count(evaluation.accounts, "account"),
+        list(sizes),
+        count(evaluation.features.len(), "feature"),
+        count(evaluation.settings.repeats, "repeat"),
+        count(evaluation.test_size, "test account"),
+    );
+    let rows = summary_rows(evaluation).into_iter().map(|row| row.0);
+    let table = aligned(&[SUMMARY_HEADER.map(str::to_owned).to_vec()].into_iter().chain(rows).collect::<Vec<_>>(), 2);
+    let key = "In per cent, except AUC. The last two columns are labels: where the stopping rule ends, and where the accuracy \
+               reaches random sampling's last.";
+    [
+        vec![heading, String::new()],
+        table,
+        vec![String::new(), key.to_owned()],
+        reliability_lines(evaluation),
+        evaluation.notes.clone(),
+        unavailable_baselines(evaluation),
+    ]
+    .concat()
+}
+
+/// What --calibrate and --importance measured.
+fn reliability_lines(evaluation: &Evaluation) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (run, _) in evaluation.distinct_runs() {
+        let name = format!("{}, {}", model_cell(evaluation, run), run.strategy);
+        lines.extend(run.calibrated.iter().map(|after| {
+            format!(
+                "{name}: calibration takes the calibration error from {:.3} to {:.3}, the Brier score from {:.3} to {:.3}, \
+                 and the balanced accuracy from {} to {} %.",
+                run.reliability.calibration_error, after.calibration_error, run.reliability.brier, after.brier,
+                percent(run.reliability.balanced_accuracy), percent(after.balanced_accuracy)
+            )
+        }));
+        let relied_on =
+            run.importance.iter().take(3).map(|of| format!("{} ({})", of.feature, percent(of.accuracy_lost)));
+        lines.extend(
+            (!run.importance.is_empty())
+                .then(|| format!("{name}: shuffling costs the most points for {}.", list(relied_on))),
+        );
+    }
+    lines
+}

@@ -1,0 +1,93 @@
+//! The figures of a status. As JSON, they are what `status --json` prints.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use crate::active::StopAdvice;
+use crate::study::OpenBatch;
+use crate::support::statistics::Estimate;
+
+/// Where a study stands. Its *audit sample* is drawn at random and never trained on, so it measures the model.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Status {
+    /// All of its accounts.
+    pub accounts: usize,
+    /// The classes that an answer may name.
+    pub classes: Vec<String>,
+    /// The accounts with a label, audit accounts included.
+    pub labelled: usize,
+    /// The labels that the model learns from.
+    pub training_labels: usize,
+    /// The labels that measure it.
+    pub audit_labels: usize,
+    /// Audit accounts whose turn has come, and which have no label.
+    pub audit_unanswered: usize,
+    /// The accounts that every labeller passed over.
+    pub skipped: usize,
+    /// The accounts on which labellers disagree.
+    pub disagreements: usize,
+    /// Of the model that `train` would make now, on the audit sample.
+    pub accuracy: Option<Estimate>,
+    /// The accuracy of earlier models, on the same sample.
+    pub curve: Vec<CurvePoint>,
+    /// One for each class.
+    pub class_shares: Vec<ClassShare>,
+    /// How well labellers agree.
+    pub agreement: Agreement,
+    /// How fast the answers come.
+    pub pace: Pace,
+    /// Each labeller's standing answers.
+    pub labellers: BTreeMap<String, usize>,
+    /// The batches that have unanswered accounts.
+    pub open_batches: Vec<OpenBatch>,
+    /// Whether labelling can stop.
+    pub advice: StopAdvice,
+    /// Reasons to doubt these figures.
+    pub notes: Vec<String>,
+}
+
+/// The accuracy at one point of a study.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct CurvePoint {
+    /// The training labels that the model had.
+    pub labels: usize,
+    /// On the audit sample.
+    pub accuracy: Estimate,
+}
+
+/// How common a class is.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct ClassShare {
+    /// Its name.
+    pub class: String,
+    /// The accounts that have it as their label.
+    pub labels: usize,
+    /// Among all accounts, estimated from the audit sample.
+    pub share: Option<Estimate>,
+}
+
+/// How well labellers agree.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Agreement {
+    /// The accounts that two or more labellers have labelled.
+    pub accounts: usize,
+    /// Krippendorff's alpha. It is undefined if all labels are the same.
+    pub alpha: Option<f64>,
+}
+
+/// How fast the answers come.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Pace {
+    /// The median time between one labeller's answers on the page.
+    pub seconds_per_answer: Option<f64>,
+    /// By all labellers.
+    pub answers_in_last_hour: usize,
+    /// By all labellers, in the last 24 hours.
+    pub answers_in_last_day: usize,
+}
