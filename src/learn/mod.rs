@@ -9,6 +9,7 @@ mod estimator;
 mod folds;
 mod forest;
 mod learner;
+mod linear;
 mod registry;
 mod settings;
 mod simd;
@@ -26,4 +27,5 @@ pub use settings::{Criterion, Engine};
 registry::learners! {
     Forest(forest::Forest): "A random forest",
     Svm(svm::Svm): "A support vector machine with an RBF kernel",
+    Linear(linear::Linear, LinearSettings): "Regularised logistic regression",
 }
