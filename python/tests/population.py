@@ -5,6 +5,9 @@ import json
 import random
 from datetime import UTC, datetime, timedelta
 
+import polars as pl
+
+OWN = ["risk.score", "paid", "plan"]
 WORDS = "the ferry is not very good today and a terrible market was open #harbour $ABC".split()
 LINKS = ["https://news.example/a", "https://rumours.example/b", "https://t.co/c"]
 
@@ -68,3 +71,17 @@ def write(folder, accounts, posts, files):
     for name, rows in tables.items():
         with open(folder / name, "w", newline="") as file:
             csv.writer(file).writerows(rows)
+
+
+def with_own_columns(accounts):
+    """A bot has a high `risk.score` or the free `plan`. Only a few plans have a name that is no number."""
+    numbers = range(accounts)
+    columns = {
+        "id": [str(n) for n in numbers],
+        "followers": [n * 7 % 90 for n in numbers],
+        "risk.score": [None if n % 50 == 0 else n % 7 / 10 + (n % 4 == 1) for n in numbers],
+        "paid": [n % 3 == 0 for n in numbers],
+        "plan": ["free" if n % 4 == 3 else str(n % 5) for n in numbers],
+        "label": [["human", "bot"][n % 2] for n in numbers],
+    }
+    return pl.DataFrame(columns)

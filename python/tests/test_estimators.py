@@ -5,12 +5,13 @@ import polars as pl
 import pytest
 from skactiveml.classifier import SklearnClassifier
 from skactiveml.pool import UncertaintySampling
+from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import trustbench
-from trustbench import RandomForest, Scaler, Svm
+from trustbench import Linear, RandomForest, Scaler, Svm
 
 
 @pytest.fixture(scope="module")
@@ -20,9 +21,24 @@ def labelled(data):
     return table.drop("id", "handle", "label"), table["label"].to_numpy()
 
 
-@parametrize_with_checks([RandomForest(), Svm(), Scaler(), Scaler(set="extended")])
+@parametrize_with_checks([RandomForest(), Svm(), Linear(), Scaler(), Scaler(set="extended")])
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
+
+
+@pytest.mark.parametrize("c", [0.01, 10, 1e4])
+@pytest.mark.parametrize("classes", [2, 5])
+def test_the_linear_model_is_scikit_learns_logistic_regression(classes, c, labelled):
+    values = Scaler().fit_transform(labelled[0])
+    labels = (
+        labelled[1]
+        if classes == 2
+        else np.unique(labelled[1], return_inverse=True)[1] + (values[:, 1] * 3.9).astype(int)
+    )
+    reference = LogisticRegression(C=c, solver="newton-cholesky", tol=1e-12, max_iter=1000).fit(values, labels)
+    assert len(reference.classes_) == classes
+    found = Linear(linear_c=c).fit(values, labels).predict_proba(values)
+    assert np.abs(found - reference.predict_proba(values)).max() < 1e-5
 
 
 @pytest.mark.parametrize("set", ["paper", "extended"])
@@ -43,7 +59,7 @@ def test_a_search_finds_the_better_setting_and_its_pipeline_pickles(model, grid,
     assert np.array_equal(again.predict_proba(labelled[0]), search.predict_proba(labelled[0]))
 
 
-@pytest.mark.parametrize("model", [RandomForest(), Svm()])
+@pytest.mark.parametrize("model", [RandomForest(), Svm(), Linear()])
 def test_scikit_activemls_loop_learns(model, labelled):
     values, truth = Scaler().fit_transform(labelled[0]), (labelled[1] == "trustworthy").astype(float)
     known = np.full(len(truth), np.nan)
@@ -78,6 +94,8 @@ def test_the_seed_decides_and_threads_do_not(labelled):
         (Svm(svm_c=-1), "svm-c"),
         (Svm(svm_c=np.inf), "^svm_c cannot be inf"),
         (Svm(svm_gamma="scale"), "svm_gamma"),
+        (Linear(linear_c=0), "linear-c"),
+        (Linear(linear_c="high"), "linear_c"),
         (Scaler(clip=(90, 10)), "clip"),
         (Scaler(clip=5), "clip"),
         (Scaler(set="all"), "extended"),

@@ -138,6 +138,36 @@ def test_a_query_gives_the_least_sure_and_a_study_imports_them(pool, data, tmp_p
     assert study.labels().is_empty() and study.query(5).height == 5
 
 
+@pytest.mark.parametrize("set", ["paper", "extended"])
+def test_own_columns_and_the_linear_model_equal_one_machines(spark, set, tmp_path):
+    table = population.with_own_columns(300)
+    # One file's plans are all numbers, and another lacks the columns.
+    table.filter(pl.col("plan") == "free").write_csv(tmp_path / "free.csv")
+    table.filter(pl.col("plan") != "free").write_csv(tmp_path / "others.csv")
+    (tmp_path / "bare.csv").write_text("id,friends\n7,3\nnew,4\n")
+    expected = trustbench.features(tmp_path, set=set, feature=population.OWN)
+    found = local(trustbench.spark.features(spark, tmp_path, set=set, feature=population.OWN))
+    assert_frame_equal(found, without_graph(expected) if set == "extended" else expected)
+
+    model = trustbench.train(tmp_path, set=set, feature=population.OWN, model="linear")
+    features = trustbench.spark.features(spark, tmp_path / "others.csv", model=model)
+    expected = model.predict(tmp_path / "others.csv", explain=True)
+    assert_frame_equal(local(trustbench.spark.predict(model, features, explain=True)), expected)
+    least_sure = expected.sort((pl.col("p_bot") - 0.5).abs())["id"][0]
+    assert trustbench.spark.query(model, features, 1).collect()[0].id == least_sure
+
+
+def test_an_own_column_that_does_not_suit_the_model_is_told_of_on_the_driver(spark, tmp_path):
+    model = trustbench.train(population.with_own_columns(100), feature=population.OWN)
+    for text, message in [
+        ("id,followers,paid,plan\n1,5,no,free\n", "risk.score"),
+        ("id,risk.score,paid,plan\n1,high,no,free\n", '"risk.score" held numbers in training.*"high"'),
+    ]:
+        (tmp_path / "accounts.csv").write_text(text)
+        with pytest.raises(trustbench.Error, match=message):
+            trustbench.spark.features(spark, tmp_path, model=model)
+
+
 def test_ties_do_not_depend_on_the_partitions(pool, demo):
     dotted = pool.withColumn("a.b", pool.id)
     one, other = (trustbench.spark.query(demo / "forest.model", dotted.repartition(n), 40).collect() for n in (1, 5))
@@ -158,6 +188,7 @@ def test_a_table_that_does_not_suit_the_model_is_told_of_on_the_driver(pool, dem
     [
         (["id,followers\n1,-5\n"], {}),
         (["id,followers\n1,5\n", "id,friends\n2,5\n"], {"map": {"fans": "followers"}}),
+        (["id,followers,a\n1,5,1\n", "id,friends,b\n2,5,1\n"], {"feature": ["a", "c"]}),
         (["id,author_id,text\n1,a,x\n", "id,author_id,text\n1,b,y\n"], {}),
     ],
 )

@@ -128,3 +128,13 @@ fn a_study_remembers_its_set() {
     assert_eq!(scratch.status()["accuracy"]["value"], 1.0);
     scratch.ok("train s -o m").tells(&["accuracy 100.0"]);
 }
+
+#[test]
+fn strict_holds_for_a_list_of_sources_in_every_command() {
+    let sources = "domain,class\na.example,reliable\nb.example,unreliable\n\"c.example,reliable\n";
+    let scratch = Scratch::with(&[("a.csv", &labelled_profiles(60, 2)), ("s.csv", sources)]);
+    for command in ["train a.csv --set extended -o m", "predict m a.csv", "features a.csv --set extended"] {
+        scratch.ok(&format!("{command} --sources s.csv")).tells(&["s.csv", "skipped"]);
+        scratch.fails(&format!("{command} --sources s.csv --strict"), &["s.csv, line 4"]);
+    }
+}

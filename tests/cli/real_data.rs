@@ -194,3 +194,13 @@ fn every_sample_of_a_format_gives_the_accounts_and_posts_in_it() {
         assert_eq!([&found["accounts"], &found["posts"]], [accounts, posts], "{sample}");
     }
 }
+
+#[test]
+#[ignore = "needs the reference data"]
+fn the_tolokers_own_columns_are_features_with_no_built_in_one() {
+    let columns = ["approved_rate", "skipped_rate", "expired_rate", "rejected_rate", "education"];
+    let short = "--model forest --strategy random --rounds 9 --repeats 2";
+    let result = run(&format!("evaluate tolokers/accounts.csv --feature {} {short} --json", columns.join(","))).json();
+    assert_eq!(result["features"], serde_json::json!(columns));
+    assert!(result["runs"][0]["curve"][9]["auc"].as_f64().unwrap() > 0.6, "{}", result["runs"][0]["curve"][9]);
+}

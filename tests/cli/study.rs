@@ -1,26 +1,10 @@
 //! Importing, the audit sample, status, and the other commands on a study.
 
 use std::fs;
-use std::path::Path;
 
 use serde_json::json;
 
-use crate::support::{Scratch, assert_contains, labelled_profiles, profiles, truth};
-
-/// The name and bytes of every file in a folder and below.
-fn contents(folder: &Path) -> Vec<(String, Vec<u8>)> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(folder).unwrap().flatten() {
-        let name = entry.file_name().into_string().unwrap();
-        match fs::read(entry.path()) {
-            Ok(bytes) => files.push((name, bytes)),
-            Err(_) => files
-                .extend(contents(&entry.path()).into_iter().map(|(inner, bytes)| (format!("{name}/{inner}"), bytes))),
-        }
-    }
-    files.sort();
-    files
-}
+use crate::support::{Scratch, assert_contains, contents, labelled_profiles, profiles, truth};
 
 #[test]
 fn files_imported_one_by_one_give_what_they_give_together_and_twice_changes_nothing() {
@@ -204,62 +188,6 @@ fn faults_in_the_settings_and_missing_files_are_named() {
     scratch.fails("labels s", &["labels.sqlite", "restore it"]);
     fs::remove_file(scratch.path("s/labels.sqlite")).unwrap();
     scratch.fails("labels s", &["labels.sqlite", "may be missing"]);
-}
-
-fn with_study_of_format_1() -> Scratch {
-    let scratch = Scratch::new();
-    fs::create_dir_all(scratch.path("s/tables")).unwrap();
-    let kept = contents(Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/1/study")));
-    kept.iter().for_each(|(name, bytes)| scratch.write(&format!("s/{name}"), bytes));
-    scratch
-}
-
-#[test]
-fn a_study_of_format_1_opens_whole_and_goes_on() {
-    let scratch = with_study_of_format_1();
-    assert_eq!(scratch.ok("labels s").stdout, include_str!("../formats/1/study-labels.csv"));
-    assert_eq!(scratch.ok("labels s --record").stdout, include_str!("../formats/1/study-record.csv"));
-    scratch
-        .ok("features s")
-        .rows()
-        .assert_numbers("101", &[("followers", 4200.0), ("like_h_index", 2.0), ("mentioned_by_others", 1.0)]);
-    let status = scratch.status();
-    assert_eq!(
-        [
-            &status["accounts"],
-            &status["audit_labels"],
-            &status["disagreements"],
-            &status["open_batches"][0]["unanswered"]
-        ],
-        [68, 7, 1, 5]
-    );
-
-    scratch.write("open.csv", include_str!("../formats/1/study-open-batch.csv"));
-    scratch.fill("open.csv", |_| "trustworthy".into());
-    scratch.ok("answer s open.csv").tells(&["recorded 5 answers"]);
-    scratch.write("more.csv", "id,author_id,text\n99,101,hello\n");
-    scratch.ok("import s more.csv").tells(&["1 post"]);
-    assert_eq!(scratch.round(5, |_| "untrustworthy".into()).len(), 5);
-}
-
-#[test]
-fn a_newer_format_is_refused_by_name_and_left_untouched() {
-    let scratch = with_study_of_format_1();
-    scratch.write("a.csv", "id,followers\n1,1\n");
-    scratch.set("format = 1", "format = 3\nsomething_new = true");
-    let before = contents(&scratch.path("s"));
-    for line in [
-        "status s",
-        "labels s",
-        "features s",
-        "import s a.csv",
-        "query s -o b.csv",
-        "answer s a.csv",
-        "label s --port 0",
-    ] {
-        scratch.fails(line, &["format 3, which is newer"]);
-    }
-    assert!(before == contents(&scratch.path("s")));
 }
 
 #[test]

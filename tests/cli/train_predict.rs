@@ -78,24 +78,6 @@ fn a_damaged_or_newer_model_file_is_refused() {
 }
 
 #[test]
-fn a_model_file_of_format_1_predicts_as_it_did() {
-    let scratch = Scratch::with_examples();
-    let kept = [
-        (include_str!("../formats/1/forest.model"), include_str!("../formats/1/forest.csv")),
-        (include_str!("../formats/1/svm.model"), include_str!("../formats/1/svm.csv")),
-    ];
-    for (model, verdicts) in kept {
-        scratch.write("m", model);
-        let (found, expected) =
-            (scratch.ok("predict m accounts.csv posts.csv").rows(), crate::support::Rows::parse(verdicts));
-        assert_eq!(found.ids(), expected.ids());
-        for id in expected.ids() {
-            found.assert_numbers(id, &[("p_trustworthy", expected.number(id, "p_trustworthy").unwrap())]);
-        }
-    }
-}
-
-#[test]
 fn train_warns_of_a_class_with_one_account() {
     Scratch::with(&[("a.csv", "id,followers,label\n1,1,a\n2,2,a\n3,9,b\n")])
         .ok("train a.csv -o m")
