@@ -18,7 +18,7 @@ def test_a_model_of_own_columns_is_the_command_lines(command, tmp_path):
     assert model.features == model.own_features == OWN
     expected = trustbench.load_model(tmp_path / "model").predict(file, explain=True)
     assert_frame_equal(pickle.loads(pickle.dumps(model)).predict(table, explain=True), expected, check_exact=True)
-    with pytest.raises(trustbench.InputError, match='no column "plan"'):
+    with pytest.raises(trustbench.InputError, match="no column `plan`"):
         model.predict(table.drop("plan"))
 
 
@@ -26,7 +26,7 @@ def test_a_text_is_split_at_its_commas_and_a_list_is_not():
     table = pl.DataFrame({"id": [1, 2], "a": [1, 2], "b": [True, None], "a,b": ["x", "y"]})
     assert trustbench.features(table, feature="a,b").select("a", "b").rows() == [(1.0, 1.0), (2.0, None)]
     assert trustbench.features(table, feature=["a,b"])["a,b"].to_list() == ["x", "y"]
-    with pytest.raises(trustbench.SettingError, match='they have "a", "a,b", "b"'):
+    with pytest.raises(trustbench.SettingError, match="they have `a`, `a,b` and `b`"):
         trustbench.features(table, feature="c")
 
 

@@ -161,7 +161,7 @@ def test_an_own_column_that_does_not_suit_the_model_is_told_of_on_the_driver(spa
     model = trustbench.train(population.with_own_columns(100), feature=population.OWN)
     for text, message in [
         ("id,followers,paid,plan\n1,5,no,free\n", "risk.score"),
-        ("id,risk.score,paid,plan\n1,high,no,free\n", '"risk.score" held numbers in training.*"high"'),
+        ("id,risk.score,paid,plan\n1,high,no,free\n", "`risk.score` held numbers in training.*`high`"),
     ]:
         (tmp_path / "accounts.csv").write_text(text)
         with pytest.raises(trustbench.Error, match=message):
