@@ -22,6 +22,7 @@ mod output;
 mod own_features;
 mod real_data;
 mod real_study;
+mod released;
 mod server;
 mod stored;
 mod study;
