@@ -121,11 +121,11 @@ fn a_use_of_a_later_folder_is_found_however_it_is_written() {
 fn only_the_command_line_prints() {
     let prints = Regex::new(r"\b(e?print(ln)?|dbg)!|\bstd(out|err)\(\)").unwrap();
     let printers = sources().into_iter().filter(|source| source.module[0] != "cli" && prints.is_match(&source.code));
-    assert_eq!(Vec::from_iter(printers.map(|source| source.path)), [Path::new(""); 0]);
+    assert_eq!(Vec::from_iter(printers.map(|source| source.path)), Vec::<PathBuf>::new());
 }
 
 #[test]
 fn every_file_opens_by_saying_what_it_is_for() {
     let silent = sources().into_iter().filter(|source| !fs::read_to_string(&source.path).unwrap().starts_with("//! "));
-    assert_eq!(Vec::from_iter(silent.map(|source| source.path)), [Path::new(""); 0]);
+    assert_eq!(Vec::from_iter(silent.map(|source| source.path)), Vec::<PathBuf>::new());
 }
