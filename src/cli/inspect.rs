@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::jobs::inspect::{Inspection, Support};
-use crate::support::display::{aligned, count, list, shortened};
+use crate::support::display::{aligned, count, list, shortened, table_sizes, thousands};
 use crate::table::FilePart;
 
 pub fn lines(inspection: &Inspection) -> Vec<String> {
@@ -11,12 +11,18 @@ pub fn lines(inspection: &Inspection) -> Vec<String> {
     let classes =
         list(inspection.labels.iter().map(|(class, size)| format!("{size} {}", shortened(class, 30))).take(10));
     lines.push(format!(
-        "in all: {}, {} and {}{}",
-        count(inspection.accounts, "account"),
-        count(inspection.posts, "post"),
-        count(inspection.labels.values().sum(), "label"),
+        "in all: {}{}",
+        table_sizes(
+            inspection.accounts,
+            inspection.posts,
+            inspection.edges.values().sum(),
+            inspection.labels.values().sum()
+        ),
         if classes.is_empty() { classes } else { format!(" ({classes})") }
     ));
+    let kinds = inspection.edges.iter().filter(|(kind, _)| !kind.is_empty());
+    let kinds = list(kinds.map(|(kind, size)| format!("{} {}", thousands(*size), shortened(kind, 30))).take(10));
+    lines.extend((!kinds.is_empty()).then(|| format!("edges by kind: {kinds}")));
     if inspection.accounts > 0 {
         lines.extend(support_lines(&inspection.paper_features, "the paper's features"));
         lines.extend(support_lines(&inspection.extended_features, "more with --set extended"));

@@ -21,6 +21,7 @@ pub fn dataset(accounts: DataFrame, posts: DataFrame) -> Result<Dataset> {
         accounts,
         posts,
         labels,
+        edges: Default::default(),
         own_columns: Vec::new(),
         audit_roles: None,
         files: Vec::new(),

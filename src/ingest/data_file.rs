@@ -1,8 +1,10 @@
-//! A table of accounts, posts or labels, under our own column names or a known tool's.
+//! A table of accounts, posts, labels or edges, under our own column names or a known tool's.
 
 use super::formats::exports::{Export, View};
 use super::records::builder::DatasetBuilder;
 use super::records::columns::{Layout, Role, Vocabulary};
+use super::records::edges::EdgeReader;
+use super::records::header::Header;
 use super::records::log::FileLog;
 use super::records::notation::{Given, Notation};
 use super::records::rows::RowReader;
@@ -22,11 +24,13 @@ pub struct DataFile<'a> {
     /// Those of an earlier, narrower header.
     unfinished: Vec<RowReader>,
     export: Option<&'static Export>,
+    /// In place of `readers`, for a table of edges.
+    edges: Option<EdgeReader>,
 }
 
 impl<'a> DataFile<'a> {
     pub fn new(vocabulary: &'a Vocabulary, role: Role, given: Given, tables: &'a mut DatasetBuilder) -> Self {
-        Self { vocabulary, role, given, tables, readers: Vec::new(), unfinished: Vec::new(), export: None }
+        Self { vocabulary, role, given, tables, readers: Vec::new(), unfinished: Vec::new(), export: None, edges: None }
     }
 
     fn layouts(&self, header: &[String], export: Option<&Export>) -> Result<Vec<(Layout, Option<View>)>, String> {
@@ -47,6 +51,32 @@ impl<'a> DataFile<'a> {
         Ok(layouts)
     }
 
+    /// The columns that it will read, if this is a table of edges.
+    fn begin_edges(
+        &mut self,
+        names: &[String],
+        decimal_mark: DecimalMark,
+        log: &mut FileLog,
+    ) -> Result<Option<Vec<usize>>, String> {
+        if self.role == Role::Labels || !self.readers.is_empty() {
+            return Ok(None);
+        }
+        let header = self.vocabulary.renames.apply(names);
+        let Some(edges) = EdgeReader::of(&header, self.given.decimal_mark.unwrap_or(decimal_mark.mark())) else {
+            return self.edges.as_ref().map_or(Ok(None), |_| Err("this is no edge".to_owned()));
+        };
+        let fields = edges.fields();
+        let used = Vec::from_iter(fields.iter().map(|(_, column)| *column));
+        header.check_distinct(&used)?;
+        let column = |(place, name): (usize, &String)| ColumnUse {
+            name: name.clone(),
+            read_as: fields.iter().filter(|(_, column)| *column == place).map(|(field, _)| field.to_string()).collect(),
+        };
+        log.columns = names.iter().enumerate().map(column).collect();
+        self.edges = Some(edges);
+        Ok(Some(used))
+    }
+
     fn finish_earlier(&mut self, log: &mut FileLog) -> Result<()> {
         self.unfinished.drain(..).try_for_each(|rows| rows.finish(log, self.tables))
     }
@@ -56,7 +86,8 @@ impl RowSink for DataFile<'_> {
     fn names_a_column(&self, cells: &[String]) -> bool {
         // The second of two cells may be a label that happens to be a field's name, such as `verified`.
         let is_labelled_id = cells.len() == 2 && cell::is_digits(&cells[0]);
-        !is_labelled_id && cells.iter().any(|cell| self.vocabulary.is_known(cell))
+        let are_ends = || self.role != Role::Labels && EdgeReader::of(&Header::new(cells), '.').is_some();
+        !is_labelled_id && (cells.iter().any(|cell| self.vocabulary.is_known(cell)) || are_ends())
     }
 
     fn assumed_header(&self) -> &'static [&'static str] {
@@ -65,6 +96,11 @@ impl RowSink for DataFile<'_> {
 
     fn begin(&mut self, header: &[String], decimal_mark: DecimalMark, log: &mut FileLog) -> Result<Vec<usize>, String> {
         let export = Export::of(header).filter(|_| self.role != Role::Labels);
+        if export.is_none()
+            && let Some(used) = self.begin_edges(header, decimal_mark, log)?
+        {
+            return Ok(used);
+        }
         let layouts = self.layouts(header, export)?;
         self.export = export;
         self.unfinished.extend(self.readers.drain(..).map(|(rows, _)| rows));
@@ -89,6 +125,9 @@ impl RowSink for DataFile<'_> {
     }
 
     fn row(&mut self, cells: &[&str], position: Position, log: &mut FileLog) -> Result<()> {
+        if let Some(edges) = &self.edges {
+            return edges.read(cells, position, log, &mut self.tables.edges);
+        }
         if !self.unfinished.is_empty() {
             self.finish_earlier(log)?;
         }
@@ -105,6 +144,10 @@ impl RowSink for DataFile<'_> {
     }
 
     fn end(&mut self, log: &mut FileLog) -> Result<String> {
+        if self.edges.take().is_some() {
+            self.tables.edges.end_table();
+            return Ok("edges".to_owned());
+        }
         let kind = self.readers.first().map(|(rows, _)| rows.kind().to_string()).unwrap_or_default();
         self.unfinished.extend(self.readers.drain(..).map(|(rows, _)| rows));
         self.finish_earlier(log)?;

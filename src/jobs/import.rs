@@ -11,7 +11,7 @@ use crate::indices::{IndexSettings, Rules};
 use crate::ingest::{self, Input, ReadOptions, read_small_text};
 use crate::learn::{Engine, ModelKind};
 use crate::study::{self, Added, Changes};
-use crate::support::display::{count, list, shell_line};
+use crate::support::display::{count, list, shell_line, table_sizes};
 use crate::support::error::{Error, Result};
 
 #[derive(clap::Args)]
@@ -124,12 +124,8 @@ pub fn import(
         count(added.dataset.post_count(), "post")
     );
     if added.changed_tables || added.labels > 0 {
-        observer.note(&format!(
-            "added {}, {} and {}; {holds}",
-            count(added.accounts, "account"),
-            count(added.posts, "post"),
-            count(added.labels, "label")
-        ));
+        observer
+            .note(&format!("added {}; {holds}", table_sizes(added.accounts, added.posts, added.edges, added.labels)));
     } else {
         observer.note(&format!("nothing new in the data: these files were imported before; {holds}"));
     }

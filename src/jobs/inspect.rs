@@ -28,6 +28,9 @@ pub struct Inspection {
     pub files: Vec<FilePart>,
     pub accounts: usize,
     pub posts: usize,
+    /// The edges of each kind that tables of edges gave.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub edges: BTreeMap<String, usize>,
     /// The accounts of each class.
     pub labels: BTreeMap<String, usize>,
     pub paper_features: Support,
@@ -60,6 +63,7 @@ impl Inspection {
             files: dataset.files.iter().flat_map(|file| file.parts.iter().cloned()).collect(),
             accounts: dataset.account_count(),
             posts: dataset.post_count(),
+            edges: dataset.edges.sizes_of_kinds(),
             labels: dataset.labels.classes.iter().cloned().zip(sizes).collect(),
             warnings: dataset.warnings().to_vec(),
             ..Self::default()

@@ -49,6 +49,8 @@ pub struct Imported {
     pub accounts: usize,
     /// The posts that were new.
     pub posts: usize,
+    /// The edges that were new.
+    pub edges: usize,
     /// The labels that were new or changed.
     pub labels: usize,
     /// What was wrong with the input, such as skipped lines.
@@ -140,7 +142,13 @@ impl Study {
         let (added, warnings) = with_warnings(progress, |observer| {
             jobs::import::import(&self.folder, inputs, options, settings, observer)
         })?;
-        Ok(Imported { accounts: added.accounts, posts: added.posts, labels: added.labels, warnings })
+        Ok(Imported {
+            accounts: added.accounts,
+            posts: added.posts,
+            edges: added.edges,
+            labels: added.labels,
+            warnings,
+        })
     }
 
     /// The classes that an answer may name.

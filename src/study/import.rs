@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rand::seq::SliceRandom;
 
-use super::store::database::rows;
+use super::store::database::{note_edges, rows};
 use super::store::ledger::{AUDIT, Action, Answer, IMPORTER, now};
 use super::store::tables;
 use super::{Changes, Settings, Study, is_study};
@@ -19,6 +19,7 @@ use crate::table::{AuditRole, Dataset, STUDY_FILE, texts};
 pub struct Added {
     pub accounts: usize,
     pub posts: usize,
+    pub edges: usize,
     pub labels: usize,
     pub changed_tables: bool,
     /// The study's accounts and posts afterwards, and what reading the new files had to say.
@@ -42,6 +43,7 @@ pub fn import(
     let version = existing.as_mut().map_or(Ok(0), Study::tables_version)?;
     let before = existing.as_mut().filter(|_| version > 0).map(Study::stored).transpose()?;
     let (accounts, posts) = before.as_ref().map_or((0, 0), |before| (before.account_count(), before.post_count()));
+    let edges = before.as_ref().map_or(0, Dataset::edge_count);
     let audited = before.as_ref().map_or(Ok(Vec::new()), audit_sample)?;
     let dataset = read(before, &settings.features)?;
     // A column that cannot be a feature would leave a study that does not open.
@@ -86,6 +88,7 @@ pub fn import(
     Ok(Added {
         accounts: dataset.account_count() - accounts,
         posts: dataset.post_count() - posts,
+        edges: dataset.edge_count() - edges,
         labels,
         changed_tables,
         dataset,
@@ -119,9 +122,10 @@ impl Study {
             .store
             .read(|database, _| rows(database, "SELECT sha256 FROM imports WHERE options = ?1", [options]))?;
         let is_new = dataset.files.iter().any(|file| !known.iter().any(|(sha256,)| *sha256 == file.sha256));
+        let has_edges = is_new && dataset.edge_count() > 0;
         let version = version + u32::from(is_new);
         if is_new {
-            tables::write(&self.folder, version, dataset)?;
+            tables::write(&self.folder, version, dataset, has_edges)?;
         }
 
         let ids = texts(&dataset.accounts, "id")?;
@@ -131,6 +135,9 @@ impl Study {
         let settings = &self.settings;
         let added = self.store.write(|database, ledger| {
             database.execute("UPDATE study SET tables_version = ?1 WHERE tables_version != ?1", [version])?;
+            if has_edges {
+                note_edges(database)?;
+            }
             for file in &dataset.files {
                 let row = (
                     &file.sha256,

@@ -1,4 +1,4 @@
-//! A study: a folder of accounts, posts, settings and answers, on which the loop runs with real labellers.
+//! A study: a folder of accounts, posts, edges, settings and answers, on which the loop runs with real labellers.
 //!
 //! `store/` is what the folder holds, and `import` adds to it. `prepared` makes the accounts ready for the loop,
 //! `labelling/` asks people about them, and `status/` measures the result on the `audit` sample.
@@ -123,16 +123,16 @@ impl Study {
         Err(Error::setting("feature", quoted(missing), problem))
     }
 
-    /// The accounts and posts, with the labels that stand and each account's part in the audit.
+    /// The accounts, posts and edges, with the labels that stand and each account's part in the audit.
     pub fn stored(&mut self) -> Result<Dataset> {
-        let [accounts, posts] = loop {
+        let (accounts, posts, edges) = loop {
             let version = self.tables_version()?;
             if version == 0 {
                 return Err(
                     Place::file(&self.folder).error("the study has no accounts yet; run `trustbench import` again")
                 );
             }
-            match tables::read(&self.folder, version) {
+            match tables::read(&self.folder, version, self.store.has_edges()?) {
                 // An import replaced them meanwhile.
                 Err(_) if self.tables_version()? != version => {}
                 outcome => break outcome?,
@@ -165,6 +165,7 @@ impl Study {
             accounts,
             posts,
             labels,
+            edges: edges.into(),
             own_columns: Vec::new(),
             audit_roles,
             files: imports.into_iter().map(file).collect(),

@@ -110,6 +110,12 @@ pub fn json(value: &impl serde::Serialize) -> Result<String> {
     serde_json::to_string_pretty(value).map_err(Error::library("serde_json"))
 }
 
+/// Most input has no edges, and they are then left out.
+pub fn table_sizes(accounts: usize, posts: usize, edges: usize, labels: usize) -> String {
+    let edges = (edges > 0).then(|| count(edges, "edge"));
+    list([count(accounts, "account"), count(posts, "post")].into_iter().chain(edges).chain([count(labels, "label")]))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

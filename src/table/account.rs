@@ -138,7 +138,7 @@ impl Account {
 }
 
 /// From pairs of handle and id: the id for each handle in lower case, or `None` if several accounts have had it.
-pub(super) fn ids_by_handle<'a>(pairs: impl Iterator<Item = (&'a str, &'a str)>) -> HashMap<String, Option<&'a str>> {
+pub fn ids_by_handle<'a>(pairs: impl Iterator<Item = (&'a str, &'a str)>) -> HashMap<String, Option<&'a str>> {
     let mut ids = HashMap::default();
     for (handle, id) in pairs {
         let known = ids.entry(handle.to_lowercase()).or_insert(Some(id));
@@ -196,6 +196,11 @@ impl AccountSet {
 
     pub fn ids(&self) -> HashSet<&str> {
         self.snapshots.iter().map(|account| account.id.as_str()).collect()
+    }
+
+    /// In lower case.
+    pub fn handles(&self) -> HashSet<String> {
+        self.snapshots.iter().filter_map(|account| account.handle.as_deref()).map(str::to_lowercase).collect()
     }
 
     pub fn is_empty(&self) -> bool {

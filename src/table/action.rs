@@ -51,6 +51,6 @@ impl Actions {
     }
 }
 
-fn intern(names: &mut IndexSet<Box<str>, RandomState>, name: &str) -> u32 {
+pub(super) fn intern(names: &mut IndexSet<Box<str>, RandomState>, name: &str) -> u32 {
     names.get_index_of(name).unwrap_or_else(|| names.insert_full(name.into()).0) as u32
 }

@@ -108,6 +108,10 @@ impl LabelSet {
         Ok(())
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = &str> {
+        self.given.keys().map(String::as_str)
+    }
+
     /// A label whose id is no account's may name one by its handle. `ids` are sorted.
     pub fn match_handles(&mut self, ids: &[&str], handles: &[&str]) -> Result<()> {
         let may_be_handle = |name: &&String| name.parse::<u64>().is_err() && ids.binary_search(&name.as_str()).is_err();

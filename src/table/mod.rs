@@ -1,9 +1,10 @@
-//! The account, post and label tables that every reader fills, and how copies of one record merge.
+//! The account, post, label and edge tables that every reader fills, and how copies of one record merge.
 //!
-//! A [`Dataset`] holds all three. Its accounts table also has the user's own columns, if `--feature` names any.
+//! A [`Dataset`] holds all four. Its accounts table also has the user's own columns, if `--feature` names any.
 
 mod account;
 mod action;
+mod edge;
 mod label;
 mod lists;
 mod news_sources;
@@ -18,6 +19,7 @@ use serde::Serialize;
 
 pub use account::{Account, AccountSet, Recency};
 pub use action::{Actions, Window};
+pub use edge::{EdgeSet, Edges};
 pub use label::{LabelSet, Labels};
 pub use lists::Lists;
 pub use news_sources::{Address, SourceList, SourceRating};
@@ -31,7 +33,7 @@ use crate::support::error::Result;
 /// Milliseconds since 1970, UTC.
 pub type Time = i64;
 
-/// Accounts, their posts and their labels, merged from any number of files.
+/// Accounts with their posts, labels and edges, merged from any number of files.
 #[derive(Debug, Clone)]
 pub struct Dataset {
     /// One row an account, sorted by id. Everything per account is in this order.
@@ -39,6 +41,8 @@ pub struct Dataset {
     /// One row a post; sorted by id, unless it was read without the texts.
     pub(crate) posts: DataFrame,
     pub(crate) labels: Labels,
+    /// Those that tables of edges gave. The posts imply more.
+    pub(crate) edges: Arc<Edges>,
     /// The user's own columns that are to be features.
     pub(crate) own_columns: Vec<String>,
     /// For a study, each account's part in its audit.
@@ -99,6 +103,11 @@ impl Dataset {
     /// The number of distinct posts.
     pub fn post_count(&self) -> usize {
         self.posts.height()
+    }
+
+    /// The number of distinct edges that tables of edges gave.
+    pub fn edge_count(&self) -> usize {
+        self.edges.rows.len()
     }
 
     /// What a user should know about the input: skipped lines, unknown accounts, impossible values.

@@ -8,6 +8,7 @@ mod collect;
 mod coordination;
 mod demo;
 mod durability;
+mod edges;
 mod evaluate;
 mod extended;
 mod features;

@@ -1,7 +1,8 @@
-//! Gathers the accounts, posts and labels of all files.
+//! Gathers the accounts, posts, labels and edges of all files.
 
 use std::collections::BTreeSet;
 use std::mem::take;
+use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
@@ -10,7 +11,8 @@ use super::x_archive::Archives;
 use crate::support::display::{count, list, some_of};
 use crate::support::error::{Error, Result};
 use crate::table::{
-    Account, AccountSet, Dataset, InputFile, LabelSet, Post, PostChunk, PostSet, Recency, Supplied, texts,
+    Account, AccountSet, Dataset, EdgeSet, Edges, InputFile, LabelSet, Post, PostChunk, PostSet, Recency, Supplied,
+    texts,
 };
 use crate::text::{Entities, polarity};
 
@@ -35,6 +37,7 @@ pub struct DatasetBuilder {
     pub keep: PostDetail,
     waiting_posts: Vec<(Post, Recency)>,
     pub labels: LabelSet,
+    pub edges: EdgeSet,
     pub archives: Archives,
     /// The ids of posts that replies call by another name.
     pub post_aliases: HashMap<String, String>,
@@ -58,6 +61,7 @@ impl DatasetBuilder {
             .settled_handles
             .extend(accounts.iter().filter(|account| account.is_known_by_handle()).map(|a| a.id.clone()));
         accounts.into_iter().for_each(|account| tables.accounts.add(account));
+        tables.edges.add_table(&before.edges);
         Ok(tables)
     }
 
@@ -99,7 +103,7 @@ impl DatasetBuilder {
         may_be_empty: bool,
     ) -> Result<Dataset> {
         self.close()?;
-        let Self { mut accounts, mut posts, mut labels, post_aliases, settled_handles, .. } = self;
+        let Self { mut accounts, mut posts, mut labels, edges, post_aliases, settled_handles, .. } = self;
         posts.rename("author_id", &accounts.join_by_handle(&settled_handles))?;
         posts.rename("reply_to_post", &post_aliases)?;
         let posts = posts.into_frame()?;
@@ -118,6 +122,8 @@ impl DatasetBuilder {
             ));
         }
         strangers.into_iter().for_each(|id| accounts.add(Account::with_id(id.to_owned())));
+        let edges = Arc::new(edges.finish());
+        labelled_ends(&edges, &labels, &accounts).into_iter().for_each(|id| accounts.add(Account::with_id(id)));
         if accounts.is_empty() && !may_be_empty {
             let read = files.iter().map(|file| {
                 format!("{} holds {} ({})", file.path.display(), count(file.records, "record"), file.holds)
@@ -137,8 +143,18 @@ impl DatasetBuilder {
         files.dedup_by(|a, b| a.path == b.path);
         warnings.sort();
         warnings.dedup();
-        Ok(Dataset { accounts, posts, labels, own_columns: Vec::new(), audit_roles: None, files, warnings })
+        Ok(Dataset { accounts, posts, labels, edges, own_columns: Vec::new(), audit_roles: None, files, warnings })
     }
+}
+
+/// An end that has a label is an account, even if no table of accounts has it by its id or its handle.
+fn labelled_ends(edges: &Edges, labels: &LabelSet, accounts: &AccountSet) -> Vec<String> {
+    if edges.rows.is_empty() {
+        return Vec::new();
+    }
+    let (ids, handles) = (accounts.ids(), accounts.handles());
+    let is_new = |id: &&str| !ids.contains(id) && !handles.contains(&id.trim_start_matches('@').to_lowercase());
+    labels.ids().filter(|id| edges.has_end(id)).filter(is_new).map(str::to_owned).collect()
 }
 
 pub fn chunk_of(mut posts: Vec<(Post, Recency)>, keep: PostDetail) -> PostChunk {

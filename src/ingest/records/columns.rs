@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
+use super::edges::EDGE_FIELDS;
 use super::header::{Header, Names, Renames, key};
 use super::own_columns::OwnColumns;
 use crate::support::error::Result;
@@ -178,7 +179,8 @@ impl Vocabulary {
         let fields = format!("id, author_id, label, {}, a feature", Vec::from_iter(fields).join(", "));
         let field_keys = field_keys(supplied);
         let own = OwnColumns::new(own)?;
-        let renames = Renames::new(map, |name| is_field(name, &field_keys) || own.has(name), &fields)?;
+        let can_be_mapped_to = |name: &str| is_field(name, &field_keys) || own.has(name) || EDGE_FIELDS.contains(&name);
+        let renames = Renames::new(map, can_be_mapped_to, &fields)?;
         Ok(Self { supplied: supplied.to_vec(), field_keys, renames, own })
     }
 
@@ -288,6 +290,13 @@ fn has_texts_of_posts(header: &Header<'_>) -> bool {
 /// Not `created_at` or `source`, which accounts have too.
 fn has_post_field(header: &Header<'_>) -> bool {
     POST[2..POST.len() - 1].iter().any(|names| header.find(names).is_some())
+}
+
+/// Whether it has a column that no table of edges would: a post's text, or a profile's counts.
+pub fn describes_accounts_or_posts(header: &Header<'_>) -> bool {
+    [POST[0], &["followers", "followers_count", "statuses_count", "friends_count"]]
+        .iter()
+        .any(|names| header.find(names).is_some())
 }
 
 fn are_posts(header: &Header<'_>) -> bool {

@@ -1,10 +1,11 @@
 //! From rows of cells to accounts, posts and labels, whichever format the rows came in.
 //!
 //! `header` and `columns` work out what each column holds, `rows` reads them, and `builder` gathers the records of all
-//! files into one data set. `sink` and `log` are what a format is handed.
+//! files into one data set. `edges` reads a table of edges. `sink` and `log` are what a format is handed.
 
 pub mod builder;
 pub mod columns;
+pub mod edges;
 pub mod header;
 pub mod log;
 pub mod notation;

@@ -8,14 +8,14 @@ use crate::features::{FeatureSet, supplied};
 use crate::ingest::{self, DateOrder, Input, ReadOptions};
 use crate::jobs::Observer;
 use crate::study::{Study, is_study};
-use crate::support::display::count;
+use crate::support::display::{count, table_sizes};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
 use crate::table::Dataset;
 
 #[derive(clap::Args, Default)]
 pub struct Reading {
-    /// A study, or files and folders of accounts, posts and labels, in any known format; - is standard input
+    /// A study, or files and folders of accounts, posts, labels and edges, in any known format; - is standard input
     #[arg(required = true, value_name = "INPUT", value_parser = input())]
     pub inputs: Vec<Input>,
     /// A file of ids and labels, used in place of any labels in the input
@@ -71,13 +71,9 @@ impl Reading {
     pub fn read(&self, options: &ReadOptions, observer: &dyn Observer) -> Result<Dataset> {
         let dataset = read_dataset(&self.inputs, options, observer)?;
         observer.warn(dataset.warnings());
-        observer.note(&format!(
-            "read {}, {} and {} from {}",
-            count(dataset.account_count(), "account"),
-            count(dataset.post_count(), "post"),
-            count(dataset.labels.labelled().count(), "label"),
-            count(dataset.files.len(), "file")
-        ));
+        let labels = dataset.labels.labelled().count();
+        let sizes = table_sizes(dataset.account_count(), dataset.post_count(), dataset.edge_count(), labels);
+        observer.note(&format!("read {sizes} from {}", count(dataset.files.len(), "file")));
         Ok(dataset)
     }
 

@@ -13,6 +13,8 @@ use crate::support::seed::Seed;
 
 /// The format that last changed `schema.sql`.
 const SCHEMA_FORMAT: u32 = 1;
+/// The database gets this format with the study's first edges. An older release would lose them at its next import.
+const WITH_EDGES: u32 = 2;
 
 pub struct Store {
     path: PathBuf,
@@ -30,9 +32,6 @@ impl Store {
             connection.busy_timeout(Duration::from_secs(60))?;
             // The default journal, not WAL: the one file is then always the whole record, and safe to copy.
             connection.pragma_update(None, "synchronous", "EXTRA")?;
-            let format = |connection: &Connection| {
-                connection.pragma_query_value(None, "user_version", |row| row.get::<_, u32>(0))
-            };
             check_format(format(&connection)?.into(), path)?;
             if let (Some(Reserve { seed, share }), 0) = (new, format(&connection)?) {
                 let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
@@ -92,10 +91,23 @@ impl Store {
         Ok(Reserve { seed: Seed(seed), share })
     }
 
+    pub fn has_edges(&mut self) -> Result<bool> {
+        self.read(|database, _| Ok(format(database)? >= WITH_EDGES))
+    }
+
     /// Which Parquet files are the study's. 0 before the first import.
     pub fn tables_version(&mut self) -> Result<u32> {
         self.read(|database, _| Ok(database.query_row("SELECT tables_version FROM study", (), |row| row.get(0))?))
     }
+}
+
+fn format(database: &Connection) -> Result<u32> {
+    Ok(database.pragma_query_value(None, "user_version", |row| row.get(0))?)
+}
+
+/// For the transaction that makes a file of edges count.
+pub fn note_edges(database: &Connection) -> Result<()> {
+    Ok(database.pragma_update(None, "user_version", WITH_EDGES)?)
 }
 
 /// The rows of a query, as tuples.

@@ -10,35 +10,37 @@ use polars_io::parquet::read::ParquetReader;
 use crate::ingest::guarded_parquet;
 use crate::output::Table;
 use crate::support::error::{Error, Result};
-use crate::table::Dataset;
+use crate::table::{Dataset, Edges};
 
 pub const FOLDER: &str = "tables";
 
-fn paths(study: &Path, version: u32) -> [PathBuf; 2] {
-    ["accounts", "posts"].map(|table| study.join(FOLDER).join(format!("{table}-{version}.parquet")))
+fn paths(study: &Path, version: u32) -> [PathBuf; 3] {
+    ["accounts", "posts", "edges"].map(|table| study.join(FOLDER).join(format!("{table}-{version}.parquet")))
 }
 
-/// The accounts and the posts.
-pub fn read(study: &Path, version: u32) -> Result<[DataFrame; 2]> {
-    let [accounts, posts] = paths(study, version).map(|path| {
-        let file = File::open(&path).map_err(Error::io("read", &path))?;
-        guarded_parquet(&path, || ParquetReader::new(file).set_rechunk(true).finish())
-    });
-    Ok([accounts?, posts?])
+/// The accounts, the posts and the edges. Only a study that was given edges has a file of them.
+pub fn read(study: &Path, version: u32, has_edges: bool) -> Result<(DataFrame, DataFrame, Edges)> {
+    let read = |path: &Path| {
+        let file = File::open(path).map_err(Error::io("read", path))?;
+        guarded_parquet(path, || ParquetReader::new(file).set_rechunk(true).finish())
+    };
+    let [accounts, posts, edges] = paths(study, version);
+    let edges = if has_edges { Edges::from_frame(&read(&edges)?)? } else { Edges::default() };
+    Ok((read(&accounts)?, read(&posts)?, edges))
 }
 
-pub fn write(study: &Path, version: u32, dataset: &Dataset) -> Result<()> {
+pub fn write(study: &Path, version: u32, dataset: &Dataset, has_edges: bool) -> Result<()> {
     let folder = study.join(FOLDER);
     fs::create_dir_all(&folder).map_err(Error::io("make the folder", &folder))?;
-    paths(study, version)
-        .iter()
-        .zip([&dataset.accounts, &dataset.posts])
-        .try_for_each(|(path, frame)| Table(frame.clone()).save(path))
+    let edges = has_edges.then(|| dataset.edges.to_frame()).transpose()?;
+    let frames = [dataset.accounts.clone(), dataset.posts.clone()].into_iter().chain(edges);
+    paths(study, version).iter().zip(frames).try_for_each(|(path, frame)| Table(frame).save(path))
 }
 
 /// Removes other versions, and what an interrupted import left. They only take up room, so a failure is no error.
 pub fn keep_only(study: &Path, version: u32) {
-    let is_ours = |name: &str| ["accounts-", "posts-", ".trustbench-"].iter().any(|start| name.starts_with(start));
+    let is_ours =
+        |name: &str| ["accounts-", "posts-", "edges-", ".trustbench-"].iter().any(|start| name.starts_with(start));
     for entry in fs::read_dir(study.join(FOLDER)).into_iter().flatten().flatten() {
         if is_ours(&entry.file_name().to_string_lossy()) && !paths(study, version).contains(&entry.path()) {
             let _ = fs::remove_file(entry.path());

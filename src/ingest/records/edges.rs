@@ -1,0 +1,78 @@
+//! A table of edges: `source,target[,kind][,weight]`, or their usual other names.
+
+use super::columns::{ACCOUNT_ID, describes_accounts_or_posts};
+use super::header::{Header, Names};
+use super::log::FileLog;
+use crate::ingest::values::{cell, number};
+use crate::support::display::quoted;
+use crate::support::error::{Position, Result};
+use crate::table::EdgeSet;
+
+/// What `--map` can name.
+pub const EDGE_FIELDS: [&str; 4] = ["source", "target", "kind", "weight"];
+
+/// The names of a source and of its target. Each may end in `_id`, `_user` or `_user_id`.
+const ENDS: [(Names, Names); 4] = [
+    (&["source", "src", "from"], &["target", "dst", "dest", "destination", "to"]),
+    (&["follower"], &["followee", "followed", "following", "friend"]),
+    (&["sender"], &["recipient", "receiver"]),
+    (&["node1", "id1", "user1"], &["node2", "id2", "user2"]),
+];
+const KIND: Names = &["kind", "relation", "relationship", "edge_type", "interaction", "type"];
+const WEIGHT: Names = &["weight", "count"];
+
+pub struct EdgeReader {
+    names: Vec<String>,
+    ends: [usize; 2],
+    kind: Option<usize>,
+    weight: Option<usize>,
+    decimal_mark: char,
+}
+
+impl EdgeReader {
+    /// `None` unless this is the header of a table of edges.
+    pub fn of(header: &Header<'_>, decimal_mark: char) -> Option<Self> {
+        let find = |names: Names| {
+            let spellings = |name| ["_id", "_user_id", "", "_user"].map(|ending| format!("{name}{ending}"));
+            header.find(&Vec::from_iter(names.iter().flat_map(spellings)))
+        };
+        let ends = ENDS.iter().find_map(|(source, target)| Some([find(source)?, find(target)?]))?;
+        let [kind, weight] = [KIND, WEIGHT].map(|names| header.find(names));
+        // Accounts may have a `source` too, and a `target` to predict. Their id then comes first. Gephi's comes later.
+        let has_key = header.find(ACCOUNT_ID).is_some_and(|id| id < ends[0]) && !header.is_mapped(ends[0]);
+        let is_other = has_key || describes_accounts_or_posts(header);
+        (!is_other).then(|| Self { names: header.names.to_vec(), ends, kind, weight, decimal_mark })
+    }
+
+    /// Each column that is read, with what it is read as.
+    pub fn fields(&self) -> Vec<(&'static str, usize)> {
+        let columns = [Some(self.ends[0]), Some(self.ends[1]), self.kind, self.weight];
+        EDGE_FIELDS.into_iter().zip(columns).filter_map(|(field, column)| Some((field, column?))).collect()
+    }
+
+    pub fn read(&self, cells: &[&str], position: Position, log: &mut FileLog, edges: &mut EdgeSet) -> Result<()> {
+        let in_cell = |column: usize, problem: String| log.cell(position, &self.names[column]).error(problem);
+        let end = |column: usize| cell::id_text(cells[column]).map_err(|problem| in_cell(column, problem));
+        let (source, target) = match (end(self.ends[0])?, end(self.ends[1])?) {
+            (Some(source), Some(target)) => (source, target),
+            (source, _) => {
+                let empty = &self.names[self.ends[usize::from(source.is_some())]];
+                return log.skip(position, &format!("column {} is empty", quoted(empty)));
+            }
+        };
+        let weight = |column: usize| match number::number(cells[column], self.decimal_mark) {
+            Ok(Some(..0.0)) => Err(in_cell(
+                column,
+                format!("the weight {} is below 0; give such edges a `kind` of their own", quoted(cells[column])),
+            )),
+            weight => weight.map_err(|problem| in_cell(column, problem)),
+        };
+        let weight = self.weight.map(weight).transpose()?.flatten().unwrap_or(1.0);
+        let kind = self.kind.map(|column| cell::name(cells[column])).filter(|kind| !cell::is_missing(kind));
+        log.records += 1;
+        if weight > 0.0 {
+            edges.add(source, target, &kind.unwrap_or_default().to_lowercase(), weight);
+        }
+        Ok(())
+    }
+}
