@@ -59,7 +59,7 @@ pub use learn::{Criterion, Engine, Estimator, FittedEstimator, ModelKind, ModelS
 pub use library::active_learner::{ActiveLearner, LoopSettings};
 pub use library::functions::{extended_features, features, indices, read, read_inputs};
 pub use library::study::{AnswerSettings, Answered, Batch, Imported, QuerySettings, Study};
-pub use model::{Model, PredictSettings, Prediction, TrainSettings};
+pub use model::{EvidenceShare, Model, PredictSettings, Prediction, TellingTerms, TrainSettings};
 pub use output::Table;
 pub use study::{Agreement, ClassShare, CurvePoint, OpenBatch, Pace, Status};
 pub use support::error::{Error, Place, Result};

@@ -235,3 +235,14 @@ def test_killing_an_executor_mid_job_changes_no_result(spark, skewed):
     job.join()
     assert not executors(spark)["0"]["isActive"]
     assert_frame_equal(local(found[0]), trustbench.features(skewed), check_exact=True)
+
+
+def test_the_set_all_is_refused_by_name(spark, data):
+    model = trustbench.train(*data, set="all", model="auto")
+    for call in [
+        lambda: trustbench.spark.features(spark, *data, set="all"),
+        lambda: trustbench.spark.features(spark, *data, model=model),
+        lambda: trustbench.spark.predict(model, spark.createDataFrame([("1", "ada")], ["id", "handle"])),
+    ]:
+        with pytest.raises(trustbench.SettingError, match="--set all: Spark cannot"):
+            call()

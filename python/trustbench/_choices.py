@@ -2,8 +2,8 @@
 
 from typing import Literal, TypeAlias, TypedDict
 
-FeatureSet: TypeAlias = Literal["paper", "extended"]
-ModelKind: TypeAlias = Literal["forest", "svm", "linear"]
+FeatureSet: TypeAlias = Literal["paper", "extended", "all"]
+ModelKind: TypeAlias = Literal["forest", "svm", "linear", "auto"]
 Strategy: TypeAlias = Literal["uncertainty", "margin", "entropy", "diverse", "random"]
 Engine: TypeAlias = Literal["tuned", "library"]
 Criterion: TypeAlias = Literal["gini", "entropy"]

@@ -56,7 +56,7 @@ def evaluate(*inputs: Input, **options: Unpack[_options.Evaluate]) -> Evaluation
 def train(*inputs: Input, **options: Unpack[_options.Train]) -> Model:
     """Fits a model on all labels but a study's audit sample.
 
-    >>> train("users.csv", "labels.csv", set="extended").save("forest.model")
+    >>> train("users.csv", "posts.csv", "labels.csv", set="all", model="auto").save("best.model")
     """
     model = run("train", options, _options.Train, inputs=inputs).model
     assert model is not None

@@ -36,7 +36,7 @@ class Model:
 
     @property
     def set(self) -> str:
-        """`paper` or `extended`."""
+        """`paper`, `extended` or `all`."""
         return self._native.set()
 
     @property

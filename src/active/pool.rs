@@ -4,8 +4,8 @@ use ndarray::{Array2, ArrayView2, s};
 
 use super::strategies::Candidates;
 use super::{Strategy, spread};
-use crate::learn::{Examples, Fitted, LearnerSpec, WarmStart, verdict};
-use crate::support::arrays::rows_of;
+use crate::features::Vectors;
+use crate::learn::{LearnerSpec, Stack, WarmStart, verdict};
 use crate::support::error::Result;
 use crate::support::seed::Seed;
 
@@ -20,7 +20,7 @@ pub fn can_guide(labelled: &[(usize, usize)]) -> bool {
 /// Scaled accounts, and the labels given so far.
 #[derive(Clone)]
 pub struct Pool<'a> {
-    values: ArrayView2<'a, f64>,
+    accounts: &'a Vectors,
     labels: Vec<Option<usize>>,
     is_withheld: Vec<bool>,
     classes: usize,
@@ -28,9 +28,9 @@ pub struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    pub fn new(values: ArrayView2<'a, f64>, classes: usize) -> Self {
-        let (labels, is_withheld) = (vec![None; values.nrows()], vec![false; values.nrows()]);
-        Self { values, labels, is_withheld, classes, start: WarmStart::default() }
+    pub fn new(accounts: &'a Vectors, classes: usize) -> Self {
+        let (labels, is_withheld) = (vec![None; accounts.len()], vec![false; accounts.len()]);
+        Self { accounts, labels, is_withheld, classes, start: WarmStart::default() }
     }
 
     pub fn label(&mut self, account: usize, class: usize) {
@@ -49,20 +49,18 @@ impl<'a> Pool<'a> {
     /// With no model to ask: the accounts in an order that covers the feature space.
     pub fn spread(&self, seed: Seed) -> Vec<usize> {
         let labelled: Vec<usize> = (0..self.labels.len()).filter(|&row| self.labels[row].is_some()).collect();
-        spread::order(self.values, &labelled, self.open(), seed)
+        spread::order(self.accounts.plain.view(), &labelled, self.open(), seed)
     }
 
     /// Fits on the labelled accounts, going on from this pool's last fit. The order of labelling does not matter.
-    pub fn fit(&mut self, learner: &LearnerSpec<'_>, seed: Seed) -> Result<Fitted> {
+    pub fn fit(&mut self, learner: &LearnerSpec<'_>, seed: Seed) -> Result<Stack> {
         let labelled = self.labels.iter().enumerate().filter_map(|(row, class)| Some((row, (*class)?)));
         let (rows, labels): (Vec<usize>, Vec<usize>) = labelled.unzip();
-        let values = rows_of(self.values, &rows);
-        let examples = Examples { values: values.view(), labels: &labels, classes: self.classes };
-        learner.refit(examples, &rows, &mut self.start, seed)
+        learner.refit_stack(&self.accounts.select(&rows), &labels, self.classes, &rows, &mut self.start, seed)
     }
 
     /// Scores the `monitored` accounts, and the open ones if one of the strategies needs them. None is scored twice.
-    pub fn score(&self, model: &Fitted, strategies: &[Strategy], monitored: &[usize]) -> Scores<'a> {
+    pub fn score(&self, model: &Stack, strategies: &[Strategy], monitored: &[usize]) -> Scores<'a> {
         let open = self.open();
         let is_needed = strategies.iter().any(|strategy| strategy.selector(self.classes).needs_probabilities());
         let mut rows = if is_needed { open.clone() } else { vec![] };
@@ -74,9 +72,9 @@ impl<'a> Pool<'a> {
             })
         };
         let places: Vec<usize> = monitored.iter().map(&mut place).collect();
-        let probabilities = model.probabilities(rows_of(self.values, &rows).view());
+        let probabilities = model.probabilities(&self.accounts.select(&rows));
         let verdicts = places.into_iter().map(|place| verdict(probabilities.row(place))).collect();
-        Scores { values: self.values, open, probabilities, verdicts }
+        Scores { values: self.accounts.plain.view(), open, probabilities, verdicts }
     }
 }
 

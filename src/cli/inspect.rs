@@ -20,9 +20,13 @@ pub fn lines(inspection: &Inspection) -> Vec<String> {
         ),
         if classes.is_empty() { classes } else { format!(" ({classes})") }
     ));
-    let kinds = inspection.edges.iter().filter(|(kind, _)| !kind.is_empty());
-    let kinds = list(kinds.map(|(kind, size)| format!("{} {}", thousands(*size), shortened(kind, 30))).take(10));
-    lines.extend((!kinds.is_empty()).then(|| format!("edges by kind: {kinds}")));
+    for (title, sizes) in
+        [("edges by kind", &inspection.edges), ("edges that the posts imply", &inspection.edges_of_posts)]
+    {
+        let kinds = sizes.iter().filter(|(kind, _)| !kind.is_empty());
+        let kinds = list(kinds.map(|(kind, size)| format!("{} {}", thousands(*size), shortened(kind, 30))).take(10));
+        lines.extend((!kinds.is_empty()).then(|| format!("{title}: {kinds}")));
+    }
     if inspection.accounts > 0 {
         lines.extend(support_lines(&inspection.paper_features, "the paper's features"));
         lines.extend(support_lines(&inspection.extended_features, "more with --set extended"));

@@ -14,3 +14,15 @@ pub use features::features;
 pub use merge::{accounts, latest};
 pub use predict::{predict, sort_keys};
 pub use read::{Read, read};
+
+use crate::features::FeatureSet;
+use crate::support::error::{Error, Result};
+
+/// Fails on a set that a cluster cannot compute.
+pub fn check_set(set: FeatureSet) -> Result<()> {
+    if set.needs_documents() {
+        let problem = "Spark cannot compute words, contacts and the graph; use one machine, or the extended set";
+        return Err(Error::setting("set", set, problem));
+    }
+    Ok(())
+}

@@ -14,6 +14,7 @@ use crate::table::{numbers, texts};
 
 pub fn predict(model: &Model, table: &DataFrame, settings: &PredictSettings) -> Result<Prediction> {
     settings.check()?;
+    super::check_set(model.set())?;
     let needed = ["id"].into_iter().chain(model.features());
     let missing = Vec::from_iter(needed.filter(|name| !table.schema().contains(name)));
     if !missing.is_empty() {

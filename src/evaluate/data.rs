@@ -1,7 +1,7 @@
 //! What an evaluation works on: the features and indices of its accounts, from one data set or two.
 
 use super::settings::EvaluateSettings;
-use crate::features::{Context, Conventions, FeatureSet, FeatureTable, Terms};
+use crate::features::{Context, Conventions, FeatureSet, FeatureTable, TermBlock, Terms};
 use crate::indices::{Extras, Indices, Rules};
 use crate::support::error::Result;
 use crate::support::progress::Progress;
@@ -40,10 +40,16 @@ impl EvaluationData {
         let (test_features, test_indices) = compute(test, &features.conventions)?;
         let of_test = test_features.warnings().into_iter().chain(test_indices.warnings);
         warnings.extend(of_test.map(|warning| format!("in the test input, {warning}")));
-        features.frame.vstack_mut(&test_features.frame)?;
+        let had_terms = Vec::from_iter(TermBlock::ALL.into_iter().filter(|&block| features.documents.has(block)));
+        features.append(&test_features)?;
         indices.table.0.vstack_mut(&test_indices.table.0)?;
         indices.unavailable.extend(test_indices.unavailable);
-        let untestable = untestable(features.set, &features.lacking, &test_features.lacking);
+        let mut untestable = untestable(features.set, &features.lacking, &test_features.lacking);
+        let is_lost = |&block: &TermBlock| had_terms.contains(&block) && !test_features.documents.has(block);
+        untestable.extend(TermBlock::ALL.into_iter().filter(is_lost).map(|block| block.name().to_owned()));
+        if untestable.iter().any(|name| name == "in_degree") {
+            untestable.push("graph".to_owned());
+        }
         Ok(Self { features, indices, untestable, warnings })
     }
 }

@@ -16,10 +16,12 @@ use super::split::{Split, share_a_test_set};
 use super::stop::{self, Stopped};
 use crate::active::{Strategy, Verdicts};
 use crate::features::{FeatureSet, FeatureTable};
-use crate::learn::{Calibration, Fitted, ModelKind, verdict};
-use crate::support::error::Result;
-use crate::support::progress::Progress;
+use crate::learn::{Calibration, ModelKind, ModelSettings, Stack, verdict};
+use crate::model::{EvidenceShare, TellingTerms, evidence_shares, telling_terms};
+use crate::support::error::{Error, Result};
+use crate::support::progress::{Progress, Silent};
 
+#[derive(Clone, Copy)]
 pub struct Experiment<'a> {
     pub settings: &'a EvaluateSettings,
     pub set: FeatureSet,
@@ -42,13 +44,15 @@ pub struct Repeat {
     calibrated: Option<Array2<f64>>,
     /// By feature.
     importance: BTreeMap<String, f64>,
+    evidence: Vec<EvidenceShare>,
+    telling_terms: Vec<TellingTerms>,
 }
 
 #[derive(Clone)]
 struct Seen {
     score: Score,
     verdicts: Vec<usize>,
-    if_last: Option<Arc<Fitted>>,
+    if_last: Option<Arc<Stack>>,
 }
 
 impl Experiment<'_> {
@@ -73,6 +77,25 @@ impl Experiment<'_> {
             Ok(self.as_asked(&Vec::from_iter(distinct.iter().map(run))))
         };
         Ok(settings.models.par_iter().map(runs_of).collect::<Result<Vec<Vec<Run>>>>()?.concat())
+    }
+
+    /// The features and models of Khan and Michalas, with their default settings and the leading strategy. Empty if none
+    /// of those features varies.
+    pub fn as_in_the_paper(&self) -> Result<Vec<Run>> {
+        let without = [&self.settings.parameters.without[..], &["own".to_owned()]].concat();
+        let settings = &EvaluateSettings {
+            models: vec![ModelKind::Forest, ModelKind::Svm],
+            strategies: vec![self.settings.leading_strategy(self.classes.len())],
+            parameters: ModelSettings { without, ..ModelSettings::default() },
+            calibrate: false,
+            importance: false,
+            ..self.settings.clone()
+        };
+        let experiment = Experiment { settings, set: FeatureSet::Paper, progress: &Silent, ..*self };
+        match experiment.trials() {
+            Err(Error::Unsuitable(_)) => Ok(Vec::new()),
+            trials => experiment.run(&trials?),
+        }
     }
 
     /// From one model's distinct runs, one for each strategy that was asked for.
@@ -100,12 +123,14 @@ impl Experiment<'_> {
         );
         let scores = Vec::from_iter(repeats.iter().map(|repeat| &repeat.scores[..]));
         let (confusion, per_class) = super::outcome::errors_by_class(&scores, classes);
-        let of_feature = |feature: &str| {
-            let is_used = repeats.iter().any(|repeat| repeat.importance.contains_key(feature));
-            let lost = repeats.iter().map(|repeat| repeat.importance.get(feature).copied().unwrap_or(0.0));
-            is_used.then(|| Importance::over(feature.to_owned(), &Vec::from_iter(lost)))
+        let of_feature = |feature: String| {
+            let lost =
+                Vec::from_iter(repeats.iter().map(|repeat| repeat.importance.get(&feature).copied().unwrap_or(0.0)));
+            Importance::over(feature, &lost)
         };
-        let mut importance = Vec::from_iter(self.features.names().filter_map(of_feature));
+        let used =
+            self.features.in_order(repeats.iter().flat_map(|repeat| repeat.importance.keys().cloned()).collect());
+        let mut importance = Vec::from_iter(used.into_iter().map(of_feature));
         importance.sort_by(|a, b| b.accuracy_lost.total_cmp(&a.accuracy_lost));
         Run {
             model,
@@ -123,6 +148,8 @@ impl Experiment<'_> {
             reliability: Reliability::over(&tested),
             calibrated: reliability(|repeat| repeat.calibrated.as_ref()),
             importance,
+            evidence: repeats[0].evidence.clone(),
+            telling_terms: repeats[0].telling_terms.clone(),
         }
     }
 
@@ -131,9 +158,9 @@ impl Experiment<'_> {
         let (settings, truth, most) = (self.settings, &split.test.labels, self.budgets[self.budgets.len() - 1]);
         let preprocessor = &trial.pipeline.preprocessor;
         let test = trial.pipeline.input(preprocessor.values(self.features, &[])?.view(), &split.test.accounts);
-        let observe = |model: &Fitted, labels: usize| {
+        let observe = |model: &Stack, labels: usize| {
             self.progress.advance(labels as u64);
-            let probabilities = model.probabilities(test.view());
+            let probabilities = model.probabilities(&test);
             Seen {
                 score: Score::of_probabilities(truth, probabilities.view()),
                 verdicts: probabilities.rows().into_iter().map(verdict).collect(),
@@ -142,13 +169,11 @@ impl Experiment<'_> {
         };
         let finish = |(mut rounds, &strategy): (Vec<Round<Seen>>, &Strategy)| {
             let model = rounds.last_mut().and_then(|round| round.seen.if_last.take()).expect("the last round's model");
-            let probabilities = model.probabilities(test.view());
+            let probabilities = model.probabilities(&test);
             let calibrated =
                 settings.calibrate.then(|| self.calibrated(trial, kind, strategy, &rounds, &probabilities, truth));
-            let importance =
-                (settings.importance && strategy == settings.leading_strategy(self.classes.len())).then(|| {
-                    last_model::importance(&model, preprocessor, test.view(), truth, trial.seed.child("importance", 0))
-                });
+            let importance = (settings.importance && strategy == settings.leading_strategy(self.classes.len()))
+                .then(|| last_model::importance(&model, preprocessor, &test, truth, trial.seed.child("importance", 0)));
             let apart =
                 |Round { stop_set, seen, .. }: Round<Seen>| (seen.score, Verdicts { stop_set, audit: seen.verdicts });
             let (scores, rounds) = rounds.into_iter().map(apart).unzip();
@@ -159,6 +184,8 @@ impl Experiment<'_> {
                 probabilities,
                 calibrated: calibrated.transpose()?,
                 importance: importance.unwrap_or_default(),
+                evidence: evidence_shares(preprocessor, &model),
+                telling_terms: telling_terms(preprocessor, &model, self.classes),
             })
         };
         trial.replay(kind, strategies, settings, observe)?.into_iter().zip(strategies).map(finish).collect()

@@ -8,8 +8,9 @@ use rand::seq::SliceRandom;
 
 use super::metrics::mean;
 use crate::active::AUDIT_SHARE;
-use crate::features::Preprocessor;
-use crate::learn::{Calibration, Fitted, verdict};
+use crate::features::{Preprocessor, Vectors};
+use crate::learn::{Calibration, Stack, verdict};
+use crate::model::evidence_columns;
 use crate::support::arrays::rows_of;
 use crate::support::seed::Seed;
 
@@ -22,18 +23,18 @@ fn shuffled(accounts: usize, seed: Seed) -> Vec<usize> {
     order
 }
 
-/// For each feature, the accuracy that is lost when its values are shuffled among the test accounts (Breiman 2001).
+/// For each feature and block of terms, the accuracy that is lost when its values are shuffled among the test accounts (Breiman 2001).
 pub fn importance(
-    model: &Fitted,
+    model: &Stack,
     preprocessor: &Preprocessor,
-    test: ArrayView2<'_, f64>,
+    test: &Vectors,
     truth: &[usize],
     seed: Seed,
 ) -> BTreeMap<String, f64> {
     let mut rows = shuffled(truth.len(), seed);
     rows.truncate(MOST_FOR_IMPORTANCE);
     let accuracy = |values: &Array2<f64>| {
-        let probabilities = model.probabilities(values.view());
+        let probabilities = model.classifier.probabilities(values.view());
         mean(
             probabilities
                 .rows()
@@ -42,7 +43,7 @@ pub fn importance(
                 .map(|(row, &account)| f64::from(verdict(row) == truth[account])),
         )
     };
-    let values = rows_of(test, &rows);
+    let values = model.columns(&test.select(&rows)).into_owned();
     let whole = accuracy(&values);
     let lost = |(feature, columns): (usize, Range<usize>)| {
         let (mut broken, order) = (values.clone(), shuffled(rows.len(), seed.child("feature", feature)));
@@ -50,8 +51,8 @@ pub fn importance(
         broken.slice_mut(columns).assign(&values.slice(columns).select(Axis(0), &order));
         whole - accuracy(&broken)
     };
-    let names = preprocessor.used_names().into_iter().map(str::to_owned);
-    names.zip(preprocessor.input_columns().into_iter().enumerate().map(lost)).collect()
+    let names = preprocessor.evidence_names().into_iter().map(str::to_owned);
+    names.zip(evidence_columns(preprocessor, model).into_iter().enumerate().map(lost)).collect()
 }
 
 /// As a study with this many training `labels` would calibrate. Each half of the test accounts lends an audit sample

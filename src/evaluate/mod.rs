@@ -25,7 +25,7 @@ pub use outcome::{Baseline, ClassResult, Evaluation, Importance, Metrics, Point,
 pub use reliability::{Abstention, Bin, Reliability};
 pub use settings::EvaluateSettings;
 
-use crate::features::{FeatureSet, check_without, hint_of_more, leakage_warnings};
+use crate::features::{FeatureSet, Preprocessor, check_without, hint_of_more};
 use crate::indices::Rules;
 use crate::learn::class_sizes;
 use crate::support::display::{count, thousands};
@@ -91,22 +91,24 @@ pub fn evaluate_with(
         "evaluating",
         (settings.sets.len() * settings.models.len() * splits.len() * steps) as u64,
     );
+    let widest = Experiment {
+        settings: &as_tested,
+        set: features.set,
+        features: &features,
+        splits: &splits,
+        classes,
+        budgets: &budgets,
+        is_pool_random: dataset.audit_roles.is_none(),
+        progress,
+    };
     for &set in &settings.sets {
-        let is_pool_random = dataset.audit_roles.is_none();
-        let experiment = Experiment {
-            settings: &as_tested,
-            set,
-            features: &features,
-            splits: &splits,
-            classes,
-            budgets: &budgets,
-            is_pool_random,
-            progress,
-        };
+        let experiment = Experiment { set, ..widest };
         let trials = experiment.trials()?;
         let preprocessor = &trials[0].pipeline.preprocessor;
-        let values = preprocessor.values(&features, &as_tested.parameters.without)?;
-        let (names, values) = preprocessor.one_hot(values.view());
+        let without = &as_tested.parameters.without;
+        let (_, plain) =
+            Preprocessor::fit(&features, set, &first.seen(features.frame.height()), settings.parameters.clip, without)?;
+        let (_, values) = preprocessor.one_hot(plain.view());
         let (found, tree) = rayon::join(
             || experiment.run(&trials),
             || {
@@ -120,11 +122,11 @@ pub fn evaluate_with(
             },
         );
         runs.extend(found?);
-        varying.extend(trials.iter().flat_map(|trial| trial.pipeline.preprocessor.used_names()).map(str::to_owned));
+        varying.extend(trials.iter().flat_map(|trial| trial.pipeline.preprocessor.evidence_names()).map(str::to_owned));
         baselines.push(tree?);
         if set == features.set {
             let labelled = Vec::from_iter(first.pool.accounts.iter().copied().zip(first.pool.labels.iter().copied()));
-            leakage = leakage_warnings(values.view(), &names, &labelled, classes);
+            leakage = trials[0].pipeline.leakage_warnings(plain.view(), &labelled, classes);
         }
     }
 
@@ -144,9 +146,10 @@ pub fn evaluate_with(
         shared_with_test: shared,
         classes: classes.clone(),
         class_sizes: class_sizes(&[&first.pool.labels[..], &first.test.labels].concat(), classes.len()),
-        features: features.names().filter(|name| varying.contains(*name)).map(str::to_owned).collect(),
+        features: features.in_order(varying),
         settings: settings.clone(),
         runs,
+        paper_runs: if features.set == FeatureSet::All { widest.as_in_the_paper()? } else { Vec::new() },
         baselines,
         trusted: trusted.map(|class| classes[class].clone()),
         warnings,

@@ -9,6 +9,7 @@ use super::settings::EvaluateSettings;
 use crate::active::Strategy;
 use crate::features::FeatureSet;
 use crate::learn::ModelKind;
+use crate::model::{EvidenceShare, TellingTerms};
 
 /// The result of replaying active learning on a labelled data set.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -38,6 +39,9 @@ pub struct Evaluation {
     pub settings: EvaluateSettings,
     /// One run for each set of features, model and strategy.
     pub runs: Vec<Run>,
+    /// With the set `all`: the forest and the SVM of Khan and Michalas on their features, on the same splits.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub paper_runs: Vec<Run>,
     /// What the models have to beat, on the same test accounts.
     pub baselines: Vec<Baseline>,
     /// What a reader needs to know about these figures.
@@ -75,6 +79,12 @@ pub struct Run {
     pub calibrated: Option<Reliability>,
     /// What the last model relies on, the most first. Empty unless it was measured for this run.
     pub importance: Vec<Importance>,
+    /// How much each kind of evidence counts in the first repeat's last model, if that has blocks of terms.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub evidence: Vec<EvidenceShare>,
+    /// That model's words and contacts that speak most for each class.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub telling_terms: Vec<TellingTerms>,
 }
 
 /// A feature's permutation importance.
@@ -87,6 +97,13 @@ pub struct Importance {
     pub accuracy_lost: f64,
     /// The least and the greatest fall in any repeat.
     pub range: [f64; 2],
+}
+
+impl Baseline {
+    /// Whether it is a rule from a paper, and so neither the majority class nor a small tree.
+    pub(crate) fn is_an_index(&self) -> bool {
+        self.name != "majority" && !self.name.starts_with(super::small_tree::NAME)
+    }
 }
 
 impl Importance {

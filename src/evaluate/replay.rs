@@ -7,21 +7,20 @@ use rayon::prelude::*;
 use super::settings::EvaluateSettings;
 use super::split::Split;
 use crate::active::{Pool, STOP_SET, Scores, Strategy};
-use crate::features::{FeatureSet, FeatureTable};
-use crate::learn::{Examples, Fitted, ModelKind};
+use crate::features::{FeatureSet, FeatureTable, Vectors};
+use crate::learn::{ModelKind, Stack};
 use crate::model::Pipeline;
-use crate::support::arrays::rows_of;
 use crate::support::error::Result;
 use crate::support::progress::Silent;
 use crate::support::seed::Seed;
 
-/// What all models and strategies of one repeat share. It holds nothing of the test accounts, so none can leak.
+/// What all models and strategies of one repeat share. Nothing in it is learnt from the test accounts.
 #[derive(Debug, PartialEq)]
 pub struct Trial {
     pub pipeline: Pipeline,
     /// The part of the pool on which successive models are compared.
     stop_set: Vec<usize>,
-    pool: Array2<f64>,
+    pool: Vectors,
     answers: Vec<usize>,
     start: Vec<usize>,
     pub seed: Seed,
@@ -48,13 +47,11 @@ impl Trial {
         settings: &EvaluateSettings,
         seed: Seed,
     ) -> Result<Self> {
-        let is_seen =
-            |row: &usize| [&split.test.accounts, &split.withheld].iter().all(|rows| rows.binary_search(row).is_err());
-        let seen = Vec::from_iter((0..features.frame.height()).filter(is_seen));
+        let seen = split.seen(features.frame.height());
         let (pipeline, values) = Pipeline::prepare(features, set, &settings.parameters, &seen, classes)?;
         pipeline.preprocessor.check_learnable()?;
         let pool = pipeline.input(values.view(), &split.pool.accounts);
-        let stop_set = index::sample(&mut seed.child("stop set", 0).rng(), pool.nrows(), STOP_SET.min(pool.nrows()));
+        let stop_set = index::sample(&mut seed.child("stop set", 0).rng(), pool.len(), STOP_SET.min(pool.len()));
         Ok(Self {
             stop_set: stop_set.into_vec(),
             pool,
@@ -68,14 +65,9 @@ impl Trial {
 
     /// For these places in the pool: cross-validated probabilities, and the answers.
     pub fn held_out(&self, kind: ModelKind, asked: &[usize], seed: Seed) -> Result<(Array2<f64>, Vec<usize>)> {
-        let (values, labels) =
-            (rows_of(self.pool.view(), asked), Vec::from_iter(asked.iter().map(|&at| self.answers[at])));
-        Ok((
-            self.pipeline
-                .learner(kind, &Silent)
-                .held_out(Examples { values: values.view(), labels: &labels, classes: self.pipeline.classes }, seed)?,
-            labels,
-        ))
+        let labels = Vec::from_iter(asked.iter().map(|&at| self.answers[at]));
+        let learner = self.pipeline.learner(kind, &Silent);
+        Ok((learner.held_out(&self.pool.select(asked), &labels, self.pipeline.classes, seed)?, labels))
     }
 
     /// Runs the loop for each strategy, until its rounds are done or the pool runs out.
@@ -87,7 +79,7 @@ impl Trial {
         kind: ModelKind,
         strategies: &[Strategy],
         settings: &EvaluateSettings,
-        observe: impl Fn(&Fitted, usize) -> T + Sync,
+        observe: impl Fn(&Stack, usize) -> T + Sync,
     ) -> Result<Vec<Vec<Round<T>>>> {
         let budgets = settings.budgets(self.answers.len());
         let last = budgets.len() - 1;
@@ -101,7 +93,7 @@ impl Trial {
             Result::<(Round<T>, Scores<'a>)>::Ok((Round { asked, stop_set: scores.verdicts.clone(), seen }, scores))
         };
 
-        let mut at_start = Pool::new(self.pool.view(), self.pipeline.classes);
+        let mut at_start = Pool::new(&self.pool, self.pipeline.classes);
         let (first, first_scores) = learn(&mut at_start, self.start.clone(), 0, strategies)?;
         let whole = (last > 0 && budgets[last] == self.answers.len())
             .then(|| learn(&mut at_start.clone(), (0..self.answers.len()).collect(), last, &[]))

@@ -23,6 +23,13 @@ pub struct Split {
 }
 
 impl Split {
+    /// Of so many rows, those that may be learnt from, with or without a label.
+    pub fn seen(&self, rows: usize) -> Vec<usize> {
+        let is_seen =
+            |row: &usize| [&self.test.accounts, &self.withheld].iter().all(|rows| rows.binary_search(row).is_err());
+        (0..rows).filter(is_seen).collect()
+    }
+
     /// Every class is on both sides, and has the same size there whatever the seed.
     pub fn draw(labels: &Labels, test_share: f64, seed: Seed) -> Result<Self> {
         let lone = labels.lone_classes();

@@ -9,7 +9,7 @@ use polars::prelude::{Column, DataFrame, DataType};
 use super::replay::Trial;
 use super::*;
 use crate::features::FeatureTable;
-use crate::learn::{Fitted, ModelKind, ModelSettings};
+use crate::learn::{ModelKind, ModelSettings, Stack};
 use crate::support::testing::blobs;
 use crate::table::Labels;
 
@@ -42,7 +42,7 @@ fn table(values: &Array2<f64>) -> FeatureTable {
 }
 
 /// The accounts asked for in each round, and the model fitted after it.
-type History = Vec<(Vec<usize>, Fitted)>;
+type History = Vec<(Vec<usize>, Stack)>;
 
 /// The trial, and the history of each model and strategy.
 fn everything_learnt(values: &Array2<f64>, split: &Split, settings: &EvaluateSettings) -> (Trial, Vec<History>) {

@@ -4,6 +4,7 @@
 use ndarray::ArrayView2;
 use rayon::prelude::*;
 
+use super::{TermVectors, Vocabulary};
 use crate::support::display::{list, percent, quoted};
 
 /// The balanced accuracy from which one threshold, or a feature's absence, counts as giving a class away.
@@ -55,6 +56,42 @@ pub fn leakage_warnings(
         })
     };
     (0..if classes.len() == 2 { 1 } else { classes.len() }).filter_map(of_class).collect()
+}
+
+/// The same for the whole terms of a block: by whether an account uses one at all.
+pub fn term_leakage_warnings(
+    vocabulary: &Vocabulary,
+    vectors: &TermVectors,
+    labelled: &[(usize, usize)],
+    classes: &[String],
+) -> Vec<String> {
+    let (mut users, mut sizes) = (vec![vec![0; vocabulary.whole.len()]; classes.len()], vec![0; classes.len()]);
+    for &(row, class) in labelled {
+        sizes[class] += 1;
+        for (column, _) in vectors.accounts[row].entries() {
+            users[class].get_mut(column).into_iter().for_each(|users| *users += 1);
+        }
+    }
+    let of_class = |class: usize| {
+        let (inside, outside) = (sizes[class], labelled.len() - sizes[class]);
+        let accuracy = |column: usize| {
+            let others = users.iter().map(|of_class| of_class[column]).sum::<usize>() - users[class][column];
+            0.5 + (users[class][column] as f64 / inside as f64 - others as f64 / outside as f64) / 2.0
+        };
+        let all = (0..vocabulary.whole.len()).map(|column| (accuracy(column), column));
+        let (accuracy, column) = all.rev().max_by(|a, b| a.0.total_cmp(&b.0))?;
+        (inside.min(outside) >= FEWEST && accuracy >= BY_VALUE).then(|| {
+            format!(
+                "one term alone gives away {}: {}, with a balanced accuracy of {} %. The class may have been collected \
+                 by searching for it; --without {} leaves out all such terms",
+                quoted(&classes[class]),
+                quoted(&vocabulary.whole[column]),
+                percent(accuracy),
+                vocabulary.block.name()
+            )
+        })
+    };
+    (0..classes.len()).filter_map(of_class).collect()
 }
 
 /// The best balanced accuracy of one threshold, either way round, with nulls lowest.

@@ -2,6 +2,7 @@
 //!
 //! A feature `set` is a list of `blocks/`. The blocks compute a `table` of any data set. The `preprocessor` is then
 //! fitted on that table without the test accounts: first the blocks that learn something, and then the `scaler`.
+//! The blocks in `terms/` give sparse vectors in place of columns.
 
 mod blocks;
 mod feature;
@@ -12,14 +13,16 @@ mod reference;
 mod scaler;
 mod set;
 mod table;
+mod terms;
 
 pub use blocks::own::{OwnKind, check_own_columns};
 pub use blocks::profile::hint_of_more;
 pub use blocks::{Context, Conventions, FittedBlock};
 pub use feature::{Feature, Terms};
-pub use leakage::leakage_warnings;
+pub use leakage::{leakage_warnings, term_leakage_warnings};
 pub use preprocessor::Preprocessor;
 pub use reference::Reference;
 pub use scaler::{Clip, Scaler};
 pub use set::{FeatureSet, check_without, feature_named, supplied};
 pub use table::FeatureTable;
+pub use terms::{Documents, TermBlock, TermEvidence, TermIndex, TermVector, TermVectors, Vectors, Vocabulary};

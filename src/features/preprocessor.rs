@@ -1,13 +1,19 @@
 //! All that is fitted between a table of features and a classifier: the blocks that learn, and the scaler.
 //!
 //! Two arrays come of it. *Values* have one column a feature, unscaled, with NaN for null. A *model's input* has only the
-//! features that vary, scaled, and one column of 0 and 1 for each category of a text.
+//! features that vary, scaled, and one column of 0 and 1 for each category of a text. The blocks of terms are
+//! in neither: each has a vocabulary, and gives sparse vectors.
 
 use std::ops::Range;
 
-use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2};
+use ndarray::{Array2, ArrayView2, CowArray, Ix2};
 
-use super::{Clip, Feature, FeatureSet, FeatureTable, FittedBlock, OwnKind, Scaler};
+use super::blocks::{Block, FitContext, graph};
+use super::set::is_left_out;
+use super::table::array_of;
+use super::{
+    Clip, Feature, FeatureSet, FeatureTable, FittedBlock, OwnKind, Scaler, TermBlock, TermVectors, Vocabulary,
+};
 use crate::support::arrays::rows_of;
 use crate::support::error::{Error, Result};
 
@@ -17,13 +23,15 @@ pub struct Preprocessor {
     pub features: Vec<Feature>,
     pub blocks: Vec<FittedBlock>,
     pub scaler: Scaler,
+    pub vocabularies: Vec<Vocabulary>,
 }
 
 /// A feature's place, and for a text one of its categories.
 type Source = (usize, Option<usize>);
 
 impl Preprocessor {
-    /// Learns from these `rows` alone, and gives the values of all. The features in `without` are all null.
+    /// Learns all but the vocabularies from these `rows` alone, and gives the values of all. The features that `without`
+    /// names, by themselves or by their block, are all null.
     pub fn fit(
         table: &FeatureTable,
         set: FeatureSet,
@@ -31,16 +39,47 @@ impl Preprocessor {
         clip: Clip,
         without: &[String],
     ) -> Result<(Self, Array2<f64>)> {
-        let (mut features, mut blocks) = (Vec::new(), Vec::new());
+        let (mut features, mut blocks, mut nulls) = (Vec::new(), Vec::new(), without.to_vec());
         for block in set.blocks() {
-            let fitted = block.fit(table, rows, &features)?;
-            features.extend(block.features());
-            features.extend(fitted.iter().flat_map(|fitted| fitted.features()));
+            let fitted = block.fit(&FitContext { table, rows, earlier: &features, without: &nulls })?;
+            let new = [block.features(), fitted.iter().flat_map(|fitted| fitted.features()).collect()].concat();
+            // A feature of the user's may have a block's name, and is then what is meant.
+            if is_left_out(block.name(), without) && !table.frame.schema().contains(block.name()) {
+                nulls.extend(new.iter().map(|feature| feature.name.clone()));
+            }
+            features.extend(new);
             blocks.extend(fitted);
         }
-        let values = values_of(table, &features, &blocks, without)?;
+        let values = values_of(table, &features, &blocks, &nulls)?;
         let scaler = set.scaler(rows_of(values.view(), rows).view(), &features, clip);
-        Ok((Self { features, blocks, scaler }, values))
+        Ok((Self { features, blocks, scaler, vocabularies: Vec::new() }, values))
+    }
+
+    /// From what was stored of it. The error is the name of a feature that this release lacks.
+    pub fn restored(
+        set: FeatureSet,
+        names: &[String],
+        blocks: Vec<FittedBlock>,
+        scaler: Scaler,
+        vocabularies: Vec<Vocabulary>,
+    ) -> Result<Self, String> {
+        let known = Vec::from_iter(blocks.iter().flat_map(|block| block.features()).chain(set.features()));
+        let feature =
+            |name: &String| known.iter().find(|known| known.name == *name).cloned().ok_or_else(|| name.clone());
+        Ok(Self { features: names.iter().map(feature).collect::<Result<_, _>>()?, blocks, scaler, vocabularies })
+    }
+
+    /// Learns a vocabulary for each block of terms that these `rows` support, and gives the vectors of all.
+    pub fn fit_terms(&mut self, table: &FeatureTable, rows: &[usize], without: &[String]) -> Vec<TermVectors> {
+        let blocks = TermBlock::ALL.into_iter().filter(|block| !is_left_out(block.name(), without));
+        let (vocabularies, vectors) = blocks.filter_map(|block| Vocabulary::fit(block, &table.documents, rows)).unzip();
+        self.vocabularies = vocabularies;
+        vectors
+    }
+
+    /// Of any data set, one for each vocabulary.
+    pub fn term_vectors(&self, table: &FeatureTable) -> Vec<TermVectors> {
+        self.vocabularies.iter().map(|vocabulary| vocabulary.vectors(&table.documents)).collect()
     }
 
     /// Of any data set. The features in `without` are all null.
@@ -57,9 +96,33 @@ impl Preprocessor {
         self.used().into_iter().map(|feature| self.features[feature].name.as_str()).collect()
     }
 
+    /// What a model has an effect for: the used features, and then the blocks of terms.
+    pub fn evidence_names(&self) -> Vec<&str> {
+        self.used_names()
+            .into_iter()
+            .chain(self.vocabularies.iter().map(|vocabulary| vocabulary.block.name()))
+            .collect()
+    }
+
+    /// For each of those, its kind: `counts`, `graph`, or the block of terms itself.
+    pub fn evidence_kinds(&self) -> Vec<&'static str> {
+        let means = self.blocks.iter().filter(|block| block.as_neighbours().is_some());
+        let of_graph = [graph::Degrees.features(), means.flat_map(|block| block.features()).collect()].concat();
+        let kind = |name: &str| if of_graph.iter().any(|own| own.name == name) { graph::NAME } else { "counts" };
+        let terms = self.vocabularies.iter().map(|vocabulary| vocabulary.block.name());
+        self.used_names().into_iter().map(kind).chain(terms).collect()
+    }
+
     /// The user's own columns that are used.
     pub fn own_columns(&self) -> Vec<(String, OwnKind)> {
-        let used = self.used_names();
+        let mut used = self.used_names();
+        used.extend(
+            self.blocks
+                .iter()
+                .filter_map(FittedBlock::as_neighbours)
+                .flat_map(|means| means.sources())
+                .map(String::as_str),
+        );
         let own = self.blocks.iter().filter_map(FittedBlock::as_own).flat_map(|own| own.columns());
         own.filter(|(name, _)| used.contains(&name.as_str())).collect()
     }
@@ -67,11 +130,11 @@ impl Preprocessor {
     /// Fails if there is nothing to learn from, or more than a tree can number.
     pub fn check_learnable(&self) -> Result<()> {
         let problem = match self.input_width() {
-            0 => {
+            0 if self.vocabularies.is_empty() => {
                 "no feature varies between the accounts, so there is nothing to learn from; add profile counts or \
                   posts, or name their columns with --map COLUMN=FIELD"
             }
-            1..=65_535 => return Ok(()),
+            0..=65_535 => return Ok(()),
             _ => "the features take more than 65,535 columns, which is the limit; name fewer with --feature",
         };
         Err(Error::Unsuitable(problem.to_owned()))
@@ -142,12 +205,6 @@ fn values_of(
     for block in blocks {
         block.transform(table)?.into_iter().try_for_each(|column| frame.with_column(column).map(drop))?;
     }
-    let mut values = Array2::from_elem((frame.height(), features.len()), f64::NAN);
-    for (feature, mut column) in features.iter().zip(values.axis_iter_mut(Axis(1))) {
-        if !without.contains(&feature.name) {
-            let known = frame.column(&feature.name)?.f64()?.iter();
-            column.iter_mut().zip(known).for_each(|(cell, value)| *cell = value.unwrap_or(f64::NAN));
-        }
-    }
-    Ok(values)
+    let wanted = features.iter().map(|feature| (!without.contains(&feature.name)).then_some(&*feature.name));
+    array_of(&frame, &Vec::from_iter(wanted))
 }

@@ -1,5 +1,6 @@
 //! The sets of features: the blocks of each, and its scaler.
 
+use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
 use ndarray::ArrayView2;
@@ -7,13 +8,13 @@ use serde::{Deserialize, Serialize};
 use strum_macros::Display;
 
 use super::blocks::{self, Block, Needs};
-use super::{Clip, Feature, Scaler};
+use super::{Clip, Feature, Scaler, TermBlock};
 use crate::ingest::PostDetail;
-use crate::support::display::quoted;
+use crate::support::display::{list, quoted};
 use crate::support::error::{Error, Result};
 use crate::table::Supplied;
 
-/// Which features describe an account. The user's own columns come on top of either set.
+/// Which features describe an account. The user's own columns come on top of any set.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum, Display)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
@@ -24,30 +25,33 @@ pub enum FeatureSet {
     Paper,
     /// Those and whatever else the input supports, as quantiles
     Extended,
+    /// Those, and what accounts say and whom they deal with; best with the model `auto`
+    All,
 }
 
+/// In the order of their columns, each with the first set that has it. A set has all the blocks of those before it.
+const BLOCKS: &[(&dyn Block, FeatureSet)] = &[
+    (&blocks::paper::Paper, FeatureSet::Paper),
+    (&blocks::profile::Profile, FeatureSet::Extended),
+    (&blocks::habits::Habits, FeatureSet::Extended),
+    (&blocks::indices::IndexColumns, FeatureSet::Extended),
+    (&blocks::graph::Degrees, FeatureSet::All),
+    (&blocks::own::Own, FeatureSet::Paper),
+    (&blocks::graph::Neighbours, FeatureSet::All),
+];
+
 impl FeatureSet {
-    /// A set has all the blocks of those before it.
-    pub(super) fn blocks(self) -> &'static [&'static dyn Block] {
-        match self {
-            Self::Paper => &[&blocks::paper::Paper, &blocks::own::Own],
-            Self::Extended => &[
-                &blocks::paper::Paper,
-                &blocks::profile::Profile,
-                &blocks::habits::Habits,
-                &blocks::indices::IndexColumns,
-                &blocks::own::Own,
-            ],
-        }
+    pub(super) fn blocks(self) -> impl Iterator<Item = &'static dyn Block> {
+        BLOCKS.iter().filter(move |(_, first)| *first as u8 <= self as u8).map(|(block, _)| *block)
     }
 
     /// The one that has the features of all.
     pub(crate) fn widest(sets: &[Self]) -> Self {
-        sets.iter().copied().max_by_key(|set| set.blocks().len()).unwrap_or_default()
+        sets.iter().copied().max_by_key(|&set| set as u8).unwrap_or_default()
     }
 
     fn needs(self) -> Needs {
-        self.blocks().iter().map(|block| block.needs()).fold(Needs::Tallies, Needs::max)
+        self.blocks().map(|block| block.needs()).fold(Needs::Tallies, Needs::max)
     }
 
     /// What to keep of each post.
@@ -56,12 +60,22 @@ impl FeatureSet {
     }
 
     pub(crate) fn needs_indices(self) -> bool {
-        self.needs() == Needs::Indices
+        self.needs() >= Needs::Indices
+    }
+
+    /// Whether it has the blocks of terms.
+    pub(crate) fn needs_documents(self) -> bool {
+        self.needs() >= Needs::Documents
+    }
+
+    /// Whether stored models and studies of format 1 can name it.
+    pub(crate) fn is_in_format_1(self) -> bool {
+        matches!(self, Self::Paper | Self::Extended)
     }
 
     /// Those that it has on any input.
     pub(crate) fn features(self) -> Vec<Feature> {
-        self.blocks().iter().flat_map(|block| block.features()).collect()
+        self.blocks().flat_map(|block| block.features()).collect()
     }
 
     pub(crate) fn names(self) -> Vec<String> {
@@ -95,10 +109,26 @@ pub fn supplied() -> Vec<Supplied> {
     BUILT_IN.iter().filter(|feature| !feature.is_profile_field).map(column).chain(crate::indices::supplied()).collect()
 }
 
-/// Fails unless each name in `--without` is that of a built-in feature or of one of the user's own.
+/// Whether `--without` names this block, with `_` or with `-`.
+pub(super) fn is_left_out(block: &str, without: &[String]) -> bool {
+    without.iter().any(|name| name.replace('-', "_") == block)
+}
+
+/// Fails unless each name in `--without` is that of a block, a built-in feature, or one of the user's own.
 pub fn check_without(without: &[String], own: &[String]) -> Result<()> {
-    without.iter().find(|name| feature_named(name).is_none() && !own.contains(name)).map_or(Ok(()), |unknown| {
-        let expected = "there is no such feature; `trustbench features --set extended` shows their names";
+    let plain = FeatureSet::All.blocks().map(|block| block.name());
+    let blocks = BTreeSet::from_iter(plain.chain(TermBlock::ALL.map(TermBlock::name)));
+    let is_feature = |name: &str| feature_named(name).is_some() || own.iter().any(|own| own == name);
+    let is_known = |name: &&String| {
+        is_feature(name)
+            || blocks::graph::source_of_mean(name).is_some_and(is_feature)
+            || blocks.iter().any(|block| is_left_out(block, std::slice::from_ref(name)))
+    };
+    without.iter().find(|name| !is_known(name)).map_or(Ok(()), |unknown| {
+        let expected = format!(
+            "there is no such feature; `trustbench features --set extended` shows their names, and the blocks are {}",
+            list(blocks)
+        );
         Err(Error::setting("without", quoted(unknown), expected))
     })
 }

@@ -1,9 +1,12 @@
 //! The features of one data set, as its blocks compute them: neither scaled nor fitted to anything.
 
+use std::collections::BTreeSet;
+
+use ndarray::Array2;
 use polars::prelude::*;
 
 use super::blocks::profile::{Ages, features_of_age};
-use super::{Clip, Context, Conventions, FeatureSet, Preprocessor};
+use super::{Clip, Context, Conventions, Documents, FeatureSet, Preprocessor};
 use crate::indices::{Extras, Indices, Rules};
 use crate::support::error::Result;
 use crate::support::progress::{Progress, Task};
@@ -13,6 +16,8 @@ pub struct FeatureTable {
     pub set: FeatureSet,
     /// `id`, `handle` and the features, in the order of the data set's accounts.
     pub frame: DataFrame,
+    /// What the blocks of terms and the graph read; empty if the set has none of them.
+    pub documents: Documents,
     /// The features that this input says nothing about.
     pub lacking: Vec<String>,
     /// How this input was read, for reading another alike.
@@ -43,14 +48,17 @@ impl FeatureTable {
     pub fn compute_in(context: &Context<'_>, set: FeatureSet, progress: &dyn Progress) -> Result<Self> {
         let _task = Task::begin(progress, "computing features", 0);
         let mut table = Self::new(set, context.dataset.accounts.select(["id", "handle"])?);
-        set.blocks().iter().try_for_each(|block| block.compute(context, &mut table))?;
+        if set.needs_documents() {
+            table.documents = Documents::of(context.dataset)?;
+        }
+        set.blocks().try_for_each(|block| block.compute(context, &mut table))?;
         Ok(table)
     }
 
     /// With no features yet. `names` has the columns `id` and `handle`.
     pub fn new(set: FeatureSet, names: DataFrame) -> Self {
-        let (conventions, ages) = Default::default();
-        Self { set, frame: names, lacking: Vec::new(), conventions, ages, warnings: Vec::new() }
+        let (documents, conventions, ages) = Default::default();
+        Self { set, frame: names, documents, lacking: Vec::new(), conventions, ages, warnings: Vec::new() }
     }
 
     /// A feature is lacking if it is null for all, or if its values `say_nothing`.
@@ -61,9 +69,22 @@ impl FeatureTable {
         Ok(())
     }
 
+    /// Puts another input's accounts after these.
+    pub fn append(&mut self, other: &Self) -> Result<()> {
+        self.documents.0.extend(other.documents.0.iter().cloned());
+        self.frame.vstack_mut(&other.frame)?;
+        Ok(())
+    }
+
     /// The features, in the order of their columns.
     pub fn names(&self) -> impl Iterator<Item = &str> {
         self.frame.columns()[2..].iter().map(|column| column.name().as_str())
+    }
+
+    /// Those that are its columns first, as it has them; then those that fitted blocks add.
+    pub fn in_order(&self, mut names: BTreeSet<String>) -> Vec<String> {
+        let columns = Vec::from_iter(self.names().filter_map(|name| names.take(name)));
+        columns.into_iter().chain(names).collect()
     }
 
     pub fn own_columns(&self) -> Vec<String> {
@@ -93,11 +114,30 @@ impl FeatureTable {
 
     /// The table as it is, or scaled by a scaler that is fitted on all of it.
     pub fn output(&self, scale: Option<Clip>) -> Result<DataFrame> {
-        let Some(clip) = scale else { return Ok(self.frame.clone()) };
-        let (fitted, values) = Preprocessor::fit(self, self.set, &Vec::from_iter(0..self.frame.height()), clip, &[])?;
+        if scale.is_none() && !self.set.needs_documents() {
+            return Ok(self.frame.clone());
+        }
+        let all = Vec::from_iter(0..self.frame.height());
+        let (fitted, values) = Preprocessor::fit(self, self.set, &all, scale.unwrap_or_default(), &[])?;
+        if scale.is_none() {
+            let mut means = fitted.blocks.iter().filter(|block| block.as_neighbours().is_some());
+            return means.try_fold(self.frame.clone(), |frame, block| Ok(frame.hstack(&block.transform(self)?)?));
+        }
         let (names, scaled) = fitted.all_scaled(values.view());
         let columns =
             names.iter().zip(scaled.columns()).map(|(name, column)| Column::new(name.into(), column.to_vec()));
         Ok(self.frame.select(["id", "handle"])?.hstack(&Vec::from_iter(columns))?)
     }
+}
+
+/// These columns of numbers, with NaN for null. `None` stands for a column of nulls.
+pub(super) fn array_of(frame: &DataFrame, names: &[Option<&str>]) -> Result<Array2<f64>> {
+    let mut values = Array2::from_elem((frame.height(), names.len()), f64::NAN);
+    for (name, mut column) in names.iter().zip(values.columns_mut()) {
+        if let Some(name) = name {
+            let known = frame.column(name)?.f64()?.iter();
+            column.iter_mut().zip(known).for_each(|(cell, value)| *cell = value.unwrap_or(f64::NAN));
+        }
+    }
+    Ok(values)
 }

@@ -30,7 +30,7 @@ impl Adjacency {
         Self { starts, targets }
     }
 
-    fn targets_of(&self, account: u32) -> &[u32] {
+    pub fn targets_of(&self, account: u32) -> &[u32] {
         &self.targets[self.starts[account as usize]..self.starts[account as usize + 1]]
     }
 

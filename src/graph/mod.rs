@@ -1,5 +1,11 @@
-//! Accounts as the nodes of a graph. One adjacency structure serves every method that follows links between them.
+//! Accounts as the nodes of a graph. One `adjacency` structure serves every method that follows links between them.
+//!
+//! `contacts` finds whom and what each account deals with, and `network` takes means over an account's neighbours.
 
 mod adjacency;
+mod contacts;
+mod network;
 
 pub use adjacency::{Adjacency, Reach};
+pub use contacts::{Contacts, edges_of_posts};
+pub use network::Network;

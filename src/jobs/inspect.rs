@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::Observer;
 use super::options::{OwnFeatures, Reading, RuleOptions, read_dataset};
 use crate::features::{Context, FeatureSet, FeatureTable, check_own_columns};
+use crate::graph::edges_of_posts;
 use crate::indices::{Extras, IndexSettings, Indices, Rules, column_names};
 use crate::ingest::ReadOptions;
 use crate::support::error::Result;
@@ -31,6 +32,9 @@ pub struct Inspection {
     /// The edges of each kind that tables of edges gave.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub edges: BTreeMap<String, usize>,
+    /// Those that the posts imply.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub edges_of_posts: BTreeMap<String, usize>,
     /// The accounts of each class.
     pub labels: BTreeMap<String, usize>,
     pub paper_features: Support,
@@ -64,6 +68,7 @@ impl Inspection {
             accounts: dataset.account_count(),
             posts: dataset.post_count(),
             edges: dataset.edges.sizes_of_kinds(),
+            edges_of_posts: edges_of_posts(dataset, &dataset.authors()?)?.finish().sizes_of_kinds(),
             labels: dataset.labels.classes.iter().cloned().zip(sizes).collect(),
             warnings: dataset.warnings().to_vec(),
             ..Self::default()

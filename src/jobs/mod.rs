@@ -27,6 +27,7 @@ pub mod status;
 pub mod train;
 
 use crate::features::{FeatureSet, hint_of_more};
+use crate::support::display::list;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 use crate::table::Dataset;
@@ -45,10 +46,19 @@ pub trait Observer: Progress {
     }
 }
 
-/// For the paper's set, says if the input supports many more features.
+/// Says if the input supports many more features than the paper's set, or has evidence that only `all` sees.
 fn hint(set: FeatureSet, dataset: &Dataset, observer: &dyn Observer) -> Result<()> {
     if set == FeatureSet::Paper {
         hint_of_more(dataset)?.iter().for_each(|hint| observer.note(hint));
     }
+    hint_of_best(set, dataset, observer);
     Ok(())
+}
+
+fn hint_of_best(set: FeatureSet, dataset: &Dataset, observer: &dyn Observer) {
+    let unseen = [(dataset.has_texts(), "the words of the posts"), (dataset.edge_count() > 0, "the edges")];
+    let unseen = list(unseen.into_iter().filter_map(|(is_there, what)| is_there.then_some(what)));
+    if set != FeatureSet::All && !unseen.is_empty() {
+        observer.note(&format!("the best method, --set all with --model auto, would also learn from {unseen}"));
+    }
 }

@@ -7,7 +7,7 @@ use super::outputs::{check_output, tell_of};
 use super::{Observer, defaults, hint};
 use crate::features::{FeatureSet, check_without};
 use crate::learn::ModelKind;
-use crate::model::{Audit, Model, TrainSettings};
+use crate::model::{Audit, Model, TellingTerms, TrainSettings, in_words, shares_in_words};
 use crate::support::display::{count, list};
 use crate::support::error::Result;
 use crate::support::statistics::Estimate;
@@ -75,6 +75,7 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Model> {
         count(model.features().len(), "feature"),
         list(model.classes())
     ));
+    tell_what_was_learnt(&model, observer);
     let is_study = dataset.audit_roles.is_some();
     if model.is_calibrated() {
         observer.note(match is_study {
@@ -86,6 +87,19 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Model> {
     hint(settings.set, &dataset, observer)?;
     request.output.iter().for_each(|path| tell_of(path, observer));
     Ok(model)
+}
+
+/// For a model of terms.
+fn tell_what_was_learnt(model: &Model, observer: &dyn Observer) {
+    let shares = model.evidence();
+    if !shares.is_empty() {
+        observer.note(&format!("how much each kind of evidence counts: {}", shares_in_words(&shares)));
+    }
+    for TellingTerms { class, terms, .. } in
+        model.telling_terms().iter().filter(|telling| telling.block == "words").take(6)
+    {
+        observer.note(&format!("words that speak for {class}: {}", in_words(&terms[..terms.len().min(8)])));
+    }
 }
 
 /// What is known of the model's accuracy.

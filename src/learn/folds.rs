@@ -3,8 +3,6 @@
 use ndarray::Array2;
 use rand::seq::SliceRandom;
 
-use super::{Examples, LearnerSpec};
-use crate::support::arrays::rows_of;
 use crate::support::error::Result;
 use crate::support::seed::Seed;
 
@@ -16,13 +14,9 @@ pub struct Fold {
 }
 
 impl Fold {
-    /// Each class is dealt out evenly. There are no empty folds.
+    /// There are no empty folds.
     pub fn all(labels: &[usize], seed: Seed) -> impl Iterator<Item = Fold> {
-        let mut order: Vec<usize> = (0..labels.len()).collect();
-        order.shuffle(&mut seed.child("folds", 0).rng());
-        order.sort_by_key(|&row| labels[row]);
-        let mut fold_of = vec![0; labels.len()];
-        order.into_iter().enumerate().for_each(|(place, row)| fold_of[row] = place % FOLDS);
+        let fold_of = deal(labels, FOLDS, seed);
         (0..FOLDS.min(labels.len())).map(move |fold| {
             let (held_out, rest) = (0..fold_of.len()).partition(|&row| fold_of[row] == fold);
             Fold { held_out, rest }
@@ -39,16 +33,26 @@ impl Fold {
     }
 }
 
-impl LearnerSpec<'_> {
-    /// The probabilities of each example, from a fit on the other folds. There are at least two examples.
-    pub fn held_out(&self, Examples { values, labels, classes }: Examples<'_>, seed: Seed) -> Result<Array2<f64>> {
-        let mut probabilities = Array2::zeros((labels.len(), classes));
-        for (number, fold) in Fold::all(labels, seed).enumerate() {
-            let (rest, labels) = (rows_of(values, &fold.rest), fold.labels_of_rest(labels));
-            let model =
-                self.fit(Examples { values: rest.view(), labels: &labels, classes }, seed.child("fold", number))?;
-            fold.fill(&mut probabilities, &model.probabilities(rows_of(values, &fold.held_out).view()));
-        }
-        Ok(probabilities)
+/// For each example, one of so many folds. Each class is dealt out evenly.
+pub fn deal(labels: &[usize], folds: usize, seed: Seed) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..labels.len()).collect();
+    order.shuffle(&mut seed.child("folds", 0).rng());
+    order.sort_by_key(|&row| labels[row]);
+    let mut fold_of = vec![0; labels.len()];
+    order.into_iter().enumerate().for_each(|(place, row)| fold_of[row] = place % folds);
+    fold_of
+}
+
+/// The probabilities of each example. `predict` gives those of a fold's held-out examples, from a fit on the rest.
+pub fn cross_validate(
+    labels: &[usize],
+    classes: usize,
+    seed: Seed,
+    predict: impl Fn(&Fold, Seed) -> Result<Array2<f64>>,
+) -> Result<Array2<f64>> {
+    let mut probabilities = Array2::zeros((labels.len(), classes));
+    for (number, fold) in Fold::all(labels, seed).enumerate() {
+        fold.fill(&mut probabilities, &predict(&fold, seed.child("fold", number))?);
     }
+    Ok(probabilities)
 }

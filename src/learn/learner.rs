@@ -49,6 +49,8 @@ pub struct FitContext<'a> {
     /// A rising number for each example, which it also had in the fits that left `warm_start`.
     pub accounts: &'a [usize],
     pub warm_start: &'a mut WarmStart,
+    /// The last columns are the held-out probabilities of so many blocks of terms: of every class but the first.
+    pub blocks: usize,
     pub seed: Seed,
     pub progress: &'a dyn Progress,
 }
@@ -103,20 +105,10 @@ pub struct LearnerSpec<'a> {
 }
 
 impl LearnerSpec<'_> {
-    /// Fits from nothing.
+    /// Fits from nothing, on plain columns alone.
     pub fn fit(&self, examples: Examples<'_>, seed: Seed) -> Result<Fitted> {
-        self.refit(examples, &Vec::from_iter(0..examples.labels.len()), &mut WarmStart::default(), seed)
-    }
-
-    /// Goes on from what earlier fits left in `warm_start`. `accounts` names the examples, rising, as it did for those.
-    pub fn refit(
-        &self,
-        examples: Examples<'_>,
-        accounts: &[usize],
-        warm_start: &mut WarmStart,
-        seed: Seed,
-    ) -> Result<Fitted> {
         let Self { kind, settings, progress } = *self;
-        kind.learner().fit(examples, FitContext { settings, accounts, warm_start, seed, progress })
+        let (accounts, warm_start) = (&Vec::from_iter(0..examples.labels.len()), &mut WarmStart::default());
+        kind.learner().fit(examples, FitContext { settings, accounts, warm_start, blocks: 0, seed, progress })
     }
 }

@@ -1,9 +1,11 @@
 //! The classifiers: arrays go in, and probabilities come out. Nothing here knows of accounts or files.
 //!
 //! A kind of model is a [`Learner`], whose fit gives a [`Classifier`]. Each has a file or folder of its own, and one
-//! line in the list below. The rest of the crate reaches them through [`LearnerSpec`].
+//! line in the list below. The rest of the crate reaches them through [`LearnerSpec`], which puts each on a [`Stack`]:
+//! over a `term_model` for each block of terms.
 
 mod arrays;
+mod auto;
 mod calibration;
 mod estimator;
 mod folds;
@@ -11,9 +13,12 @@ mod forest;
 mod learner;
 mod linear;
 mod registry;
+mod ridge;
 mod settings;
 mod simd;
+mod stack;
 mod svm;
+mod term_model;
 #[cfg(test)]
 pub mod tests;
 
@@ -23,9 +28,12 @@ pub use estimator::{Estimator, FittedEstimator};
 pub use folds::FOLDS;
 pub use learner::{Classifier, Learner, LearnerSpec, WarmStart};
 pub use settings::{Criterion, Engine};
+pub use stack::Stack;
+pub use term_model::TermModel;
 
 registry::learners! {
     Forest(forest::Forest): "A random forest",
     Svm(svm::Svm): "A support vector machine with an RBF kernel",
     Linear(linear::Linear, LinearSettings): "Regularised logistic regression",
+    Auto(auto::Auto): "A forest, blended with a linear model for each block of terms",
 }

@@ -2,10 +2,8 @@
 
 use std::fmt;
 
-use ndarray::Array2;
-
 use crate::active::{Pool, Strategy, can_guide};
-use crate::features::{Conventions, FeatureTable};
+use crate::features::{Conventions, FeatureTable, Vectors};
 use crate::indices::Rules;
 use crate::model::{Model, Pipeline, TrainSettings};
 use crate::support::display::quoted;
@@ -58,7 +56,7 @@ pub struct ActiveLearner<'a> {
     /// Sorted, as are the next three.
     ids: Vec<&'a str>,
     /// The accounts as the classifier sees them.
-    input: Array2<f64>,
+    input: Vectors,
     labels: Vec<Option<String>>,
     is_skipped: Vec<bool>,
     pipeline: Pipeline,
@@ -83,7 +81,7 @@ impl<'a> ActiveLearner<'a> {
             dataset,
             settings: settings.clone(),
             ids: texts(&dataset.accounts, "id")?,
-            input: pipeline.preprocessor.model_input(values.view()),
+            input: pipeline.whole_input(values.view()),
             labels: of_account.iter().map(|class| class.map(|class| classes[class].clone())).collect(),
             is_skipped: vec![false; dataset.account_count()],
             pipeline,
@@ -160,7 +158,7 @@ impl<'a> ActiveLearner<'a> {
         let is_open = |account: usize| self.dataset.audit_role(account) == AuditRole::Open;
         let labels = self.classes();
         let labelled = Vec::from_iter(labels.labelled().filter(|(account, _)| is_open(*account)));
-        let mut pool = Pool::new(self.input.view(), labels.classes.len());
+        let mut pool = Pool::new(&self.input, labels.classes.len());
         labelled.iter().for_each(|&(account, class)| pool.label(account, class));
         (0..self.ids.len())
             .filter(|&account| self.is_skipped[account] || !is_open(account))

@@ -3,13 +3,15 @@
 use ndarray::ArrayView2;
 
 use super::Model;
-use crate::features::{Feature, FeatureTable, Reference};
+use crate::features::{Feature, FeatureTable, Reference, TermVectors, Vectors, Vocabulary};
 use crate::support::display::{count, list, percent, some_of, thousands};
 
 /// A feature has shifted if this share of the input lies where 2 % of the training accounts did.
 const SHIFTED: f64 = 0.3;
 /// Fewer accounts than this are no population.
 const FEWEST_FOR_A_SHIFT: usize = 30;
+/// A kind of evidence with a smaller share is not missed.
+const LEANS_ON: f64 = 0.02;
 
 pub struct Drift<'a> {
     model: &'a Model,
@@ -23,7 +25,11 @@ pub struct Drift<'a> {
 impl<'a> Drift<'a> {
     pub fn new(model: &'a Model, table: &FeatureTable, values: ArrayView2<'a, f64>) -> Self {
         let features = &model.pipeline.preprocessor.features;
-        let is_lacking = |feature: &usize| table.lacking.contains(&features[*feature].name);
+        // A fitted block's features are in no table.
+        let is_lacking = |&feature: &usize| match table.frame.schema().contains(&features[feature].name) {
+            true => table.lacking.contains(&features[feature].name),
+            false => values.column(feature).iter().all(|value| value.is_nan()),
+        };
         let (lacking, present) = model.pipeline.preprocessor.used().into_iter().partition(is_lacking);
         Self { model, features, values, lacking, present }
     }
@@ -107,4 +113,27 @@ impl<'a> Drift<'a> {
         }
         warnings
     }
+}
+
+/// A warning for each block of terms that the model leans on, if far fewer accounts have its terms than in training.
+pub fn missing_terms(model: &Model, input: &Vectors) -> Vec<String> {
+    let shares = model.evidence();
+    let of_block = |(vocabulary, vectors): (&Vocabulary, &TermVectors)| {
+        let block = vocabulary.block;
+        let share = shares.iter().find(|share| share.kind == block.name()).map(|share| share.share);
+        let without = vectors.accounts.iter().filter(|vector| vector.columns.is_empty()).count();
+        let is_unusual = without as f64 / input.len() as f64 > (vocabulary.share_without + 1.0) / 2.0;
+        (is_unusual && share.is_none_or(|share| share >= LEANS_ON)).then(|| {
+            format!(
+                "the model leans on `{}`{}, and {} of {} have none of its terms, so their verdicts may be far off; add \
+                 {}, or train with --without {0}",
+                block.name(),
+                share.map(|share| format!(" for {:.0} % of its evidence", share * 100.0)).unwrap_or_default(),
+                thousands(without),
+                count(input.len(), "account"),
+                block.needs()
+            )
+        })
+    };
+    model.pipeline.preprocessor.vocabularies.iter().zip(&input.terms).filter_map(of_block).collect()
 }

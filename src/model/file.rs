@@ -1,7 +1,7 @@
 //! The model file: JSON with a format version and a checksum.
 //!
-//! Format 2 adds fitted blocks, and the learners after the forest and the SVM. A model that needs neither is written as
-//! format 1, which older releases can read.
+//! Format 2 adds fitted blocks, the set `all`, and the learners after the forest and the SVM. A model that needs none of
+//! them is written as format 1, which older releases can read.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -13,8 +13,8 @@ use serde_json::value::{RawValue, to_raw_value};
 use sha2::{Digest, Sha256};
 
 use super::{FittedPipeline, Model, TrainSettings};
-use crate::features::{FittedBlock, Preprocessor, Reference, Scaler};
-use crate::learn::{Calibration, Fitted};
+use crate::features::{FittedBlock, Preprocessor, Reference, Scaler, Vocabulary};
+use crate::learn::{Calibration, Fitted, Stack, TermModel};
 use crate::output::write_atomically;
 use crate::support::display::{hex, quoted};
 use crate::support::error::{Error, Result};
@@ -50,6 +50,12 @@ struct StoredModel {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     blocks: Vec<FittedBlock>,
     scaler: Scaler,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    vocabularies: Vec<Vocabulary>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    term_models: Vec<TermModel>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    influence: Vec<f64>,
     classifier: Fitted,
     calibration: Option<Calibration>,
     #[serde(default)]
@@ -95,9 +101,13 @@ fn checksum(model: &RawValue) -> String {
 
 pub(super) fn encode(model: &Model) -> serde_json::Result<Vec<u8>> {
     let Model { settings, classes, class_sizes, pipeline, references, ages_at, rule_files, warnings } = model.clone();
-    let FittedPipeline { preprocessor, classifier, calibration } = pipeline;
-    let Preprocessor { features, blocks, scaler } = Arc::unwrap_or_clone(preprocessor);
-    let version = if blocks.is_empty() && settings.model.learner().is_in_format_1() { 1 } else { 2 };
+    let FittedPipeline { preprocessor, stack: Stack { term_models, classifier, influence }, calibration } = pipeline;
+    let Preprocessor { features, blocks, scaler, vocabularies } = Arc::unwrap_or_clone(preprocessor);
+    let version = if blocks.is_empty() && settings.set.is_in_format_1() && settings.model.learner().is_in_format_1() {
+        1
+    } else {
+        2
+    };
     let features = features.into_iter().map(|feature| feature.name).collect();
     let model = to_raw_value(&StoredModel {
         settings,
@@ -106,6 +116,9 @@ pub(super) fn encode(model: &Model) -> serde_json::Result<Vec<u8>> {
         class_sizes,
         blocks,
         scaler,
+        vocabularies,
+        term_models,
+        influence,
         classifier,
         calibration,
         references,
@@ -124,6 +137,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Model, String> {
         class_sizes,
         blocks,
         scaler,
+        vocabularies,
+        term_models,
+        influence,
         classifier,
         calibration,
         references,
@@ -131,24 +147,27 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Model, String> {
         rule_files,
         warnings,
     } = unpack(bytes)?;
-    let known = Vec::from_iter(blocks.iter().flat_map(|block| block.features()).chain(settings.set.features()));
-    let feature =
-        |name: &String| known.iter().find(|known| known.name == *name).cloned().ok_or_else(|| lacks("a feature", name));
     let is_consistent = scaler.is_sound(features.len())
+        && blocks.iter().all(|block| block.is_sound())
+        && vocabularies.iter().all(Vocabulary::is_sound)
+        && (settings.set.needs_documents()
+            || (vocabularies.is_empty() && blocks.iter().all(|block| block.as_own().is_some())))
         && features.iter().collect::<BTreeSet<_>>().len() == features.len()
         && [0, features.len()].contains(&references.len());
-    let preprocessor =
-        Preprocessor { features: features.iter().map(feature).collect::<Result<_, _>>()?, blocks, scaler };
+    let (terms, stack) =
+        (Vec::from_iter(vocabularies.iter().map(Vocabulary::width)), Stack { term_models, classifier, influence });
+    let preprocessor = Preprocessor::restored(settings.set, &features, blocks, scaler, vocabularies)
+        .map_err(|name| lacks("a feature", &name))?;
     let is_sound = is_consistent
         && classes.len() >= 2
         && classes.is_sorted_by(|a, b| a < b)
         && preprocessor.check_learnable().is_ok()
         && calibration.as_ref().is_none_or(|calibration| calibration.is_sound(classes.len()))
-        && classifier.is_sound(preprocessor.input_width(), classes.len());
+        && stack.is_sound(preprocessor.input_width(), &terms, classes.len());
     if !is_sound {
         return Err(damaged("its parts do not fit together"));
     }
-    let pipeline = FittedPipeline { preprocessor: Arc::new(preprocessor), classifier, calibration };
+    let pipeline = FittedPipeline { preprocessor: Arc::new(preprocessor), stack, calibration };
     Ok(Model { settings, classes, class_sizes, pipeline, references, ages_at, rule_files, warnings })
 }
 

@@ -2,19 +2,22 @@
 //!
 //! `pipeline` is the one way from features to a classifier, for `train`, `evaluate`, studies and Spark alike. `train`
 //! and `predict` put it to use, `file` stores it, `reasons` explains a verdict, and `drift` warns of unfamiliar input.
+//! `summary` tells what a model of terms has learnt.
 
 mod drift;
 mod file;
 mod pipeline;
 mod predict;
 mod reasons;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod train;
 
 pub use pipeline::{FittedPipeline, Pipeline};
 pub use predict::{PredictSettings, Prediction};
-pub use reasons::{Explainer, Reason};
+pub use reasons::{Explainer, Reason, evidence_columns, in_words};
+pub use summary::{EvidenceShare, TellingTerms, evidence_shares, shares_in_words, telling_terms};
 pub use train::{Audit, TrainSettings};
 
 use crate::features::{Conventions, FeatureSet, Reference};
@@ -49,9 +52,19 @@ impl Model {
         self.settings.set
     }
 
-    /// The features that varied in training. The model relies on these and no others.
+    /// The features that varied in training, and then its blocks of terms, such as `words`. It relies on no others.
     pub fn features(&self) -> Vec<&str> {
-        self.pipeline.preprocessor.used_names()
+        self.pipeline.preprocessor.evidence_names()
+    }
+
+    /// How much each kind of evidence counts, the most first. Empty for the SVM, and for a model without terms.
+    pub fn evidence(&self) -> Vec<EvidenceShare> {
+        evidence_shares(&self.pipeline.preprocessor, &self.pipeline.stack)
+    }
+
+    /// For each class and block of terms, the words or contacts that speak most for it.
+    pub fn telling_terms(&self) -> Vec<TellingTerms> {
+        telling_terms(&self.pipeline.preprocessor, &self.pipeline.stack, &self.classes)
     }
 
     /// Those of its features that are the user's own columns. Input must be read with these as

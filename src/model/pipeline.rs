@@ -7,8 +7,11 @@ use std::sync::Arc;
 
 use ndarray::{Array2, ArrayView2};
 
-use crate::features::{FeatureSet, FeatureTable, Preprocessor, check_without};
-use crate::learn::{Calibration, Examples, Fitted, LearnerSpec, ModelKind, ModelSettings};
+use crate::features::{
+    FeatureSet, FeatureTable, Preprocessor, TermVectors, Vectors, check_without, leakage_warnings,
+    term_leakage_warnings,
+};
+use crate::learn::{Calibration, LearnerSpec, ModelKind, ModelSettings, Stack};
 use crate::support::arrays::rows_of;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
@@ -21,13 +24,15 @@ pub struct Pipeline {
     /// With the set's defaults filled in.
     pub parameters: ModelSettings,
     pub classes: usize,
+    /// Of all accounts, for each of the preprocessor's vocabularies.
+    pub terms: Vec<TermVectors>,
 }
 
 /// A pipeline that gives probabilities.
 #[derive(Debug, Clone, PartialEq)]
 pub struct FittedPipeline {
     pub preprocessor: Arc<Preprocessor>,
-    pub classifier: Fitted,
+    pub stack: Stack,
     pub calibration: Option<Calibration>,
 }
 
@@ -41,13 +46,35 @@ impl Pipeline {
         classes: usize,
     ) -> Result<(Self, Array2<f64>)> {
         check_without(&parameters.without, &table.own_columns())?;
-        let (preprocessor, values) = Preprocessor::fit(table, set, rows, parameters.clip, &parameters.without)?;
-        Ok((Self { preprocessor: Arc::new(preprocessor), parameters: parameters.for_set(set), classes }, values))
+        let (mut preprocessor, values) = Preprocessor::fit(table, set, rows, parameters.clip, &parameters.without)?;
+        let terms =
+            if set.needs_documents() { preprocessor.fit_terms(table, rows, &parameters.without) } else { Vec::new() };
+        Ok((Self { preprocessor: Arc::new(preprocessor), parameters: parameters.for_set(set), classes, terms }, values))
     }
 
     /// These accounts as the classifier sees them.
-    pub fn input(&self, values: ArrayView2<'_, f64>, rows: &[usize]) -> Array2<f64> {
-        self.preprocessor.model_input(rows_of(values, rows).view())
+    pub fn input(&self, values: ArrayView2<'_, f64>, rows: &[usize]) -> Vectors {
+        let plain = self.preprocessor.model_input(rows_of(values, rows).view());
+        Vectors { plain, terms: self.terms.iter().map(|block| block.select(rows)).collect() }
+    }
+
+    /// The same for all accounts.
+    pub fn whole_input(&self, values: ArrayView2<'_, f64>) -> Vectors {
+        Vectors { plain: self.preprocessor.model_input(values), terms: self.terms.clone() }
+    }
+
+    /// One sentence for each class that a feature or a term gives away.
+    pub fn leakage_warnings(
+        &self,
+        values: ArrayView2<'_, f64>,
+        labelled: &[(usize, usize)],
+        classes: &[String],
+    ) -> Vec<String> {
+        let (names, one_hot) = self.preprocessor.one_hot(values);
+        let blocks = self.preprocessor.vocabularies.iter().zip(&self.terms);
+        let of_terms =
+            blocks.flat_map(|(vocabulary, vectors)| term_leakage_warnings(vocabulary, vectors, labelled, classes));
+        leakage_warnings(one_hot.view(), &names, labelled, classes).into_iter().chain(of_terms).collect()
     }
 
     /// For a loop that refits the classifier on one `input`, going on from its last fit.
@@ -66,9 +93,9 @@ impl Pipeline {
     ) -> Result<FittedPipeline> {
         let mut labelled = labelled.to_vec();
         labelled.sort_unstable();
-        let classifier =
-            self.on_examples(values, &labelled, |examples| self.learner(kind, progress).fit(examples, seed))?;
-        Ok(FittedPipeline { preprocessor: self.preprocessor.clone(), classifier, calibration: None })
+        let (rows, labels): (Vec<usize>, Vec<usize>) = labelled.into_iter().unzip();
+        let stack = self.learner(kind, progress).fit_stack(&self.input(values, &rows), &labels, self.classes, seed)?;
+        Ok(FittedPipeline { preprocessor: self.preprocessor.clone(), stack, calibration: None })
     }
 
     /// For each of `labelled`, its probabilities from a classifier that did not learn from it.
@@ -80,25 +107,12 @@ impl Pipeline {
         seed: Seed,
         progress: &dyn Progress,
     ) -> Result<Array2<f64>> {
-        self.on_examples(values, labelled, |examples| self.learner(kind, progress).held_out(examples, seed))
-    }
-
-    fn on_examples<T>(
-        &self,
-        values: ArrayView2<'_, f64>,
-        labelled: &[(usize, usize)],
-        work: impl FnOnce(Examples<'_>) -> T,
-    ) -> T {
         let (rows, labels): (Vec<usize>, Vec<usize>) = labelled.iter().copied().unzip();
-        work(Examples { values: self.input(values, &rows).view(), labels: &labels, classes: self.classes })
+        self.learner(kind, progress).held_out(&self.input(values, &rows), &labels, self.classes, seed)
     }
 }
 
 impl FittedPipeline {
-    pub fn uncalibrated(&self, values: ArrayView2<'_, f64>) -> Array2<f64> {
-        self.classifier.probabilities(self.preprocessor.model_input(values).view())
-    }
-
     pub fn calibrate(&self, probabilities: ArrayView2<'_, f64>) -> Array2<f64> {
         self.calibration.as_ref().map_or_else(|| probabilities.to_owned(), |fitted| fitted.apply(probabilities))
     }

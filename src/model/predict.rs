@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use ndarray::{Array2, ArrayView2};
 use polars::prelude::*;
+use rayon::prelude::*;
 
-use super::drift::Drift;
+use super::drift::{Drift, missing_terms};
 use super::train::fingerprints;
-use super::{Explainer, Model};
-use crate::features::{FeatureTable, Reference};
+use super::{Explainer, Model, in_words};
+use crate::features::{Documents, FeatureTable, Reference, TermBlock, Vectors};
 use crate::indices::{IndexSettings, Rules};
 use crate::learn::verdict;
 use crate::output::Table;
@@ -107,9 +108,12 @@ impl Model {
         settings: &PredictSettings,
         progress: &dyn Progress,
     ) -> Result<Prediction> {
-        let (values, classes) = (self.pipeline.preprocessor.values(features, &[])?, &self.classes);
+        let (preprocessor, classes) = (&self.pipeline.preprocessor, &self.classes);
+        let values = preprocessor.values(features, &[])?;
         let _task = Task::begin(progress, "predicting", 0);
-        let raw = self.pipeline.uncalibrated(values.view());
+        let input =
+            Vectors { plain: preprocessor.model_input(values.view()), terms: preprocessor.term_vectors(features) };
+        let raw = self.pipeline.stack.probabilities(&input);
         let probabilities = self.pipeline.calibrate(raw.view());
         let verdicts: Vec<usize> = probabilities.rows().into_iter().map(verdict).collect();
 
@@ -122,7 +126,14 @@ impl Model {
         columns.extend(columns_of(probabilities.view()));
         let drift = Drift::new(self, features, values.view());
         if settings.explain {
-            columns.extend(self.explanations(values.view(), &verdicts, &(&probabilities - &raw), &drift));
+            columns.extend(self.explanations(
+                values.view(),
+                &input,
+                &features.documents,
+                &verdicts,
+                &(&probabilities - &raw),
+                &drift,
+            ));
         }
         let named = columns
             .into_iter()
@@ -131,7 +142,8 @@ impl Model {
             .collect::<Vec<_>>();
         let table = Table(features.frame.select(["id", "handle"])?.hstack(&named)?);
 
-        let warnings = [features.warnings(), drift.warnings(&texts(&features.frame, "id")?)].concat();
+        let warnings =
+            [features.warnings(), drift.warnings(&texts(&features.frame, "id")?), missing_terms(self, &input)].concat();
         Ok(Prediction { table, warnings })
     }
 
@@ -139,8 +151,11 @@ impl Model {
         let mut names = ["id", "handle", "label"].map(str::to_owned).to_vec();
         names.extend(self.classes.iter().map(|class| format!("p_{class}")));
         if settings.explain {
-            let adds_up = self.pipeline.classifier.as_additive().is_some();
+            let adds_up = self.pipeline.stack.classifier.as_additive().is_some();
             names.extend(["reasons_for", "reasons_against", "far_from_training"].map(str::to_owned));
+            names.extend(
+                self.block_of_words().iter().flat_map(|_| ["evidence_words", "evidence_post"].map(str::to_owned)),
+            );
             names.extend(adds_up.then(|| "base_rate".to_owned()));
             names.extend(self.features().iter().map(|feature| format!("effect_{feature}")));
             names.extend(self.is_calibrated().then(|| "effect_calibration".to_owned()));
@@ -148,10 +163,17 @@ impl Model {
         names
     }
 
+    /// Its place among the blocks of terms, if the model reads posts.
+    fn block_of_words(&self) -> Option<usize> {
+        self.pipeline.preprocessor.vocabularies.iter().position(|vocabulary| vocabulary.block == TermBlock::Words)
+    }
+
     /// In the order of `prediction_columns`. `shifts` is what calibration did to each probability.
     fn explanations(
         &self,
         values: ArrayView2<'_, f64>,
+        input: &Vectors,
+        documents: &Documents,
         verdicts: &[usize],
         shifts: &Array2<f64>,
         drift: &Drift<'_>,
@@ -163,15 +185,26 @@ impl Model {
             known => known.to_vec(),
         };
         let typical = &Vec::from_iter(references.iter().map(|known| known.map_or(f64::NAN, |known| known.typical)));
-        let explainer = Explainer { pipeline: &self.pipeline, typical };
-        let effects = explainer.effects(values, verdicts);
-        let in_words = |&account: &usize| {
-            let sides = explainer.reasons(values, &effects, account);
+        let explainer = Explainer::new(&self.pipeline, typical);
+        let effects = explainer.effects(input, verdicts);
+        let of_account = |&account: &usize| explainer.terms(documents, &input.terms, account, verdicts[account]);
+        let terms: Vec<_> = all.par_iter().map(of_account).collect();
+        let sides = |&account: &usize| {
+            let sides = explainer.reasons(values, &effects, account, &terms[account]);
             sides.map(|side| Vec::from_iter(side.iter().map(ToString::to_string)).join("; ")).into()
         };
-        let (in_favour, against): (Vec<String>, Vec<String>) = all.iter().map(in_words).unzip();
+        let (in_favour, against): (Vec<String>, Vec<String>) = all.iter().map(sides).unzip();
         let far = all.iter().map(|&account| drift.far_values(account)).collect();
         let mut columns = Vec::from([in_favour, against, far].map(|texts| Column::new("".into(), texts)));
+        if let Some(block) = self.block_of_words() {
+            let both_sides = |sides: &[Vec<String>; 2]| {
+                let sides = ["for", "against"].iter().zip(sides).filter(|(_, terms)| !terms.is_empty());
+                Vec::from_iter(sides.map(|(side, terms)| format!("{side}: {}", in_words(terms)))).join("; ")
+            };
+            let evidence = || terms.iter().map(|of_account| &of_account[block]);
+            columns.push(Column::new("".into(), Vec::from_iter(evidence().map(|found| both_sides(&found.terms)))));
+            columns.push(Column::new("".into(), Vec::from_iter(evidence().map(|found| found.post.as_deref()))));
+        }
         columns.extend(effects.base.map(|base| Column::new("".into(), base)));
         columns.extend(columns_of(effects.of_features.view()));
         let shift = || Vec::from_iter(all.iter().map(|&account| shifts[(account, verdicts[account])]));

@@ -1,11 +1,15 @@
 //! The reasons for a verdict: what each feature does to its probability, and the strongest in plain words.
 
 use std::fmt;
+use std::ops::Range;
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 use serde::Serialize;
 
 use super::FittedPipeline;
+use crate::features::{Documents, Preprocessor, TermEvidence, TermIndex, TermVectors, Vectors};
+use crate::learn::Stack;
+use crate::support::display::quoted;
 
 /// So many are given on each side.
 const STRONGEST: usize = 3;
@@ -13,15 +17,17 @@ const STRONGEST: usize = 3;
 const WEAKEST: f64 = 0.005;
 
 pub struct Explainer<'a> {
-    pub pipeline: &'a FittedPipeline,
+    pipeline: &'a FittedPipeline,
     /// Each feature's typical value.
-    pub typical: &'a [f64],
+    typical: &'a [f64],
+    /// One a vocabulary.
+    indexes: Vec<TermIndex>,
 }
 
 pub struct Effects {
     /// For a model with exact reasons: each account's base rate. The effects add up from there.
     pub base: Option<Vec<f64>>,
-    /// One row an account, and one column for each feature that the model relies on.
+    /// One row an account, and one column for each feature and each block of terms that the model relies on.
     pub of_features: Array2<f64>,
 }
 
@@ -29,23 +35,58 @@ pub struct Effects {
 pub struct Reason {
     pub meaning: String,
     pub value: String,
+    /// Empty for a block of terms.
     pub typical: String,
     pub effect: f64,
 }
 
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {} (typical: {}), {:+.0} points", self.meaning, self.value, self.typical, self.effect * 100.0)
+        let typical = if self.typical.is_empty() { String::new() } else { format!(" (typical: {})", self.typical) };
+        write!(f, "{}: {}{typical}, {:+.0} points", self.meaning, self.value, self.effect * 100.0)
     }
 }
 
-impl Explainer<'_> {
+/// For each used feature and then each block of terms, its columns among those that the classifier sees.
+pub fn evidence_columns(preprocessor: &Preprocessor, stack: &Stack) -> Vec<Range<usize>> {
+    let mut columns = preprocessor.input_columns();
+    for model in &stack.term_models {
+        let start = columns.last().map_or(0, |last| last.end);
+        columns.push(start..start + model.base_rates.len() - 1);
+    }
+    columns
+}
+
+impl<'a> Explainer<'a> {
+    pub fn new(pipeline: &'a FittedPipeline, typical: &'a [f64]) -> Self {
+        let indexes = pipeline.preprocessor.vocabularies.iter().map(|vocabulary| vocabulary.index()).collect();
+        Self { pipeline, typical, indexes }
+    }
+
+    /// For each block of terms: what in one account speaks for this class, and against it.
+    pub fn terms(
+        &self,
+        documents: &Documents,
+        vectors: &[TermVectors],
+        account: usize,
+        class: usize,
+    ) -> Vec<TermEvidence> {
+        let FittedPipeline { preprocessor, stack, .. } = self.pipeline;
+        let of_block = |block: usize| {
+            let (vector, model) = (&vectors[block].accounts[account], &stack.term_models[block]);
+            let weight = |column| model.weight(class, column);
+            preprocessor.vocabularies[block].evidence(&self.indexes[block], documents.get(account), vector, weight)
+        };
+        (0..self.indexes.len()).map(of_block).collect()
+    }
+
     /// On each account's class in `classes`. For a model without exact reasons, an effect is what the probability would
     /// lose if that feature alone were typical.
-    pub fn effects(&self, values: ArrayView2<'_, f64>, classes: &[usize]) -> Effects {
-        let FittedPipeline { preprocessor, classifier, .. } = self.pipeline;
-        let (mut input, columns) = (preprocessor.model_input(values), preprocessor.input_columns());
+    pub fn effects(&self, accounts: &Vectors, classes: &[usize]) -> Effects {
+        let FittedPipeline { preprocessor, stack, .. } = self.pipeline;
+        let (mut input, columns) = (stack.columns(accounts).into_owned(), evidence_columns(preprocessor, stack));
         let typical = preprocessor.model_input(ndarray::aview1(self.typical).insert_axis(Axis(0)));
+        let (typical, classifier) = (stack.typical(typical).insert_axis(Axis(0)), &stack.classifier);
         let mut of_features = Array2::zeros((classes.len(), columns.len()));
         if let Some(additive) = classifier.as_additive() {
             let (base, parts) = additive.contributions(input.view(), classes, typical.row(0));
@@ -70,12 +111,25 @@ impl Explainer<'_> {
     }
 
     /// The strongest for one account's verdict, and the strongest against it.
-    pub fn reasons(&self, values: ArrayView2<'_, f64>, effects: &Effects, account: usize) -> [Vec<Reason>; 2] {
-        let mut ranked =
-            Vec::from_iter(self.pipeline.preprocessor.used().into_iter().zip(effects.of_features.row(account)));
+    pub fn reasons(
+        &self,
+        values: ArrayView2<'_, f64>,
+        effects: &Effects,
+        account: usize,
+        terms: &[TermEvidence],
+    ) -> [Vec<Reason>; 2] {
+        let (preprocessor, used) = (&self.pipeline.preprocessor, self.pipeline.preprocessor.used());
+        let mut ranked = Vec::from_iter(effects.of_features.row(account).into_iter().enumerate());
         ranked.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
-        let reason = |&(index, &effect): &(usize, &f64)| {
-            let feature = &self.pipeline.preprocessor.features[index];
+        let reason = |&(place, &effect): &(usize, &f64)| {
+            let Some(&index) = used.get(place) else {
+                let block = place - used.len();
+                let (meaning, value) =
+                    (preprocessor.vocabularies[block].block.meaning(), &terms[block].terms[usize::from(effect < 0.0)]);
+                let value = if value.is_empty() { "what it lacks".to_owned() } else { in_words(value) };
+                return Reason { meaning: meaning.to_owned(), value, typical: String::new(), effect };
+            };
+            let feature = &preprocessor.features[index];
             let [value, typical] = [values[(account, index)], self.typical[index]].map(|value| feature.written(value));
             Reason { meaning: feature.meaning.clone(), value, typical, effect }
         };
@@ -83,4 +137,9 @@ impl Explainer<'_> {
             ranked.iter().filter(|(_, effect)| sign * *effect > WEAKEST).take(STRONGEST).map(reason).collect()
         })
     }
+}
+
+/// Each is quoted, as a term may be a comma.
+pub fn in_words(terms: &[String]) -> String {
+    Vec::from_iter(terms.iter().map(|term| quoted(term))).join(", ")
 }

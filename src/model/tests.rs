@@ -8,8 +8,8 @@ use sha2::{Digest, Sha256};
 
 use super::*;
 use crate::features::{Clip, FeatureSet, Preprocessor, Scaler};
-use crate::learn::Fitted;
 use crate::learn::tests::{Kind, fit, kinds};
+use crate::learn::{Fitted, Stack};
 use crate::support::display::hex;
 use crate::support::testing::{blobs, seeded};
 
@@ -18,14 +18,16 @@ fn model(kind: Kind, classes: usize, seed: u64) -> (Model, Array2<f64>) {
     let preprocessor = Preprocessor {
         features: FeatureSet::Paper.features()[..values.ncols()].to_vec(),
         blocks: Vec::new(),
+        vocabularies: Vec::new(),
         scaler: Scaler::min_max(values.view(), &vec![true; values.ncols()], Clip::default()),
     };
     let classifier = fit(kind, &preprocessor.model_input(values.view()), &labels, classes);
+    let stack = Stack { term_models: Vec::new(), classifier, influence: Vec::new() };
     let model = Model {
         settings: TrainSettings { model: kind.0, ..TrainSettings::default() },
         classes: (0..classes).map(|class| format!("class {class}")).collect(),
         class_sizes: vec![40 / classes; classes],
-        pipeline: FittedPipeline { preprocessor: Arc::new(preprocessor), classifier, calibration: None },
+        pipeline: FittedPipeline { preprocessor: Arc::new(preprocessor), stack, calibration: None },
         references: Vec::new(),
         ages_at: None,
         rule_files: Vec::new(),
@@ -41,7 +43,10 @@ proptest! {
     fn a_saved_model_comes_back_exactly(kind in prop::sample::select(kinds()), classes in 2..5usize, seed: u64) {
         let (model, values) = model(kind, classes, seed);
         let loaded = file::decode(&file::encode(&model).unwrap()).unwrap();
-        prop_assert_eq!(loaded.pipeline.uncalibrated(values.view()), model.pipeline.uncalibrated(values.view()));
+        let probabilities = |FittedPipeline { preprocessor, stack, .. }: &FittedPipeline| {
+            stack.classifier.probabilities(preprocessor.model_input(values.view()).view())
+        };
+        prop_assert_eq!(probabilities(&loaded.pipeline), probabilities(&model.pipeline));
         prop_assert_eq!(loaded, model);
     }
 

@@ -4,10 +4,9 @@ use ndarray::ArrayView2;
 use serde::{Deserialize, Serialize};
 
 use super::{Model, Pipeline};
-use crate::features::{Conventions, FeatureSet, FeatureTable, Reference, leakage_warnings};
+use crate::features::{Conventions, FeatureSet, FeatureTable, Reference};
 use crate::indices::{IndexSettings, Rules};
 use crate::learn::{Calibration, FEWEST_LABELS, FOLDS, ModelKind, ModelSettings, class_sizes, verdict};
-use crate::support::arrays::rows_of;
 use crate::support::display::{count, quoted};
 use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Task};
@@ -106,7 +105,6 @@ impl Model {
         let _task = Task::begin(progress, "training", steps as u64);
 
         let indices = IndexSettings { weights: None, sources: Vec::new(), seeds: None, ..settings.indices.clone() };
-        let (names, one_hot) = preprocessor.one_hot(values);
         let mut model = Self {
             settings: TrainSettings {
                 indices,
@@ -117,14 +115,14 @@ impl Model {
             references: Reference::of_each(&preprocessor.features, values, &usable, &rows),
             ages_at: table.conventions.ages_at,
             rule_files: fingerprints(rules),
-            warnings: [table.warnings(), leakage_warnings(one_hot.view(), &names, &labelled, &classes)].concat(),
+            warnings: [table.warnings(), pipeline.leakage_warnings(values, &labelled, &classes)].concat(),
             classes,
             class_sizes,
         };
         if holds_out {
             model.calibrate(pipeline.held_out(kind, values, &labelled, seed, progress)?.view(), &labels, "label");
         }
-        let audit = (is_study && !settings.all_labels).then(|| model.audit(dataset, values));
+        let audit = (is_study && !settings.all_labels).then(|| model.audit(dataset, &pipeline, values));
         Ok((model, audit))
     }
 
@@ -164,10 +162,10 @@ impl Model {
 
     /// Measures the model on a study's audit sample. If it is calibrated there too, no account's verdict has seen its
     /// own label.
-    fn audit(&mut self, dataset: &Dataset, values: ArrayView2<'_, f64>) -> Audit {
+    fn audit(&mut self, dataset: &Dataset, pipeline: &Pipeline, values: ArrayView2<'_, f64>) -> Audit {
         let audited = dataset.labels.labelled().filter(|(account, _)| dataset.audit_role(*account) == AuditRole::Audit);
         let (rows, truth): (Vec<usize>, Vec<usize>) = audited.unzip();
-        let mut probabilities = self.pipeline.uncalibrated(rows_of(values, &rows).view());
+        let mut probabilities = self.pipeline.stack.probabilities(&pipeline.input(values, &rows));
         if self.settings.calibrate {
             self.calibrate(probabilities.view(), &truth, "audit label");
         }

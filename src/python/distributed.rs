@@ -44,6 +44,7 @@ impl Job {
             None => (given.choice("set")?.unwrap_or_default(), given.own()?.names(), IndexSettings::default()),
         };
         check_own_names(&own)?;
+        crate::distributed::check_set(set)?;
         let mut rules = Rules::load(&given.rules()?.settings(defaults), reading.strict)?;
         rules.warnings.extend(model.and_then(|model| model.doubt_about(&rules)));
         Ok(Self { set, options: reading.options_for(set, own), rules: rules.into() })

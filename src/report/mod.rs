@@ -15,7 +15,7 @@ use minijinja::{Environment, Value, context};
 pub use text::lines;
 
 use crate::evaluate::{Evaluation, Run};
-use crate::features::{Feature, FeatureSet, feature_named};
+use crate::features::{Feature, FeatureSet, TermBlock, feature_named};
 use crate::indices::Rules;
 use crate::learn::ModelKind;
 use crate::support::display::{percent, thousands};
@@ -23,7 +23,7 @@ use crate::support::error::{Error, Result};
 use crate::table::{Dataset, Range};
 use chart::Chart;
 use figures::model_name;
-use summary::{SUMMARY_HEADER, metric_cells, strategy_names, summary_rows, unavailable_baselines};
+use summary::{SUMMARY_HEADER, beside_the_paper, metric_cells, strategy_names, summary_rows, unavailable_baselines};
 
 /// So many features are shown for each model.
 const IMPORTANT: usize = 10;
@@ -51,7 +51,12 @@ pub fn html(evaluation: &Evaluation, origin: &Origin<'_>) -> Result<String> {
     let built_in = FeatureSet::widest(sets).features();
     let own = origin.dataset.own_columns.iter().filter(|name| built_in.iter().all(|feature| feature.name != **name));
     let own = Vec::from_iter(own.map(|name| Feature::new(name, Range::Any, "a column of the input's own")));
-    let features = built_in.iter().chain(&own).map(|Feature { name, meaning, is_clipped, .. }| {
+    let terms = TermBlock::ALL.iter().filter(|_| FeatureSet::widest(sets).needs_documents());
+    let terms = Vec::from_iter(terms.map(|block| Feature::new(block.name(), Range::Any, block.meaning())));
+    let learnt =
+        figures::leading_runs(evaluation).filter(|run| !(run.evidence.is_empty() && run.telling_terms.is_empty()));
+    let learnt = learnt.map(|run| context! { name => model_name(evaluation, run), run => Serde(run) });
+    let features = built_in.iter().chain(&own).chain(&terms).map(|Feature { name, meaning, is_clipped, .. }| {
         let clipped = *is_clipped && sets.contains(&FeatureSet::Paper);
         context! { name, meaning, clipped, is_used => evaluation.features.contains(name) }
     });
@@ -75,12 +80,14 @@ pub fn html(evaluation: &Evaluation, origin: &Origin<'_>) -> Result<String> {
         posts => datasets().map(Dataset::post_count).sum::<usize>(),
         header => Serde(SUMMARY_HEADER),
         summary => Serde(summary_rows(evaluation)),
+        beside_the_paper => Serde(beside_the_paper(evaluation)),
         unavailable => Serde(unavailable_baselines(evaluation)),
         curves => drawn(figures::learning_curves(evaluation))?,
         against_baselines => figure(&figures::against_baselines(evaluation))?,
         reliability => drawn(figures::reliability_diagrams(evaluation))?,
         coverage => drawn(figures::coverage_curves(evaluation))?,
         importance => figures::leading_runs(evaluation).map(|run| importance(evaluation, run)).collect::<Vec<_>>(),
+        learnt => learnt.collect::<Vec<_>>(),
         runs => runs.collect::<Vec<_>>(),
         models => Serde(Vec::from_iter(models)),
         has_own_features => !own.is_empty(),

@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use crate::active::Strategy;
 use crate::evaluate::{Evaluation, Metrics, Run};
+use crate::features::FeatureSet;
 use crate::support::display::{list, percent, thousands};
 
 pub const SUMMARY_HEADER: [&str; 11] = [
@@ -71,6 +72,18 @@ pub fn summary_rows(evaluation: &Evaluation) -> Vec<SummaryRow> {
         ))
     });
     runs.chain(baselines).collect()
+}
+
+/// The paper's method, the rule-based indices and the models of all the evidence: a name, and then `metric_cells`.
+pub fn beside_the_paper(evaluation: &Evaluation) -> Vec<SummaryRow> {
+    let row = |name: String, metrics: &Metrics| SummaryRow([&[name][..], &metric_cells(metrics)].concat());
+    let of_run = |whose: &str, run: &Run| row(format!("{whose}: {}, {}", run.model, run.strategy), &run.last().metrics);
+    let Some(first) = evaluation.paper_runs.first() else { return Vec::new() };
+    let best = evaluation.runs.iter().filter(|run| run.set == FeatureSet::All && run.strategy == first.strategy);
+    let indices = evaluation.baselines.iter().filter(|baseline| baseline.is_an_index());
+    let indices = indices.filter_map(|index| Some(row(format!("index: {}", index.name), index.metrics.as_ref()?)));
+    let paper = evaluation.paper_runs.iter().map(|run| of_run("Khan and Michalas", run));
+    best.map(|run| of_run("all the evidence", run)).chain(paper).chain(indices).collect()
 }
 
 /// One sentence for each reason why baselines are unavailable.

@@ -2,6 +2,7 @@
 
 use super::summary::{SUMMARY_HEADER, model_cell, summary_rows, unavailable_baselines};
 use crate::evaluate::Evaluation;
+use crate::model::shares_in_words;
 use crate::support::display::{aligned, count, list, percent, thousands};
 
 pub fn lines(evaluation: &Evaluation) -> Vec<String> {
@@ -33,7 +34,7 @@ pub fn lines(evaluation: &Evaluation) -> Vec<String> {
     .concat()
 }
 
-/// What --calibrate and --importance measured.
+/// What --calibrate and --importance measured, and what a model of terms leans on.
 fn reliability_lines(evaluation: &Evaluation) -> Vec<String> {
     let mut lines = Vec::new();
     for (run, _) in evaluation.distinct_runs() {
@@ -46,6 +47,8 @@ fn reliability_lines(evaluation: &Evaluation) -> Vec<String> {
                 percent(run.reliability.balanced_accuracy), percent(after.balanced_accuracy)
             )
         }));
+        let shares = shares_in_words(&run.evidence);
+        lines.extend((!shares.is_empty()).then(|| format!("{name}: the evidence is {shares}.")));
         let relied_on =
             run.importance.iter().take(3).map(|of| format!("{} ({})", of.feature, percent(of.accuracy_lost)));
         lines.extend(

@@ -125,7 +125,7 @@ impl Study {
         let has_edges = is_new && dataset.edge_count() > 0;
         let version = version + u32::from(is_new);
         if is_new {
-            tables::write(&self.folder, version, dataset, has_edges)?;
+            tables::write(&self.folder, version, dataset, has_edges, self.settings.format == 1 && !has_edges)?;
         }
 
         let ids = texts(&dataset.accounts, "id")?;

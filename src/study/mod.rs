@@ -27,7 +27,7 @@ use crate::support::error::{Error, Place, Result};
 use crate::table::{Dataset, InputFile, Labels, STUDY_FILE, texts};
 use audit::Reserve;
 use store::database::{Store, rows};
-use store::tables;
+use store::tables::{self, Extent};
 
 const DATABASE: &str = "labels.sqlite";
 
@@ -125,6 +125,10 @@ impl Study {
 
     /// The accounts, posts and edges, with the labels that stand and each account's part in the audit.
     pub fn stored(&mut self) -> Result<Dataset> {
+        self.read(Extent::Everything)
+    }
+
+    fn read(&mut self, extent: Extent) -> Result<Dataset> {
         let (accounts, posts, edges) = loop {
             let version = self.tables_version()?;
             if version == 0 {
@@ -132,7 +136,7 @@ impl Study {
                     Place::file(&self.folder).error("the study has no accounts yet; run `trustbench import` again")
                 );
             }
-            match tables::read(&self.folder, version, self.store.has_edges()?) {
+            match tables::read(&self.folder, version, self.store.has_edges()?, extent) {
                 // An import replaced them meanwhile.
                 Err(_) if self.tables_version()? != version => {}
                 outcome => break outcome?,

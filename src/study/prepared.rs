@@ -4,9 +4,12 @@ use ndarray::Array2;
 use serde::Serialize;
 
 use super::labelling::card::Population;
+use super::labelling::timeline::Timelines;
+use super::store::cache::{Cache, Cached};
+use super::store::tables::Extent;
 use super::{Ledger, Settings, Study};
 use crate::active::{Pool, can_guide};
-use crate::features::{Conventions, FeatureTable};
+use crate::features::{Conventions, Documents, FeatureTable, Preprocessor, Vectors};
 use crate::indices::{IndexSettings, Rules};
 use crate::learn::verdict;
 use crate::model::{Explainer, FittedPipeline, Pipeline, Reason};
@@ -24,6 +27,7 @@ const AHEAD: usize = 300;
 
 pub struct PreparedStudy {
     pub tables_version: u32,
+    /// Its posts may not have been read.
     pub dataset: Dataset,
     /// Sorted.
     pub ids: Vec<String>,
@@ -35,7 +39,8 @@ pub struct PreparedStudy {
     pub is_reserved: Vec<bool>,
     pub pipeline: Pipeline,
     /// Every account as the classifier sees it.
-    scaled: Array2<f64>,
+    input: Vectors,
+    documents: Option<Documents>,
 }
 
 /// What a model makes of one account.
@@ -57,26 +62,85 @@ pub struct Ranking {
 }
 
 impl PreparedStudy {
+    /// Good for all but `assess`.
     pub fn load(study: &mut Study, progress: &dyn Progress) -> Result<Self> {
+        Self::load_with(study, Extent::Accounts, progress)
+    }
+
+    /// With the posts, in which `assess` finds its evidence.
+    pub fn load_whole(study: &mut Study, progress: &dyn Progress) -> Result<Self> {
+        Self::load_with(study, Extent::Everything, progress)
+    }
+
+    /// `wanted` is the least that is read.
+    fn load_with(study: &mut Study, wanted: Extent, progress: &dyn Progress) -> Result<Self> {
         // Asked first: if an import comes between, this version is the older and so will be loaded again.
-        let tables_version = study.tables_version()?;
-        let (dataset, settings) = (study.dataset(&[])?, study.settings.clone());
-        let ids: Vec<String> = texts(&dataset.accounts, "id")?.into_iter().map(str::to_owned).collect();
-        let indices =
-            if settings.set.needs_indices() { settings.indices(&study.folder) } else { IndexSettings::default() };
-        let rules = Rules::load(&indices, false)?;
-        let table = FeatureTable::compute(&dataset, settings.set, &rules, &Conventions::default(), progress)?;
-        let open = dataset.open_accounts();
+        let (tables_version, settings) = (study.tables_version()?, study.settings.clone());
+        let Settings { set, features, parameters, .. } = &settings;
+        let indices = if set.needs_indices() { settings.indices(&study.folder) } else { IndexSettings::default() };
+        let (rules, folder) = (Rules::load(&indices, false)?, study.folder.clone());
+        let cache = |dataset: &Dataset| {
+            let files = Vec::from_iter(dataset.files.iter().chain(&rules.files).map(|file| &file.sha256));
+            let made_from = format!("{set} {features:?} {:?} {files:?}", parameters.without);
+            Cache::new(&folder, tables_version, &made_from)
+        };
+        let pipeline_of = |preprocessor: Preprocessor, terms| Pipeline {
+            preprocessor: preprocessor.into(),
+            parameters: parameters.for_set(*set),
+            classes: settings.classes.len(),
+            terms,
+        };
+
+        if set.needs_documents() {
+            let accounts = study.read(Extent::Accounts)?;
+            if let Some(Cached { preprocessor, values, terms, timelines }) =
+                cache(&accounts).read(*set, accounts.account_count())
+            {
+                let dataset = if wanted == Extent::Everything { study.stored()? } else { accounts };
+                let documents = (wanted == Extent::Everything).then(|| Documents::of(&dataset)).transpose()?;
+                if study.tables_version()? == tables_version {
+                    let (pipeline, timelines) = (pipeline_of(preprocessor, terms), Timelines::Cached(timelines));
+                    return Self::new(study, tables_version, dataset, pipeline, values, timelines, documents);
+                }
+            }
+        }
+        let dataset = study.dataset(&[])?;
+        let table = FeatureTable::compute(&dataset, *set, &rules, &Conventions::default(), progress)?;
         let (pipeline, values) =
-            Pipeline::prepare(&table, settings.set, &settings.parameters, &open, settings.classes.len())?;
+            Pipeline::prepare(&table, *set, parameters, &dataset.open_accounts(), settings.classes.len())?;
+        let timelines = Timelines::of(&dataset)?;
+        if set.needs_documents() {
+            // A study that cannot be written to still opens.
+            let _ = cache(&dataset).write(&Cached {
+                preprocessor: (*pipeline.preprocessor).clone(),
+                values: values.clone(),
+                terms: pipeline.terms.clone(),
+                timelines: timelines.encoded(dataset.account_count())?,
+            });
+        }
+        Self::new(study, tables_version, dataset, pipeline, values, timelines, Some(table.documents))
+    }
+
+    fn new(
+        study: &Study,
+        tables_version: u32,
+        dataset: Dataset,
+        pipeline: Pipeline,
+        values: Array2<f64>,
+        timelines: Timelines,
+        documents: Option<Documents>,
+    ) -> Result<Self> {
+        let ids: Vec<String> = texts(&dataset.accounts, "id")?.into_iter().map(str::to_owned).collect();
+        let (open, settings) = (dataset.open_accounts(), study.settings.clone());
         let mut classes = settings.classes.clone();
         classes.sort();
         Ok(Self {
             tables_version,
             audit_order: study.reserve.order(&ids),
             is_reserved: (0..ids.len()).map(|account| open.binary_search(&account).is_err()).collect(),
-            scaled: pipeline.preprocessor.model_input(values.view()),
-            population: Population::new(&dataset, pipeline.preprocessor.features.clone(), values)?,
+            input: pipeline.whole_input(values.view()),
+            documents,
+            population: Population::new(pipeline.preprocessor.features.clone(), values, timelines),
             pipeline,
             dataset,
             ids,
@@ -103,14 +167,14 @@ impl PreparedStudy {
     }
 
     fn pool(&self, labels: &[(usize, usize)]) -> Pool<'_> {
-        let mut pool = Pool::new(self.scaled.view(), self.classes.len());
+        let mut pool = Pool::new(&self.input, self.classes.len());
         labels.iter().for_each(|&(account, class)| pool.label(account, class));
         (0..self.ids.len()).filter(|&account| self.is_reserved[account]).for_each(|account| pool.withhold(account));
         pool
     }
 
     pub fn has_features(&self) -> bool {
-        self.scaled.ncols() > 0
+        self.input.plain.ncols() + self.input.terms.len() > 0
     }
 
     /// The model that `train` would make of these labels. `None` if there is nothing to learn from.
@@ -121,7 +185,7 @@ impl PreparedStudy {
     }
 
     fn probabilities(&self, model: &FittedPipeline, accounts: &[usize]) -> Array2<f64> {
-        model.classifier.probabilities(rows_of(self.scaled.view(), accounts).view())
+        model.stack.probabilities(&self.input.select(accounts))
     }
 
     pub fn verdicts(&self, model: &FittedPipeline, accounts: &[usize]) -> Vec<usize> {
@@ -137,7 +201,7 @@ impl PreparedStudy {
         let model = if can_guide(&labels) { self.fit(&labels)? } else { None };
         let (accounts, reason) = match (&model, self.settings.strategy) {
             (Some(model), strategy) => (
-                pool.score(&model.classifier, &[strategy], &[]).order(
+                pool.score(&model.stack, &[strategy], &[]).order(
                     strategy,
                     wanted.min(LARGEST_BATCH),
                     wanted.max(AHEAD),
@@ -153,13 +217,15 @@ impl PreparedStudy {
     /// The model's verdict on an account, with its reasons.
     pub fn assess(&self, ranking: &Ranking, account: usize) -> Option<Assessment> {
         let (verdict, probability) = self.guess(ranking, account)?;
-        let explainer = Explainer { pipeline: ranking.model.as_ref()?, typical: &self.population.typical() };
+        let typical = self.population.typical();
+        let explainer = Explainer::new(ranking.model.as_ref()?, &typical);
         let (values, class) = (
             rows_of(self.population.values.view(), &[account]),
             self.classes.iter().position(|class| class == verdict)?,
         );
-        let [reasons_for, reasons_against] =
-            explainer.reasons(values.view(), &explainer.effects(values.view(), &[class]), 0);
+        let effects = explainer.effects(&self.input.select(&[account]), &[class]);
+        let terms = explainer.terms(self.documents.as_ref()?, &self.input.terms, account, class);
+        let [reasons_for, reasons_against] = explainer.reasons(values.view(), &effects, 0, &terms);
         Some(Assessment { verdict: verdict.to_owned(), probability, reasons_for, reasons_against })
     }
 

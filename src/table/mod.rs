@@ -17,13 +17,13 @@ use polars::prelude::*;
 use rayon::prelude::*;
 use serde::Serialize;
 
-pub use account::{Account, AccountSet, Recency};
+pub use account::{Account, AccountSet, Recency, ids_by_handle};
 pub use action::{Actions, Window};
-pub use edge::{EdgeSet, Edges};
+pub use edge::{Edge, EdgeSet, Edges};
 pub use label::{LabelSet, Labels};
 pub use lists::Lists;
 pub use news_sources::{Address, SourceList, SourceRating};
-pub use post::{Post, PostChunk};
+pub use post::{ORIGINAL_AUTHOR, OriginalAuthor, Post, PostChunk};
 pub use post_set::PostSet;
 #[cfg(feature = "python")]
 pub use post_set::{CONTENT, several_authors};
@@ -93,6 +93,12 @@ impl Dataset {
         let authors = self.posts.column("author_id")?.str()?.rechunk();
         let row = |post: usize| row_of[authors.get(post).unwrap_or_default()];
         Ok((0..self.post_count()).into_par_iter().map(row).collect())
+    }
+
+    /// Whether any post has text, even if that was not kept.
+    pub(crate) fn has_texts(&self) -> bool {
+        let mut columns = ["text", "not_negative"].into_iter().filter_map(|name| self.posts.column(name).ok());
+        columns.any(|column| column.null_count() < column.len())
     }
 
     /// The number of distinct accounts.

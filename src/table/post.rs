@@ -1,6 +1,6 @@
 //! A post, and posts as Polars' compact columns.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::quality::FixedState;
 use polars::prelude::*;
@@ -18,6 +18,7 @@ pub struct Post {
     pub reposts: Option<u64>,
     pub is_repost: bool,
     pub repost_of: Option<String>,
+    pub original_author: OriginalAuthor,
     pub reply_to_post: Option<String>,
     pub reply_to_author: Option<String>,
     pub urls: Option<Vec<String>>,
@@ -29,6 +30,17 @@ pub struct Post {
     pub has_location: Option<bool>,
     pub client: Option<String>,
 }
+
+/// Whom a post reposts or quotes, written as a mention is. It has no say in which copy of a post wins.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct OriginalAuthor(pub Option<String>);
+
+impl Hash for OriginalAuthor {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
+/// Its column, which the posts of a study in format 1 lack.
+pub const ORIGINAL_AUTHOR: &str = "original_author";
 
 /// Decides which copy of a post wins: the later author snapshot, then the longer text, then a hash so that the order of
 /// rows never does.
@@ -50,6 +62,7 @@ impl PostChunk {
             [
                 time_column("created_at", each().map(|p| p.created_at)),
                 text_column("text", each().map(|p| p.text.as_deref())),
+                text_column(ORIGINAL_AUTHOR, each().map(|p| p.original_author.0.as_deref())),
                 text_column("reply_to_post", each().map(|p| p.reply_to_post.as_deref())),
                 text_column("reply_to_author", each().map(|p| p.reply_to_author.as_deref())),
                 list_column("urls", posts, |p| &p.urls),

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use polars::prelude::*;
 use rayon::prelude::*;
 
-use super::post::{PostChunk, Precedence};
+use super::post::{ORIGINAL_AUTHOR, PostChunk, Precedence};
 use super::{Lists, Recency, text_column};
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Error, Result};
@@ -54,6 +54,9 @@ impl PostSet {
             self.rank((recency_of(author.unwrap_or_default()), text.map_or(0, str::len) as u32, u64::MAX));
         }
         posts.columns().iter().cloned().for_each(|column| self.keep(column));
+        if !posts.schema().contains(ORIGINAL_AUTHOR) {
+            self.keep(Column::full_null(ORIGINAL_AUTHOR.into(), posts.height(), &DataType::String));
+        }
         Ok(())
     }
 

@@ -93,6 +93,11 @@ pub fn strip_repost_mark(text: &str) -> Option<&str> {
     Some(rest[handle(rest)?.len()..].strip_prefix(':')?.trim_start())
 }
 
+/// Whom a leading `RT @name:` names, written as a mention is.
+pub fn reposted_handle(text: &str) -> Option<String> {
+    leading_handle(text.strip_prefix("RT ")?).map(mention_of_handle)
+}
+
 /// Decodes the three escapes that Twitter puts in a post's text.
 pub fn decode_escapes(text: String) -> String {
     if !text.contains('&') {

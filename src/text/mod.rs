@@ -1,14 +1,15 @@
-//! What one text holds: its entities and its sentiment.
+//! What one text holds: its entities, its sentiment and its terms.
 //!
 //! `entities` finds links, hashtags and mentions, and `html` turns markup into text. `sentiment` cuts a text into `tokens`,
-//! and scores them by the `lexicon`.
+//! and scores them by the `lexicon`. `terms` gives the n-grams that a model of words learns from.
 
 mod entities;
 mod html;
 mod lexicon;
 mod sentiment;
+pub mod terms;
 mod tokens;
 
-pub use entities::{Entities, decode_escapes, leading_handle, mention_of_handle, strip_repost_mark};
+pub use entities::{Entities, decode_escapes, leading_handle, mention_of_handle, reposted_handle, strip_repost_mark};
 pub use html::Html;
 pub use sentiment::polarity;

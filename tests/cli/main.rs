@@ -1,5 +1,6 @@
 //! Tests that drive the real binary. They are one program, so that Polars is linked once.
 
+mod all_evidence;
 mod baselines;
 mod batches;
 mod browser;

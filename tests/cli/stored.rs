@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::support::{Rows, Scratch, contents};
 
-fn with_study_of_format(format: u32) -> Scratch {
+fn with_study_of_format(format: &str) -> Scratch {
     let scratch = Scratch::new();
     fs::create_dir_all(scratch.path("s/tables")).unwrap();
     let kept = contents(&Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/formats/{format}/study")));
@@ -45,8 +45,19 @@ fn a_model_file_of_format_2_predicts_as_it_did() {
 }
 
 #[test]
+fn a_model_and_a_study_of_words_and_edges_open_as_they_did() {
+    let scratch = with_study_of_format("2/with-edges");
+    assert_eq!(scratch.ok("labels s").stdout, include_str!("../formats/2/with-edges/labels.csv"));
+    let found = scratch.ok("inspect s --json").json();
+    assert_eq!([&found["edges"]["follow"], &found["edges_of_posts"]["repost"]], [60, 10]);
+    scratch.write("m", include_str!("../formats/2/with-edges/auto.model"));
+    assert_same_verdicts(&scratch.ok("predict m s").rows(), include_str!("../formats/2/with-edges/auto.csv"), "p_bot");
+    assert_eq!(scratch.round(5, |_| "bot".into()).len(), 5);
+}
+
+#[test]
 fn a_study_of_format_2_opens_whole_and_goes_on() {
-    let scratch = with_study_of_format(2);
+    let scratch = with_study_of_format("2");
     assert_eq!(scratch.ok("labels s").stdout, include_str!("../formats/2/study-labels.csv"));
     scratch.ok("train s -o m").tells(&["the linear model on 4 features"]);
     let (found, kept) =
@@ -57,7 +68,7 @@ fn a_study_of_format_2_opens_whole_and_goes_on() {
 
 #[test]
 fn a_study_of_format_1_opens_whole_and_goes_on() {
-    let scratch = with_study_of_format(1);
+    let scratch = with_study_of_format("1");
     assert_eq!(scratch.ok("labels s").stdout, include_str!("../formats/1/study-labels.csv"));
     assert_eq!(scratch.ok("labels s --record").stdout, include_str!("../formats/1/study-record.csv"));
     scratch
@@ -85,7 +96,7 @@ fn a_study_of_format_1_opens_whole_and_goes_on() {
 
 #[test]
 fn a_newer_format_is_refused_by_name_and_left_untouched() {
-    let scratch = with_study_of_format(1);
+    let scratch = with_study_of_format("1");
     scratch.write("a.csv", "id,followers\n1,1\n");
     scratch.set("format = 1", "format = 3\nsomething_new = true");
     let before = contents(&scratch.path("s"));

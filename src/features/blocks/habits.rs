@@ -43,6 +43,10 @@ struct OfAccount {
 pub struct Habits;
 
 impl Block for Habits {
+    fn name(&self) -> &'static str {
+        "habits"
+    }
+
     fn needs(&self) -> Needs {
         Needs::WholePosts
     }

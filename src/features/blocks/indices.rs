@@ -10,6 +10,10 @@ use crate::table::Range;
 pub struct IndexColumns;
 
 impl Block for IndexColumns {
+    fn name(&self) -> &'static str {
+        "indices"
+    }
+
     fn needs(&self) -> Needs {
         Needs::Indices
     }

@@ -1,5 +1,6 @@
 //! The feature blocks, one a file. `FeatureSet::blocks` lists those of each set.
 
+pub mod graph;
 pub mod habits;
 pub mod indices;
 pub mod own;
@@ -17,6 +18,9 @@ use crate::table::{Dataset, Time};
 
 /// Some features that are computed together.
 pub trait Block: Sync {
+    /// By which `--without` leaves it out.
+    fn name(&self) -> &'static str;
+
     fn needs(&self) -> Needs {
         Needs::Tallies
     }
@@ -27,10 +31,21 @@ pub trait Block: Sync {
     /// Adds its columns to the table. It sees the test accounts too, so it must learn nothing from them.
     fn compute(&self, context: &Context<'_>, table: &mut FeatureTable) -> Result<()>;
 
-    /// What it learns from these `rows`, none of which is a test account's. `earlier` are the set's features so far.
-    fn fit(&self, _table: &FeatureTable, _rows: &[usize], _earlier: &[Feature]) -> Result<Option<FittedBlock>> {
+    /// What it learns from the accounts.
+    fn fit(&self, _context: &FitContext<'_>) -> Result<Option<FittedBlock>> {
         Ok(None)
     }
+}
+
+/// What a block is fitted on.
+pub struct FitContext<'a> {
+    pub table: &'a FeatureTable,
+    /// It learns from these alone. None is a test account's.
+    pub rows: &'a [usize],
+    /// The set's features so far.
+    pub earlier: &'a [Feature],
+    /// Those of them that the model must not see.
+    pub without: &'a [String],
 }
 
 /// What a block needs of the input. Each includes those before it.
@@ -40,6 +55,8 @@ pub enum Needs {
     Tallies,
     WholePosts,
     Indices,
+    /// The table's `documents`.
+    Documents,
 }
 
 /// What a block has learnt. It is stored in the model, and applies to any data set.
@@ -49,6 +66,11 @@ pub trait Transform {
 
     /// A column of numbers for each of those features, under its name.
     fn transform(&self, table: &FeatureTable) -> Result<Vec<Column>>;
+
+    /// Whether it stays in bounds, as read from a file.
+    fn is_sound(&self) -> bool {
+        true
+    }
 }
 
 macro_rules! fitted_blocks {
@@ -74,12 +96,16 @@ macro_rules! fitted_blocks {
 
 fitted_blocks! {
     Own(own::OwnFeatures),
+    Neighbours(graph::NeighbourMeans),
 }
 
 impl FittedBlock {
-    #[allow(irrefutable_let_patterns, reason = "it need not change when another block is listed")]
     pub fn as_own(&self) -> Option<&own::OwnFeatures> {
         if let Self::Own(own) = self { Some(own) } else { None }
+    }
+
+    pub fn as_neighbours(&self) -> Option<&graph::NeighbourMeans> {
+        if let Self::Neighbours(means) = self { Some(means) } else { None }
     }
 }
 

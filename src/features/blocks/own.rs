@@ -7,7 +7,7 @@ use polars::prelude::*;
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
-use super::{Block, Context, FittedBlock, Transform};
+use super::{Block, Context, FitContext, FittedBlock, Transform};
 use crate::features::{Feature, FeatureTable};
 use crate::ingest::own_number;
 use crate::support::display::{quoted, thousands};
@@ -30,6 +30,10 @@ pub enum OwnKind {
 }
 
 impl Block for Own {
+    fn name(&self) -> &'static str {
+        "own"
+    }
+
     fn features(&self) -> Vec<Feature> {
         Vec::new()
     }
@@ -49,7 +53,7 @@ impl Block for Own {
         table.add(DataFrame::new(dataset.account_count(), typed)?, |_| false)
     }
 
-    fn fit(&self, table: &FeatureTable, rows: &[usize], earlier: &[Feature]) -> Result<Option<FittedBlock>> {
+    fn fit(&self, &FitContext { table, rows, earlier, .. }: &FitContext<'_>) -> Result<Option<FittedBlock>> {
         let names = table.conventions.own_columns.iter().flatten().map(|(name, _)| name);
         let new = names.filter(|name| earlier.iter().all(|feature| feature.name != **name));
         let fitted = new.map(|name| OwnFeature::fit(table.frame.column(name)?, rows)).collect::<Result<Vec<_>>>()?;

@@ -12,6 +12,10 @@ pub struct Paper;
 const MENTIONED: &str = "mentioned_by_others";
 
 impl Block for Paper {
+    fn name(&self) -> &'static str {
+        "paper"
+    }
+
     fn features(&self) -> Vec<Feature> {
         features_of(definitions())
     }

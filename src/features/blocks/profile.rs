@@ -25,6 +25,10 @@ const RATES: [(&str, &str); 5] = [
 pub struct Profile;
 
 impl Block for Profile {
+    fn name(&self) -> &'static str {
+        "profile"
+    }
+
     fn features(&self) -> Vec<Feature> {
         features_of(definitions())
     }

@@ -14,7 +14,7 @@ use crate::ingest::values::{number, own, time};
 use crate::support::display::quoted;
 use crate::support::error::{Position, Result};
 use crate::table::{Account, Post, Range, Recency, Time};
-use crate::text::{Entities, decode_escapes, strip_repost_mark};
+use crate::text::{Entities, decode_escapes, reposted_handle, strip_repost_mark};
 
 /// A bad value's column, and what is wrong with it.
 type Checked<T> = Result<T, (usize, String)>;
@@ -241,6 +241,7 @@ impl Parser<'_> {
         if (post.is_repost || !marks_reposts)
             && let Some(original) = post.text.as_deref().and_then(strip_repost_mark)
         {
+            post.original_author.0 = post.text.as_deref().and_then(reposted_handle);
             (post.text, post.is_repost) = (Some(original.to_owned()), true);
         }
         // A retrieval time alone is no profile.

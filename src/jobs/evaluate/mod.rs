@@ -14,6 +14,7 @@ use super::Observer;
 use super::options::{Reading, RuleOptions};
 use super::outputs::{check_output, check_table_output, save_table, tell_of};
 use crate::evaluate::{Evaluation, Metrics, evaluate_with};
+use crate::features::FeatureSet;
 use crate::indices::Rules;
 use crate::output::{Table, write_atomically};
 use crate::report::{self, Origin};
@@ -49,6 +50,7 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Evaluated> {
     let test = test.map(|test| test.read(&test.options(dataset.own_columns.clone()), observer)).transpose()?;
     let evaluation = evaluate_with(&dataset, test.as_ref(), &settings, &rules, observer)?;
     observer.warn(&evaluation.warnings);
+    super::hint_of_best(FeatureSet::widest(&settings.sets), &dataset, observer);
     let command = command(&request.input_words(&dataset.own_columns), &settings);
     Ok(Evaluated { evaluation, dataset, test, rules, command, is_synthetic: false })
 }

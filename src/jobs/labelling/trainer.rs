@@ -32,7 +32,7 @@ pub struct Trainer {
 impl Trainer {
     pub fn start(folder: &Path, progress: &dyn Progress) -> Result<Arc<Self>> {
         let mut study = Study::open(folder)?;
-        let prepared = Arc::new(PreparedStudy::load(&mut study, progress)?);
+        let prepared = Arc::new(PreparedStudy::load_whole(&mut study, progress)?);
         let ranking = Arc::new(prepared.rank(study.ledger(), study.settings.round)?);
         let (wake, woken) = mpsc::sync_channel(1);
         let trainer = Arc::new(Self { latest: Mutex::new(Latest { prepared, ranking, trouble: None }), wake });
@@ -71,7 +71,7 @@ impl Trainer {
 fn retrained(study: &mut Study, before: &Latest) -> Result<Latest> {
     let has_new_tables = study.tables_version()? != before.prepared.tables_version;
     let prepared =
-        if has_new_tables { Arc::new(PreparedStudy::load(study, &Silent)?) } else { before.prepared.clone() };
+        if has_new_tables { Arc::new(PreparedStudy::load_whole(study, &Silent)?) } else { before.prepared.clone() };
     let (labels, old) = (prepared.training_labels(study.ledger()), &before.ranking.labels);
     let unchanged = labels.iter().zip(old).filter(|(new, old)| new == old).count();
     let is_stale = has_new_tables || labels.len().max(old.len()) - unchanged >= STALE_AFTER;

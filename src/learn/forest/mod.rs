@@ -82,7 +82,12 @@ impl ModelSettings {
     }
 }
 
-fn fit(examples: Examples<'_>, settings: &ModelSettings, seed: Seed, progress: &dyn Progress) -> Result<Forest> {
+pub(super) fn fit(
+    examples: Examples<'_>,
+    settings: &ModelSettings,
+    seed: Seed,
+    progress: &dyn Progress,
+) -> Result<Forest> {
     let grow_all = |grow: &(dyn Fn(Seed) -> Result<Tree> + Sync)| {
         let grow = |index| grow(seed.child("tree", index)).inspect(|_| progress.advance(1));
         (0..settings.trees).into_par_iter().with_max_len(1).map(grow).collect::<Result<Vec<Tree>>>()

@@ -1,25 +1,16 @@
 //! What a labeller sees of one account. Nothing in it tells why the account was asked about.
 
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
-
-use chrono::DateTime;
 use ndarray::Array2;
 use serde::Serialize;
 use url::{Url, form_urlencoded};
 
+use super::timeline::{Post, Timeline, Timelines, day};
 use crate::features::Feature;
 use crate::study::PreparedStudy;
 use crate::support::display::{quoted, shortened};
 use crate::support::error::{Error, Result};
 use crate::support::statistics::sorted_known;
-use crate::table::{Address, Dataset, Time};
 
-const RECENT: usize = 5;
-const MOST_SHARED: usize = 3;
-const DOMAINS: usize = 6;
-/// Domains are counted over this many of the latest posts, so that a huge timeline does not hold up the page.
-const POSTS_FOR_DOMAINS: usize = 2000;
 /// All of the paper's set, and the most unusual of the extended one.
 const COMPARISONS: usize = 19;
 /// A value is unusual if this share of accounts, or fewer, are as extreme.
@@ -51,15 +42,6 @@ pub struct Card {
     pub features: Vec<Comparison>,
 }
 
-#[derive(Debug, Serialize)]
-pub struct Post {
-    pub text: String,
-    pub date: Option<String>,
-    pub is_repost: bool,
-    pub likes: Option<u64>,
-    pub reposts: Option<u64>,
-}
-
 /// A feature in plain words, against all accounts of the study.
 #[derive(Debug, Serialize)]
 pub struct Comparison {
@@ -77,17 +59,12 @@ pub struct Population {
     pub values: Array2<f64>,
     /// Each feature's known values, sorted.
     sorted: Vec<Vec<f64>>,
-    /// Each account's posts, the latest first.
-    timelines: Vec<Vec<u32>>,
+    pub timelines: Timelines,
 }
 
 impl Population {
-    pub fn new(dataset: &Dataset, features: Vec<Feature>, values: Array2<f64>) -> Result<Self> {
-        let mut timelines = vec![Vec::new(); dataset.account_count()];
-        dataset.authors()?.into_iter().zip(0..).for_each(|(author, post)| timelines[author as usize].push(post));
-        let dates = dataset.posts.column("created_at")?.datetime()?.physical();
-        timelines.iter_mut().for_each(|posts| posts.sort_by_cached_key(|&post| Reverse(dates.get(post as usize))));
-        Ok(Self { features, sorted: values.columns().into_iter().map(sorted_known).collect(), values, timelines })
+    pub fn new(features: Vec<Feature>, values: Array2<f64>, timelines: Timelines) -> Self {
+        Self { features, sorted: values.columns().into_iter().map(sorted_known).collect(), values, timelines }
     }
 
     /// Each feature's typical value.
@@ -127,10 +104,6 @@ impl Population {
     }
 }
 
-fn day(time: Option<Time>) -> Option<String> {
-    Some(DateTime::from_timestamp_millis(time?)?.date_naive().to_string())
-}
-
 fn web_link(url: &str) -> Option<String> {
     Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https")).map(String::from)
 }
@@ -161,37 +134,12 @@ impl PreparedStudy {
     pub fn card(&self, id: &str) -> Result<Card> {
         let account =
             self.account(id).ok_or_else(|| Error::Unsuitable(format!("the study has no account {}", quoted(id))))?;
-        let Dataset { accounts, posts, .. } = &self.dataset;
+        let accounts = &self.dataset.accounts;
         let text = |name: &str| {
             Ok::<_, Error>(shortened(accounts.column(name)?.str()?.get(account).unwrap_or_default(), 2000))
         };
         let count = |name: &str| Ok::<_, Error>(accounts.column(name)?.f64()?.get(account));
-        let (likes, reposts) = (posts.column("likes")?.u64()?, posts.column("reposts")?.u64()?);
-        let (texts, is_repost) = (posts.column("text")?.str()?, posts.column("is_repost")?.bool()?);
-        let (dates, urls) = (posts.column("created_at")?.datetime()?.physical(), posts.column("urls")?.list()?);
-        let post = |&row: &usize| Post {
-            text: shortened(texts.get(row).unwrap_or_default(), 2000),
-            date: day(dates.get(row)),
-            is_repost: is_repost.get(row) == Some(true),
-            likes: likes.get(row),
-            reposts: reposts.get(row),
-        };
-
-        let timeline: Vec<usize> = self.population.timelines[account].iter().map(|&row| row as usize).collect();
-        let mut shared: Vec<usize> = timeline.iter().copied().filter(|&row| reposts.get(row) > Some(0)).collect();
-        shared.sort_by_cached_key(|&row| Reverse((reposts.get(row), likes.get(row))));
-        let mut links: BTreeMap<String, usize> = BTreeMap::new();
-        for urls in timeline.iter().take(POSTS_FOR_DOMAINS).filter_map(|&row| urls.get_as_series(row)) {
-            urls.str()?
-                .iter()
-                .flatten()
-                .filter_map(Address::parse)
-                .for_each(|address| *links.entry(address.host).or_default() += 1);
-        }
-        let mut domains = Vec::from_iter(links);
-        domains.sort_by_key(|(_, links)| Reverse(*links));
-        domains.truncate(DOMAINS);
-
+        let Timeline { posts, recent, most_shared, domains } = self.population.timelines.get(account)?;
         let (handle, url) = (text("handle")?, text("url")?);
         Ok(Card {
             id: id.to_owned(),
@@ -205,9 +153,9 @@ impl PreparedStudy {
             followers: count("followers")?,
             friends: count("friends")?,
             statuses: count("statuses")?,
-            posts: timeline.len(),
-            recent: timeline.iter().take(RECENT).map(post).collect(),
-            most_shared: shared.iter().take(MOST_SHARED).map(post).collect(),
+            posts,
+            recent,
+            most_shared,
             domains,
             features: self.population.compare(account),
             handle,

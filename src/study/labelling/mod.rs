@@ -8,3 +8,4 @@ pub mod label_errors;
 pub mod leases;
 mod queue;
 mod sheet;
+pub mod timeline;

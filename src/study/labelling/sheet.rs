@@ -6,7 +6,8 @@ use polars::prelude::{Column, DataFrame};
 use rust_xlsxwriter::{DataValidation, Format, FormatAlign, Workbook, XlsxError};
 
 use super::batches::SKIP;
-use super::card::{Card, Post};
+use super::card::Card;
+use super::timeline::Post;
 use crate::output::{Table, write_atomically};
 use crate::study::{BatchFormat, PreparedStudy, Settings};
 use crate::support::display::shortened;

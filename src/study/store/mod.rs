@@ -1,5 +1,6 @@
-//! What a study keeps on disk: its settings, its tables of accounts and posts, and the database of answers.
+//! What a study keeps on disk: its settings, its tables, a cache of what it has computed, and the database of answers.
 
+pub mod cache;
 pub mod database;
 pub mod ledger;
 pub mod settings;

@@ -13,14 +13,14 @@ use crate::learn::{ModelKind, ModelSettings};
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Error, Place, Result};
 
-/// The newest format of a study. Format 2 adds `features`, and the learners after the forest and the SVM.
+/// The newest format of a study. Format 2 adds `features`, the set `all`, and the learners after the forest and the SVM.
 const FORMAT: u32 = 2;
 const TEMPLATE: &str = include_str!("study.toml");
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
-    format: u32,
+    pub format: u32,
     /// In the order of their keys on the page.
     pub classes: Vec<String>,
     pub guidelines: String,
@@ -108,6 +108,7 @@ impl Settings {
     /// A study stays in format 1 while it can, so that older releases can open it.
     fn fit_format_1(&self) -> bool {
         self.features.is_empty()
+            && self.set.is_in_format_1()
             && self.model.learner().is_in_format_1()
             && self.strategy.is_in_format_1()
             && self.parameters.clone().only_for(self.model) == self.parameters

@@ -10,7 +10,7 @@ import { html, soft } from "./dom.js";
  */
 function side(title, reasons) {
   const item = (/** @type {Reason} */ { meaning, value, typical }) =>
-    html("li", { class: "meaning" }, `${meaning}: `, html("b", {}, value), html("span", { class: "soft" }, ` (typical: ${typical})`));
+    html("li", { class: "meaning" }, `${meaning}: `, html("b", {}, value), html("span", { class: "soft" }, typical && ` (typical: ${typical})`));
   return html("div", {}, html("h2", {}, title), reasons.length > 0 ? html("ul", {}, ...reasons.map(item)) : soft("Nothing much."));
 }
 

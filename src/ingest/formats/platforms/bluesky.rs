@@ -126,12 +126,15 @@ fn collect(view: &Object<'_>, seen_at: Option<Time>, depth: usize, content: &mut
         reposts: view.whole_count("repostCount|repost_count")?,
         ..post(view.required_id("uri", "post")?, author.id.clone(), &view.at("record|value"))
     };
+    let place = content.posts.len();
     content.posts.push((post, author));
     let embeds = view.objects("embed|embeds");
     // Beside media, the quoted post lies one level deeper.
     let quoted = embeds.iter().flat_map(|embed| [embed.at("record"), embed.at("record.record")]);
     let mut quoted = quoted.filter(|view| is_whole(view) && depth < DEEPEST_EMBEDDING);
-    quoted.try_for_each(|view| collect(&view, seen_at, depth + 1, content))
+    quoted.try_for_each(|view| collect(&view, seen_at, depth + 1, content))?;
+    super::content::note_original(&mut content.posts[place..]);
+    Ok(())
 }
 
 /// The author's own program sets `createdAt`, and may set it in the future.

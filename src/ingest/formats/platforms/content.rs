@@ -3,8 +3,8 @@
 use crate::ingest::records::builder::DatasetBuilder;
 use crate::ingest::records::log::FileLog;
 use crate::support::error::{Position, Result};
-use crate::table::{Account, Post};
-use crate::text::strip_repost_mark;
+use crate::table::{Account, OriginalAuthor, Post};
+use crate::text::{reposted_handle, strip_repost_mark};
 
 #[derive(Default)]
 pub struct Content {
@@ -50,11 +50,19 @@ impl Content {
 /// Takes off the `RT @name:` of a repost, and the mention that goes with it. Says whether there was one.
 pub(super) fn strip_retweet(post: &mut Post) -> bool {
     let Some(original) = post.text.as_deref().and_then(strip_repost_mark) else { return false };
+    post.original_author.0 = post.text.as_deref().and_then(reposted_handle);
     post.text = Some(original.to_owned()).filter(|text| !text.is_empty());
     if let Some(mentions) = post.mentions.as_mut().filter(|mentions| !mentions.is_empty()) {
         mentions.remove(0);
     }
     true
+}
+
+/// The first of these posts is followed by those that were embedded in it, if any were.
+pub(super) fn note_original(posts: &mut [(Post, Account)]) {
+    if let [(post, _), (_, author), ..] = posts {
+        post.original_author.0 = Some(author.id.clone());
+    }
 }
 
 /// A repost that has its original's content, whether or not that is kept.
@@ -64,6 +72,7 @@ pub(super) fn repost(original: &Post, id: String, author: &Account) -> Post {
         author_id: author.id.clone(),
         is_repost: true,
         repost_of: Some(original.id.clone()),
+        original_author: OriginalAuthor(Some(original.author_id.clone())),
         created_at: None,
         reply_to_post: None,
         reply_to_author: None,

@@ -7,7 +7,7 @@ use url::Url;
 use super::content::{self, Content, Layout};
 use super::{DEEPEST_EMBEDDING, Format};
 use crate::ingest::values::json_object::Object;
-use crate::table::{Account, Post, Time};
+use crate::table::{Account, OriginalAuthor, Post, Time};
 use crate::text::Html;
 
 pub const FORMAT: Format = Format::Record { name: "Mastodon JSON", recognises, read };
@@ -80,8 +80,10 @@ fn collect(status: &Object<'_>, seen_at: Option<Time>, depth: usize, content: &m
     let (author, id) = (account(&user, seen_at)?, status.required_id("uri|url", "status")?);
     let is_whole = |status: &Object<'_>| status.has("account") && depth < DEEPEST_EMBEDDING;
     let quoted = if quote.has("quoted_status") { quote.at("quoted_status") } else { quote };
+    let mut quoted_author = None;
     if is_whole(&quoted) {
         collect(&quoted, seen_at, depth + 1, content)?;
+        quoted_author = content.posts.last().map(|(_, author)| author.id.clone());
     }
     let original = if is_whole(&boosted) {
         collect(&boosted, seen_at, depth + 1, content)?;
@@ -91,7 +93,7 @@ fn collect(status: &Object<'_>, seen_at: Option<Time>, depth: usize, content: &m
     };
     let post = match original {
         Some((original, _)) => content::repost(original, id, &author),
-        None => post(status, id, &user, &author)?,
+        None => Post { original_author: OriginalAuthor(quoted_author), ..post(status, id, &user, &author)? },
     };
     content.post_aliases.extend(local_name(user.text("id"), status.text("id")).map(|name| (name, post.id.clone())));
     let post = Post { created_at: status.time("created_at"), client: status.at("application").text("name"), ..post };

@@ -32,6 +32,7 @@ fn read(record: &Object<'_>, content: &mut Content) {
 
 fn collect(tweet: &Object<'_>, seen_at: Option<Time>, depth: usize, content: &mut Content) -> Result<(), String> {
     let author = account(&tweet.at("user"), seen_at)?;
+    let place = content.posts.len();
     content.posts.push((post(tweet, author.id.clone())?, author));
     let others = tweet.objects("mentionedUsers").into_iter().chain([tweet.at("inReplyToUser")]);
     for user in others.filter(|user| user.has("followersCount")) {
@@ -39,7 +40,9 @@ fn collect(tweet: &Object<'_>, seen_at: Option<Time>, depth: usize, content: &mu
     }
     let embedded = [tweet.at("retweetedTweet"), tweet.at("quotedTweet")];
     let mut embedded = embedded.iter().filter(|tweet| is_tweet(tweet) && depth < DEEPEST_EMBEDDING);
-    embedded.try_for_each(|tweet| collect(tweet, seen_at, depth + 1, content))
+    embedded.try_for_each(|tweet| collect(tweet, seen_at, depth + 1, content))?;
+    super::content::note_original(&mut content.posts[place..]);
+    Ok(())
 }
 
 fn account(user: &Object<'_>, seen_at: Option<Time>) -> Result<Account, String> {
@@ -87,6 +90,7 @@ fn post(tweet: &Object<'_>, author_id: String) -> Result<Post, String> {
         likes: tweet.whole_count("likeCount")?,
         reposts: tweet.whole_count("retweetCount")?,
         is_repost: tweet.has("retweetedTweet"),
+        original_author: Default::default(),
         repost_of: tweet.at("retweetedTweet").id("id_str|id")?,
         reply_to_post: tweet.reference("inReplyToTweetIdStr|inReplyToTweetId"),
         reply_to_author: tweet.at("inReplyToUser").id("id_str|id")?,

@@ -205,10 +205,13 @@ impl Tweet<'_> {
     /// Adds this tweet and those embedded in it, each with its author as seen at `seen_at`.
     fn collect(&self, seen_at: Option<Time>, posts: &mut Vec<(Post, Account)>) -> Result<(), String> {
         let author = self.user.as_ref().ok_or("the tweet has no `user`")?.account(seen_at)?;
+        let place = posts.len();
         posts.push((self.post(author.id.clone())?, author));
         let embedded = [&self.retweeted_status, &self.quoted_status].into_iter().flatten();
         // A withheld or deleted original comes without its author.
-        embedded.filter(|tweet| tweet.user.is_some()).try_for_each(|tweet| tweet.collect(seen_at, posts))
+        embedded.filter(|tweet| tweet.user.is_some()).try_for_each(|tweet| tweet.collect(seen_at, posts))?;
+        content::note_original(&mut posts[place..]);
+        Ok(())
     }
 
     fn post(&self, author_id: String) -> Result<Post, String> {
@@ -230,6 +233,7 @@ impl Tweet<'_> {
             reposts: count("retweet_count", &self.retweet_count)?.map(|reposts| reposts as u64),
             is_repost: original.is_some(),
             repost_of: original.map_or(Ok(None), |original| id("id", &original.id_str, &original.id))?,
+            original_author: Default::default(),
             reply_to_post: reference(&self.in_reply_to_status_id_str, &self.in_reply_to_status_id),
             reply_to_author: reference(&self.in_reply_to_user_id_str, &self.in_reply_to_user_id),
             urls,

@@ -56,12 +56,15 @@ fn collect(tweet: &Object<'_>, seen_at: Option<Time>, depth: usize, content: &mu
         post.is_repost = true;
         post.repost_of = original.id("rest_id")?.or(legacy.id("retweeted_status_id_str")?);
     }
+    let place = content.posts.len();
     content.posts.push((post, author));
 
     let embedded = [original, unwrapped(tweet.at("quoted_status_result.result"))];
     let is_whole = |tweet: &&Object<'_>| tweet.has("legacy") && !author_of(tweet).is_empty();
     let mut embedded = embedded.iter().filter(is_whole).filter(|_| depth < DEEPEST_EMBEDDING);
-    embedded.try_for_each(|tweet| collect(tweet, seen_at, depth + 1, content))
+    embedded.try_for_each(|tweet| collect(tweet, seen_at, depth + 1, content))?;
+    super::content::note_original(&mut content.posts[place..]);
+    Ok(())
 }
 
 fn account(user: &Object<'_>, seen_at: Option<Time>) -> Result<Account, String> {

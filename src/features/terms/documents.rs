@@ -1,0 +1,131 @@
+//! What each account says and whom it deals with, as the input has it.
+
+use std::fmt::Write as _;
+use std::sync::Arc;
+
+use polars::prelude::*;
+
+use super::TermBlock;
+use crate::graph::{Adjacency, Contacts};
+use crate::support::error::Result;
+use crate::table::Dataset;
+use crate::text::terms::{TermKey, TermKind, TermSink, character_terms, word_terms};
+
+/// A heavier edge counts as this many, which is where a term's count stops too.
+const HEAVIEST: f64 = 255.0;
+
+/// Of one data set. It shares the texts with that, and copies none.
+pub struct Corpus {
+    accounts: usize,
+    posts_of: Adjacency,
+    post_ids: StringChunked,
+    post_texts: StringChunked,
+    /// The handles, the names and the bios.
+    profiles: Vec<StringChunked>,
+    pub contacts: Contacts,
+}
+
+impl Corpus {
+    fn of(dataset: &Dataset) -> Result<Self> {
+        let texts = |table: &DataFrame, name: &str| Result::<_>::Ok(table.column(name)?.str()?.rechunk().into_owned());
+        let authors = dataset.authors()?;
+        let by_author = Vec::from_iter(authors.iter().enumerate().rev().map(|(post, &author)| [author, post as u32]));
+        Ok(Self {
+            accounts: dataset.account_count(),
+            posts_of: Adjacency::new(dataset.account_count(), &by_author),
+            post_ids: texts(&dataset.posts, "id")?,
+            post_texts: texts(&dataset.posts, "text")?,
+            profiles: ["handle", "name", "bio"]
+                .iter()
+                .map(|name| texts(&dataset.accounts, name))
+                .collect::<Result<_>>()?,
+            contacts: Contacts::of(dataset, &authors)?,
+        })
+    }
+}
+
+/// One corpus after another, as the rows of a table of features are. An evaluation on another input has two.
+#[derive(Clone, Default)]
+pub struct Documents(pub Vec<Arc<Corpus>>);
+
+/// One account's part of a corpus.
+#[derive(Clone, Copy)]
+pub struct Document<'a> {
+    corpus: &'a Corpus,
+    account: u32,
+}
+
+impl Documents {
+    pub fn of(dataset: &Dataset) -> Result<Self> {
+        Ok(Self(vec![Corpus::of(dataset)?.into()]))
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.iter().map(|corpus| corpus.accounts).sum()
+    }
+
+    /// Each corpus, with its rows.
+    pub fn parts(&self) -> impl Iterator<Item = (&Corpus, std::ops::Range<usize>)> {
+        self.0.iter().scan(0..0, |rows, corpus| {
+            *rows = rows.end..rows.end + corpus.accounts;
+            Some((&**corpus, rows.clone()))
+        })
+    }
+
+    /// Whether any account has something for this block to read.
+    pub fn has(&self, block: TermBlock) -> bool {
+        (0..self.len()).map(|row| self.get(row)).any(|document| match block {
+            TermBlock::Contacts => document.corpus.contacts.of_account(document.account).next().is_some(),
+            _ => !document.texts(block).is_empty(),
+        })
+    }
+
+    pub fn get(&self, row: usize) -> Document<'_> {
+        let (corpus, rows) = self.parts().find(|(_, rows)| rows.contains(&row)).expect("a row of the table");
+        Document { corpus, account: (row - rows.start) as u32 }
+    }
+}
+
+impl<'a> Document<'a> {
+    /// The texts that a block reads. A post comes with its id.
+    pub fn texts(self, block: TermBlock) -> Vec<(Option<&'a str>, &'a str)> {
+        let Self { corpus, account } = self;
+        let post = |&row: &u32| Some((corpus.post_ids.get(row as usize), corpus.post_texts.get(row as usize)?));
+        let field =
+            |texts: &'a StringChunked| Some((None, texts.get(account as usize).filter(|text| !text.is_empty())?));
+        match block {
+            TermBlock::Words => corpus.posts_of.targets_of(account).iter().filter_map(post).collect(),
+            TermBlock::ProfileWords => corpus.profiles.iter().filter_map(field).collect(),
+            TermBlock::Contacts => Vec::new(),
+        }
+    }
+
+    pub fn terms(self, block: TermBlock, sink: &mut impl TermSink) {
+        self.texts(block).into_iter().for_each(|(_, text)| terms_of_text(text, sink));
+        if block == TermBlock::Contacts {
+            self.contact_terms(sink);
+        }
+    }
+
+    fn contact_terms(self, sink: &mut impl TermSink) {
+        let mut text = String::new();
+        for contact in self.corpus.contacts.of_account(self.account) {
+            let mut give = |kind: &str, way: &str| {
+                text.clear();
+                let _ = write!(text, "{kind}{}{way} {}", if kind.is_empty() { "" } else { " " }, contact.name);
+                let key = TermKey::of(TermKind::Whole, &text);
+                (0..contact.weight.ceil().min(HEAVIEST) as u8).for_each(|_| sink.term(key, || text.clone()));
+            };
+            give(contact.kind, if contact.is_outgoing { "to" } else { "from" });
+            // A table of edges that have no direction lists each one in whichever way.
+            if contact.is_account {
+                give("", "with");
+            }
+        }
+    }
+}
+
+pub fn terms_of_text(text: &str, sink: &mut impl TermSink) {
+    word_terms(text, sink);
+    character_terms(text, sink);
+}

@@ -1,0 +1,55 @@
+//! The blocks whose features are terms, such as words. There are thousands, so an account is a sparse vector of them.
+//!
+//! `documents` is what each account says and whom it deals with. A `vocabulary` is fitted on those, and turns them into
+//! `vectors`. `evidence` leads from a model's weights back to whole words and posts.
+
+mod documents;
+mod evidence;
+mod vectors;
+mod vocabulary;
+
+use serde::{Deserialize, Serialize};
+
+pub use documents::Documents;
+pub use evidence::TermEvidence;
+pub use vectors::{TermVector, TermVectors, Vectors};
+pub use vocabulary::{TermIndex, Vocabulary};
+
+/// Where terms come from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum TermBlock {
+    Words,
+    ProfileWords,
+    Contacts,
+}
+
+impl TermBlock {
+    pub const ALL: [Self; 3] = [Self::Words, Self::ProfileWords, Self::Contacts];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Words => "words",
+            Self::ProfileWords => "profile_words",
+            Self::Contacts => "contacts",
+        }
+    }
+
+    /// In words, for reasons and reports.
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Self::Words => "the words of its posts",
+            Self::ProfileWords => "the words of its profile",
+            Self::Contacts => "whom it deals with",
+        }
+    }
+
+    /// What an input must have for it.
+    pub fn needs(self) -> &'static str {
+        match self {
+            Self::Words => "posts with text",
+            Self::ProfileWords => "handles, names or bios",
+            Self::Contacts => "edges, or posts with mentions or links",
+        }
+    }
+}

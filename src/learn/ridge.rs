@@ -1,0 +1,186 @@
+//! Ridge regression on one block of terms, by conjugate gradients on its dual (Saunders, Gammerman and Vovk 1998).
+//!
+//! Eight problems are solved at once, one in each lane of a vector register: seven that each hold a fold out, and one on
+//! all examples. So the held-out scores cost almost nothing.
+
+use std::array::from_fn;
+
+use rayon::prelude::*;
+
+use super::simd::Cpu;
+use crate::features::{TermVector, TermVectors};
+
+pub const HELD_OUT_FOLDS: usize = 7;
+const WHOLE: usize = HELD_OUT_FOLDS;
+/// λ, for vectors of unit length.
+const PENALTY: f32 = 0.4;
+/// The solver stops when the residual is this share of the targets.
+const TOLERANCE: f32 = 0.01;
+const MOST_STEPS: usize = 100;
+/// The examples are summed in this many parts at most, however many threads there are.
+const PARTS: usize = 8;
+
+type Lanes = [f32; HELD_OUT_FOLDS + 1];
+
+pub struct Ridge {
+    pub weights: Vec<f32>,
+    pub intercept: f32,
+    /// Each example's score, from the fit that lacked its fold.
+    pub held_out: Vec<f32>,
+}
+
+#[inline(always)]
+fn add_scaled(sum: &mut Lanes, factor: f32, lanes: &Lanes) {
+    *sum = from_fn(|lane| sum[lane] + factor * lanes[lane]);
+}
+
+fn inner(a: &[Lanes], b: &[Lanes]) -> Lanes {
+    let add = |sum: [f64; 8], (a, b): (&Lanes, &Lanes)| from_fn(|lane| sum[lane] + f64::from(a[lane] * b[lane]));
+    a.iter().zip(b).fold([0.0; 8], add).map(|sum| sum as f32)
+}
+
+/// `folds` has each example's fold.
+pub fn fit(examples: &TermVectors, targets: &[f32], folds: &[usize], cpu: Cpu) -> Ridge {
+    let mean = targets.iter().sum::<f32>() / targets.len() as f32;
+    let masked = |mut lanes: Lanes, example: usize| {
+        lanes[folds[example]] = 0.0;
+        lanes
+    };
+    let mut residual = Vec::from_iter((0..targets.len()).map(|example| masked([targets[example] - mean; 8], example)));
+    let (mut duals, mut direction) = (vec![[0.0; 8]; targets.len()], residual.clone());
+    let mut square = inner(&residual, &residual);
+    let enough = square.map(|square| square * TOLERANCE * TOLERANCE);
+    for _ in 0..MOST_STEPS {
+        let is_open: [bool; 8] = from_fn(|lane| square[lane] > enough[lane]);
+        if !is_open.contains(&true) {
+            break;
+        }
+        let mut product = scores(examples, &primal(examples, &direction, cpu), cpu);
+        for (example, lanes) in product.iter_mut().enumerate() {
+            add_scaled(lanes, PENALTY, &direction[example]);
+            *lanes = masked(*lanes, example);
+        }
+        let curvature = inner(&direction, &product);
+        let step: Lanes = from_fn(|lane| if is_open[lane] { square[lane] / curvature[lane] } else { 0.0 });
+        for example in 0..targets.len() {
+            duals[example] = from_fn(|lane| duals[example][lane] + step[lane] * direction[example][lane]);
+            residual[example] = from_fn(|lane| residual[example][lane] - step[lane] * product[example][lane]);
+        }
+        let before = std::mem::replace(&mut square, inner(&residual, &residual));
+        let kept: Lanes = from_fn(|lane| if is_open[lane] { square[lane] / before[lane] } else { 0.0 });
+        for (direction, residual) in direction.iter_mut().zip(&residual) {
+            *direction = from_fn(|lane| residual[lane] + kept[lane] * direction[lane]);
+        }
+    }
+    let solution = primal(examples, &duals, cpu);
+    Ridge {
+        held_out: scores(examples, &solution, cpu).iter().zip(folds).map(|(lanes, &fold)| lanes[fold] + mean).collect(),
+        weights: solution.weights.iter().map(|lanes| lanes[WHOLE]).collect(),
+        intercept: solution.intercept[WHOLE] + mean,
+    }
+}
+
+/// The intercept is the weight of a further column of ones.
+struct Primal {
+    weights: Vec<Lanes>,
+    intercept: Lanes,
+}
+
+/// Xᵀ × duals.
+fn primal(examples: &TermVectors, duals: &[Lanes], cpu: Cpu) -> Primal {
+    let part = duals.len().div_ceil(PARTS).max(256);
+    let of_part = |(vectors, duals): (&[std::sync::Arc<TermVector>], &[Lanes])| {
+        let mut weights = vec![[0.0; 8]; examples.mean.len()];
+        cpu.run(
+            #[inline(always)]
+            |_| {
+                for (vector, dual) in vectors.iter().zip(duals) {
+                    let scaled = dual.map(|dual| dual * vector.scale);
+                    for (&column, &level) in vector.columns.iter().zip(&vector.levels) {
+                        add_scaled(&mut weights[usize::from(column)], f32::from(level), &scaled);
+                    }
+                }
+            },
+        );
+        weights
+    };
+    let mut parts: Vec<Vec<Lanes>> =
+        examples.accounts.par_chunks(part).zip(duals.par_chunks(part)).map(of_part).collect();
+    let (mut weights, mut intercept, mut shift) = (parts.pop().unwrap_or_default(), [0.0; 8], [0.0; 8]);
+    for part in parts {
+        weights.iter_mut().zip(&part).for_each(|(sum, lanes)| add_scaled(sum, 1.0, lanes));
+    }
+    for (vector, dual) in examples.accounts.iter().zip(duals) {
+        add_scaled(&mut intercept, 1.0, dual);
+        add_scaled(&mut shift, vector.shift, dual);
+    }
+    weights.iter_mut().zip(&*examples.mean).for_each(|(weight, &mean)| add_scaled(weight, -mean, &shift));
+    Primal { weights, intercept }
+}
+
+/// X × weights.
+fn scores(examples: &TermVectors, Primal { weights, intercept }: &Primal, cpu: Cpu) -> Vec<Lanes> {
+    let mut of_mean = [0.0; 8];
+    weights.iter().zip(&*examples.mean).for_each(|(weight, &mean)| add_scaled(&mut of_mean, mean, weight));
+    let score = |vector: &std::sync::Arc<TermVector>| {
+        // Four sums, so that an addition need not wait for the one before it.
+        let sums = cpu.run(
+            #[inline(always)]
+            |_| {
+                let ((columns, last_columns), (levels, last_levels)) =
+                    (vector.columns.as_chunks::<4>(), vector.levels.as_chunks::<4>());
+                let mut sums = [[0.0; 8]; 4];
+                for (columns, levels) in columns.iter().zip(levels) {
+                    for place in 0..4 {
+                        add_scaled(&mut sums[place], levels[place].into(), &weights[usize::from(columns[place])]);
+                    }
+                }
+                for (&column, &level) in last_columns.iter().zip(last_levels) {
+                    add_scaled(&mut sums[0], level.into(), &weights[usize::from(column)]);
+                }
+                sums
+            },
+        );
+        let mut score = *intercept;
+        sums.iter().for_each(|sum| add_scaled(&mut score, vector.scale, sum));
+        add_scaled(&mut score, -vector.shift, &of_mean);
+        score
+    };
+    examples.accounts.par_iter().with_min_len(16).map(score).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::{Array1, Array2};
+    use rand::RngExt;
+
+    use super::*;
+    use crate::support::seed::Seed;
+
+    /// At the optimum, each weight is its column's product with the errors, over λ.
+    #[test]
+    fn it_finds_the_optimum_on_every_instruction_set_and_a_held_out_score_ignores_its_own_target() {
+        let mut rng = Seed(1).rng();
+        let mut vector = |_| {
+            let columns: Box<[u16]> = (0..30).filter(|_| rng.random_bool(0.3)).collect();
+            let levels = columns.iter().map(|_| rng.random()).collect();
+            TermVector { columns, levels, scale: 0.002, shift: 1.1 }.into()
+        };
+        let examples = TermVectors { mean: [0.07; 30].into(), accounts: (0..600).map(&mut vector).collect() };
+        let mut dense = Array2::from_elem((600, 30), -1.1 * 0.07);
+        for (row, vector) in examples.accounts.iter().enumerate() {
+            vector.entries().for_each(|(column, level)| dense[(row, column)] += level * vector.scale);
+        }
+        let mut targets = Vec::from_iter(dense.rows().into_iter().map(|row| f32::from(row[0] > row[1])));
+        let folds = Vec::from_iter((0..600).map(|row| row % HELD_OUT_FOLDS));
+
+        let ridge = fit(&examples, &targets, &folds, Cpu::best());
+        assert_eq!(ridge.weights, fit(&examples, &targets, &folds, Cpu::PORTABLE).weights);
+        let weights = Array1::from(ridge.weights);
+        let errors = Array1::from(targets.clone()) - dense.dot(&weights) - ridge.intercept;
+        assert!(weights[0] > 1.0 && (dense.t().dot(&errors) - &weights * PENALTY).iter().all(|gap| gap.abs() < 0.1));
+
+        targets[0] = 1.0 - targets[0];
+        assert!((fit(&examples, &targets, &folds, Cpu::best()).held_out[0] - ridge.held_out[0]).abs() < 1e-3);
+    }
+}

@@ -1,0 +1,64 @@
+//! What a model of terms has learnt, so that a reader can see whether that is conduct, or only a topic or a dialect.
+
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use super::reasons::evidence_columns;
+use crate::features::Preprocessor;
+use crate::learn::Stack;
+use crate::support::display::list;
+
+/// So many terms are given for each class and block.
+const TELLING: usize = 20;
+
+/// How much one kind of evidence counts in a model.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct EvidenceShare {
+    /// `counts`, `graph`, `words`, `profile_words` or `contacts`.
+    pub kind: String,
+    /// Its share of what all evidence adds to the probability of a verdict, on the training accounts.
+    pub share: f64,
+}
+
+/// The terms that speak most for a class.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TellingTerms {
+    /// The class.
+    pub class: String,
+    /// `words`, `profile_words` or `contacts`.
+    pub block: String,
+    /// The strongest first.
+    pub terms: Vec<String>,
+}
+
+/// The largest first. Empty if the model has no block of terms, or no exact reasons.
+pub fn evidence_shares(preprocessor: &Preprocessor, stack: &Stack) -> Vec<EvidenceShare> {
+    let mut sums: IndexMap<&str, f64> = IndexMap::new();
+    for (kind, columns) in preprocessor.evidence_kinds().into_iter().zip(evidence_columns(preprocessor, stack)) {
+        *sums.entry(kind).or_default() += stack.influence.get(columns).map_or(0.0, |parts| parts.iter().sum());
+    }
+    let all: f64 = sums.values().map(|sum| sum.max(0.0)).sum();
+    sums.sort_by(|_, a, _, b| b.total_cmp(a));
+    let share = |(kind, sum): (&str, f64)| EvidenceShare { kind: kind.to_owned(), share: sum.max(0.0) / all };
+    sums.into_iter().filter(|_| all > 0.0).map(share).collect()
+}
+
+/// Such as `words 71 %, counts 29 %`.
+pub fn shares_in_words(shares: &[EvidenceShare]) -> String {
+    list(shares.iter().map(|EvidenceShare { kind, share }| format!("{kind} {:.0} %", share * 100.0)))
+}
+
+pub fn telling_terms(preprocessor: &Preprocessor, stack: &Stack, classes: &[String]) -> Vec<TellingTerms> {
+    let mut all = Vec::new();
+    for (vocabulary, model) in preprocessor.vocabularies.iter().zip(&stack.term_models) {
+        all.extend(classes.iter().enumerate().map(|(class, name)| TellingTerms {
+            class: name.clone(),
+            block: vocabulary.block.name().to_owned(),
+            terms: vocabulary.telling_terms(|column| model.weight(class, column), TELLING),
+        }));
+    }
+    all.retain(|telling| !telling.terms.is_empty());
+    all
+}
