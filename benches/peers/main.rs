@@ -1,6 +1,6 @@
 //! trustbench beside scikit-learn, scikit-learn-intelex and TextBlob, on the same data and threads.
 //!
-//! `cargo bench --bench peers` runs every part; `-- forest svm features scale accuracy` names some. It installs the
+//! `cargo bench --bench peers` runs every part; `-- forest svm features words scale accuracy` names some. It installs the
 //! peers in a virtual environment under `target/`. Where a public set is not found, a synthetic one stands in.
 
 #[path = "../common/mod.rs"]
@@ -27,10 +27,11 @@ fn main() -> ExitCode {
     }
     let named: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let folder = tempfile::tempdir().unwrap();
-    let parts: [(&str, Part); 5] = [
+    let parts: [(&str, Part); 6] = [
         ("forest", |folder| loops(folder, "forest", &[("forest", true), ("forest", false)])),
         ("svm", |folder| loops(folder, "svm", &[("svm", true), ("svm-distances", true)])),
         ("features", features),
+        ("words", words),
         ("scale", scale),
         ("accuracy", accuracy),
     ];
@@ -123,6 +124,28 @@ fn features(folder: &Path) {
     let peer = Measured::of(peers("sentiment", folder).arg(texts.unwrap()));
     let alone = Measured { seconds: json(&peer)["seconds"].as_f64().unwrap(), ..peer };
     ratio("against ours", &alone.print("TextBlob's sentiment alone, without start-up or reading"), &own);
+}
+
+fn words(folder: &Path) {
+    let write = |set: &Path, accounts: u64, each: u64| {
+        synthetic::accounts(&set.join("accounts.csv"), accounts, false);
+        synthetic::wordy_posts(&set.join("posts.csv"), accounts, each);
+    };
+    let train = "train --set all --model auto -o best.model";
+    let set = set_or_stand_in("pan19-bots-en/train", folder, |set| write(set, 4120, 100));
+    let own = typical(|| ours(train, &set, folder)).print("train, all the evidence, pan19-bots-en");
+    let texts = ["posts.csv.gz", "posts.csv"].map(|name| set.join(name)).into_iter().find(|path| path.exists());
+    let peer = Measured::of(peers("tf-idf", folder).arg(texts.unwrap()));
+    let alone = Measured { seconds: json(&peer)["seconds"].as_f64().unwrap(), ..peer };
+    ratio("against ours", &alone.print("scikit-learn's TF-IDF alone, without start-up or reading"), &own);
+
+    let set = folder.join("large");
+    std::fs::create_dir_all(&set).unwrap();
+    write(&set, 50_000, 200);
+    for command in ["features --set extended -o out.csv", train, "predict best.model -o out.csv"] {
+        let name = command.split(" -o").next().unwrap();
+        ours(command, &set, folder).print(&format!("{name}: 50,000 × 200 synthetic posts"));
+    }
 }
 
 fn scale(folder: &Path) {

@@ -1,4 +1,4 @@
-"""The Python side of `cargo bench --bench peers`: the paper's loop in scikit-learn, and TextBlob's sentiment.
+"""The Python side of `cargo bench --bench peers`: scikit-learn's loop and TF-IDF, and TextBlob's sentiment.
 
 Each job prints one line of JSON, and then its peak memory.
 """
@@ -64,6 +64,23 @@ def sentiment(options: argparse.Namespace) -> dict[str, float]:
     return {"seconds": time.perf_counter() - began, "not_negative": not_negative}
 
 
+def tf_idf(options: argparse.Namespace) -> dict[str, float]:
+    """The time of the vectors alone: word 1- and 2-grams, and character 2- to 4-grams, of each account's posts."""
+    from sklearn.feature_extraction.text import TfidfVectorizer
+
+    posts = pd.read_csv(options.table, usecols=["author_id", "text"], dtype=str, keep_default_na=False)
+    documents = posts.groupby("author_id")["text"].agg("\n".join).tolist()
+    began = time.perf_counter()
+    kinds = [
+        {"token_pattern": r"[#@]?\w+|[^\w\s]", "ngram_range": (1, 2)},
+        {"analyzer": "char", "ngram_range": (2, 4), "lowercase": False},
+    ]
+    terms = sum(
+        TfidfVectorizer(sublinear_tf=True, min_df=3, **kind).fit_transform(documents).shape[1] for kind in kinds
+    )
+    return {"seconds": time.perf_counter() - began, "terms": terms}
+
+
 def peak_kibibytes() -> float:
     """Only Linux tells."""
     try:
@@ -75,7 +92,8 @@ def peak_kibibytes() -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("job", choices=["loop", "sentiment"])
+    jobs = {"loop": loop, "sentiment": sentiment, "tf-idf": tf_idf}
+    parser.add_argument("job", choices=jobs)
     parser.add_argument("table")
     parser.add_argument("--labels")
     parser.add_argument("--model", choices=["forest", "svm", "svm-distances"])
@@ -84,7 +102,7 @@ def main() -> None:
         parser.add_argument(name, type=int)
     options = parser.parse_args()
     warnings.simplefilter("ignore", FutureWarning)
-    found = loop(options) if options.job == "loop" else sentiment(options)
+    found = jobs[options.job](options)
     print(json.dumps(found), peak_kibibytes(), sep="\n")
 
 

@@ -47,3 +47,29 @@ pub fn posts(path: &Path, accounts: u64) {
     };
     write_table(path, "id,author_id,created_at,likes,reposts,text", (0..accounts * 20).map(row));
 }
+
+/// Posts of 16 made-up words that follow Zipf's law, as real ones do. The two classes differ in a few of them.
+pub fn wordy_posts(path: &Path, accounts: u64, each: u64) {
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    let mut word = |rank: u32| {
+        let letters = 2 + (rank + 1).ilog(6);
+        String::from_iter(
+            (0..letters).map(|_| char::from(b"etaoinsrhldcumfpgwybvk"[22f64.powf(rng.random()) as usize - 1])),
+        )
+    };
+    let vocabulary = Vec::from_iter((0..100_000).map(&mut word));
+    let row = |post: u64| {
+        let author = post / each;
+        let mut rank = || 1e5f64.powf(rng.random()) as usize - 1;
+        let words =
+            [(); 16].map(|()| rank()).map(|rank| if rank % 500 == 499 { rank - author as usize % 2 } else { rank });
+        let mention =
+            if rng.random_bool(0.3) { format!("@h{} ", rng.random_range(0..accounts)) } else { String::new() };
+        format!(
+            "{post},{author},2024-02-{:02} 12:00:00,{mention}{}",
+            1 + post % 28,
+            words.map(|rank| &*vocabulary[rank]).join(" ")
+        )
+    };
+    write_table(path, "id,author_id,created_at,text", (0..accounts * each).map(row));
+}
