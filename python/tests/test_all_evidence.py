@@ -13,5 +13,7 @@ def test_words_and_edges_in_tables_give_the_command_lines_model(data, command, t
     model.save(tmp_path / "ours")
     assert (tmp_path / "ours").read_bytes() == (tmp_path / "theirs").read_bytes()
     assert model.set == "all" and {"words", "in_degree"} <= set(model.features)
+    assert abs(sum(model.evidence.values()) - 1) < 1e-9 and model.evidence["words"] > 0
+    assert "link to rumours.example" in model.telling_terms.row(-1, named=True)["terms"]
     verdicts = model.predict(accounts, posts, edges, explain=True)
     assert set(verdicts["evidence_post"].drop_nulls()) <= set(posts["id"]) and verdicts["evidence_post"].count() > 1000

@@ -35,6 +35,17 @@ class Model:
         return [name for name, _ in self._native.own_columns()]
 
     @property
+    def evidence(self) -> dict[str, float]:
+        """For a model of terms, the share of each kind of evidence, such as `words`; the largest first."""
+        return dict(self._native.evidence())
+
+    @property
+    def telling_terms(self) -> pl.DataFrame:
+        """For each `class` and `block` of a model of terms, the `terms` that speak most for that class."""
+        columns = pl.Schema({"class": pl.String(), "block": pl.String(), "terms": pl.List(pl.String())})
+        return pl.DataFrame(self._native.telling_terms(), columns, orient="row")
+
+    @property
     def set(self) -> str:
         """`paper`, `extended` or `all`."""
         return self._native.set()

@@ -53,6 +53,14 @@ impl Model {
         self.0.features()
     }
 
+    fn evidence(&self) -> Vec<(String, f64)> {
+        self.0.evidence().into_iter().map(|of| (of.kind, of.share)).collect()
+    }
+
+    fn telling_terms(&self) -> Vec<(String, String, Vec<String>)> {
+        self.0.telling_terms().into_iter().map(|of| (of.class, of.block, of.terms)).collect()
+    }
+
     /// Those of its features that are the user's own columns, each with whether it holds text.
     fn own_columns(&self) -> Vec<(String, bool)> {
         self.0

@@ -39,8 +39,10 @@ impl Vocabulary {
         let effect = |column: usize, level: f32| {
             (level * vector.scale - self.mean[column] * vector.shift).max(0.0) * weight(column)
         };
-        let of_occurrence: HashMap<usize, f32> =
-            vector.entries().map(|(column, level)| (column, effect(column, level) / counts[&column])).collect();
+        let of_occurrence: HashMap<usize, f32> = vector
+            .entries()
+            .map(|(column, level)| (column, effect(column, level) / counts.get(&column).unwrap_or(&1.0)))
+            .collect();
         let of_key = |key: TermKey| index.column(key).and_then(|column| of_occurrence.get(&column)).unwrap_or(&0.0);
 
         let mut effects: BTreeMap<String, f32> = BTreeMap::new();
