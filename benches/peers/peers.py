@@ -71,7 +71,7 @@ def tf_idf(options: argparse.Namespace) -> dict[str, float]:
     posts = pd.read_csv(options.table, usecols=["author_id", "text"], dtype=str, keep_default_na=False)
     documents = posts.groupby("author_id")["text"].agg("\n".join).tolist()
     began = time.perf_counter()
-    kinds = [
+    kinds: list[dict[str, Any]] = [
         {"token_pattern": r"[#@]?\w+|[^\w\s]", "ngram_range": (1, 2)},
         {"analyzer": "char", "ngram_range": (2, 4), "lowercase": False},
     ]
