@@ -106,7 +106,7 @@ def test_errors_have_the_command_lines_messages(examples, command, tmp_path):
     [
         ({"scale": True}, TypeError, "did you mean 'scaled'"),
         ({"scaled": "no"}, TypeError, "True or False"),
-        ({"set": "all"}, trustbench.SettingError, "invalid value 'all'.*paper, extended"),
+        ({"set": "most"}, trustbench.SettingError, "invalid value 'most'.*paper, extended, all"),
         ({"set": []}, trustbench.SettingError, "set is empty"),
         ({"top": -1}, trustbench.SettingError, "--top"),
         ({"labels": {"1": "bot"}}, TypeError, "not dict"),
