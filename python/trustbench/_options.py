@@ -30,6 +30,7 @@ class Notation(Columns, total=False):
 
 class Reading(Notation, Threads, total=False):
     labels: Source | None
+    author: str | None
 
 
 class OwnFeatures(TypedDict, total=False):

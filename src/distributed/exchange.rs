@@ -18,6 +18,7 @@ pub fn dataset(accounts: DataFrame, posts: DataFrame) -> Result<Dataset> {
     let (accounts, posts) = (accounts?, posts?);
     let labels = LabelSet::default().resolve(&texts(&accounts, "id")?, &mut Vec::new());
     Ok(Dataset {
+        notes: Vec::new(),
         accounts,
         posts,
         labels,

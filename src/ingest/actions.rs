@@ -4,7 +4,7 @@ use super::formats::read_file;
 use super::records::header::{Names, Renames, key};
 use super::records::log::FileLog;
 use super::records::notation::Notation;
-use super::records::sink::RowSink;
+use super::records::sink::{Head, RowSink};
 use super::values::number::DecimalMark;
 use super::values::{cell, time};
 use super::{Input, ReadOptions};
@@ -100,7 +100,7 @@ impl RowSink for ActionFile {
         &[]
     }
 
-    fn begin(&mut self, header: &[String], _: DecimalMark, _: &mut FileLog) -> Result<Vec<usize>, String> {
+    fn begin(&mut self, &Head { names: header, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, String> {
         let header = self.renames.apply(header);
         let find = |names: &Names| header.find(names).ok_or_else(|| header.lacks(&format!("a column `{}`", names[0])));
         let used = COLUMNS.iter().map(find).collect::<Result<Vec<_>, _>>()?;

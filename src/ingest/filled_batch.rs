@@ -4,9 +4,8 @@ use super::Input;
 use super::formats::read_file;
 use super::records::header::Header;
 use super::records::log::FileLog;
-use super::records::sink::RowSink;
+use super::records::sink::{Head, RowSink};
 use super::values::cell;
-use super::values::number::DecimalMark;
 use crate::support::error::{Place, Position, Result};
 use crate::support::progress::Silent;
 
@@ -45,7 +44,7 @@ impl RowSink for BatchFile {
         &[]
     }
 
-    fn begin(&mut self, names: &[String], _: DecimalMark, _: &mut FileLog) -> Result<Vec<usize>, String> {
+    fn begin(&mut self, &Head { names, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, String> {
         // A script that did not expect the byte-order mark may have written it out again as text.
         let names: Vec<String> = names.iter().map(|name| name.trim_start_matches("ï»¿").to_owned()).collect();
         let header = Header::new(&names);

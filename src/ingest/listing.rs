@@ -58,11 +58,19 @@ fn add(path: &Path, depth: usize, files: &mut Vec<Listed>) -> Result<()> {
         ));
     }
     if depth == DEEPEST_FOLDER {
-        return Err(Error::unrecognised(path, "folders are nested too deeply; name the files themselves"));
+        let problem =
+            format!("folders are nested more than {DEEPEST_FOLDER} deep, which is the limit; name a deeper one");
+        return Err(Error::unrecognised(path, problem));
     }
     let entries = fs::read_dir(path).and_then(|entries| entries.collect::<Result<Vec<_>, _>>());
     let mut entries = entries.map_err(Error::io("read", path))?;
-    entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    entries.retain(|entry| !is_hidden(&entry.file_name().to_string_lossy()));
     entries.sort_by_key(fs::DirEntry::file_name);
     entries.iter().try_for_each(|entry| add(&entry.path(), depth + 1, files))
+}
+
+/// Spark and pyarrow leave marks and summaries beside a table's parts.
+fn is_hidden(name: &str) -> bool {
+    let marks = ["_SUCCESS", "_metadata", "_common_metadata"];
+    name.starts_with('.') || marks.contains(&name) || name.starts_with("_started_") || name.starts_with("_committed_")
 }

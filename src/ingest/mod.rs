@@ -1,11 +1,13 @@
 //! Reads users' files into tables.
 //!
-//! It has four layers, and each uses only those before it:
+//! It has six layers, and each uses only those before it:
 //!
 //! 1. `bytes/` undoes compression and encodings.
 //! 2. `values/` parses one cell, number, date or JSON value.
 //! 3. `records/` turns rows into accounts, posts and labels.
-//! 4. `formats/` recognises a file's format, and cuts the file into rows.
+//! 4. `guess/` works out what the columns of an unknown table hold.
+//! 5. `formats/` recognises a file's format, and cuts the file into rows.
+//! 6. `table_reader/` reads a table of accounts or posts, with the tables in its cells.
 //!
 //! The files beside this one each read one kind of table, in any format.
 
@@ -14,14 +16,17 @@ mod bytes;
 mod data_file;
 mod filled_batch;
 mod formats;
+mod guess;
 mod listing;
 #[cfg(feature = "python")]
 pub mod partition;
 mod records;
 mod seeds;
 mod source_lists;
+mod table_reader;
 mod values;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 pub use actions::read_actions;
@@ -42,6 +47,7 @@ pub use values::json_object::Object;
 pub use values::own::number as own_number;
 pub use values::time::{DateOrder, parse as parse_time};
 
+use crate::support::display::{count, quoted};
 use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Task};
 use crate::table::{Dataset, InputFile, Supplied, add_empty_own_columns};
@@ -51,6 +57,7 @@ use listing::Listed;
 use records::builder::DatasetBuilder;
 use records::columns::{Role, Vocabulary};
 use records::notation::Given;
+use table_reader::{REMARKS, Reading};
 
 /// How to read a user's files.
 #[derive(Debug, Clone, Default)]
@@ -69,6 +76,10 @@ pub struct ReadOptions {
     /// The user's own accounts columns that are to be features: numbers, flags, or text with few values. To apply a
     /// model, give its [`own_features`](crate::Model::own_features). For a study, the default is those that it remembers.
     pub features: Vec<String>,
+    /// The handle or id of the account that wrote the posts of a table which names no author.
+    pub author: Option<String>,
+    /// Those of the study that the input goes into, if the user has named any.
+    pub(crate) classes: Vec<String>,
     /// What `labels` names, if that is no file.
     pub(crate) labels_in_memory: Option<Input>,
     /// The `features` are a model's, which says itself if one is missing.
@@ -97,6 +108,9 @@ pub fn read(
     if let Some(mark) = options.decimal_mark.filter(|mark| !matches!(mark, '.' | ',')) {
         return Err(Error::setting("decimal-mark", mark, "it must be a point or a comma"));
     }
+    if let Some(author) = options.author.as_ref().filter(|author| values::cell::handle(author).is_none()) {
+        return Err(Error::setting("author", quoted(author), "give the account's handle or id"));
+    }
     let mut files = Vec::from_iter(listing::list(inputs)?.into_iter().map(|file| (file, role)));
     if let Some(labels) = options.labels_in_memory.clone().or(options.labels.as_ref().map(Input::path)) {
         files.extend(listing::list(&[labels])?.into_iter().map(|file| (file, Role::Labels)));
@@ -106,6 +120,7 @@ pub fn read(
     let held = Vec::from_iter(before.iter().flat_map(Dataset::held_columns).map(str::to_owned));
     let mut tables = before
         .map_or_else(|| Ok(DatasetBuilder::new(options.keep)), |before| DatasetBuilder::holding(&before, supplied))?;
+    tables.expect_labels(options.strict, &options.classes);
     let (read, warnings) = read_into(&mut tables, &files, &vocabulary, options, progress)?;
     vocabulary.renames.check_all_were_used()?;
     let mut seen = vocabulary.own.seen.take();
@@ -113,7 +128,12 @@ pub fn read(
     if !options.are_features_optional {
         seen.check(&options.features)?;
     }
+    let unused = Vec::from_iter(std::mem::take(&mut tables.possible_features));
     let mut dataset = tables.finish(read, warnings, options.may_be_empty)?;
+    if !unused.is_empty() && options.features.is_empty() && !options.are_features_optional {
+        let (columns, flag) = (count(unused.len(), "unused column"), guess::feature_flag(&unused));
+        dataset.notes.push(format!("a model could also learn from {columns}, as with {flag}"));
+    }
     add_empty_own_columns(&mut dataset.accounts, &seen.found)?;
     dataset.own_columns = options.features.iter().filter(|name| seen.found.contains(*name)).cloned().collect();
     Ok(dataset)
@@ -129,7 +149,8 @@ fn read_into(
 ) -> Result<(Vec<InputFile>, Vec<String>)> {
     let (mut read, mut warnings) = (Vec::new(), Vec::new());
     for (file, role) in files {
-        let mut sink = DataFile::new(vocabulary, *role, options.given(), tables);
+        let reading = Reading { vocabulary, role: *role, given: options.given(), author: options.author.as_deref() };
+        let mut sink = DataFile::new(reading, tables);
         match read_file(&file.input, &mut sink, options.strict, &mut warnings, progress) {
             Err(error @ Error::Unrecognised { .. }) if file.in_folder && !options.strict => {
                 warnings.push(format!("passed over {error}"));
@@ -138,5 +159,25 @@ fn read_into(
         }
     }
     vocabulary.own.check_none_refused()?;
-    Ok((read, warnings))
+    Ok((read, fold_remarks(warnings)))
+}
+
+/// The many files of one folder get one line for what they have in common.
+fn fold_remarks(warnings: Vec<String>) -> Vec<String> {
+    let (mut files_of, mut folded) = (BTreeMap::<&str, Vec<&str>>::new(), Vec::new());
+    for warning in &warnings {
+        match REMARKS.iter().filter_map(|start| warning.find(&format!(": {start}"))).min() {
+            Some(end) => files_of.entry(&warning[end..]).or_default().push(&warning[..end]),
+            None => folded.push(warning.clone()),
+        }
+    }
+    for (remark, files) in files_of {
+        match files[..] {
+            [first, _, _, _, ..] => {
+                folded.push(format!("{first} and {}{remark}", count(files.len() - 1, "other file")))
+            }
+            _ => folded.extend(files.iter().map(|file| format!("{file}{remark}"))),
+        }
+    }
+    folded
 }

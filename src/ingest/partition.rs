@@ -50,8 +50,8 @@ pub fn read(
     let (vocabulary, mut tables) =
         (Vocabulary::new(supplied, &options.map, &options.features)?, DatasetBuilder::new(options.keep));
     let files = share.into_iter().map(|(input, in_folder)| (Listed { input, bytes: 0, in_folder }, Role::Data));
-    let (_, warnings) = read_into(&mut tables, &Vec::from_iter(files), &vocabulary, options, progress)?;
-    tables.close()?;
+    let (_, mut warnings) = read_into(&mut tables, &Vec::from_iter(files), &vocabulary, options, progress)?;
+    tables.close(&mut warnings)?;
     let (aliases, ids): (Vec<String>, Vec<String>) = tables.post_aliases.into_iter().unzip();
     Ok(Copies {
         accounts: tables.accounts,

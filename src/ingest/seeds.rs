@@ -7,9 +7,8 @@ use super::formats::read_file;
 use super::records::columns::{ACCOUNT_ID, HANDLE};
 use super::records::header::Header;
 use super::records::log::FileLog;
-use super::records::sink::RowSink;
+use super::records::sink::{Head, RowSink};
 use super::values::cell;
-use super::values::number::DecimalMark;
 use crate::support::display::some_of;
 use crate::support::error::{Error, Position, Result};
 use crate::support::progress::Silent;
@@ -65,7 +64,7 @@ impl RowSink for SeedFile {
         &["id"]
     }
 
-    fn begin(&mut self, header: &[String], _: DecimalMark, _: &mut FileLog) -> Result<Vec<usize>, String> {
+    fn begin(&mut self, &Head { names: header, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, String> {
         let mut used = seed_columns(header);
         if self.prefers_handles {
             used.reverse();

@@ -4,9 +4,9 @@ use super::Input;
 use super::formats::read_file;
 use super::records::header::{Header, Names};
 use super::records::log::FileLog;
-use super::records::sink::RowSink;
+use super::records::sink::{Head, RowSink};
 use super::values::cell;
-use super::values::number::{self, DecimalMark};
+use super::values::number;
 use crate::support::display::{count, quoted, some_of};
 use crate::support::error::{Error, Position, Result};
 use crate::support::progress::Silent;
@@ -109,7 +109,7 @@ impl RowSink for SourceFile<'_> {
         &["domain", "class"]
     }
 
-    fn begin(&mut self, names: &[String], _: DecimalMark, _: &mut FileLog) -> Result<Vec<usize>, String> {
+    fn begin(&mut self, &Head { names, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, String> {
         let header = Header::new(names);
         let credibility = header.find(&["mbfc_credibility_rating"]);
         let scheme = (header.find(CLASS).map(|class| (Scheme::Class(class), class)))

@@ -117,6 +117,7 @@ pub fn import(
         observer.note(&format!("saved {saved} in study.toml"));
     }
     observer.warn(added.dataset.warnings());
+    added.dataset.notes.iter().for_each(|note| observer.note(note));
     let holds = format!(
         "{} holds {} and {}",
         folder.display(),
@@ -148,9 +149,10 @@ pub(super) fn add_to_study(
     observer: &dyn Observer,
 ) -> Result<Added> {
     let mappings = options.map.iter().map(|(column, field)| format!("{column}={field}"));
+    let mappings = mappings.chain(options.author.iter().map(|author| format!("--author {author}")));
     let how = Vec::from_iter(mappings.chain(Reading::notation_words(options.dates, options.decimal_mark))).join(",");
-    study::import(folder, changes, &how, |before, features| {
-        let options = ReadOptions { features: features.to_vec(), ..options.clone() };
+    study::import(folder, changes, &how, |before, features, classes| {
+        let options = ReadOptions { features: features.to_vec(), classes: classes.to_vec(), ..options.clone() };
         ingest::read(before, inputs, &options, &supplied(), observer)
     })
 }

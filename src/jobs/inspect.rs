@@ -55,8 +55,10 @@ const NO_DATA: &str = "the input has no data for them";
 pub fn run(Request { reading, own, rules }: &Request, observer: &dyn Observer) -> Result<Inspection> {
     let rules = rules.load(&rules.settings(IndexSettings::default()), reading.strict)?;
     let options = ReadOptions { may_be_empty: true, ..reading.options(own.names()) };
-    let inspection = Inspection::of(&read_dataset(&reading.inputs, &options, observer)?, &rules, observer)?;
+    let dataset = read_dataset(&reading.inputs, &options, observer)?;
+    let inspection = Inspection::of(&dataset, &rules, observer)?;
     observer.warn(&inspection.warnings);
+    dataset.notes.iter().for_each(|note| observer.note(note));
     Ok(inspection)
 }
 

@@ -29,6 +29,7 @@ impl Keywords {
             inputs: self.inputs("inputs")?,
             labels: self.input("labels")?,
             map: self.all_by("map", parse_mapping)?,
+            author: self.one("author")?,
             strict: self.flag("strict"),
             dates: self.choice("dates")?,
             decimal_mark: self.one_by("decimal_mark", parse_decimal_mark)?,

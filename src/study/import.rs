@@ -27,6 +27,7 @@ pub struct Added {
 }
 
 /// `read` merges the new files into what the study holds, keeping the own columns that it is given.
+/// It gets the classes too, once they are settled.
 /// `options` tells two readings of one file apart.
 ///
 /// The study is changed whole or not at all, and a new one is made only once its files have been read.
@@ -34,7 +35,7 @@ pub fn import(
     folder: &Path,
     mut changes: Changes,
     options: &str,
-    read: impl FnOnce(Option<Dataset>, &[String]) -> Result<Dataset>,
+    read: impl FnOnce(Option<Dataset>, &[String], &[String]) -> Result<Dataset>,
 ) -> Result<Added> {
     let path = folder.join(STUDY_FILE);
     let (_, settings) = Settings::changed(&path, &changes)?;
@@ -45,20 +46,21 @@ pub fn import(
     let (accounts, posts) = before.as_ref().map_or((0, 0), |before| (before.account_count(), before.post_count()));
     let edges = before.as_ref().map_or(0, Dataset::edge_count);
     let audited = before.as_ref().map_or(Ok(Vec::new()), audit_sample)?;
-    let dataset = read(before, &settings.features)?;
+    // Until somebody has named classes or answered, a study takes its classes from the first labels that it is given.
+    let is_blank =
+        existing.as_ref().is_none_or(|study| study.ledger().answers.is_empty() && study.ledger().asked.is_empty());
+    let has_named_classes =
+        settings.classes != Settings::default().classes || changes.iter().any(|(key, _)| *key == "classes");
+    let are_classes_open = is_blank && !has_named_classes;
+    let dataset = read(before, &settings.features, if are_classes_open { &[] } else { &settings.classes })?;
     // A column that cannot be a feature would leave a study that does not open.
     let own_warnings = check_own_columns(&dataset)?;
     let dataset = Dataset { warnings: [dataset.warnings, own_warnings].concat(), ..dataset };
     let options = &Vec::from_iter([options].into_iter().chain(settings.features.iter().map(String::as_str))).join("\n");
 
-    // Until somebody has named classes or answered, a study takes its classes from the first labels that it is given.
-    let is_blank =
-        existing.as_ref().is_none_or(|study| study.ledger().answers.is_empty() && study.ledger().asked.is_empty());
     let is_known = |settings: &Settings, class: &str| settings.class_named(class).is_some();
     let given = &dataset.labels.classes;
-    let has_named_classes =
-        settings.classes != Settings::default().classes || changes.iter().any(|(key, _)| *key == "classes");
-    if is_blank && !has_named_classes && given.len() >= 2 && !given.iter().all(|class| is_known(&settings, class)) {
+    if are_classes_open && given.len() >= 2 && !given.iter().all(|class| is_known(&settings, class)) {
         changes.push(("classes", given.iter().collect()));
     }
     let (text, settings) = Settings::changed(&path, &changes)?;

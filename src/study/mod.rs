@@ -166,6 +166,7 @@ impl Study {
             }));
         warnings.extend(audit::caveat(audited, audit::due(&order, &drawn) - audited));
         Ok(Dataset {
+            notes: Vec::new(),
             accounts,
             posts,
             labels,

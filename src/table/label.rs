@@ -83,21 +83,45 @@ struct Given {
 #[derive(Debug, Default)]
 pub struct LabelSet {
     given: foldhash::HashMap<String, Given>,
+    /// The accounts that were given two labels, each with where the first such pair stands. They get none.
+    conflicts: BTreeMap<String, String>,
+    /// Whether such an account is an error.
+    strict: bool,
+    /// The classes that the user has named.
+    declared: Vec<String>,
 }
 
 impl LabelSet {
+    pub fn new(strict: bool, declared: &[String]) -> Self {
+        Self { strict, declared: declared.to_vec(), ..Self::default() }
+    }
+
+    pub fn is_declared(&self, label: &str) -> bool {
+        self.declared.iter().any(|class| class.to_lowercase() == label.to_lowercase())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.given.is_empty()
+    }
+
+    /// Whether every label is a class that the user has named, or else none was named.
+    pub fn fits_declared(&self) -> bool {
+        self.declared.is_empty() || self.given.values().all(|given| self.is_declared(&given.label))
+    }
+
     pub fn add(&mut self, id: &str, label: &str, path: &Arc<Path>, position: Position) -> Result<()> {
         // An accent may be a character of its own, as macOS writes it.
         let label = &*label.nfc().collect::<String>();
         match self.given.get_mut(id) {
             Some(first) if first.label.to_lowercase() != label.to_lowercase() => {
-                return Err(Place::at(path, position).error(format!(
-                    "conflicting labels: account {} is {} here and {} in {}; keep one of them",
-                    quoted(id),
-                    quoted(label),
-                    quoted(&first.label),
-                    Place::at(&first.path, first.position)
-                )));
+                let (here, there) = (Place::at(path, position), Place::at(&first.path, first.position));
+                let (name, label, other) = (quoted(id), quoted(label), quoted(&first.label));
+                if self.strict {
+                    let problem = format!("account {name} is {label} here and {other} in {there}");
+                    return Err(here.error(format!("conflicting labels: {problem}; keep one of them")));
+                }
+                let pair = || format!("{name} is {label} in {here} and {other} in {there}");
+                self.conflicts.entry(id.to_owned()).or_insert_with(pair);
             }
             Some(first) if label > first.label.as_str() => label.clone_into(&mut first.label),
             Some(_) => {}
@@ -126,13 +150,22 @@ impl LabelSet {
                 && let Some(Given { label, path, position }) = self.given.remove(&name)
             {
                 self.add(id, &label, &path, position)?;
+                self.conflicts.remove(&name).and_then(|pair| self.conflicts.insert((*id).to_owned(), pair));
             }
         }
         Ok(())
     }
 
     /// Matches the labels to `ids`, which are sorted.
-    pub fn resolve(self, ids: &[&str], warnings: &mut Vec<String>) -> Labels {
+    pub fn resolve(mut self, ids: &[&str], warnings: &mut Vec<String>) -> Labels {
+        if let Some(first) = self.conflicts.values().next() {
+            warnings.push(format!(
+                "left out the conflicting labels of {}: {} ({first}); --strict makes this an error",
+                count(self.conflicts.len(), "account"),
+                some_of(&Vec::from_iter(self.conflicts.keys()))
+            ));
+            self.given.retain(|id, _| !self.conflicts.contains_key(id));
+        }
         let written: Vec<Option<&str>> = ids.iter().map(|id| Some(self.given.get(*id)?.label.as_str())).collect();
         if written.iter().flatten().count() < self.given.len() {
             let mut unknown = Vec::from_iter(self.given.keys().filter(|id| ids.binary_search(&id.as_str()).is_err()));

@@ -49,6 +49,8 @@ pub struct Dataset {
     pub(crate) audit_roles: Option<Vec<AuditRole>>,
     pub(crate) files: Vec<InputFile>,
     pub(crate) warnings: Vec<String>,
+    /// What a user may like to know of the input, though nothing is wrong.
+    pub(crate) notes: Vec<String>,
 }
 
 /// In the accounts table, the name of a user's own column starts with this. Such a column holds text.

@@ -97,13 +97,13 @@ impl PostSet {
     }
 
     /// One row a post. The columns are merged one at a time, so that the table is never held twice.
-    pub fn into_frame(self) -> Result<DataFrame> {
+    pub fn into_frame(self, warnings: &mut Vec<String>) -> Result<DataFrame> {
         let Self { columns, ranks, snapshots } = self;
         let whole = |name: &str| joined(columns[name].clone());
         let (order, starts) = copies_by_id(whole("id")?.str()?, ranks, snapshots);
         let copies = |post: usize| &order[starts[post] as usize..starts[post + 1] as usize];
         let mut posts = Vec::from_iter(0..starts.len() as IdxSize - 1);
-        check_one_author_each(&columns, posts.iter().map(|&post| copies(post as usize)))?;
+        warnings.extend(check_one_author_each(&columns, posts.iter().map(|&post| copies(post as usize)))?);
         let mut own_rows = IdxCa::from_vec("".into(), posts.iter().map(|&post| copies(post as usize)[0]).collect());
         let has_text = columns.contains_key("text");
         let own = |name: &str| take(&whole(name)?, &own_rows);
@@ -128,23 +128,30 @@ impl PostSet {
     }
 }
 
-/// Files that each number their posts from 1 would otherwise lose most of them.
+/// Files that each number their posts from 1 would otherwise lose most of them. A long id under two handles is
+/// rather one account that changed its name, which gives a warning.
 fn check_one_author_each<'a>(
     columns: &BTreeMap<PlSmallStr, Vec<Column>>,
     groups: impl Iterator<Item = &'a [IdxSize]>,
-) -> Result<()> {
+) -> Result<Option<String>> {
+    const LONG_ID: usize = 15;
     let mut repeated = groups.filter(|copies| copies.len() > 1).peekable();
     if repeated.peek().is_none() {
-        return Ok(());
+        return Ok(None);
     }
-    let authors = joined(columns["author_id"].clone())?;
-    let authors = authors.str()?;
+    let (authors, ids) = (joined(columns["author_id"].clone())?, joined(columns["id"].clone())?);
+    let (authors, ids, mut renamed) = (authors.str()?, ids.str()?, BTreeSet::new());
     let author = |row: &IdxSize| authors.get(*row as usize).unwrap_or_default();
-    let Some(copies) = repeated.find(|copies| copies.iter().any(|row| author(row) != author(&copies[0]))) else {
-        return Ok(());
-    };
-    let ids = joined(columns["id"].clone())?;
-    Err(several_authors(ids.str()?.get(copies[0] as usize).unwrap_or_default(), copies.iter().map(author)))
+    for copies in repeated.filter(|copies| copies.iter().any(|row| author(row) != author(&copies[0]))) {
+        let (id, names) =
+            (ids.get(copies[0] as usize).unwrap_or_default(), BTreeSet::from_iter(copies.iter().map(author)));
+        if id.len() < LONG_ID || names.len() > 2 || !names.iter().all(|name| name.starts_with('@')) {
+            return Err(several_authors(id, names.into_iter()));
+        }
+        renamed.extend(names);
+    }
+    let names = some_of(&Vec::from_iter(&renamed));
+    Ok((!renamed.is_empty()).then(|| format!("some posts stand under two handles, as if an account changed its name ({names}); each counts for one of them")))
 }
 
 pub fn several_authors<'a>(post: &str, authors: impl Iterator<Item = &'a str>) -> Error {

@@ -14,8 +14,21 @@ impl Html {
         let mut read = Self::default();
         // The open link, and where its text starts.
         let mut link = None;
+        // The server puts a link before a quote, for apps that cannot show one. This is its element.
+        let mut inserted = None;
         for Ok(token) in Tokenizer::new(html) {
             match token {
+                Token::EndTag(tag) if inserted.as_ref() == Some(&tag.name) => inserted = None,
+                _ if inserted.is_some() => {}
+                Token::StartTag(tag)
+                    if tag
+                        .attributes
+                        .get(b"class".as_slice())
+                        .is_some_and(|class| class.as_slice() == b"quote-inline")
+                        && tag.name.as_slice() == b"p" =>
+                {
+                    inserted = Some(tag.name)
+                }
                 Token::String(text) => read.text.push_str(&String::from_utf8_lossy(&text)),
                 Token::StartTag(tag) if tag.name.as_slice() == b"br" => read.text.push('\n'),
                 Token::StartTag(tag) if tag.name.as_slice() == b"a" => {

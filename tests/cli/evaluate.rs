@@ -115,7 +115,8 @@ fn unsuitable_labels_are_refused_with_the_remedy() {
         profiles(200, 2, |row, class| if row == 7 { "rare".into() } else { class.to_string() }),
         &["only one account", "`rare`"],
     );
-    fails(profiles(200, 2, |row, _| row.to_string()), &["200 classes"]);
+    fails(profiles(200, 2, |row, _| (row % 101).to_string()), &["101 classes"]);
+    fails(profiles(200, 2, |row, _| row.to_string()), &["`label` as a caption", "no account has a label"]);
     fails(labelled_profiles(100, 2), &["--start 100 is larger than the pool", "80 labelled accounts"]);
     let constant: String = (0..200).map(|id| format!("{id},5,{}\n", id % 2)).collect();
     fails(format!("id,followers,label\n{constant}"), &["no feature varies"]);

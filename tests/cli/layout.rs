@@ -27,7 +27,7 @@ const FOLDERS: &[&[&str]] = &[
     &["cli"],
     &["python"],
 ];
-const INGEST_LAYERS: &[&[&str]] = &[&["bytes"], &["values"], &["records"], &["formats"]];
+const INGEST_LAYERS: &[&[&str]] = &[&["bytes"], &["values"], &["records"], &["guess"], &["formats"], &["table_reader"]];
 
 struct Source {
     path: PathBuf,

@@ -114,9 +114,8 @@ fn files_that_hold_no_accounts_are_refused_with_the_cause() {
         ("\n \n", "is empty"),
         ("id,followers\n", "no rows"),
         ("1\tbot\n2\thuman\n", "no accounts"),
-        ("name,fans,idols\na,1,2\n", "needs an `id` or a `handle` column"),
+        ("name,pupils,idols\na,1,2\n", "needs an `id` or a `handle` column"),
         ("id,text\n1,hello\n", "`author_id`"),
-        ("user_id,text\n1,hello\n", "each post's own id"),
         ("id,followers,Followers\n1,2,3\n", "two columns are named"),
         ("Dear reader\nthis is a letter\n", "not Parquet or JSON"),
         ("PK\x03\x04…", "zip archive"),
@@ -174,7 +173,10 @@ fn label_faults_are_reported() {
         ("conflict.csv", "id,label\n2,human\n1,human\n"),
         ("unknown.csv", "id,label\n77,troll\n78,bot\n"),
     ]);
-    scratch.fails("train a.csv conflict.csv -o m", &["conflict.csv, line 3", "conflicting", "`bot` in a.csv, line 2"]);
+    scratch.fails(
+        "train a.csv conflict.csv -o m --strict",
+        &["conflict.csv, line 3", "conflicting", "`bot` in a.csv, line 2"],
+    );
     let outcome = scratch.ok("train a.csv unknown.csv -o m").tells(&["2 labels of accounts that are not in the input"]);
     outcome.tells(&["`human` and `Human` are read as one class", "to tell bot and human"]);
 }

@@ -134,7 +134,7 @@ fn other_json_is_refused_and_not_misread() {
     for content in [
         r#"{"data": [{"id": "1", "caption": "a", "owner": "2"}]}"#,
         r#"{"id": 1, "user": {"id": 2, "username": "a"}}"#,
-        r#"{"id": "1", "acct": "a", "followers_count": 2, "source": {}}"#,
+        r#"{"id": "1", "colour": {"of": "door"}, "parts": [{"id": 5}, {"id": 6}]}"#,
         &nested,
     ] {
         Scratch::with(&[("t", content)]).fails("features t", &["no record is of a known format"]);

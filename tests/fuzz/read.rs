@@ -2,13 +2,21 @@
 
 #![no_main]
 
+use std::sync::Once;
+
 use trustbench::{Error, ReadOptions, Silent};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    // Polars reads Parquet. Its panics are caught there, but the fuzzer would stop at each.
-    if bytes.starts_with(b"PAR1") {
-        return;
-    }
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        // Polars panics on some damaged Parquet. The reader catches that, but the fuzzer would stop at each.
+        let stop = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if panic.location().is_none_or(|place| place.file().starts_with("src/")) {
+                stop(panic);
+            }
+        }));
+    });
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     let outcome = trustbench::read(&[file.path()], &ReadOptions::default(), &Silent);

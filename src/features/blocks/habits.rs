@@ -90,6 +90,22 @@ struct Posts {
 }
 
 impl Posts {
+    /// Spam is often one text with a new link or addressee each time.
+    fn wording(&self, post: usize) -> Option<Vec<&str>> {
+        // Bluesky writes a link without its scheme, and cuts a long one short.
+        let is_short_link = |word: &str| {
+            let start = word.trim_end_matches(['.', '…']);
+            let begins = |link: &str| {
+                link.split_once("://").is_some_and(|(_, rest)| {
+                    rest.starts_with(start) || rest.trim_start_matches("www.").starts_with(start)
+                })
+            };
+            start.contains('.') && self.urls.items(post).any(begins)
+        };
+        let is_wording = |word: &&str| !word.starts_with('@') && !word.starts_with("http") && !is_short_link(word);
+        Some(self.texts.get(post)?.split_whitespace().filter(is_wording).collect())
+    }
+
     fn habits(&self, timeline: &[usize]) -> OfAccount {
         let (all, per) =
             (|| timeline.iter().copied(), |part: usize, whole: usize| (whole > 0).then(|| part as f64 / whole as f64));
@@ -102,7 +118,7 @@ impl Posts {
         let clients: Vec<&str> = all().filter_map(|post| self.clients.get(post)).collect();
         let [gap_hours, gap_spread, hour_spread] = rhythm(all().filter_map(|post| self.times.get(post)).collect());
         OfAccount {
-            duplicates: per(texts.len() - distinct(texts.iter().map(|text| wording(text))), texts.len()),
+            duplicates: per(texts.len() - distinct(own().filter_map(|post| self.wording(post))), texts.len()),
             replies: per(own().filter(is_reply).count(), timeline.len()),
             length: per(texts.iter().map(|text| text.chars().count()).sum(), texts.len()),
             gap_hours,
@@ -120,11 +136,6 @@ impl Posts {
 
 fn distinct<T: Eq + std::hash::Hash>(items: impl Iterator<Item = T>) -> usize {
     items.collect::<HashSet<T>>().len()
-}
-
-/// Spam is often one text with a new link or addressee each time.
-fn wording(text: &str) -> Vec<&str> {
-    text.split_whitespace().filter(|word| !word.starts_with('@') && !word.starts_with("http")).collect()
 }
 
 /// The median gap in hours, the standard deviation of log(1 + gap in seconds), and the entropy of the hour of day.

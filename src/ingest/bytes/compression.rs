@@ -34,15 +34,30 @@ impl Budget {
     pub fn guard<'a>(&'a self, mut bytes: impl Read + 'a) -> Bytes<'a> {
         Box::new(ReadWith(move |buffer: &mut [u8]| {
             let length = bytes.read(buffer)?;
-            self.unpacked.update(|sum| sum + length as u64);
-            if self.unpacked.get() > FREE_BYTES + MOST_TIMES * self.packed.get() {
-                return Err(io::Error::other(format!(
-                    "it unpacks to more than {MOST_TIMES} times its size, which is the limit; if it is real data, \
-                     unpack it first"
-                )));
-            }
-            Ok(length)
+            self.spend(length as u64).map(|()| length)
         }))
+    }
+
+    /// Counts bytes that were unpacked, or are about to be.
+    pub fn spend(&self, bytes: u64) -> io::Result<()> {
+        self.check(bytes)?;
+        self.unpacked.update(|sum| sum + bytes);
+        Ok(())
+    }
+
+    /// Fails if this many more would be too many.
+    pub fn check(&self, bytes: u64) -> io::Result<()> {
+        if bytes <= self.left() {
+            return Ok(());
+        }
+        Err(io::Error::other(format!(
+            "it unpacks to more than {MOST_TIMES} times its size, which is the limit; if it is real data, unpack it \
+             first, or save it as CSV"
+        )))
+    }
+
+    pub fn left(&self) -> u64 {
+        (FREE_BYTES + MOST_TIMES * self.packed.get()).saturating_sub(self.unpacked.get())
     }
 }
 

@@ -2,14 +2,15 @@
 
 use std::borrow::Cow;
 use std::cell::Cell;
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use sha2::{Digest, Sha256};
 
 use super::compression::{Budget, Bytes, Stream};
+use super::legacy;
 use crate::support::display::hex;
 use crate::support::error::{Error, Place, Position, Result};
 use crate::support::progress::Silent;
@@ -50,6 +51,9 @@ pub struct Text<'a> {
     line: u64,
     line_end: u8,
     is_utf16: bool,
+    /// Whether all so far is ASCII, so that the encoding is still open.
+    is_ascii: bool,
+    legacy: Option<&'static Encoding>,
     ended: bool,
     cut_off: bool,
     first_not_utf8: Cell<Option<Position>>,
@@ -71,6 +75,8 @@ impl<'a> Text<'a> {
             path,
             bytes: Box::new(decoder.build(bytes)),
             is_utf16: utf16.is_some(),
+            is_ascii: true,
+            legacy: None,
             buffer: Vec::new(),
             start: 0,
             line: 1,
@@ -129,22 +135,34 @@ impl<'a> Text<'a> {
 
     /// Part of the current record, as text. Bytes that are not UTF-8 are taken as Windows-1252.
     pub fn decode<'b>(&self, bytes: &'b [u8]) -> Cow<'b, str> {
-        str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
+        let text = Self::decoded(bytes);
+        if matches!(text, Cow::Owned(_)) {
             self.first_not_utf8.set(self.first_not_utf8.get().or(Some(self.position())));
-            WINDOWS_1252.decode_without_bom_handling(bytes).0
-        })
+        }
+        text
     }
 
-    pub fn first_not_utf8(&self) -> Option<Position> {
-        self.first_not_utf8.get()
+    /// The same for a look ahead, of which nothing is told.
+    pub fn decoded(bytes: &[u8]) -> Cow<'_, str> {
+        str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+    }
+
+    /// What to tell of an encoding that was guessed.
+    pub fn guess(&self) -> Option<String> {
+        let stray = |position| format!("text that is not UTF-8 (first on {position}) is read as Windows-1252");
+        let legacy = |encoding: &'static Encoding| {
+            format!("the text is not UTF-8, and is read as {}; if that is wrong, save it as UTF-8", encoding.name())
+        };
+        self.legacy.map(legacy).or(self.first_not_utf8.get().map(stray))
     }
 
     /// Of what has been read so far.
     pub fn encoding(&self) -> &'static str {
-        match self.first_not_utf8() {
-            Some(_) => "Windows-1252",
-            None if self.is_utf16 => "UTF-16",
-            None => "UTF-8",
+        match (self.legacy, self.first_not_utf8.get()) {
+            (Some(encoding), _) => encoding.name(),
+            (_, Some(_)) => "Windows-1252",
+            _ if self.is_utf16 => "UTF-16",
+            _ => "UTF-8",
         }
     }
 
@@ -165,11 +183,32 @@ impl<'a> Text<'a> {
             return Err(self.error(&problem));
         }
         let wanted = self.buffer.len().max(CHUNK).min(LONGEST_RECORD - self.buffer.len());
+        let known = self.buffer.len();
         match self.bytes.by_ref().take(wanted as u64).read_to_end(&mut self.buffer) {
             Ok(length) => self.ended = length < wanted,
             Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => (self.ended, self.cut_off) = (true, true),
             Err(error) => return Err(Error::io("read", self.path)(error)),
         }
+        if self.is_ascii && !self.buffer[known..].is_ascii() {
+            self.is_ascii = false;
+            self.legacy = legacy::detect(&self.buffer[known..]);
+            if self.legacy.is_some() {
+                // The second byte of a character may look like a delimiter, so all is decoded before it is cut.
+                let unread = std::mem::replace(&mut self.bytes, Box::new(io::empty()));
+                let unread = if self.ended { Box::new(io::empty()) } else { unread };
+                let bytes = Cursor::new(self.buffer.split_off(known)).chain(unread);
+                self.bytes = Box::new(DecodeReaderBytesBuilder::new().encoding(self.legacy).build(bytes));
+                return self.grow();
+            }
+        }
         Ok(())
+    }
+
+    /// The whole of a text that is one record.
+    pub fn whole(&mut self) -> Result<Cow<'_, str>> {
+        while !self.ended {
+            self.grow()?;
+        }
+        Ok(self.decode(self.rest()))
     }
 }

@@ -1,52 +1,128 @@
 //! Tables with typed columns. Their values go through the same checks as a CSV file's.
 
-use polars::prelude::*;
+use std::ops::Range;
+
+use polars_arrow::array::Array;
+use polars_arrow::datatypes::Field;
 use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 
 use crate::ingest::bytes::input::{ArrowBatches, BYTES_IN_A_CELL};
 use crate::ingest::records::log::FileLog;
-use crate::ingest::records::sink::RowSink;
-use crate::ingest::values::arrow::{as_text, is_plain};
+use crate::ingest::records::sink::{BYTES_IN_A_SAMPLE, Head, ROWS_IN_A_SAMPLE, RowSink};
+use crate::ingest::values::arrow::{LONGEST_CELL, Writer, leaf_writer, leaves};
 use crate::ingest::values::number::DecimalMark;
 use crate::support::error::{Error, Place, Position, Result};
 use crate::support::progress::Progress;
 
-pub const ROWS_IN_A_CHUNK: usize = 1 << 17;
+const ROWS_IN_A_CHUNK: usize = 1 << 14;
+/// A column's chunk ends early once it is this long.
+const BYTES_IN_A_CHUNK: usize = 8 << 20;
+
+/// An array for each field. Those that are not read may be missing.
+pub type Arrays<'a> = [Option<&'a dyn Array>];
 
 pub struct Columns {
     pub header: Vec<String>,
-    /// Those that the contents read, rising.
-    pub used: Vec<usize>,
+    /// For each column, its field and its place within that.
+    sources: Vec<(usize, Vec<usize>)>,
+    /// Those that the sink reads, rising.
+    used: Vec<usize>,
+    rows_read: usize,
+}
+
+/// The cells of one column in some rows.
+struct Cells {
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Cells {
+    fn of(write: &Writer<'_>, rows: Range<usize>, most_bytes: usize) -> Self {
+        let (mut text, mut ends) = (String::new(), vec![0]);
+        for row in rows {
+            write(row, &mut text);
+            ends.push(text.len());
+            if text.len() > most_bytes {
+                break;
+            }
+        }
+        Self { text, ends }
+    }
+
+    fn get(&self, row: usize) -> Option<&str> {
+        Some(&self.text[*self.ends.get(row)?..*self.ends.get(row + 1)?])
+    }
 }
 
 impl Columns {
-    pub fn begin<'a>(
-        fields: impl Iterator<Item = &'a ArrowField>,
-        sink: &mut dyn RowSink,
-        log: &mut FileLog,
-    ) -> Result<Self> {
-        let fields = Vec::from_iter(fields);
-        let header: Vec<String> = fields.iter().map(|field| field.name.to_string()).collect();
-        let begun = sink.begin(&header, DecimalMark::Known('.'), log);
-        let mut used = begun.map_err(|problem| Error::unrecognised(&log.path, problem))?;
-        used.sort_unstable();
-        used.dedup();
-        if let Some(field) = used.iter().map(|&column| fields[column]).find(|field| !is_plain(&field.dtype)) {
-            let problem = "this type cannot be read; store the column as text, integers, floats, booleans or times";
-            return Err(Place::file(&log.path).column(&field.name).error(problem));
-        }
-        Ok(Self { header, used })
+    /// Shows the sink the header, and the first rows of `first`.
+    pub fn begin(fields: &[Field], first: &Arrays<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<Self> {
+        let of_field = |(place, field)| leaves(field).into_iter().map(move |(name, path)| (name, (place, path)));
+        let (header, sources) = fields.iter().enumerate().flat_map(of_field).unzip();
+        let mut columns = Self { header, sources, used: Vec::new(), rows_read: 0 };
+        let height = first.iter().flatten().map(|array| array.len()).min().unwrap_or(0).min(ROWS_IN_A_SAMPLE);
+        let cells = |column| Some(Cells::of(&columns.writer(column, first)?, 0..height, BYTES_IN_A_SAMPLE));
+        let cells = Vec::from_iter((0..columns.header.len()).map(cells));
+        let row = |row| {
+            cells
+                .iter()
+                .map(|cells| cells.as_ref().map_or(Some(""), |cells| cells.get(row)).map(str::to_owned))
+                .collect()
+        };
+        let rows: Vec<Vec<String>> = (0..height).map_while(row).collect();
+        let begun =
+            sink.begin(&Head { names: &columns.header, rows: &rows, decimal_mark: DecimalMark::Known('.') }, log);
+        columns.used = begun.map_err(|problem| Error::unrecognised(&log.path, problem))?;
+        columns.used.sort_unstable();
+        columns.used.dedup();
+        Ok(columns)
     }
 
-    /// `texts` holds the used columns of the rows that follow the first `start`.
-    pub fn feed(&self, texts: &[Vec<String>], start: usize, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<()> {
-        let mut cells = vec![""; self.header.len()];
-        for row in 0..texts.first().map_or(0, Vec::len) {
-            for (&column, values) in self.used.iter().zip(texts) {
-                cells[column] = &values[row];
+    fn writer<'a>(&self, column: usize, arrays: &Arrays<'a>) -> Option<Writer<'a>> {
+        let (field, path) = &self.sources[column];
+        leaf_writer((*arrays.get(*field)?)?, path)
+    }
+
+    pub fn uses_field(&self, field: usize) -> bool {
+        self.used.iter().any(|&column| self.sources[column].0 == field)
+    }
+
+    /// Feeds the next `height` rows to the sink. `on_cell` sees each used cell first.
+    pub fn feed(
+        &mut self,
+        (arrays, height): (&Arrays<'_>, usize),
+        sink: &mut dyn RowSink,
+        log: &mut FileLog,
+        mut on_cell: impl FnMut(&str) -> Result<()>,
+    ) -> Result<()> {
+        let problem = "this type cannot be read; store the column as text, numbers, booleans or times";
+        let unread = |column: usize| Place::file(&log.path).column(&self.header[column]).error(problem);
+        let writers = self.used.iter().map(|&column| self.writer(column, arrays).ok_or_else(|| unread(column)));
+        let (writers, mut start) = (writers.collect::<Result<Vec<_>>>()?, 0);
+        while start < height {
+            let rows = start..height.min(start + ROWS_IN_A_CHUNK);
+            let chunk: Vec<Cells> =
+                writers.par_iter().map(|write| Cells::of(write, rows.clone(), BYTES_IN_A_CHUNK)).collect();
+            let (rows, mut cells) = (
+                chunk.iter().map(|cells| cells.ends.len() - 1).min().unwrap_or(rows.len()),
+                vec![""; self.header.len()],
+            );
+            for row in 0..rows {
+                self.rows_read += 1;
+                let position = Position::Row(self.rows_read as u64);
+                for (&column, of_column) in self.used.iter().zip(&chunk) {
+                    cells[column] = of_column.get(row).unwrap_or_default();
+                    on_cell(cells[column])?;
+                    if cells[column].len() > LONGEST_CELL {
+                        let problem =
+                            format!("this cell is longer than {} MiB, which is the limit", LONGEST_CELL >> 20);
+                        return Err(log.cell(position, &self.header[column]).error(problem));
+                    }
+                }
+                sink.row(&cells, position, log)?;
             }
-            sink.row(&cells, Position::Row((start + row + 1) as u64), log)?;
+            start += rows;
         }
         Ok(())
     }
@@ -60,24 +136,20 @@ pub fn read_table(
     digest: &mut Sha256,
     progress: &dyn Progress,
 ) -> Result<String> {
-    let (columns, mut rows_read) = (Columns::begin(table.fields.iter(), sink, log)?, 0);
+    let batches = table.batches.iter().map(|batch| Vec::from_iter(batch.iter().map(|array| Some(&**array))));
+    let batches =
+        Vec::from_iter(batches.map(|arrays| (arrays.iter().flatten().next().map_or(0, |array| array.len()), arrays)));
+    // A table that was put together from pieces may start with a short one.
+    let first = batches.iter().rev().max_by_key(|(height, _)| (*height).min(ROWS_IN_A_SAMPLE));
+    let mut columns = Columns::begin(&table.fields, first.map_or(&[], |(_, arrays)| arrays), sink, log)?;
     digest.update(format!("{:?}", columns.header));
-    for batch in &table.batches {
-        let height = batch.first().map_or(0, |array| array.len());
-        for start in (0..height).step_by(ROWS_IN_A_CHUNK) {
-            let rows = ROWS_IN_A_CHUNK.min(height - start);
-            let of_column = |&column: &usize| {
-                let texts = as_text(&Series::from_arrow("".into(), batch[column].sliced(start, rows))?)?;
-                let cells = texts.iter().fold(Sha256::new(), |sum, text| sum.chain_update(text).chain_update([0xff]));
-                Ok((texts, cells.finalize()))
-            };
-            let (texts, sums): (Vec<_>, Vec<_>) =
-                columns.used.par_iter().map(of_column).collect::<PolarsResult<Vec<_>>>()?.into_iter().unzip();
-            sums.iter().for_each(|sum| digest.update(sum));
-            columns.feed(&texts, rows_read, sink, log)?;
-            rows_read += rows;
-            progress.advance((rows * batch.len()) as u64 * BYTES_IN_A_CELL);
-        }
+    for (height, arrays) in &batches {
+        columns.feed((arrays, *height), sink, log, |cell| {
+            digest.update(cell);
+            digest.update([0xff]);
+            Ok(())
+        })?;
+        progress.advance((height * arrays.len()) as u64 * BYTES_IN_A_CELL);
     }
     Ok(format!("table of {}", sink.end(log)?))
 }

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::delimited_records::{Dialect, MOST_FIELDS, Record};
+use super::delimited_records::{Dialect, InnerQuotes, MOST_FIELDS, Record};
 use crate::ingest::bytes::text::Text;
 use crate::ingest::records::log::FileLog;
-use crate::ingest::records::sink::RowSink;
+use crate::ingest::records::sink::{Head, ROWS_IN_A_SAMPLE, RowSink};
 use crate::ingest::values::cell::is_digits;
 use crate::ingest::values::number::DecimalMark;
 use crate::support::display::{count, thousands};
@@ -23,12 +23,13 @@ pub fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> R
         log.warn(&format!("ignored {} above the table", count(titles, "line")));
     }
     text.consume(length);
+    let mut odd_quotes = None;
     while !(text.has_ended() && text.rest().is_empty()) {
         let empty_lines = text.rest().iter().take_while(|byte| matches!(byte, b'\n' | b'\r')).count();
         if empty_lines > 0 {
             text.consume(empty_lines);
         }
-        let Some(record) = dialect.record(text.rest(), text.has_ended()) else {
+        let Some(record) = dialect.row(text.rest(), text.has_ended(), header.len()..=width) else {
             text.grow()?;
             continue;
         };
@@ -49,8 +50,14 @@ pub fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> R
                 None => sink.row(&cells, text.position(), log)?,
             }
         }
+        odd_quotes = odd_quotes
+            .or((record.inner_quotes != InnerQuotes::Doubled).then(|| (record.inner_quotes, text.position())));
         let length = record.length;
         text.consume(length);
+    }
+    if let Some((inner_quotes, position)) = odd_quotes {
+        let written = if inner_quotes == InnerQuotes::Bare { "a lone `\"`" } else { "`\\\"`" };
+        log.warn(&format!("read {written} as a quote within a quoted field (first on {position})"));
     }
     Ok(format!("{} of {}", if dialect.delimiter == b'\t' { "TSV" } else { "CSV" }, sink.end(log)?))
 }
@@ -157,13 +164,28 @@ fn begin(text: &Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<T
     for top in tops {
         // Spreadsheets write semicolons where the comma is the decimal mark.
         let decimal_mark = DecimalMark::Likely(if top.dialect.delimiter == b';' { ',' } else { '.' });
-        match sink.begin(&top.header, decimal_mark, log) {
+        match sink.begin(&Head { names: &top.header, rows: &sample(text, &top), decimal_mark }, log) {
             Ok(_) => return Ok(top),
             Err(problem) => problems.push(problem),
         }
     }
     let problem = problems.into_iter().next().unwrap_or_else(|| "it has no header".to_owned());
     Err(if has_named_columns { problem } else { format!("this is not Parquet or JSON, and as CSV or TSV {problem}") })
+}
+
+/// The first sound rows below the header, as far as the text has been read.
+fn sample(text: &Text<'_>, Top { dialect, header, width, length, .. }: &Top) -> Vec<Vec<String>> {
+    let (mut rest, mut rows) = (&text.rest()[*length..], Vec::new());
+    while rows.len() < ROWS_IN_A_SAMPLE && !rest.is_empty() {
+        let Some(record) = dialect.row(rest, text.has_ended(), header.len()..=*width) else { break };
+        let cells = Vec::from_iter(record.fields.iter().map(|field| Text::decoded(field)));
+        let cells = Vec::from_iter(cells.iter().map(AsRef::as_ref));
+        if !is_filler(&cells, header) && fault(&record, &cells, header.len(), *width).is_none() {
+            rows.push(cells[..header.len()].iter().map(|&cell| cell.to_owned()).collect());
+        }
+        rest = &rest[record.length..];
+    }
+    rows
 }
 
 /// Where a list with no header starts. Most of its rows have `width` cells, of which the first is one word.

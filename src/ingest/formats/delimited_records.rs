@@ -4,6 +4,7 @@
 //! without a word. Here such a quote costs at most its own line.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 use memchr::{memchr, memchr2};
 
@@ -25,6 +26,20 @@ pub struct Record<'a> {
     pub length: usize,
     pub has_line_end: bool,
     pub has_open_quote: bool,
+    /// Whether a field starts with a quote, and goes on after the closing one.
+    has_loose_quote: bool,
+    pub inner_quotes: InnerQuotes,
+}
+
+/// How a quote is written within a quoted field.
+#[derive(Debug, Default, Clone, Copy, PartialEq, Eq)]
+pub enum InnerQuotes {
+    #[default]
+    Doubled,
+    /// As R, PHP and MySQL do.
+    AfterBackslash,
+    /// As a script does that only puts quotes around each text.
+    Bare,
 }
 
 enum Quoted {
@@ -38,13 +53,38 @@ enum Quoted {
 impl Dialect {
     /// The first record of `bytes`, or `None` if it may go on after them.
     pub fn record(self, bytes: &[u8], has_ended: bool) -> Option<Record<'_>> {
-        let mut record = Record::default();
+        self.cut(bytes, has_ended, InnerQuotes::Doubled)
+    }
+
+    /// The same below a header. The other ways to write a quote are tried if the usual one does not fit.
+    pub fn row(self, bytes: &[u8], has_ended: bool, width: RangeInclusive<usize>) -> Option<Record<'_>> {
+        let fits = |record: &Record<'_>| {
+            !record.has_open_quote && !record.has_loose_quote && width.contains(&record.fields.len())
+        };
+        let usual = self.record(bytes, has_ended)?;
+        if fits(&usual) || memchr(b'"', &bytes[..usual.length]).is_none() {
+            return Some(usual);
+        }
+        let other = self.cut(bytes, has_ended, InnerQuotes::AfterBackslash)?;
+        let has_escape = || memchr::memmem::find(&bytes[..other.length], br#"\""#).is_some();
+        if fits(&other) && has_escape() {
+            return Some(other);
+        }
+        let is_too_wide = usual.has_loose_quote && usual.fields.len() > *width.end();
+        let bare = is_too_wide.then(|| self.cut(&bytes[..usual.length], true, InnerQuotes::Bare)).flatten();
+        Some(bare.filter(|bare| fits(bare) && bare.length == usual.length).unwrap_or(usual))
+    }
+
+    fn cut(self, bytes: &[u8], has_ended: bool, inner_quotes: InnerQuotes) -> Option<Record<'_>> {
+        let mut record = Record { inner_quotes, ..Record::default() };
+        let has_backslashes = inner_quotes == InnerQuotes::AfterBackslash;
         let mut start = 0;
         loop {
             let rest = &bytes[start..];
             let padding = rest.iter().take_while(|&&byte| byte == b' ').count();
             let quoted = match rest.get(padding) {
-                Some(b'"') => Some(self.closing_quote(&rest[padding + 1..], has_ended)?),
+                Some(b'"') if inner_quotes == InnerQuotes::Bare => Some(self.last_bare_quote(&rest[padding + 1..])),
+                Some(b'"') => Some(self.closing_quote(&rest[padding + 1..], has_ended, has_backslashes)?),
                 _ => None,
             };
             let after_quotes = if let Some(Quoted::Closed(length)) = quoted { padding + length + 2 } else { 0 };
@@ -55,12 +95,13 @@ impl Dialect {
             };
             let is_last = rest.get(end) != Some(&self.delimiter);
             record.fields.push(match quoted {
-                Some(Quoted::Closed(length)) => unescape(&rest[padding + 1..][..length]),
+                Some(Quoted::Closed(length)) => unescape(&rest[padding + 1..][..length], has_backslashes),
                 _ if is_last => Cow::Borrowed(rest[..end].trim_ascii_end()),
                 _ => Cow::Borrowed(&rest[..end]),
             });
             // Tab-separated files are often written with no quoting at all, so there a lone quote is text.
             record.has_open_quote |= matches!(quoted, Some(Quoted::Open)) && self.delimiter != b'\t';
+            record.has_loose_quote |= matches!(quoted, Some(Quoted::PartOfText | Quoted::Open));
             start += end + 1;
             if is_last || record.fields.len() > MOST_FIELDS {
                 return Some(Record { length: start.min(bytes.len()), has_line_end: end < rest.len(), ..record });
@@ -68,11 +109,22 @@ impl Dialect {
         }
     }
 
+    /// Within a text, a space follows a comma.
+    fn last_bare_quote(self, bytes: &[u8]) -> Quoted {
+        let ends_field = |&at: &usize| match &bytes[at + 1..] {
+            [first, rest @ ..] if *first == self.delimiter => rest.first() != Some(&b' '),
+            rest => rest.trim_ascii().is_empty(),
+        };
+        memchr::memchr_iter(b'"', bytes).find(ends_field).map_or(Quoted::Open, Quoted::Closed)
+    }
+
     /// Looks for the end of a quoted field in the bytes after its opening quote.
-    fn closing_quote(self, bytes: &[u8], has_ended: bool) -> Option<Quoted> {
+    fn closing_quote(self, bytes: &[u8], has_ended: bool, has_backslashes: bool) -> Option<Quoted> {
+        let is_escaped = |at: usize| bytes[..at].iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 1;
         let mut from = 0;
         let close = loop {
             match memchr(b'"', &bytes[from..]).map(|offset| from + offset) {
+                Some(at) if at <= LONGEST_QUOTED_FIELD && has_backslashes && is_escaped(at) => from = at + 1,
                 Some(at) if at <= LONGEST_QUOTED_FIELD && bytes.get(at + 1) == Some(&b'"') => from = at + 2,
                 Some(at) if at <= LONGEST_QUOTED_FIELD => break at,
                 None if !has_ended && bytes.len() <= LONGEST_QUOTED_FIELD => return None,
@@ -97,16 +149,20 @@ impl Dialect {
     }
 }
 
-fn unescape(field: &[u8]) -> Cow<'_, [u8]> {
+fn unescape(field: &[u8], has_backslashes: bool) -> Cow<'_, [u8]> {
     if memchr(b'"', field).is_none() {
         return Cow::Borrowed(field);
     }
-    let mut is_first_of_pair = false;
-    let keep = |&byte: &u8| {
-        is_first_of_pair = byte == b'"' && !is_first_of_pair;
-        !is_first_of_pair
-    };
-    Cow::Owned(field.iter().copied().filter(keep).collect())
+    let (mut plain, mut rest) = (Vec::with_capacity(field.len()), field);
+    while let Some((&byte, after)) = match rest {
+        [b'\\', b'"' | b'\\', ..] if has_backslashes => rest[1..].split_first(),
+        [b'"', b'"', ..] => rest[1..].split_first(),
+        _ => rest.split_first(),
+    } {
+        plain.push(byte);
+        rest = after;
+    }
+    Cow::Owned(plain)
 }
 
 #[cfg(test)]

@@ -66,7 +66,7 @@ impl Reader<'_> {
             _ => None,
         });
         let (holds, encoding) = if let Some(read) = binary {
-            (read(stream.into_file(path)?, self.sink, &mut log)?, None)
+            (read(stream.into_file(path)?, self.budget, self.sink, &mut log)?, None)
         } else if matches!(stream.magic[..], [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..]) {
             let archive = Archive::open(path, stream.into_file(path)?)?;
             let zipped = FORMATS.iter().find_map(|format| match format {
@@ -74,7 +74,7 @@ impl Reader<'_> {
                 _ => None,
             });
             match zipped {
-                Some(read) => (read(archive.into_checked_file(self.budget)?, self.sink, &mut log)?, None),
+                Some(read) => (read(archive.into_checked_file(self.budget)?, self.budget, self.sink, &mut log)?, None),
                 None if is_entry => {
                     return Err(Error::unrecognised(path, "an archive in an archive must be unpacked first"));
                 }
@@ -94,9 +94,7 @@ impl Reader<'_> {
             _ => None,
         });
         let holds = recognised.unwrap_or(delimited::read)(text, self.sink, log)?;
-        if let Some(position) = text.first_not_utf8() {
-            log.warn(&format!("text that is not UTF-8 (first on {position}) is read as Windows-1252"));
-        }
+        text.guess().inspect(|guess| log.warn(guess));
         if text.is_cut_off() {
             log.skip(text.position(), "the compressed file is cut off here, and the rest is lost")?;
         }

@@ -1,23 +1,27 @@
-//! JSON files: which shape their records have, and reading them in parallel.
+//! JSON files: whether their records are a platform's or the rows of a table, and reading the former in parallel.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 
+use super::Format;
 use super::json_records::{Record, Splitter};
-use super::{Format, json_rows, platforms};
+use super::json_rows::Table;
+use super::platforms::{self, Content, Held};
 use crate::ingest::bytes::text::Text;
+use crate::ingest::records::builder::DatasetBuilder;
 use crate::ingest::records::log::FileLog;
-use crate::ingest::records::sink::RowSink;
-use crate::support::display::{count, list};
+use crate::ingest::records::sink::{Finding, RowSink};
+use crate::support::display::{count, list, some_of};
 use crate::support::error::{Error, Result};
 
 pub const FORMAT: Format = Format::Text { recognises, read };
 
 const BYTES_IN_A_CHUNK: usize = 4 << 20;
 const RECORDS_IN_A_CHUNK: usize = 1 << 14;
-/// This many records tell what the rest of a file is likely to be.
+/// This many records tell what the rest of a file is likely to be. A stream may start with many notices.
 const SAMPLE: usize = 16;
+const LONGEST_SAMPLE: usize = 256;
 
 /// A stream that was cut into parts may start in the middle of a record, so the second line counts too.
 fn recognises(head: &[u8]) -> bool {
@@ -29,39 +33,118 @@ fn recognises(head: &[u8]) -> bool {
         || lines.next().is_some_and(|second| second.starts_with(b"{\"") && second.trim_ascii_end().ends_with(b"}"))
 }
 
+enum Shape {
+    Platform,
+    /// A platform's records lie within JSON of no known format.
+    Wrapped,
+    Table(Table),
+}
+
 /// Reads the records, and says what they held.
 fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<String> {
     let mut splitter = Splitter::default();
     let first = next_chunk(&mut splitter, text)?;
     let is_marked = first.iter().take(SAMPLE).any(|record| record.json().is_ok_and(platforms::is_marked));
-    let is_platforms = is_marked && sink.tables().is_some();
-    let table = if is_platforms { None } else { json_rows::FlatRows::recognise(&first, sink, log) };
+    let shape = shape(&first, is_marked, sink, log).map_err(|problem| Error::unrecognised(&log.path, problem))?;
+    if let (Shape::Wrapped, Some(keys)) =
+        (&shape, first.iter().find_map(|record| platforms::plain_keys(record.json().ok()?)))
+    {
+        log.warn(&format!(
+            "guessed that only the posts and profiles within each record matter, and not {}",
+            some_of(&keys)
+        ));
+    }
     let chunks = std::iter::successors(Some(Ok(first)), |previous: &Result<Vec<Record>>| {
         previous.as_ref().is_ok_and(|chunk| !chunk.is_empty()).then(|| next_chunk(&mut splitter, text))
     });
-    if let Some(mut table) = table {
-        for chunk in chunks {
-            table.read(&chunk?, sink, log)?;
+    match (shape, sink.tables()) {
+        (Shape::Table(mut table), _) => {
+            for chunk in chunks {
+                table.read(&chunk?, sink, log)?;
+            }
+            Ok(format!("JSON of {}", sink.end(log)?))
         }
-        return Ok(format!("JSON of {}", sink.end(log)?));
+        (Shape::Platform, Some(tables)) => {
+            read_platform(chunks, |json| platforms::parse(json, !is_marked), tables, log)
+        }
+        (Shape::Wrapped, Some(tables)) => read_platform(chunks, platforms::search, tables, log),
+        (_, None) => Err(Error::unrecognised(&log.path, "these are a platform's records, and a table is needed here")),
     }
-    let Some(tables) = sink.tables() else {
-        return Err(Error::unrecognised(
-            &log.path,
-            "the JSON records are not flat rows with the keys needed here; use CSV",
-        ));
-    };
+}
 
-    let (mut notices, mut formats) = (0, BTreeSet::new());
+/// Takes the reading that finds the most: posts before profiles, and a known format before a guess. A table is begun.
+fn shape(records: &[Record], is_marked: bool, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<Shape, String> {
+    let begin = |mut table: Table, sink: &mut dyn RowSink, log: &mut FileLog| {
+        table.begin(sink, log).map(|()| Shape::Table(table))
+    };
+    if sink.tables().is_none() {
+        return begin(Table::of(records)?, sink, log);
+    }
+    let jsons = || records.iter().filter_map(|record| record.json().ok());
+    let most = |parse: &dyn Fn(&str) -> Parsed| {
+        let held = |json| parse(json).ok().map(|(format, content)| (content.held(), format));
+        let early = jsons().take(SAMPLE).filter_map(held).max();
+        let later = || jsons().take(LONGEST_SAMPLE).filter_map(held).max();
+        if early.is_some_and(|(held, _)| held < Held::Profiles) { later() } else { early }.unzip()
+    };
+    let (direct, format) = most(&|json| platforms::parse(json, !is_marked));
+    if direct == Some(Held::Posts) && !jsons().take(1).any(|json| Table::is_flat_and_asked_for(json, sink)) {
+        return Ok(Shape::Platform);
+    }
+    let table = Table::of(records);
+    let finding = table.as_ref().map_or(Finding::Nothing, |table| table.judge(sink, log));
+    let (is_flat, is_asked_for) =
+        table.as_ref().map_or((false, false), |table| (table.is_flat, table.is_asked_for(sink)));
+    // Twitter's names of keys are common, so other tools' posts may pass for its profiles.
+    let is_doubtful = format.is_some_and(|format| format.starts_with("Twitter") || format.starts_with("X API"));
+    let is_own_table =
+        is_flat && !is_marked && finding > Finding::Nothing && table.as_ref().is_ok_and(|table| !table.has_lists);
+    if direct == Some(Held::Profiles) && !is_own_table && !(is_doubtful && finding == Finding::Posts) {
+        return Ok(Shape::Platform);
+    }
+    let may_wrap = !is_own_table && !is_asked_for && direct < Some(Held::Profiles);
+    let wrapped = if may_wrap { most(&platforms::search).0 } else { None };
+    match (wrapped, finding) {
+        (Some(Held::Posts), _) => Ok(Shape::Wrapped),
+        (_, Finding::Posts) => begin(table?, sink, log),
+        (Some(Held::Profiles), _) => Ok(Shape::Wrapped),
+        _ if is_marked && direct.is_some() => Ok(Shape::Platform),
+        (_, Finding::Rows) => begin(table?, sink, log),
+        (_, Finding::Ids) if is_flat || is_asked_for => begin(table?, sink, log),
+        _ if direct.is_some() || jsons().next().is_none() => Ok(Shape::Platform),
+        (_, Finding::Ids) => Err(format!(
+            "no record is of a known format, and of their keys ({}) only an id is understood; name the others with --map KEY=FIELD",
+            some_of(table?.names())
+        )),
+        (_, Finding::Nothing) => table
+            .and_then(|table| begin(table, sink, log))
+            .map_err(|problem| format!("no record is of a known format, and {problem}")),
+    }
+}
+
+type Parsed = Result<(&'static str, Content), String>;
+
+fn read_platform(
+    chunks: impl Iterator<Item = Result<Vec<Record>>>,
+    parse: impl Fn(&str) -> Parsed + Sync,
+    tables: &mut DatasetBuilder,
+    log: &mut FileLog,
+) -> Result<String> {
+    let (mut notices, mut formats, mut left_out, mut future) = (0, BTreeSet::new(), BTreeMap::new(), (0, None));
     for chunk in chunks {
         let chunk = chunk?;
-        let parse = |record: &Record| record.json().and_then(|json| platforms::parse(json, !is_marked));
+        let parse =
+            |record: &Record| record.json().and_then(&parse).map(|(format, content)| (format, content.tidied()));
         let parsed: Vec<_> = chunk.par_iter().map(parse).collect();
         for (record, content) in chunk.iter().zip(parsed) {
             match content {
                 Ok((format, content)) => {
                     formats.insert(format);
                     notices += content.notices;
+                    content.left_out.iter().for_each(|&why| *left_out.entry(why).or_insert(0) += 1);
+                    if content.future_dates > 0 {
+                        future = (future.0 + content.future_dates, future.1.or(Some(record.position)));
+                    }
                     content.put(record.position, log, tables)?;
                 }
                 Err(problem) => log.skip(record.position, &problem)?,
@@ -69,12 +152,15 @@ fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> Resul
         }
     }
     if let Some(skip) = log.first_skip().filter(|_| formats.is_empty()) {
-        let problem =
-            format!("no record is of a known format or a flat row with an `id` ({skip}); convert the file to CSV");
+        let problem = format!("no record is of a known format or a row of a table ({skip}); convert the file to CSV");
         return Err(Error::unrecognised(&log.path, problem));
     }
     if notices > 0 {
         log.warn(&format!("ignored {} (deletions, likes, errors and the like)", count(notices, "stream notice")));
+    }
+    left_out.into_iter().for_each(|(why, posts)| log.warn(&format!("left out the posts {why} ({posts})")));
+    if let (dates, Some(first)) = future {
+        log.warn(&format!("dates in the future count as unknown ({}, first on {first})", count(dates, "post")));
     }
     Ok(if formats.is_empty() { "empty JSON".to_owned() } else { list(formats) })
 }

@@ -10,6 +10,7 @@ mod file;
 mod json;
 mod json_records;
 mod json_rows;
+mod pan;
 pub mod parquet;
 pub mod platforms;
 mod xlsx;
@@ -18,6 +19,7 @@ use std::fs::File;
 
 pub use file::read_file;
 
+use super::bytes::compression::Budget;
 use super::bytes::text::Text;
 use super::records::log::FileLog;
 use super::records::sink::RowSink;
@@ -30,9 +32,20 @@ const FORMATS: &[Format] = &[
     parquet::FORMAT,
     xlsx::FORMAT,
     platforms::x_archive::FORMAT,
+    pan::AUTHOR,
+    pan::OTHER_XML,
+    pan::TRUTH,
     json::FORMAT,
     platforms::collected::FORMAT,
     platforms::zeeschuimer::FORMAT,
+    platforms::x_graphql::FORMAT,
+    platforms::twibot::OF_2020,
+    platforms::twibot::OF_2022,
+    platforms::reddit::FORMAT,
+    platforms::telegram::FORMAT,
+    platforms::activity_pub::FORMAT,
+    platforms::tiktok::FORMAT,
+    platforms::instagram::FORMAT,
     platforms::snscrape::FORMAT,
     platforms::bluesky::FORMAT,
     platforms::mastodon::FORMAT,
@@ -40,11 +53,14 @@ const FORMATS: &[Format] = &[
     exports::twarc_csv::FORMAT,
     exports::rtweet::TWEETS,
     exports::rtweet::USERS,
+    exports::rtweet::WITH_USERS,
     exports::five_thirty_eight::FORMAT,
+    exports::node_xl::EDGES,
+    exports::node_xl::VERTICES,
 ];
 
 /// Reads a whole file, and says in words what it held.
-type ReadFile = fn(File, &mut dyn RowSink, &mut FileLog) -> Result<String>;
+type ReadFile = fn(File, &Budget, &mut dyn RowSink, &mut FileLog) -> Result<String>;
 type ReadText = fn(&mut Text<'_>, &mut dyn RowSink, &mut FileLog) -> Result<String>;
 
 /// How a format is recognised, and how it is read.

@@ -1,43 +1,142 @@
-//! Parquet.
+//! Parquet. It is read below Polars' tables, which know fewer types and put no limit on what a file unpacks to.
 
 use std::fs::File;
+use std::io::{Cursor, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use polars::prelude::*;
-use polars_io::SerReader;
-use polars_io::parquet::read::ParquetReader;
+use polars::prelude::{PolarsResult, polars_ensure, polars_err};
+use polars_arrow::array::Array;
+use polars_arrow::datatypes::Field;
+use polars_parquet::read::schema::parquet_to_arrow_schema;
+use polars_parquet::read::{
+    BasicDecompressor, ColumnChunkMetadata, Filter, PageReader, RowGroupMetadata, column_iter_to_arrays, read_metadata,
+};
+use polars_parquet_format::PageHeader;
+use polars_parquet_format::thrift::protocol::TCompactInputProtocol;
+use rayon::prelude::*;
 
 use super::Format;
-use super::arrow::{Columns, ROWS_IN_A_CHUNK};
+use super::arrow::Columns;
+use crate::ingest::bytes::compression::Budget;
 use crate::ingest::records::log::FileLog;
-use crate::ingest::records::sink::RowSink;
-use crate::ingest::values::arrow::as_text;
-use crate::support::error::{Place, Result};
+use crate::ingest::records::sink::{ROWS_IN_A_SAMPLE, RowSink};
+use crate::support::error::{Error, Place, Result};
 
 pub const FORMAT: Format = Format::Binary { magic: b"PAR1", read };
 
-fn read(file: File, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<String> {
+const ROWS_AT_ONCE: usize = 1 << 18;
+
+fn read(mut file: File, budget: &Budget, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<String> {
     let path = log.path.clone();
-    let open = || file.try_clone().map(ParquetReader::new);
-    let (schema, metadata) = guarded(&path, || {
-        let mut reader = open()?;
-        Ok((reader.schema()?, reader.get_metadata()?.clone()))
+    let too_large = Error::io("read", &path);
+    // The schema that Arrow's writers add can name types that Polars refuses, so Parquet's own is taken.
+    let (metadata, fields) = guarded(&path, || {
+        let metadata = read_metadata(&mut file)?;
+        let fields = Vec::from_iter(parquet_to_arrow_schema(metadata.schema().fields()).into_iter_values());
+        Ok((metadata, fields))
     })?;
-    let columns = Columns::begin(schema.iter_values(), sink, log)?;
-    for start in (0..metadata.num_rows).step_by(ROWS_IN_A_CHUNK) {
-        let texts: Vec<Vec<String>> = guarded(&path, || {
-            let reader = open()?.with_projection(Some(columns.used.clone()));
-            let mut reader = reader.with_slice(Some((start, ROWS_IN_A_CHUNK)));
-            reader.set_metadata(metadata.clone());
-            let chunk = reader.finish()?;
-            polars_ensure!(chunk.height() > 0, ComputeError: "rows are missing");
-            let of_column = |&column: &usize| as_text(chunk.column(&columns.header[column])?.as_materialized_series());
-            columns.used.iter().map(of_column).collect()
-        })?;
-        columns.feed(&texts, start, sink, log)?;
+    let mut load = |group, is_wanted: &dyn Fn(usize) -> bool| {
+        let (chunks, size) = guarded(&path, || Chunks::load(&mut file, group, &fields, is_wanted))?;
+        budget.check(size).map(|()| chunks).map_err(&too_large)
+    };
+
+    let groups = Vec::from_iter(metadata.row_groups.iter().filter(|group| group.num_rows() > 0));
+    let mut first = Vec::new();
+    if let Some(group) = groups.iter().rev().max_by_key(|group| group.num_rows().min(ROWS_IN_A_SAMPLE)) {
+        let (chunks, rows) = (load(group, &|_| true)?, 0..group.num_rows().min(ROWS_IN_A_SAMPLE));
+        // A column that cannot be decoded matters only if it is used.
+        first = Vec::from_iter(chunks.iter().map(|chunks| guarded(&path, || chunks.decode(&rows)).ok().flatten()));
+    }
+    let mut columns = Columns::begin(&fields, &Vec::from_iter(first.iter().map(Option::as_deref)), sink, log)?;
+    drop(first);
+
+    for group in groups {
+        let chunks = load(group, &|field| columns.uses_field(field))?;
+        for start in (0..group.num_rows()).step_by(ROWS_AT_ONCE) {
+            let rows = start..group.num_rows().min(start + ROWS_AT_ONCE);
+            budget.spend(rows.len() as u64).map_err(&too_large)?;
+            let decode = |chunks: &Chunks<'_>| guarded(&path, || chunks.decode(&rows));
+            let arrays: Vec<_> = chunks.par_iter().map(decode).collect::<Result<_>>()?;
+            let arrays = Vec::from_iter(arrays.iter().map(Option::as_deref));
+            columns
+                .feed((&arrays, rows.len()), sink, log, |cell| budget.spend(cell.len() as u64).map_err(&too_large))?;
+        }
     }
     Ok(format!("Parquet of {}", sink.end(log)?))
+}
+
+/// The packed pages of one field in one group of rows. A nested field has several columns.
+struct Chunks<'a> {
+    field: &'a Field,
+    columns: Vec<(&'a ColumnChunkMetadata, polars_buffer::Buffer<u8>)>,
+}
+
+impl<'a> Chunks<'a> {
+    /// Those of each field, and what their pages say that they unpack to.
+    fn load(
+        file: &mut File,
+        group: &'a RowGroupMetadata,
+        fields: &'a [Field],
+        is_wanted: &dyn Fn(usize) -> bool,
+    ) -> PolarsResult<(Vec<Self>, u64)> {
+        let (mut all, mut size, mut unread) = (Vec::new(), 0, file.metadata()?.len());
+        for (place, field) in fields.iter().enumerate() {
+            let mut columns = Vec::new();
+            for column in group.columns_under_root_iter(&field.name).into_iter().flatten().filter(|_| is_wanted(place))
+            {
+                let (range, mut bytes) = (column.byte_range(), Vec::new());
+                let length = range.end.saturating_sub(range.start);
+                unread = unread.checked_sub(length).ok_or_else(|| polars_err!(ComputeError: "columns overlap"))?;
+                file.seek(SeekFrom::Start(range.start))?;
+                bytes.reserve_exact(length as usize);
+                file.take(length).read_to_end(&mut bytes)?;
+                size += unpacked_size(&bytes)?;
+                columns.push((column, bytes.into()));
+            }
+            all.push(Self { field, columns });
+        }
+        Ok((all, size))
+    }
+
+    fn decode(&self, rows: &Range<usize>) -> PolarsResult<Option<Box<dyn Array>>> {
+        if self.columns.is_empty() {
+            return Ok(None);
+        }
+        let pages = self.columns.iter().map(|(column, bytes)| {
+            let pages = PageReader::new(Cursor::new(bytes.clone()), column, Vec::new(), bytes.len().max(1 << 16));
+            (BasicDecompressor::new(pages, Vec::new()), &column.descriptor().descriptor.primitive_type)
+        });
+        let (pages, types) = pages.unzip();
+        let (parts, _) = column_iter_to_arrays(pages, types, self.field.clone(), Some(Filter::Range(rows.clone())))?;
+        let array = polars_arrow::compute::concatenate::concatenate(
+            &parts.iter().map(AsRef::as_ref).collect::<Vec<&dyn Array>>(),
+        )?;
+        polars_ensure!(array.len() == rows.len(), ComputeError: "rows are missing");
+        Ok(Some(array))
+    }
+}
+
+/// By the pages' own headers, as the decoder takes memory on their word. A run of equal values takes no bytes.
+fn unpacked_size(mut pages: &[u8]) -> PolarsResult<u64> {
+    let damaged = || polars_err!(ComputeError: "a page has no sound header");
+    let mut size = 0;
+    while !pages.is_empty() {
+        let most = pages.len().max(1 << 16);
+        let page = PageHeader::read_from_in_protocol(&mut TCompactInputProtocol::new(&mut pages, most))
+            .map_err(|_| damaged())?;
+        let values = [
+            page.data_page_header.map(|header| header.num_values),
+            page.data_page_header_v2.map(|header| header.num_values),
+            page.dictionary_page_header.map(|header| header.num_values),
+        ];
+        for part in values.into_iter().flatten().chain([page.uncompressed_page_size]) {
+            size += u64::try_from(part).map_err(|_| damaged())?;
+        }
+        pages = usize::try_from(page.compressed_page_size).ok().and_then(|end| pages.get(end..)).ok_or_else(damaged)?;
+    }
+    Ok(size)
 }
 
 /// Polars panics on some damaged files.

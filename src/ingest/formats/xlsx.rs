@@ -9,8 +9,10 @@ use calamine::{DataRef, Reader, Xlsx, XlsxError};
 use super::Format;
 use super::delimited::ROWS_SEARCHED;
 use super::delimited_records::MOST_FIELDS;
+use super::exports::node_xl;
+use crate::ingest::bytes::compression::Budget;
 use crate::ingest::records::log::FileLog;
-use crate::ingest::records::sink::RowSink;
+use crate::ingest::records::sink::{Head, ROWS_IN_A_SAMPLE, RowSink};
 use crate::ingest::values::number::DecimalMark;
 use crate::support::display::{list, quoted};
 use crate::support::error::{Error, Place, Position, Result};
@@ -18,13 +20,16 @@ use crate::support::error::{Error, Place, Position, Result};
 pub const FORMAT: Format = Format::Zipped { entry: "xl/workbook.xml", read };
 
 /// Reads the first sheet that has the header wanted; of accounts, posts and labels, every such sheet.
-fn read(file: File, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<String> {
+fn read(file: File, _: &Budget, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<String> {
     let path = log.path.clone();
     let damaged =
         |error: XlsxError| Place::file(&path).error(format!("the workbook is damaged ({error}); save it again"));
     let mut workbook = Xlsx::new(BufReader::new(file)).map_err(damaged)?;
     let (mut problem, mut held, mut columns) = (None, BTreeSet::new(), Vec::new());
-    let names = workbook.sheet_names();
+    let (mut names, mut passed_over) = (workbook.sheet_names(), Vec::new());
+    if sink.tables().is_some() && node_xl::SHEETS.iter().all(|sheet| names.iter().any(|name| name == sheet)) {
+        names.retain(|name| node_xl::SHEETS.contains(&name.as_str()));
+    }
     for name in &names {
         // A sheet that holds only a chart has no cells.
         let Ok(mut cells) = workbook.worksheet_cells_reader(name) else { continue };
@@ -43,7 +48,7 @@ fn read(file: File, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<String>
             }
         }
         sheet.take(row, number, sink, log)?;
-        sheet.do_without_header(sink, log)?;
+        sheet.begin(sink, log)?;
         if sheet.width.is_some() {
             held.insert(sink.end(log)?);
             columns.append(&mut log.columns);
@@ -51,13 +56,22 @@ fn read(file: File, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<String>
                 break;
             }
         } else if !sheet.top.is_empty() && sink.tables().is_some() {
-            log.warn(&format!("passed over the sheet {}, which has no known header", quoted(name)));
+            passed_over.push((name, sheet.problem.clone()));
         }
         problem = problem.or(sheet.problem);
     }
     if held.is_empty() {
         let problem = problem.unwrap_or_else(|| "no sheet of the workbook has a known header".to_owned());
         return Err(Error::unrecognised(&path, problem));
+    }
+    match &passed_over[..] {
+        [] => {}
+        [(name, None)] => log.warn(&format!("passed over the sheet {}, which has no known header", quoted(name))),
+        [(name, Some(problem))] => log.warn(&format!("passed over the sheet {}: {problem}", quoted(name))),
+        _ => {
+            let names = list(passed_over.iter().map(|(name, _)| quoted(name)));
+            log.warn(&format!("passed over the sheets {names}, in which no accounts or posts were found"));
+        }
     }
     log.columns = columns;
     Ok(format!("xlsx of {}", list(held)))
@@ -68,7 +82,9 @@ struct Sheet {
     is_alone: bool,
     /// The header's, once it is found.
     width: Option<usize>,
-    /// The first rows that are not the header, each with its number.
+    /// Whether the header has been looked for.
+    is_searched: bool,
+    /// The first rows, each with its number. They wait until it has.
     top: Vec<(Vec<String>, u32)>,
     /// What the first row that looked like a header lacked.
     problem: Option<String>,
@@ -87,27 +103,42 @@ impl Sheet {
             let cells: Vec<&str> = row.iter().map(String::as_str).collect();
             return sink.row(&cells, Position::Row(u64::from(number) + 1), log);
         }
-        if self.top.len() == ROWS_SEARCHED {
-            return Ok(());
+        if !self.is_searched {
+            self.top.push((row, number));
         }
-        if sink.names_a_column(&row) {
-            match sink.begin(&row, DECIMAL_MARK, log) {
-                Ok(_) => self.width = Some(row.len()),
-                Err(problem) => self.problem = self.problem.take().or(Some(problem)),
-            }
-        }
-        self.top.push((row, number));
-        if self.top.len() == ROWS_SEARCHED { self.do_without_header(sink, log) } else { Ok(()) }
+        if self.top.len() == ROWS_IN_A_SAMPLE { self.begin(sink, log) } else { Ok(()) }
     }
 
-    /// A workbook's only sheet may be a bare list, such as one of ids and labels.
-    fn do_without_header(&mut self, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<()> {
-        let header = Vec::from_iter(sink.assumed_header().iter().map(ToString::to_string));
-        let fits = |(row, _): &(Vec<String>, u32)| row.len() <= header.len() && !row[0].trim().contains(' ');
-        let is_list = self.top.iter().all(fits) && self.top.iter().any(|(row, _)| row.len() == header.len());
-        if self.is_alone && self.width.is_none() && is_list && sink.begin(&header, DECIMAL_MARK, log).is_ok() {
-            self.width = Some(header.len());
-            std::mem::take(&mut self.top).into_iter().try_for_each(|(row, at)| self.take(row, at, sink, log))?;
+    /// Finds the header among the rows that wait, and feeds those below it to the sink.
+    fn begin(&mut self, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<()> {
+        if std::mem::replace(&mut self.is_searched, true) {
+            return Ok(());
+        }
+        let searched = &self.top[..self.top.len().min(ROWS_SEARCHED)];
+        let named = searched.iter().enumerate().filter(|(_, (row, _))| sink.names_a_column(row));
+        let mut headers = Vec::from_iter(named.map(|(place, (row, _))| (row.clone(), place + 1)));
+        // A workbook's only sheet may be a bare list, such as one of ids and labels.
+        let assumed = Vec::from_iter(sink.assumed_header().iter().map(ToString::to_string));
+        let fits = |(row, _): &(Vec<String>, u32)| row.len() <= assumed.len() && !row[0].trim().contains(' ');
+        if self.is_alone && searched.iter().all(fits) && searched.iter().any(|(row, _)| row.len() == assumed.len()) {
+            headers.push((assumed, 0));
+        }
+        // If nothing else fits, the first row at least gives a message that says what is missing.
+        headers
+            .extend(searched.first().filter(|_| headers.is_empty() && self.is_alone).map(|(row, _)| (row.clone(), 1)));
+        for (names, first) in headers {
+            let cells = |(row, _): &(Vec<String>, u32)| {
+                Vec::from_iter((0..names.len()).map(|column| row.get(column).cloned().unwrap_or_default()))
+            };
+            let rows = Vec::from_iter(self.top[first..].iter().map(cells));
+            match sink.begin(&Head { names: &names, rows: &rows, decimal_mark: DECIMAL_MARK }, log) {
+                Ok(_) => {
+                    self.width = Some(names.len());
+                    let mut rows = std::mem::take(&mut self.top).into_iter().skip(first);
+                    return rows.try_for_each(|(row, number)| self.take(row, number, sink, log));
+                }
+                Err(problem) => self.problem = self.problem.take().or(Some(problem)),
+            }
         }
         Ok(())
     }

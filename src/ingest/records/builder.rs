@@ -5,8 +5,11 @@ use std::mem::take;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use indexmap::IndexSet;
 use rayon::prelude::*;
 
+use super::made_ids::MadeIds;
+use super::twibot::Unsigned;
 use super::x_archive::Archives;
 use crate::support::display::{count, list, some_of};
 use crate::support::error::{Error, Result};
@@ -37,6 +40,14 @@ pub struct DatasetBuilder {
     pub keep: PostDetail,
     waiting_posts: Vec<(Post, Recency)>,
     pub labels: LabelSet,
+    /// Those of columns that were only guessed to be labels. They count if there are no others.
+    pub guessed_labels: LabelSet,
+    /// Whether the labels in a platform's own records count, as they do without `--labels`.
+    pub takes_labels: bool,
+    pub made_ids: MadeIds,
+    /// The unused columns that `--feature` could name.
+    pub possible_features: IndexSet<String>,
+    pub unsigned: Unsigned,
     pub edges: EdgeSet,
     pub archives: Archives,
     /// The ids of posts that replies call by another name.
@@ -65,6 +76,22 @@ impl DatasetBuilder {
         Ok(tables)
     }
 
+    /// With `strict`, two labels for one account are an error. `classes` are those that the user has named.
+    pub fn expect_labels(&mut self, strict: bool, classes: &[String]) {
+        (self.labels, self.guessed_labels) = (LabelSet::new(strict, classes), LabelSet::new(strict, classes));
+    }
+
+    pub fn begin_file(&mut self, takes_labels: bool) {
+        self.takes_labels = takes_labels;
+        self.end_table();
+    }
+
+    /// What repeats within a table counts again; what another table repeats does not.
+    pub fn end_table(&mut self) {
+        self.made_ids = MadeIds::default();
+        self.edges.end_table();
+    }
+
     /// Adds a post, and the snapshot of its author that came with it.
     pub fn add_post(&mut self, post: Post, author: Option<Account>) {
         self.waiting_posts.push((post, author.as_ref().map(Account::recency).unwrap_or_default()));
@@ -83,7 +110,22 @@ impl DatasetBuilder {
     }
 
     /// Stores what has waited for the last file.
-    pub fn close(&mut self) -> Result<()> {
+    pub fn close(&mut self, warnings: &mut Vec<String>) -> Result<()> {
+        let (signed, warning) = take(&mut self.unsigned).finish();
+        signed.into_iter().for_each(|post| self.add_post(post, None));
+        warnings.extend(warning);
+        if self.labels.is_empty() && self.guessed_labels.fits_declared() {
+            self.labels = take(&mut self.guessed_labels);
+        } else if !self.guessed_labels.is_empty() {
+            let why = if self.labels.is_empty() {
+                "its values are not the study's classes"
+            } else {
+                "the input has other labels"
+            };
+            warnings.push(format!(
+                "the column that was guessed to be the label is not used, as {why}; --map COLUMN=label insists"
+            ));
+        }
         for (folder, archive) in take(&mut self.archives) {
             if let Some((account, posts)) = archive.finish(&folder)? {
                 posts.into_iter().for_each(|post| self.add_post(post, None));
@@ -102,11 +144,11 @@ impl DatasetBuilder {
         mut warnings: Vec<String>,
         may_be_empty: bool,
     ) -> Result<Dataset> {
-        self.close()?;
+        self.close(&mut warnings)?;
         let Self { mut accounts, mut posts, mut labels, edges, post_aliases, settled_handles, .. } = self;
         posts.rename("author_id", &accounts.join_by_handle(&settled_handles))?;
         posts.rename("reply_to_post", &post_aliases)?;
-        let posts = posts.into_frame()?;
+        let posts = posts.into_frame(&mut warnings)?;
 
         let authors = posts.column("author_id")?.str()?;
         let known = if posts.height() > 0 { accounts.ids() } else { Default::default() };
@@ -143,7 +185,17 @@ impl DatasetBuilder {
         files.dedup_by(|a, b| a.path == b.path);
         warnings.sort();
         warnings.dedup();
-        Ok(Dataset { accounts, posts, labels, edges, own_columns: Vec::new(), audit_roles: None, files, warnings })
+        Ok(Dataset {
+            accounts,
+            posts,
+            labels,
+            edges,
+            own_columns: Vec::new(),
+            audit_roles: None,
+            files,
+            warnings,
+            notes: Vec::new(),
+        })
     }
 }
 

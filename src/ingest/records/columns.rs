@@ -1,25 +1,25 @@
 //! What a table's columns mean, and so what kind of table it is.
 
 use std::collections::BTreeSet;
-use std::fmt;
-use std::sync::Arc;
 
 use super::edges::EDGE_FIELDS;
 use super::header::{Header, Names, Renames, key};
+pub use super::layout::{Kind, Layout};
 use super::own_columns::OwnColumns;
 use crate::support::error::Result;
 use crate::table::Supplied;
 
 pub const ACCOUNT_ID: Names = &["id", "user_id", "account_id", "author_id", "user", "account", "uid", "did"];
-const POST_ID: Names = &["id", "tweet_id", "post_id", "status_id"];
-const AUTHOR_ID: Names = &["author_id", "user_id", "account_id", "author_did"];
+pub const POST_ID: Names = &["id", "tweet_id", "post_id", "status_id"];
+pub const AUTHOR_ID: Names = &["author_id", "user_id", "account_id", "author_did"];
 /// Where a rounded id may stand whole.
-const LINKS: Names =
+pub const LINKS: Names =
     &["link", "permalink", "article_url", "status_url", "tweet_url", "post_url", "profile_link", "url"];
 pub const HANDLE: Names = &["handle", "screen_name", "username", "acct"];
 const LABEL: Names = &["label"];
 /// In a table of two columns, these name the label too.
-const LABEL_BESIDE_ID: Names = &["labels", "class", "category", "type", "account_type", "target", "bot", "is_bot", "y"];
+pub const LABEL_BESIDE_ID: Names =
+    &["labels", "class", "category", "type", "account_type", "target", "bot", "is_bot", "y"];
 
 const PROFILE: [Names; 17] = [
     HANDLE,
@@ -41,9 +41,9 @@ const PROFILE: [Names; 17] = [
     &["default_profile_image"],
 ];
 /// In a table of posts these are the post's own, unless `user_` or `author_` comes before them.
-const ALSO_OF_POSTS: Names = &["name", "url", "location", "created_at", "created", "favorites", "updated"];
+pub const ALSO_OF_POSTS: Names = &["name", "url", "location", "created_at", "created", "favorites", "updated"];
 
-const POST: [Names; 15] = [
+pub const POST: [Names; 15] = [
     &["text", "full_text", "tweet_text", "tweet", "raw_content", "content"],
     &["created_at", "timestamp", "date", "time"],
     &["likes", "favorite_count", "like_count", "likes_count", "favourite_count", "public_metrics.like_count"],
@@ -67,101 +67,6 @@ pub enum Role {
     Data,
     DataWithoutLabels,
     Labels,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Accounts,
-    Posts,
-    Labels,
-}
-
-impl fmt::Display for Kind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Accounts => "accounts",
-            Self::Posts => "posts",
-            Self::Labels => "labels",
-        })
-    }
-}
-
-/// Which column of a table holds which field.
-#[derive(Debug, Clone)]
-pub struct Layout {
-    pub kind: Kind,
-    pub header: Vec<String>,
-    /// The account's id; in a table of posts, the post's.
-    pub id: usize,
-    pub author_id: Option<usize>,
-    /// It is also the account's key column, in a table that has no id for accounts.
-    pub handle: Option<usize>,
-    /// For a key column, another with the same id, which may have survived a spreadsheet.
-    pub spare_ids: Vec<(usize, usize)>,
-    pub links: Vec<usize>,
-    /// Whether these are posts that the row's own post reposts or quotes.
-    pub is_embedded: bool,
-    pub label: Option<usize>,
-    pub profile: Vec<(&'static str, usize)>,
-    pub post: Vec<(&'static str, usize)>,
-    pub supplied: Vec<(Supplied, usize)>,
-    /// Those that `--feature` names.
-    pub own: Vec<(Arc<str>, usize)>,
-}
-
-impl Layout {
-    fn new(kind: Kind, header: &Header<'_>, id: usize) -> Self {
-        let (names, handle) = (header.names.to_vec(), handle(header));
-        let ids = header.find_all(if kind == Kind::Posts { POST_ID } else { ACCOUNT_ID });
-        Self {
-            kind,
-            header: names,
-            id,
-            author_id: None,
-            handle,
-            spare_ids: ids.into_iter().filter(|&spare| spare != id).map(|spare| (id, spare)).collect(),
-            links: header.find_all(LINKS),
-            is_embedded: false,
-            label: None,
-            profile: vec![],
-            post: vec![],
-            supplied: vec![],
-            own: vec![],
-        }
-    }
-
-    /// The fields that describe an account or a post, each with its column.
-    pub fn values(&self) -> impl Iterator<Item = (&'static str, usize)> {
-        let supplied = self.supplied.iter().map(|(supplied, column)| (supplied.name, *column));
-        self.profile.iter().chain(&self.post).copied().chain(supplied)
-    }
-
-    /// The columns of those values, and the user's own.
-    pub fn value_columns(&self) -> impl Iterator<Item = usize> {
-        self.values().map(|(_, column)| column).chain(self.own.iter().map(|(_, column)| *column))
-    }
-
-    /// Those that must be told apart: the keys, the label and the values.
-    pub fn used(&self) -> Vec<usize> {
-        let keys = [Some(self.id), self.author_id, self.label].into_iter().flatten();
-        keys.chain(self.value_columns()).collect()
-    }
-
-    /// Every column that may be read, with what it is read as.
-    pub fn fields(&self) -> Vec<(String, usize)> {
-        let keys = [("id", Some(self.id)), ("author_id", self.author_id), ("label", self.label)];
-        let keys = keys.into_iter().filter_map(|(field, column)| Some((field.to_owned(), column?)));
-        let mut fields: Vec<(String, usize)> = keys.collect();
-        for (field, column) in self.values() {
-            let is_authors = self.kind == Kind::Posts && !self.post.contains(&(field, column));
-            fields.push((if is_authors { format!("author's {field}") } else { field.to_owned() }, column));
-        }
-        fields.extend(self.own.iter().map(|(_, column)| ("your own feature".to_owned(), *column)));
-        let spares = self.spare_ids.iter().map(|(_, spare)| spare).chain(&self.links).chain(&self.handle);
-        let spares: Vec<usize> = spares.copied().filter(|spare| !self.used().contains(spare)).collect();
-        fields.extend(spares.into_iter().map(|column| ("spare for rounded ids".to_owned(), column)));
-        fields
-    }
 }
 
 /// Every column name that is understood: the built-in ones, the ready-made features, and the user's `--map`
@@ -188,14 +93,27 @@ impl Vocabulary {
         is_field(name, &self.field_keys) || self.renames.of(name).is_some()
     }
 
-    /// Works out a table's kind and columns from its header, or says what it lacks.
-    pub fn layout(&self, header: &[String], role: Role) -> Result<Layout, String> {
-        self.layout_of(&self.renames.apply(header), role, false)
+    /// Whether `--map` or `--feature` names this column.
+    pub fn is_asked_for(&self, name: &str) -> bool {
+        self.renames.of(name).is_some() || self.own.has(name)
+    }
+
+    /// Works out a table's kind and columns from their names alone, or says what it lacks.
+    pub fn layout(&self, header: &Header<'_>, role: Role) -> Result<Layout, String> {
+        self.layout_of(header, role, false)
     }
 
     /// The same for a view of an export, to which `--map` has been applied.
     pub fn layout_of_fields(&self, fields: &[String], role: Role) -> Result<Layout, String> {
-        self.layout_of(&Header::new(fields), role, true)
+        let header = Header::new(fields);
+        let layout = self.layout_of(&header, role, true)?;
+        Ok(Layout { own: self.own.find(&header, &layout), ..layout })
+    }
+
+    pub fn supplied_in(&self, header: &Header<'_>) -> Vec<(Supplied, usize)> {
+        let find =
+            |supplied: &Supplied| Some((*supplied, header.find(&[&[supplied.name], supplied.aliases].concat())?));
+        self.supplied.iter().filter_map(find).collect()
     }
 
     fn layout_of(&self, header: &Header<'_>, role: Role, is_mapped: bool) -> Result<Layout, String> {
@@ -208,7 +126,6 @@ impl Vocabulary {
             },
             _ => labels(header, false).map_or_else(|| self.accounts(header), Ok)?,
         };
-        layout.own = self.own.find(header, &layout);
         layout.label = layout.label.filter(|_| role != Role::DataWithoutLabels);
         header.check_distinct(&layout.used())?;
         Ok(layout)
@@ -219,10 +136,7 @@ impl Vocabulary {
         if has_texts_of_posts(header) {
             return Err(header.lacks("an `author_id` column, as these are posts"));
         }
-        let profile = profile(header, &[]);
-        let find =
-            |supplied: &Supplied| Some((*supplied, header.find(&[&[supplied.name], supplied.aliases].concat())?));
-        let supplied = self.supplied.iter().filter_map(find).collect();
+        let (profile, supplied) = (profile(header, &[]), self.supplied_in(header));
         Ok(Layout { label: header.find(LABEL), profile, supplied, ..Layout::new(Kind::Accounts, header, id) })
     }
 }
@@ -248,12 +162,12 @@ fn find_of_author(header: &Header<'_>, names: Names, ambiguous: Names) -> Option
 }
 
 /// `user_name` is the handle only where nothing else is; beside `user_screen_name` it is the display name.
-fn handle(header: &Header<'_>) -> Option<usize> {
+pub fn handle(header: &Header<'_>) -> Option<usize> {
     let mapped = header.find(HANDLE).filter(|&column| header.is_mapped(column));
     mapped.or_else(|| HANDLE.iter().find_map(|name| find_of_author(header, std::slice::from_ref(name), &[])))
 }
 
-fn profile(header: &Header<'_>, ambiguous: Names) -> Vec<(&'static str, usize)> {
+pub fn profile(header: &Header<'_>, ambiguous: Names) -> Vec<(&'static str, usize)> {
     let find = |names: &Names| {
         let named = find_of_author(header, names, ambiguous);
         let beside_followers = |names: Names| header.find(&["followers"]).and(header.find(names));
@@ -276,12 +190,12 @@ fn account_key(header: &Header<'_>) -> Option<usize> {
     header.find(ACCOUNT_ID).or_else(|| handle(header))
 }
 
-fn author_key(header: &Header<'_>) -> Option<usize> {
+pub fn author_key(header: &Header<'_>) -> Option<usize> {
     header.find(AUTHOR_ID).or_else(|| handle(header)).or_else(|| header.find(&["user", "author", "account"]))
 }
 
 /// A profile may come with the text of its latest post, but then it has counts of its own, and no post's id or date.
-fn has_texts_of_posts(header: &Header<'_>) -> bool {
+pub fn has_texts_of_posts(header: &Header<'_>) -> bool {
     let is_count = |(field, _): &(&str, usize)| ["followers", "friends", "statuses"].contains(field);
     let is_of_posts = has_post_field(header) || header.find(&POST_ID[1..]).or(header.find(&POST[1][1..])).is_some();
     header.find(POST[0]).is_some() && (is_of_posts || !profile(header, &[]).iter().any(is_count))
@@ -299,7 +213,7 @@ pub fn describes_accounts_or_posts(header: &Header<'_>) -> bool {
         .any(|names| header.find(names).is_some())
 }
 
-fn are_posts(header: &Header<'_>) -> bool {
+pub fn are_posts(header: &Header<'_>) -> bool {
     let has = |names: &[&str]| header.find(names).is_some();
     let has_profile = !profile(header, ALSO_OF_POSTS).is_empty() || has(LABEL);
     has(AUTHOR_ID) && (has(POST[0]) || has(POST_ID) && (has_post_field(header) || !has_profile))
@@ -308,13 +222,23 @@ fn are_posts(header: &Header<'_>) -> bool {
 
 fn posts(header: &Header<'_>) -> Result<Layout, String> {
     let id = header.find(POST_ID).ok_or_else(|| header.lacks("an `id` column with each post's own id"))?;
-    let (author_id, mut layout) = (author_key(header), Layout::new(Kind::Posts, header, id));
-    let spares = header.find_all(AUTHOR_ID).into_iter().filter(|&spare| Some(spare) != author_id);
-    layout.spare_ids.extend(spares.filter_map(|spare| Some((author_id?, spare))));
-    layout.post = POST.iter().filter_map(|names| Some((names[0], header.find(names)?))).collect();
+    let author = author_key(header).ok_or_else(|| header.lacks("an `author_id` column, as these are posts"))?;
+    Ok(Layout {
+        post: post_fields(header),
+        profile: profile(header, ALSO_OF_POSTS),
+        ..Layout::of_posts(header, id, author)
+    })
+}
+
+pub fn post_fields(header: &Header<'_>) -> Vec<(&'static str, usize)> {
     let clock = header.find(&["time"]).filter(|_| header.find(&["date"]) == header.find(POST[1]));
-    layout.post.extend(clock.map(|column| ("time of day", column)));
-    Ok(Layout { author_id, profile: profile(header, ALSO_OF_POSTS), ..layout })
+    let named = POST.iter().filter_map(|names| Some((names[0], header.find(names)?)));
+    named.chain(clock.map(|column| ("time of day", column))).collect()
+}
+
+/// Whether a column of this name would be read as a post's text, or as a number of posts.
+pub fn is_text_or_count(name: &str) -> bool {
+    POST[0].iter().chain(&["tweets", "posts", "statuses"]).any(|known| key(known) == key(name))
 }
 
 /// A table that was `given_as_labels` may have more columns, or any name for its second one.

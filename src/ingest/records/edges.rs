@@ -1,12 +1,13 @@
 //! A table of edges: `source,target[,kind][,weight]`, or their usual other names.
 
+use super::builder::DatasetBuilder;
 use super::columns::{ACCOUNT_ID, describes_accounts_or_posts};
 use super::header::{Header, Names};
 use super::log::FileLog;
+use super::twibot;
 use crate::ingest::values::{cell, number};
-use crate::support::display::quoted;
+use crate::support::display::{count, quoted};
 use crate::support::error::{Position, Result};
-use crate::table::EdgeSet;
 
 /// What `--map` can name.
 pub const EDGE_FIELDS: [&str; 4] = ["source", "target", "kind", "weight"];
@@ -16,7 +17,7 @@ const ENDS: [(Names, Names); 4] = [
     (&["source", "src", "from"], &["target", "dst", "dest", "destination", "to"]),
     (&["follower"], &["followee", "followed", "following", "friend"]),
     (&["sender"], &["recipient", "receiver"]),
-    (&["node1", "id1", "user1"], &["node2", "id2", "user2"]),
+    (&["node1", "id1", "user1", "vertex1"], &["node2", "id2", "user2", "vertex2"]),
 ];
 const KIND: Names = &["kind", "relation", "relationship", "edge_type", "interaction", "type"];
 const WEIGHT: Names = &["weight", "count"];
@@ -27,6 +28,8 @@ pub struct EdgeReader {
     kind: Option<usize>,
     weight: Option<usize>,
     decimal_mark: char,
+    /// In TwiBot-22's table: how many rows have been left out.
+    twibot: Option<usize>,
 }
 
 impl EdgeReader {
@@ -41,7 +44,27 @@ impl EdgeReader {
         // Accounts may have a `source` too, and a `target` to predict. Their id then comes first. Gephi's comes later.
         let has_key = header.find(ACCOUNT_ID).is_some_and(|id| id < ends[0]) && !header.is_mapped(ends[0]);
         let is_other = has_key || describes_accounts_or_posts(header);
-        (!is_other).then(|| Self { names: header.names.to_vec(), ends, kind, weight, decimal_mark })
+        (!is_other).then(|| Self { names: header.names.to_vec(), ends, kind, weight, decimal_mark, twibot: None })
+    }
+
+    pub fn is_mapped(&self, header: &Header<'_>) -> bool {
+        self.ends.iter().any(|&end| header.is_mapped(end))
+    }
+
+    /// Its first rows tell TwiBot-22's table from others with the same header.
+    pub fn for_rows(self, rows: &[Vec<String>]) -> Self {
+        let is_twibot =
+            self.names == twibot::EDGE_HEADER && !rows.is_empty() && rows.iter().all(|row| twibot::is_edge(row));
+        Self { twibot: is_twibot.then_some(0), ..self }
+    }
+
+    pub fn warn(&self, log: &mut FileLog) {
+        if let Some(rows @ 1..) = self.twibot {
+            log.warn(&format!(
+                "left out {} of tweets, lists and hashtags; those between accounts are read",
+                count(rows, "edge")
+            ));
+        }
     }
 
     /// Each column that is read, with what it is read as.
@@ -50,7 +73,18 @@ impl EdgeReader {
         EDGE_FIELDS.into_iter().zip(columns).filter_map(|(field, column)| Some((field, column?))).collect()
     }
 
-    pub fn read(&self, cells: &[&str], position: Position, log: &mut FileLog, edges: &mut EdgeSet) -> Result<()> {
+    pub fn read(
+        &mut self,
+        cells: &[&str],
+        position: Position,
+        log: &mut FileLog,
+        tables: &mut DatasetBuilder,
+    ) -> Result<()> {
+        if let Some(left_out) = &mut self.twibot {
+            log.records += 1;
+            *left_out += usize::from(!twibot::add_edge([0, 1, 2].map(|column| cells[column].trim()), tables));
+            return Ok(());
+        }
         let in_cell = |column: usize, problem: String| log.cell(position, &self.names[column]).error(problem);
         let end = |column: usize| cell::id_text(cells[column]).map_err(|problem| in_cell(column, problem));
         let (source, target) = match (end(self.ends[0])?, end(self.ends[1])?) {
@@ -71,7 +105,7 @@ impl EdgeReader {
         let kind = self.kind.map(|column| cell::name(cells[column])).filter(|kind| !cell::is_missing(kind));
         log.records += 1;
         if weight > 0.0 {
-            edges.add(source, target, &kind.unwrap_or_default().to_lowercase(), weight);
+            tables.edges.add(source, target, &kind.unwrap_or_default().to_lowercase(), weight);
         }
         Ok(())
     }

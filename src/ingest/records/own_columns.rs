@@ -38,7 +38,7 @@ impl OwnColumns {
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.names.iter().any(|own| is_same(own, name))
+        self.names.iter().any(|own| is_same(own, name) || key(own) == key(name))
     }
 
     /// Each of the columns that this table has, with its place.

@@ -40,6 +40,9 @@ pub struct Found {
     pub writes_false: bool,
     pub writes_true_or_null: bool,
     pub unread_dates: ValueWarnings,
+    pub future_dates: ValueWarnings,
+    /// In columns that were guessed.
+    pub unread_values: ValueWarnings,
     pub impossible_shares: ValueWarnings,
     pub rounded_references: ValueWarnings,
 }
@@ -52,6 +55,8 @@ impl Found {
         self.writes_true_or_null |= later.writes_true_or_null;
         self.rounded_references.append(later.rounded_references);
         self.unread_dates.append(later.unread_dates);
+        self.future_dates.append(later.future_dates);
+        self.unread_values.append(later.unread_values);
         self.impossible_shares.append(later.impossible_shares);
     }
 }
@@ -87,7 +92,11 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn row(&mut self, [id, author_id]: [&str; 2], cells: &[&str]) -> Checked<()> {
-        if self.table.layout.author_id.is_some() {
+        if self.table.layout.author_id.is_some() && id.is_empty() {
+            // The rows of its posts may leave the profile blank, and must not displace it.
+            let account = self.account(author_id, cells)?;
+            self.found.authors.push(Account { layout: !account.layout, ..account });
+        } else if self.table.layout.author_id.is_some() {
             let (post, author) = self.post(id, author_id.to_owned(), cells)?;
             // An embedded copy lacks columns, so it must not displace a post's own row.
             let snapshot = author.as_ref().filter(|_| !self.table.layout.is_embedded);
@@ -123,7 +132,43 @@ impl Parser<'_> {
             }
             self.found.unread_dates.note(column, self.position, text);
         }
+        if time.is_some_and(time::is_future) {
+            if self.table.strict {
+                return Err((column, format!("{} is in the future; correct it, or leave it empty", quoted(text))));
+            }
+            self.found.future_dates.note(column, self.position, text);
+            return Ok(None);
+        }
         Ok(time)
+    }
+
+    /// A bad value is an error, unless its column was only guessed.
+    fn checked<T>(&mut self, cells: &[&str], column: usize, parsed: Parsed<T>) -> Checked<Option<T>> {
+        match parsed {
+            Err(_) if self.table.layout.guessed.contains(&column) && !self.table.strict => {
+                self.found.unread_values.note(column, self.position, cells[column]);
+                Ok(None)
+            }
+            parsed => parsed.map_err(|problem| (column, problem)),
+        }
+    }
+
+    fn count(&mut self, cells: &[&str], column: usize) -> Checked<Option<f64>> {
+        self.checked(cells, column, self.profile_count(cells[column]))
+    }
+
+    fn whole_count(&mut self, cells: &[&str], column: usize) -> Checked<Option<u64>> {
+        // Instagram gives this for a count that its owner hides.
+        if cells[column] == "-1" && !self.table.strict {
+            self.found.unread_values.note(column, self.position, cells[column]);
+            return Ok(None);
+        }
+        let count = number::count(cells[column], self.table.notation.decimal_mark());
+        Ok(self.checked(cells, column, count)?.map(|count| count as u64))
+    }
+
+    fn flag(&mut self, cells: &[&str], column: usize) -> Checked<Option<bool>> {
+        self.checked(cells, column, cell::flag(cells[column]))
     }
 
     /// A ready-made feature table may hold its counts scaled to 0 to 1.
@@ -140,8 +185,6 @@ impl Parser<'_> {
         let mut account = Account { layout: self.table.layout_hash, ..Account::with_id(id.to_owned()) };
         for &(field, column) in &self.table.layout.profile {
             let text = || Some(cell::text(cells[column]));
-            let count = || parse(cells, column, |cell| self.profile_count(cell));
-            let flag = || parse(cells, column, cell::flag);
             match field {
                 "handle" => account.handle = cell::handle(cells[column]).map(str::to_owned),
                 "name" => account.name = text(),
@@ -151,16 +194,16 @@ impl Parser<'_> {
                 "location" => account.location = text(),
                 "created_at" => account.created_at = self.time(cells, column)?,
                 "seen_at" => account.seen_at = self.time(cells, column)?,
-                "followers" => account.followers = count()?,
-                "friends" => account.friends = count()?,
-                "statuses" => account.statuses = count()?,
-                "listed" => account.listed = count()?,
-                "favourites" => account.favourites = count()?,
-                "verified" => account.verified = flag()?,
+                "followers" => account.followers = self.count(cells, column)?,
+                "friends" => account.friends = self.count(cells, column)?,
+                "statuses" => account.statuses = self.count(cells, column)?,
+                "listed" => account.listed = self.count(cells, column)?,
+                "favourites" => account.favourites = self.count(cells, column)?,
+                "verified" => account.verified = self.flag(cells, column)?,
                 "verified_type" => account.verified_type = text(),
-                "protected" => account.protected = flag()?,
-                "default_profile" => account.default_profile = flag()?,
-                "default_profile_image" => account.default_profile_image = flag()?,
+                "protected" => account.protected = self.flag(cells, column)?,
+                "default_profile" => account.default_profile = self.flag(cells, column)?,
+                "default_profile_image" => account.default_profile_image = self.flag(cells, column)?,
                 _ => unreachable!("`{field}` is not a profile field"),
             }
         }
@@ -188,12 +231,7 @@ impl Parser<'_> {
         let mut marks_reposts = false;
         for &(field, column) in &self.table.layout.post {
             let value = cells[column];
-            let count = || {
-                parse(cells, column, |cell| {
-                    Ok(number::count(cell, self.table.notation.decimal_mark())?.map(|count| count as u64))
-                })
-            };
-            let flag = || parse(cells, column, cell::flag);
+            let is_guessed = || self.table.layout.guessed.contains(&column);
             let (rounded, position) = (&mut self.found.rounded_references, self.position);
             let mut reference = || {
                 cell::reference(value).unwrap_or_else(|_| {
@@ -212,14 +250,17 @@ impl Parser<'_> {
                         .map_or_else(|| tallied(of), |items| items.into_iter().map(str::to_owned).collect()),
                 )
             };
-            marks_reposts |= matches!(field, "is_repost" | "repost_of");
+            marks_reposts |= matches!(field, "is_repost" | "repost_of") && !is_guessed();
             match field {
+                "text" if cell::is_deleted(value) => {}
                 "text" => post.text = Some(decode_escapes(cell::text(value))).filter(|text| !text.is_empty()),
+                // A column that was guessed may hold only some links, so the text gives them where it has none.
+                "urls" if is_guessed() && matches!(value.trim(), "" | "[]" | "null") => {}
                 "created_at" => post.created_at = self.time(cells, column)?,
                 "time of day" => post.created_at = post.created_at.map(|day| time::with_clock(day, value)),
-                "likes" => post.likes = count()?,
-                "reposts" => post.reposts = count()?,
-                "is_repost" => post.is_repost = flag()?.unwrap_or(false),
+                "likes" => post.likes = self.whole_count(cells, column)?,
+                "reposts" => post.reposts = self.whole_count(cells, column)?,
+                "is_repost" => post.is_repost = self.flag(cells, column)?.unwrap_or(false),
                 "repost_of" => post.repost_of = reference(),
                 "reply_to_post" => post.reply_to_post = reference(),
                 "reply_to_author" => post.reply_to_author = reference(),
@@ -230,8 +271,8 @@ impl Parser<'_> {
                         Some(cell::items(value).map_or_else(|| tallied(|found| found.mentions), cell::mentions))
                 }
                 "symbols" => post.symbols = items(|found| found.symbols),
-                "has_media" => post.has_media = flag()?,
-                "has_location" => post.has_location = flag()?,
+                "has_media" => post.has_media = self.flag(cells, column)?,
+                "has_location" => post.has_location = self.flag(cells, column)?,
                 "client" => post.client = (!cell::is_missing(value)).then(|| cell::client(value)),
                 _ => unreachable!("`{field}` is not a post field"),
             }
@@ -243,6 +284,9 @@ impl Parser<'_> {
         {
             post.original_author.0 = post.text.as_deref().and_then(reposted_handle);
             (post.text, post.is_repost) = (Some(original.to_owned()), true);
+        }
+        if post.has_media == Some(true) && post.urls.is_none() {
+            post.urls = post.text.as_deref().map(links_but_picture);
         }
         // A retrieval time alone is no profile.
         if self.table.layout.profile.iter().all(|(field, _)| *field == "seen_at") {
@@ -256,4 +300,12 @@ impl Parser<'_> {
 
 fn parse<T>(cells: &[&str], column: usize, parser: impl Fn(&str) -> Parsed<T>) -> Checked<Option<T>> {
     parser(cells[column]).map_err(|problem| (column, problem))
+}
+
+/// Twitter ends the text of a post that has pictures with a link to them.
+fn links_but_picture(text: &str) -> Vec<String> {
+    let mut links = Entities::find(text).urls;
+    let is_picture = |link: &String| link.contains("//t.co/") || link.contains("/photo/") || link.contains("/video/");
+    links.pop_if(|last| is_picture(last) && text.ends_with(last.as_str()));
+    links
 }

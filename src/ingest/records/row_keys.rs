@@ -21,8 +21,15 @@ static POST_IN_LINK: LazyLock<Regex> = LazyLock::new(|| pattern(r"/status(?:es)?
 static ACCOUNT_IN_LINK: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"(?:(?:twitter|x)\.com/|/i/user/|[?&]user_id=)([0-9]+)\b"));
 
+/// The id in the address of a tweet.
+pub fn post_in_link(link: &str) -> Option<&str> {
+    Some(POST_IN_LINK.captures(link)?.get(1)?.as_str())
+}
+
 #[derive(Default)]
 pub struct RowKeys {
+    /// The rows with an empty key, for which something else stood in.
+    filled_in: ValueWarnings,
     /// The rounded ids, by what took their place.
     recovered: ValueWarnings,
     replaced_by_handle: ValueWarnings,
@@ -53,18 +60,26 @@ impl RowKeys {
             return Ok(handle());
         }
         let written = cells[column];
-        if written.starts_with('{') {
+        if written.starts_with("{'") || written.starts_with("{\"") {
             let problem = "this is a whole object, and no id; give each of its fields a column, or use the JSON file";
             return Err(log.cell(position, &layout.header[column]).error(problem));
         }
+        let is_post = layout.author_id.is_some_and(|author| author != column);
         let problem = match cell::id_text(written) {
-            Ok(id) => {
-                id.inspect(|id| self.note_length(id, column, position));
-                return Ok(id.map(Cow::Borrowed));
+            Ok(Some(id)) => {
+                self.note_length(id, column, position);
+                return Ok(Some(id.into()));
+            }
+            Ok(None) if layout.is_embedded => return Ok(None),
+            Ok(None) => {
+                // Another column may have the id. If it was rounded, or none has, the handle stands in.
+                let mut spares = layout.spare_ids.iter().filter(|(of, _)| *of == column);
+                let spare = spares.find_map(|&(_, spare)| cell::id_text(cells[spare]).ok()?).map(Cow::Borrowed);
+                let id = spare.or_else(|| handle().filter(|_| !is_post));
+                return Ok(id.inspect(|_| self.filled_in.note(column, position, written)));
             }
             Err(problem) => problem,
         };
-        let is_post = layout.author_id.is_some_and(|author| author != column);
         let in_links = if is_post { &POST_IN_LINK } else { &ACCOUNT_IN_LINK };
         let linked = layout.links.iter().filter_map(|&link| Some(in_links.captures(cells[link])?.get(1)?.as_str()));
         let spares = layout.spare_ids.iter().filter(|(of, _)| *of == column);
@@ -72,7 +87,13 @@ impl RowKeys {
         let (id, kind) = match (whole.find(|id| rounds_to(id, written)), is_post) {
             (Some(id), _) => (id.into(), &mut self.recovered),
             (None, true) => {
-                let content = Vec::from_iter(layout.used().into_iter().map(|column| cells[column]));
+                let content = Vec::from_iter(
+                    layout
+                        .used()
+                        .into_iter()
+                        .filter(|column| !layout.guessed.contains(column))
+                        .map(|column| cells[column]),
+                );
                 (cell::made_id(&content).into(), &mut self.replaced_by_content)
             }
             (None, false) => {
@@ -102,6 +123,9 @@ impl RowKeys {
             if let Some(columns) = rounded.columns(header) {
                 log.warn(&format!("a spreadsheet has rounded ids in {columns}; {instead}"));
             }
+        }
+        if let Some(columns) = self.filled_in.counts(header) {
+            log.warn(&format!("some rows have no id in {columns}; another column of ids, or the handle, stands in"));
         }
         let are_all_zeroed = self.long_ids >= 5 && self.zeroed.count() == self.long_ids;
         if let Some(columns) = self.zeroed.columns(header).filter(|_| are_all_zeroed) {

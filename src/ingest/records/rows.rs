@@ -1,16 +1,20 @@
 //! Rows of a table, in any format: their ids and labels in order, and the rest in batches.
 
+use std::borrow::Cow;
+
 use rayon::prelude::*;
 
 use super::builder::{DatasetBuilder, chunk_of};
 use super::columns::{Kind, Layout};
 use super::log::FileLog;
+use super::made_ids::MadeIds;
 use super::notation::Notation;
 use super::row_batch::RowBatch;
 use super::row_fields::{Found, RowParser};
 use super::row_keys::RowKeys;
 use super::value_warnings::ValueWarnings;
-use crate::ingest::values::cell;
+use crate::ingest::values::time::DateOrder;
+use crate::ingest::values::{cell, time};
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Position, Result};
 use crate::table::{Account, Range};
@@ -18,6 +22,9 @@ use crate::table::{Account, Range};
 const TOTALS: [&str; 4] = ["total", "totals", "grand total", "sum"];
 /// This many are parsed at once. It bounds the text that is held.
 const BATCHES: usize = 16;
+
+/// The id of a row, and for a post that of its author.
+pub type Keys<'a> = (Cow<'a, str>, Option<Cow<'a, str>>);
 
 pub struct RowReader {
     table: RowParser,
@@ -30,6 +37,8 @@ pub struct RowReader {
     full: Vec<RowBatch>,
     found: Found,
     void_labels: ValueWarnings,
+    deleted_authors: ValueWarnings,
+    missing_ids: ValueWarnings,
 }
 
 impl RowReader {
@@ -50,36 +59,73 @@ impl RowReader {
             full: Vec::new(),
             found: Found::default(),
             void_labels: ValueWarnings::default(),
+            deleted_authors: ValueWarnings::default(),
+            missing_ids: ValueWarnings::default(),
         }
     }
 
-    /// Reads one row, which has a cell for each column of the header.
-    pub fn read(
+    /// `None` for a row that is not read. A post's id is empty if the row holds only its author's profile.
+    fn keys<'a>(
         &mut self,
-        cells: &[&str],
+        cells: &[&'a str],
+        position: Position,
+        log: &mut FileLog,
+        made: &mut MadeIds,
+    ) -> Result<Option<Keys<'a>>> {
+        let layout = &self.table.layout;
+        let mut key = |column: usize| self.keys.id(layout, column, cells, position, log);
+        let (id, author) = (key(layout.id)?, layout.author_id.map(key).transpose()?);
+        let empty = match (id, author) {
+            (Some(id), None) if layout.makes_ids => return Ok(Some((made.numbered(id.into_owned()).into(), None))),
+            (Some(id), None) => return Ok(Some((id, None))),
+            (_, Some(Some(author))) if cell::is_deleted_author(author.trim_start_matches('@')) => {
+                self.deleted_authors.note(
+                    layout.author_id.unwrap_or_default(),
+                    position,
+                    author.trim_start_matches('@'),
+                );
+                return Ok(None);
+            }
+            (Some(id), Some(Some(author))) => return Ok(Some((id, Some(author)))),
+            _ if layout.is_embedded => return Ok(None),
+            (None, Some(Some(author))) => {
+                let id = made_post_id(layout, &author, cells, made);
+                if !id.is_empty() && !layout.makes_ids {
+                    self.missing_ids.note(layout.id, position, "");
+                }
+                return Ok(Some((id.into(), Some(author))));
+            }
+            (_, Some(None)) => layout.author_id.unwrap_or(layout.id),
+            (None, None) => layout.id,
+        };
+        log.skip(position, &format!("column {} is empty", quoted(&layout.header[empty]))).map(|()| None)
+    }
+
+    /// Reads one row, which has a cell for each column that is used.
+    pub fn read<'a>(
+        &mut self,
+        cells: &[&'a str],
         position: Position,
         log: &mut FileLog,
         tables: &mut DatasetBuilder,
-    ) -> Result<()> {
+    ) -> Result<Option<Keys<'a>>> {
+        let Some((id, author_id)) = self.keys(cells, position, log, &mut tables.made_ids)? else { return Ok(None) };
         let RowParser { layout, notation, used, .. } = &mut self.table;
-        let mut key = |column: usize| self.keys.id(layout, column, cells, position, log);
-        let (id, author_id) = (key(layout.id)?, layout.author_id.map(key).transpose()?);
-        let (Some(id), None | Some(Some(_))) = (id.as_deref(), &author_id) else {
-            let column = layout.author_id.filter(|_| id.is_some()).unwrap_or(layout.id);
-            let problem = || format!("column {} is empty", quoted(&layout.header[column]));
-            return if layout.is_embedded { Ok(()) } else { log.skip(position, &problem()) };
-        };
         if self.follows_a_numeric_id && TOTALS.iter().any(|word| id.eq_ignore_ascii_case(word)) {
-            return log.skip(position, "it is a spreadsheet's row of totals");
+            return log.skip(position, "it is a spreadsheet's row of totals").map(|()| None);
         }
-        self.follows_a_numeric_id = cell::is_digits(id);
+        self.follows_a_numeric_id = cell::is_digits(&id);
         log.records += usize::from(!layout.is_embedded);
-        let author_id = author_id.flatten();
-        let account = author_id.as_deref().unwrap_or(id);
         match layout.label.map(|column| (column, cell::name(cells[column]))) {
             None | Some((_, "")) => {}
-            Some((column, label)) if cell::is_missing(label) => self.void_labels.note(column, position, label),
-            Some((_, label)) => tables.labels.add(account, cell::without_point_zero(label), &log.path, position)?,
+            Some((column, label)) if cell::is_missing(label) && !tables.labels.is_declared(label) => {
+                self.void_labels.note(column, position, label);
+            }
+            Some((column, label)) => {
+                let labels =
+                    if layout.guessed.contains(&column) { &mut tables.guessed_labels } else { &mut tables.labels };
+                labels.add(author_id.as_ref().unwrap_or(&id), cell::without_point_zero(label), &log.path, position)?;
+            }
         }
         for &column in &self.dates {
             notation.see_date(cells[column], &layout.header[column], position, log)?;
@@ -88,16 +134,19 @@ impl RowReader {
             notation.see_count(cells[column], &layout.header[column], position);
         }
         if layout.kind != Kind::Labels {
-            self.filling.push([id, author_id.as_deref().unwrap_or_default()], cells, used, position);
+            self.filling.push([&id, author_id.as_deref().unwrap_or_default()], cells, used, position);
         }
         if self.filling.is_full() {
             self.full.push(std::mem::take(&mut self.filling));
         }
-        if self.full.len() >= BATCHES && !notation.is_open() { self.parse_full_batches(log, tables) } else { Ok(()) }
+        if self.full.len() >= BATCHES && !notation.is_open() {
+            self.parse_full_batches(log, tables)?;
+        }
+        Ok(Some((id, author_id)))
     }
 
-    pub fn kind(&self) -> Kind {
-        self.table.layout.kind
+    pub fn layout(&self) -> &Layout {
+        &self.table.layout
     }
 
     fn parse_full_batches(&mut self, log: &FileLog, tables: &mut DatasetBuilder) -> Result<()> {
@@ -142,6 +191,18 @@ impl RowReader {
                 self.table.notation.date_advice()
             ));
         }
+        if let Some(columns) = self.found.future_dates.columns(header) {
+            log.warn(&format!("dates in the future count as unknown, in {columns}"));
+        }
+        if let Some(columns) = self.found.unread_values.columns(header) {
+            log.warn(&format!("values that cannot be read count as unknown, in {columns}"));
+        }
+        if let Some(columns) = self.deleted_authors.columns(header) {
+            log.warn(&format!("left out the posts of deleted accounts, in {columns}"));
+        }
+        if let Some(columns) = self.missing_ids.counts(header) {
+            log.warn(&format!("some posts have no id in {columns}; each gets one that is made from its content"));
+        }
         self.keys.warn(header, log);
         if let Some(columns) = self.found.rounded_references.columns(header) {
             log.warn(&format!("a spreadsheet has rounded ids in {columns}; they lead to no post or account"));
@@ -152,12 +213,30 @@ impl RowReader {
         if let Some(columns) = self.void_labels.columns(header) {
             log.warn(&format!("a word for no value is read as no label, in {columns}; if it is a class, rename it"));
         }
-        if log.records == 0 {
-            log.warn("the table has no rows");
-        }
         if *kind == Kind::Accounts && profile.is_empty() && supplied.is_empty() && own.is_empty() && header.len() > 1 {
             log.warn(&format!("no profile column is understood among {}; use --map COLUMN=FIELD", some_of(header)));
         }
         Ok(())
+    }
+}
+
+/// Empty if the row has no post. A post keeps its author, time and text when it is collected again, but not its counts.
+fn made_post_id(layout: &Layout, author: &str, cells: &[&str], made: &mut MadeIds) -> String {
+    let filled = || {
+        layout
+            .post
+            .iter()
+            .map(|&(field, column)| (field, cells[column].trim()))
+            .filter(|(_, cell)| !cell::is_missing(cell))
+    };
+    let of = |wanted: &str| filled().find(|(field, _)| *field == wanted).map(|(_, cell)| cell);
+    match (of("created_at"), of("text")) {
+        (Some(written), Some(text)) => {
+            let day = time::in_date_column(written, Some(DateOrder::DayFirst));
+            let time = day.map(|day| time::with_clock(day, of("time of day").unwrap_or_default()).to_string());
+            made.of(&[author, time.as_deref().unwrap_or(written), text])
+        }
+        _ if filled().all(|(field, _)| field == "has_media") => String::new(),
+        _ => made.of(&Vec::from_iter([author].into_iter().chain(filled().flat_map(|(field, cell)| [field, cell])))),
     }
 }

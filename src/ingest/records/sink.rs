@@ -5,6 +5,30 @@ use super::log::FileLog;
 use crate::ingest::values::number::DecimalMark;
 use crate::support::error::{Position, Result};
 
+/// A table's columns are judged by at most this many of its first rows, and about this many bytes.
+pub const ROWS_IN_A_SAMPLE: usize = 2000;
+pub const BYTES_IN_A_SAMPLE: usize = 1 << 20;
+/// Records with more keys than this are no table.
+pub const MOST_COLUMNS: usize = 1000;
+
+/// What a table would be read as, from the least to the most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Finding {
+    Nothing,
+    /// Accounts of which only an id is understood.
+    Ids,
+    Rows,
+    Posts,
+}
+
+/// The top of a table.
+pub struct Head<'a> {
+    pub names: &'a [String],
+    /// The first rows, each with a cell for each name. They are fed again with the others.
+    pub rows: &'a [Vec<String>],
+    pub decimal_mark: DecimalMark,
+}
+
 /// Takes the rows of one kind of table, such as accounts or seeds. Every format can feed every sink.
 pub trait RowSink {
     /// Whether any of these cells is the name of a column.
@@ -15,13 +39,23 @@ pub trait RowSink {
 
     /// Takes a header and gives the columns that it will read, or says what the header lacks.
     /// A format may call it again with a wider header.
-    fn begin(&mut self, header: &[String], decimal_mark: DecimalMark, log: &mut FileLog) -> Result<Vec<usize>, String>;
+    fn begin(&mut self, head: &Head<'_>, log: &mut FileLog) -> Result<Vec<usize>, String>;
 
     /// Takes a row that has a cell for each column of the header.
     fn row(&mut self, cells: &[&str], position: Position, log: &mut FileLog) -> Result<()>;
 
     /// Says what the table held, such as `accounts`.
     fn end(&mut self, log: &mut FileLog) -> Result<String>;
+
+    /// Whether the user's flags name this column.
+    fn is_asked_for(&self, _column: &str) -> bool {
+        false
+    }
+
+    /// What `begin` would make of a table.
+    fn judge(&self, _head: &Head<'_>, _log: &FileLog) -> Finding {
+        Finding::Rows
+    }
 
     /// Where a platform's own records go, if they are wanted.
     fn tables(&mut self) -> Option<&mut DatasetBuilder> {

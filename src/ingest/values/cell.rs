@@ -36,6 +36,17 @@ pub fn text(cell: &str) -> String {
     }
 }
 
+/// What Reddit and others write in place of an author or a text that is gone.
+pub fn is_deleted(cell: &str) -> bool {
+    matches!(cell, "[deleted]" | "[removed]")
+}
+
+/// The same for an author, for whom scripts and apps have further words.
+pub fn is_deleted_author(cell: &str) -> bool {
+    is_deleted(cell)
+        || ["deleted", "deleted account", "deleted user"].iter().any(|word| cell.eq_ignore_ascii_case(word))
+}
+
 /// Without its `@`. Somebody may be called `None` or `nan`.
 pub fn handle(cell: &str) -> Option<&str> {
     Some(unquoted(cell).trim_start_matches('@')).filter(|handle| !matches!(*handle, "" | "NULL" | "\\N" | "NA"))
@@ -140,7 +151,14 @@ pub fn items(cell: &str) -> Option<Vec<&str>> {
         return None;
     }
     if cell.trim_start_matches(['[', ' ']).starts_with('{') {
-        return Some(cell.split('{').filter_map(name_of_entity).collect::<Vec<_>>()).filter(|names| !names.is_empty());
+        // R writes an empty list as one object of nulls.
+        let has_value = || {
+            cell.split(':')
+                .skip(1)
+                .any(|value| value.trim_start().starts_with(|c: char| c.is_ascii_digit() || "\"'".contains(c)))
+        };
+        return Some(cell.split('{').filter_map(name_of_entity).collect::<Vec<_>>())
+            .filter(|names| !names.is_empty() || !has_value());
     }
     // A link may hold a comma, so there only one that another link follows separates two.
     let separates = |(at, character): &(usize, char)| match character {

@@ -18,7 +18,6 @@ pub fn parse<'a, T: Deserialize<'a>>(json: &'a str) -> Result<T, String> {
 #[derive(Debug, Default)]
 pub struct Cell<'a> {
     pub text: Cow<'a, str>,
-    pub is_object: bool,
 }
 
 impl<'de: 'a, 'a> Deserialize<'de> for Cell<'a> {
@@ -33,7 +32,7 @@ impl<'de: 'a, 'a> Deserialize<'de> for Cell<'a> {
             None if raw == "null" => Cow::Borrowed(""),
             None => Cow::Borrowed(raw),
         };
-        Ok(Self { text, is_object: raw.starts_with('{') })
+        Ok(Self { text })
     }
 }
 

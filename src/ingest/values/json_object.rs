@@ -37,6 +37,23 @@ impl<'a> Object<'a> {
         self.raw(keys).is_some()
     }
 
+    /// Even if its value is null.
+    pub fn has_key(&self, key: &str) -> bool {
+        self.fields.contains_key(key)
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        self.fields.keys().map(String::as_str)
+    }
+
+    pub fn is_number(&self, keys: &str) -> bool {
+        self.raw(keys).is_some_and(cell::is_digits)
+    }
+
+    pub fn holds_objects(&self) -> bool {
+        self.fields.values().any(|value| value.get().starts_with('{'))
+    }
+
     pub fn is_empty(&self) -> bool {
         self.fields.is_empty()
     }
@@ -55,6 +72,12 @@ impl<'a> Object<'a> {
     /// The strings in an array.
     pub fn texts(&self, keys: &str) -> Vec<String> {
         self.raw(keys).into_iter().flat_map(items).filter(|item| item.starts_with('"')).filter_map(text).collect()
+    }
+
+    /// The strings in an array, and in their places this field of its objects.
+    pub fn texts_or_each(&self, keys: &str, field: &str) -> Vec<String> {
+        let of_item = |item| Self::parse(item).map_or_else(|_| text(item), |object| object.text(field));
+        self.raw(keys).into_iter().flat_map(items).filter_map(of_item).collect()
     }
 
     /// One field of each object in an array.

@@ -77,6 +77,8 @@ pub fn number(cell: &str, decimal_mark: char) -> Parsed<f64> {
         Some('K') => (&text[..text.len() - 1], "e3"),
         Some('M') => (&text[..text.len() - 1], "e6"),
         Some('B') => (&text[..text.len() - 1], "e9"),
+        Some('万') => (&text[..text.len() - '万'.len_utf8()], "e4"),
+        Some('亿') => (&text[..text.len() - '亿'.len_utf8()], "e8"),
         Some('%') => (&text[..text.len() - 1], "e-2"),
         _ => (text, ""),
     };

@@ -23,6 +23,15 @@ const WITHOUT_ZONE: [&str; 2] = ["%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%dT%H:%M:%S%.f"]
 /// The years 1900 to 2200. A date outside them was misread: `1/2/13` is not in the year 1.
 const PLAUSIBLE: std::ops::Range<Time> = -2_208_988_800_000..7_258_118_400_000;
 
+/// Whether no post or profile can have this time yet. The latest time sets every account's age, so one would be enough.
+pub fn is_future(time: Time) -> bool {
+    /// Room for a scheduled post, and for a slow clock.
+    const MARGIN: Time = 90 * 86_400_000;
+    /// The first day of 2027, for a clock that was never set.
+    const EARLIEST_NOW: Time = 1_798_761_600_000;
+    time > EARLIEST_NOW + MARGIN && time > chrono::Utc::now().timestamp_millis() + MARGIN
+}
+
 /// A time that can be read in one way only.
 pub fn parse(text: &str) -> Option<Time> {
     parse_as(text, None)

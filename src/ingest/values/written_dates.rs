@@ -14,12 +14,18 @@ static CLOCK: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(&format!("(?:^|[^0-9:]){clock}{zone}")).expect("a valid pattern")
 });
 
+/// Some countries write `14-02-2015 10.40`.
+static DOTTED_CLOCK: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r"(\d{4} \d{1,2})\.(\d\d)(?:\.(\d\d))?$").expect("a valid pattern"));
+
 /// The time if the day comes first, and if the month does. They are the same where that is not in doubt.
 pub fn readings(text: &str) -> [Option<Time>; 2] {
     if text.len() > 64 {
         return [None; 2];
     }
-    let text = text.to_lowercase();
+    // Chinese, Japanese and Korean put a sign after the year, the month and the day.
+    let text = text.to_lowercase().replace(['年', '月', '日', '년', '월', '일'], " ");
+    let text = DOTTED_CLOCK.replace(&text, "$1:$2:$3").trim_end_matches(':').to_owned();
     let (day, seconds) = match CLOCK.captures(&text) {
         Some(clock) => {
             let (start, end) = (clock.get(1).map_or(0, |hour| hour.start()), clock.get_match().end());

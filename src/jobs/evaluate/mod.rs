@@ -45,6 +45,10 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Evaluated> {
         check_output("report", report, inputs())?;
     }
 
+    for path in test.iter().flat_map(Reading::files).filter(|path| *path != "-") {
+        std::fs::metadata(path).map_err(Error::io("read", path))?;
+    }
+
     let rules = request.rules.load(&settings.indices, reading.strict)?;
     let dataset = reading.read(&reading.options(request.own.names()), observer)?;
     let test = test.map(|test| test.read(&test.options(dataset.own_columns.clone()), observer)).transpose()?;

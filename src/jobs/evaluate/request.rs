@@ -126,7 +126,7 @@ impl Request {
     /// What to test on, if that is another input.
     pub(super) fn test_reading(&self) -> Option<Reading> {
         let (inputs, labels, map) = (self.test.clone(), self.test_labels.clone(), self.test_map.clone());
-        (!inputs.is_empty()).then_some(Reading { inputs, labels, map, ..self.reading })
+        (!inputs.is_empty()).then_some(Reading { inputs, labels, map, author: None, ..self.reading })
     }
 
     /// The options that name the data, as they would be typed. `own` are the user's columns that were read.

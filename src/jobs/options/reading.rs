@@ -24,6 +24,9 @@ pub struct Reading {
     /// Read a table's COLUMN as FIELD, as in fans=followers; may be repeated
     #[arg(long, value_name = "COLUMN=FIELD", value_parser = parse_mapping, help_heading = "Reading")]
     pub map: Vec<(String, String)>,
+    /// The account that wrote the posts of a file which names no author
+    #[arg(long, value_name = "NAME", help_heading = "Reading")]
+    pub author: Option<String>,
     /// Fail on a line that cannot be read, rather than skip and report it
     #[arg(long, help_heading = "Reading")]
     pub strict: bool,
@@ -54,6 +57,7 @@ impl Reading {
             labels: self.labels.as_ref().map(|labels| labels.name.clone()),
             labels_in_memory: self.labels.clone().filter(|labels| labels.on_disk().is_none()),
             map: self.map.clone(),
+            author: self.author.clone(),
             strict: self.strict,
             dates: self.dates,
             decimal_mark: self.decimal_mark,
@@ -71,6 +75,7 @@ impl Reading {
     pub fn read(&self, options: &ReadOptions, observer: &dyn Observer) -> Result<Dataset> {
         let dataset = read_dataset(&self.inputs, options, observer)?;
         observer.warn(dataset.warnings());
+        dataset.notes.iter().for_each(|note| observer.note(note));
         let labels = dataset.labels.labelled().count();
         let sizes = table_sizes(dataset.account_count(), dataset.post_count(), dataset.edge_count(), labels);
         observer.note(&format!("read {sizes} from {}", count(dataset.files.len(), "file")));
@@ -91,6 +96,7 @@ impl Reading {
         let mut words = Vec::from_iter(self.inputs.iter().map(|input| input.name.display().to_string()));
         words.extend(self.labels.iter().flat_map(|labels| flag("labels", labels.name.display())));
         words.extend(self.map.iter().flat_map(|(column, field)| flag("map", format!("{column}={field}"))));
+        words.extend(self.author.iter().flat_map(|author| flag("author", author)));
         words.extend(self.strict.then(|| "--strict".to_owned()));
         words.extend(Self::notation_words(self.dates, self.decimal_mark));
         words

@@ -6,11 +6,17 @@ use rand::{RngExt, SeedableRng};
 use trustbench::{Error, ReadOptions, Silent};
 
 use super::containers::zip;
-use super::every_format;
-use crate::support::Scratch;
+use super::{every_format, exports, platforms};
+use crate::support::{Scratch, contents};
 
 const SPLINTERS: [&str; 16] =
     ["\"", "{", "}", "[", "]", ",", "\n", "null", "\\ud83d", "-1", "1e999", "é", "\0", "7.8E+17", "1.000", "1/2/03"];
+
+fn samples() -> Vec<Vec<u8>> {
+    let written = every_format().into_iter().flat_map(|written| written.files.into_iter().take(3));
+    let exports = contents(&exports::folder()).into_iter().filter(|(name, _)| !name.starts_with("unpacks-to"));
+    written.chain(exports).map(|(_, bytes)| bytes).chain(platforms::SAMPLES.map(Vec::from)).collect()
+}
 
 fn damage(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
     let start = rng.random_range(0..=bytes.len());
@@ -26,11 +32,10 @@ fn damage(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
 #[test]
 fn damage_gives_a_result_or_a_message() {
     let (scratch, mut rng) = (Scratch::new(), ChaCha8Rng::seed_from_u64(7));
-    let files = every_format().into_iter().flat_map(|written| written.files.into_iter().take(3));
-    let mut samples: Vec<Vec<u8>> = files.map(|(_, bytes)| bytes).collect();
+    let mut samples = samples();
     samples.push(zip(&[("a", &samples[0]), ("b", &samples[2])]));
     let mut outcomes = [0; 2];
-    for sample in samples.iter().cycle().take(samples.len() * 40) {
+    for sample in samples.iter().cycle().take(samples.len() * 20) {
         let mut bytes = sample.clone();
         (0..rng.random_range(1..4)).for_each(|_| damage(&mut bytes, &mut rng));
         scratch.write("data", &bytes);
@@ -47,8 +52,7 @@ fn every_format_can_seed_the_fuzzer() {
     let scratch = Scratch::new();
     let folder = std::env::var_os("TRUSTBENCH_CORPUS").map_or_else(|| scratch.path("corpus"), Into::into);
     std::fs::create_dir_all(&folder).unwrap();
-    let files = every_format().into_iter().flat_map(|written| written.files.into_iter().take(3));
-    for (number, (_, bytes)) in files.enumerate() {
+    for (number, bytes) in samples().into_iter().enumerate() {
         assert!(bytes.len() < 16_384, "the fuzzer would cut sample {number} short");
         std::fs::write(folder.join(format!("sample-{number}")), bytes).unwrap();
     }

@@ -4,7 +4,10 @@ pub mod as_json;
 pub mod as_tables;
 mod containers;
 mod damaged;
+mod exports;
+mod guesses;
 mod inspect;
+mod platforms;
 pub mod population;
 mod typed;
 

@@ -1,6 +1,7 @@
 //! Tables that a known tool wrote. Each is declared as views, which restate its rows under our own column names.
 
 pub mod five_thirty_eight;
+pub mod node_xl;
 pub mod rtweet;
 pub mod twarc_csv;
 

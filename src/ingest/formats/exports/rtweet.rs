@@ -1,6 +1,10 @@
-//! rtweet's tables of tweets and of users. A tweet's row also holds the tweet that it reposts or quotes.
+//! rtweet's tables of tweets and of users. Before its version 1.0, a tweet's row also holds the tweet that it
+//! reposts or quotes. Since then it names no author, and users bind `users_data()` to it.
 
 use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use regex::Regex;
 
 use super::{Export, Field, Format, any, field, first, is_default_image, made};
 use crate::ingest::values::cell;
@@ -19,6 +23,57 @@ pub const USERS: Format = Format::Export(Export {
     views: &[&[&[made("id", &["user_id"], id), field("label", &["label"])], PROFILE]],
     dates: None,
 });
+
+pub const WITH_USERS: Format = Format::Export(Export {
+    name: "rtweet",
+    marks: &["id_str", "users_data.id_str", "screen_name"],
+    views: &[&[BOUND]],
+    dates: None,
+});
+
+/// Both tables have an `id_str` and a `created_at`, which R then numbers or leaves alike. This marks the users'.
+pub fn name_bound_columns(names: &mut [String]) {
+    static SUFFIX: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"(?:\.+\d+|\.[xy])$").expect("a valid pattern"));
+    let bases = Vec::from_iter(names.iter().map(|name| SUFFIX.replace(name, "").into_owned()));
+    let places = |base: &str| Vec::from_iter((0..bases.len()).filter(|&column| bases[column] == base));
+    let (&[handle], &[likes], 2) = (&places("screen_name")[..], &places("favorite_count")[..], places("id_str").len())
+    else {
+        return;
+    };
+    for base in ["id", "id_str", "created_at"] {
+        if let [first, second] = places(base)[..] {
+            let (of_tweet, of_user) = if likes < handle { (first, second) } else { (second, first) };
+            (names[of_tweet], names[of_user]) = (base.to_owned(), format!("users_data.{base}"));
+        }
+    }
+}
+
+const BOUND: &[Field] = &[
+    field("id", &["id_str"]),
+    field("author_id", &["users_data.id_str"]),
+    field("created_at", &["created_at"]),
+    field("text", &["full_text", "text"]),
+    field("likes", &["favorite_count"]),
+    field("reposts", &["retweet_count"]),
+    field("reply_to_post", &["in_reply_to_status_id_str"]),
+    field("reply_to_author", &["in_reply_to_user_id_str"]),
+    field("client", &["source"]),
+    field("handle", &["screen_name"]),
+    field("author_name", &["name"]),
+    field("bio", &["description"]),
+    field("author_url", &["url"]),
+    field("author_location", &["location"]),
+    field("author_created_at", &["users_data.created_at"]),
+    field("followers", &["followers_count"]),
+    field("friends", &["friends_count"]),
+    field("statuses", &["statuses_count"]),
+    field("listed", &["listed_count"]),
+    field("favourites", &["favourites_count"]),
+    field("verified", &["verified"]),
+    field("protected", &["protected"]),
+    field("default_profile", &["default_profile"]),
+    field("default_profile_image", &["default_profile_image"]),
+];
 
 const TWEET: &[Field] = &[
     made("id", &["status_id"], id),

@@ -11,6 +11,7 @@ pub const FORMAT: Format = Format::Record { name: "Bluesky JSON", recognises, re
 const PROFILE_LISTS: &str = "profiles|actors|followers|follows";
 const POST_LISTS: &str = "feed|posts|thread|records";
 const POSTS: &str = "app.bsky.feed.post";
+const GIF_HOSTS: [&str; 2] = ["https://media.tenor.com/", "https://static.klipy.com/"];
 
 fn has_at_uri(record: &Object<'_>) -> bool {
     record.text("uri").is_some_and(|uri| uri.starts_with("at://"))
@@ -18,7 +19,9 @@ fn has_at_uri(record: &Object<'_>) -> bool {
 
 fn is_item(record: &Object<'_>) -> bool {
     let has_did = record.text("did").is_some_and(|did| did.starts_with("did:"));
-    has_did && record.has("handle|time_us")
+    has_did && (record.has("handle|time_us") || record.has("seq") && record.has("time"))
+        || record.at("payload").text("$type").is_some_and(|kind| kind.contains("jetstream"))
+        || record.is("$type", "message") && record.at("payload").has("did")
         || has_at_uri(record) && record.has("record|value")
         || has_at_uri(&record.at("post"))
 }
@@ -41,7 +44,9 @@ fn read(record: &Object<'_>, content: &mut Content) {
 }
 
 pub(super) fn read_item(item: &Object<'_>, content: &mut Content) {
-    if item.has("time_us") {
+    if item.has("payload") {
+        read_event(&item.at("payload"), content);
+    } else if item.has("time_us|seq") {
         read_event(item, content);
     } else if item.has("did") {
         content.profile(account(item, None));
@@ -54,9 +59,11 @@ pub(super) fn read_item(item: &Object<'_>, content: &mut Content) {
     }
 }
 
+/// Jetstream's first format has a `commit` with what its second has at the top.
 fn read_event(event: &Object<'_>, content: &mut Content) {
-    let (commit, did) = (event.at("commit"), event.text("did").unwrap_or_default());
-    let (seen_at, handle) = (event.time("time_us"), handle(&event.at("identity")));
+    let (inner, did) = (event.at("commit"), event.text("did").unwrap_or_default());
+    let commit = if inner.is_empty() { event } else { &inner };
+    let (seen_at, handle) = (event.time("time_us|time"), handle(&event.at("identity")));
     if handle.is_some() {
         content.profile(Ok(Account { handle, seen_at, ..content::account(did, Layout::BlueskyBasic) }));
     } else {
@@ -161,7 +168,10 @@ fn post(id: String, author_id: String, record: &Object<'_>) -> Post {
     let embed = record.at("embed");
     let attached = if embed.has("media") { embed.at("media") } else { embed };
     let mut urls = features("uri");
-    urls.extend(attached.at("external").text("uri").filter(|card| !urls.contains(card)));
+    let card = attached.at("external").text("uri");
+    // The app stores a GIF as the card of a link to it.
+    let is_gif = card.as_deref().is_some_and(|link| GIF_HOSTS.iter().any(|host| link.starts_with(host)));
+    urls.extend(card.filter(|card| !is_gif && !urls.contains(card)));
     let parent = record.at("reply.parent").text("uri");
     Post {
         id,
@@ -176,7 +186,7 @@ fn post(id: String, author_id: String, record: &Object<'_>) -> Post {
         ),
         mentions: Some(features("did")),
         symbols: (!record.text("text").is_some_and(|text| text.contains('$'))).then(Vec::new),
-        has_media: Some(attached.has("images|video|items")),
+        has_media: Some(is_gif || attached.has("images|video|items")),
         ..Post::default()
     }
 }
@@ -192,14 +202,19 @@ fn account(profile: &Object<'_>, seen_at: Option<Time>) -> Result<Account, Strin
         handle: handle(profile),
         name: profile.text("displayName|display_name").or(Some(String::new())),
         bio: profile.text("description").or_else(|| is_detailed.then(String::new)),
+        // Few apps offer this field, so its lack says nothing.
+        url: profile.text("website"),
         created_at: profile.time("createdAt|created_at"),
         seen_at,
         followers: profile.count("followersCount|followers_count")?,
         friends: profile.count("followsCount|follows_count")?,
         statuses: profile.count("postsCount|posts_count")?,
         // The field is left out for an account that nobody has verified.
-        verified: (is_detailed || !verification.is_empty())
-            .then(|| verification.is("verifiedStatus|verified_status", "valid")),
+        verified: (is_detailed || !verification.is_empty()).then(|| {
+            ["verifiedStatus|verified_status", "trustedVerifierStatus|trusted_verifier_status"]
+                .iter()
+                .any(|key| verification.is(key, "valid"))
+        }),
         default_profile_image: Some(!profile.has("avatar")),
         ..content::account(
             profile.required_id("did", "profile")?,

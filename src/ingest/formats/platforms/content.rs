@@ -2,7 +2,9 @@
 
 use crate::ingest::records::builder::DatasetBuilder;
 use crate::ingest::records::log::FileLog;
-use crate::support::error::{Position, Result};
+use crate::ingest::records::twibot::FOLLOW;
+use crate::ingest::values::{cell, time};
+use crate::support::error::{Place, Position, Result};
 use crate::table::{Account, OriginalAuthor, Post};
 use crate::text::{reposted_handle, strip_repost_mark};
 
@@ -10,16 +12,61 @@ use crate::text::{reposted_handle, strip_repost_mark};
 pub struct Content {
     /// Deletions, likes, errors and the like.
     pub notices: usize,
+    /// For each post that is not read on purpose, which posts those are.
+    pub left_out: Vec<&'static str>,
+    pub future_dates: usize,
     records: usize,
     pub(super) profiles: Vec<Account>,
     pub(super) posts: Vec<(Post, Account)>,
+    /// Those whose authors another file names.
+    pub(super) unsigned: Vec<Post>,
+    /// Pairs of an account's id and its label.
+    pub(super) labels: Vec<(String, String)>,
+    /// Each a follower, and whom it follows.
+    pub(super) follows: Vec<[String; 2]>,
     /// Pairs of what replies call a post, and its id.
     pub(super) post_aliases: Vec<(String, String)>,
     /// Why items of a page could not be read.
     problems: Vec<String>,
 }
 
+/// The most that a record holds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Held {
+    Notices,
+    Profiles,
+    Posts,
+}
+
 impl Content {
+    pub fn held(&self) -> Held {
+        if self.posts.len() + self.unsigned.len() + self.left_out.len() > 0 {
+            Held::Posts
+        } else if self.profiles.is_empty() {
+            Held::Notices
+        } else {
+            Held::Profiles
+        }
+    }
+
+    pub(super) fn append(&mut self, mut other: Self) {
+        macro_rules! append {
+            ($($list:ident),*) => { $(self.$list.append(&mut other.$list);)* };
+        }
+        append!(left_out, profiles, posts, unsigned, labels, follows, post_aliases, problems);
+        self.notices += other.notices;
+        self.records += other.records;
+    }
+
+    /// Without padding, words for null, and times that have not come yet.
+    pub fn tidied(mut self) -> Self {
+        for (post, _) in &mut self.posts {
+            self.future_dates += usize::from(post.created_at.take_if(|at| time::is_future(*at)).is_some());
+        }
+        self.profiles.iter_mut().chain(self.posts.iter_mut().map(|(_, author)| author)).for_each(tidy);
+        self
+    }
+
     /// Counts one item of a page, or notes why it cannot be read. Either way the others are read.
     pub(super) fn item(&mut self, read: impl FnOnce(&mut Self) -> Result<(), String>) {
         let before = (self.profiles.len(), self.posts.len());
@@ -38,12 +85,33 @@ impl Content {
     }
 
     pub fn put(self, position: Position, log: &mut FileLog, tables: &mut DatasetBuilder) -> Result<()> {
+        if self.future_dates > 0 && log.strict {
+            return Err(Place::at(&log.path, position).error("the post's date is in the future; correct it"));
+        }
         log.records += self.records;
+        for (id, label) in self.labels.iter().filter(|_| tables.takes_labels) {
+            tables.labels.add(id, label.trim(), &log.path, position)?;
+        }
+        self.follows.iter().for_each(|[source, target]| tables.edges.add(source, target, FOLLOW, 1.0));
+        tables.unsigned.posts.extend(self.unsigned);
         self.problems.iter().try_for_each(|problem| log.skip(position, problem))?;
         self.profiles.into_iter().for_each(|profile| tables.accounts.add(profile));
         self.posts.into_iter().for_each(|(post, author)| tables.add_post(post, Some(author)));
         tables.post_aliases.extend(self.post_aliases);
         Ok(())
+    }
+}
+
+/// A program that pads a handle, or writes `None` for a link, has done the like to the other texts.
+fn tidy(account: &mut Account) {
+    account.seen_at.take_if(|at| time::is_future(*at));
+    account.created_at.take_if(|at| time::is_future(*at));
+    let is_padded = account.handle.as_ref().is_some_and(|handle| handle.trim().len() < handle.len());
+    let is_rewritten = is_padded || account.url.as_ref().is_some_and(|url| !url.is_empty() && cell::is_missing(url));
+    account.handle.iter_mut().filter(|_| is_padded).for_each(|handle| *handle = handle.trim().to_owned());
+    let Account { name, bio, url, location, .. } = account;
+    for text in [name, bio, url, location].into_iter().flatten().filter(|text| is_rewritten || text.trim().is_empty()) {
+        *text = cell::text(text);
     }
 }
 
@@ -94,6 +162,11 @@ pub(super) enum Layout {
     BlueskyDetailed,
     BlueskyBasic,
     BlueskyRecord,
+    /// A name and little else, which a bare id must not displace.
+    Named,
+    Reddit,
+    TikTok,
+    Instagram,
 }
 
 pub(super) fn account(id: String, layout: Layout) -> Account {

@@ -58,7 +58,11 @@ fn account(account: &Object<'_>, seen_at: Option<Time>) -> Result<Account, Strin
         handle: Some(id.clone()),
         name: account.text("display_name"),
         bio: account.text("note").map(|note| Html::read(&note).text),
-        url: link.or_else(|| account.has("fields").then(String::new)),
+        // Truth Social and other forks have these three.
+        url: (account.text("website").filter(|link| !link.is_empty()).or(link))
+            .or_else(|| account.has("fields|website").then(String::new)),
+        location: account.text("location"),
+        verified: account.flag("verified")?,
         created_at: account.time("created_at"),
         seen_at,
         followers: account.count("followers_count")?,
@@ -95,7 +99,10 @@ fn collect(status: &Object<'_>, seen_at: Option<Time>, depth: usize, content: &m
         Some((original, _)) => content::repost(original, id, &author),
         None => Post { original_author: OriginalAuthor(quoted_author), ..post(status, id, &user, &author)? },
     };
-    content.post_aliases.extend(local_name(user.text("id"), status.text("id")).map(|name| (name, post.id.clone())));
+    // Along a chain of self-replies, `in_reply_to_account_id` stays the first account that was answered.
+    let names = [user.text("id"), status.text("in_reply_to_account_id")].into_iter().flatten();
+    let names = names.filter_map(|account| local_name(Some(account), status.text("id")));
+    content.post_aliases.extend(names.map(|name| (name, post.id.clone())));
     let post = Post { created_at: status.time("created_at"), client: status.at("application").text("name"), ..post };
     content.posts.push((post, author));
     Ok(())

@@ -1,24 +1,35 @@
 //! The JSON that the platforms and their tools write: one file a format.
 
+pub mod activity_pub;
 pub mod bluesky;
 pub mod collected;
 mod content;
+pub mod instagram;
 pub mod mastodon;
+pub mod reddit;
 pub mod snscrape;
+pub mod telegram;
+pub mod tiktok;
+pub mod twibot;
 mod twitter_v1;
 pub mod twitter_v2;
 pub mod x_archive;
+pub mod x_graphql;
 pub mod zeeschuimer;
 
-pub use content::Content;
+pub use content::{Content, Held};
 pub use mastodon::address as mastodon_address;
 pub use twitter_v2::{is_default_image, is_media_link};
 
 use super::{FORMATS, Format};
 use crate::ingest::values::json_object::Object;
+use crate::ingest::values::nested;
 
 /// Posts that quote posts are followed no deeper than this. The platforms stop at two or three.
 const DEEPEST_EMBEDDING: usize = 8;
+
+/// Records are looked for no deeper than this within other JSON.
+const DEEPEST_WRAPPING: usize = 24;
 
 pub type ReadRecord = fn(&Object<'_>, &mut Content);
 
@@ -46,4 +57,27 @@ pub fn parse(json: &str, expects_v1: bool) -> Result<(&'static str, Content), St
     let mut content = Content::default();
     read(&record, &mut content);
     Ok((name, content))
+}
+
+/// The same for the records that lie anywhere within JSON of no known format.
+pub fn search(json: &str) -> Result<(&'static str, Content), String> {
+    let mut found: Option<(&'static str, Content)> = None;
+    let mut waiting = vec![(json, 0)];
+    while let Some((json, depth)) = waiting.pop() {
+        let known = json.starts_with('{').then(|| parse(json, false).ok()).flatten();
+        match (known.filter(|(_, content)| content.held() >= Held::Profiles), &mut found) {
+            (Some((_, content)), Some((_, all))) => all.append(content),
+            (Some(first), None) => found = Some(first),
+            (None, _) if depth == DEEPEST_WRAPPING => {}
+            (None, _) => waiting.extend(nested::children(json).into_iter().rev().map(|child| (child, depth + 1))),
+        }
+    }
+    found.map_or_else(|| parse(json, false), Ok)
+}
+
+/// The keys of an object whose values are neither lists nor objects, if it has any.
+pub fn plain_keys(json: &str) -> Option<Vec<String>> {
+    let record = Object::parse(json).ok()?;
+    Some(Vec::from_iter(record.keys().filter(|key| record.text(key).is_some()).map(str::to_owned)))
+        .filter(|keys| !keys.is_empty())
 }

@@ -16,6 +16,8 @@ pub const NAME: &str = "Twitter v1.1 JSON";
 
 const NOTICES: &str = "delete|limit|scrub_geo|status_withheld|user_withheld|disconnect|warning|info";
 
+const UNKNOWN: &str = "the record is not a post, a profile, a page of them or a stream notice";
+
 type Value<'a> = Option<Cell<'a>>;
 
 /// A tweet, and the keys by which every other kind of record is told from one.
@@ -103,16 +105,26 @@ pub fn parse(json: &str) -> Result<Content, String> {
         Tweet { user: Some(user), id: None, id_str: None, text: None, full_text: None, .. } if user.is_v1() => {
             content.profile(user.account(record.seen_at()));
         }
-        Tweet { user: Some(user), .. } if user.is_v1() => add_tweet(&record),
+        Tweet { user: Some(user), .. }
+            if user.is_v1() && (record.text.is_some() || record.full_text.is_some() || user.screen_name.is_some()) =>
+        {
+            add_tweet(&record)
+        }
         Tweet { screen_name: Some(_), followers_count: Some(_), .. } => {
             content.profile(json::parse::<User<'_>>(json)?.account(date(&record.retrieved_at)));
         }
         Tweet { statuses: Some(page), .. } => json::parse::<Vec<_>>(page.get())?.iter().for_each(add_tweet),
         Tweet { users: Some(page), .. } => {
-            json::parse::<Vec<User<'_>>>(page.get())?.iter().for_each(|user| content.profile(user.account(None)));
+            let users = json::parse::<Vec<User<'_>>>(page.get())?;
+            if !users.iter().all(User::is_v1) {
+                return Err(UNKNOWN.to_owned());
+            }
+            users.iter().for_each(|user| content.profile(user.account(None)));
         }
-        _ if Object::parse(json)?.has(NOTICES) => content.notices = 1,
-        _ => return Err("the record is not a post, a profile, a page of them or a stream notice".to_owned()),
+        _ if Object::parse(json).is_ok_and(|record| record.has(NOTICES) && record.keys().count() <= 3) => {
+            content.notices = 1
+        }
+        _ => return Err(UNKNOWN.to_owned()),
     }
     Ok(content)
 }

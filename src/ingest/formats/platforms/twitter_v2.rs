@@ -79,7 +79,7 @@ fn collect(tweet: &Object<'_>, seen_at: Option<Time>, depth: usize, content: &mu
     embedded.try_for_each(|tweet| collect(&tweet, seen_at, depth + 1, content))
 }
 
-fn account(user: &Object<'_>, seen_at: Option<Time>) -> Result<Account, String> {
+pub(super) fn account(user: &Object<'_>, seen_at: Option<Time>) -> Result<Account, String> {
     let counts = user.at("public_metrics");
     // An empty field is left out, and so is one that was not asked for. A description is there even if it is empty.
     let known_text = |key| user.text(key).or_else(|| user.has("description").then(String::new));
@@ -118,8 +118,9 @@ fn post(tweet: &Object<'_>, author_id: String) -> Result<Post, String> {
     let (media, links): (Vec<_>, Vec<_>) = entities.objects("urls").into_iter().partition(|link| {
         link.has("media_key") || link.text("expanded_url").is_some_and(|address| is_media_link(&address))
     });
-    let mention = |user: &Object<'_>| user.text("id").or_else(|| Some(mention_of_handle(&user.text("username")?)));
-    // With no entities at all, they may not have been asked for; then the text gives them.
+    let mention =
+        |user: &Object<'_>| user.text("id").or_else(|| Some(mention_of_handle(&user.text("username|screen_name")?)));
+    // TwiBot-22 has the entities of v1.1. With none at all, they may not have been asked for; then the text gives them.
     let listed = |items: Vec<String>| (!entities.is_empty()).then_some(items);
     let mut post = Post {
         id: tweet.required_id("id", "tweet")?,
@@ -134,10 +135,14 @@ fn post(tweet: &Object<'_>, author_id: String) -> Result<Post, String> {
         reply_to_post: target(&["replied_to"])?,
         reply_to_author: tweet.reference("in_reply_to_user_id"),
         urls: listed(links.iter().filter_map(|link| link.text("expanded_url|url")).collect()),
-        hashtags: listed(entities.each("hashtags", "tag")),
-        mentions: listed(entities.objects("mentions").iter().filter_map(mention).collect()),
-        symbols: listed(entities.each("cashtags", "tag")),
-        has_media: Some(!media.is_empty() || tweet.at("attachments").has("media_keys|media")),
+        hashtags: listed(entities.each("hashtags", "tag|text")),
+        mentions: listed(entities.objects("mentions|user_mentions").iter().filter_map(mention).collect()),
+        symbols: listed(entities.each("cashtags|symbols", "tag|text")),
+        has_media: Some(
+            !media.is_empty()
+                || !entities.objects("media").is_empty()
+                || tweet.at("attachments").has("media_keys|media"),
+        ),
         has_location: Some(!tweet.at("geo").is_empty()),
         client: tweet.text("source"),
     };

@@ -1,88 +1,23 @@
-//! Zeeschuimer's captures of X's own pages. Their `legacy` parts are Twitter v1.1 objects.
+//! Zeeschuimer's captures. Each line holds one item as the platform's own page got it.
 
-use super::content::{Content, strip_retweet};
-use super::{DEEPEST_EMBEDDING, Format, twitter_v1};
-use crate::ingest::values::cell;
+use super::content::Content;
+use super::{Format, instagram, tiktok, x_graphql};
 use crate::ingest::values::json_object::Object;
 use crate::support::display::quoted;
-use crate::table::{Account, Time};
-use crate::text::decode_escapes;
 
 pub const FORMAT: Format = Format::Record { name: "Zeeschuimer JSON", recognises, read };
 
 fn recognises(record: &Object<'_>) -> bool {
-    record.has("source_platform") && record.has("data") || record.has("rest_id") && record.has("legacy")
+    record.has("source_platform") && record.has("data")
 }
 
 fn read(record: &Object<'_>, content: &mut Content) {
-    let data = record.at("data");
-    content.item(|content| match record.text("source_platform").as_deref() {
-        None => collect(record, None, 0, content),
-        Some("twitter.com" | "x.com") => collect(&data, record.time("timestamp_collected"), 0, content),
-        Some(other) => Err(format!("it was captured on {}, and only captures of X are read", quoted(other))),
+    let (item, seen_at) = (record.at("data"), record.time("timestamp_collected"));
+    let platform = record.text("source_platform").unwrap_or_default();
+    content.item(|content| match platform.as_str() {
+        "twitter.com" | "x.com" => x_graphql::collect(&item, seen_at, 0, content),
+        _ if tiktok::recognises(&item) => tiktok::collect(&item, seen_at, content),
+        _ if instagram::recognises(&item) => instagram::collect(&item, seen_at, content),
+        other => Err(format!("it was captured on {}, and is no post of X, TikTok or Instagram", quoted(other))),
     });
-}
-
-/// A tweet with limited visibility is wrapped once more.
-fn unwrapped(result: Object<'_>) -> Object<'_> {
-    if result.has("tweet") { result.at("tweet") } else { result }
-}
-
-fn author_of<'a>(tweet: &Object<'a>) -> Object<'a> {
-    Some(tweet.at("core.user_results.result")).filter(|user| user.has("legacy")).unwrap_or_else(|| tweet.at("user"))
-}
-
-fn collect(tweet: &Object<'_>, seen_at: Option<Time>, depth: usize, content: &mut Content) -> Result<(), String> {
-    let tweet = unwrapped(Object::parse(tweet.json)?);
-    let legacy = if tweet.has("legacy") { tweet.at("legacy") } else { Object::parse(tweet.json)? };
-    let seen_at = seen_at.or(legacy.time("created_at"));
-    let user = author_of(&tweet);
-    let author = if user.is_empty() {
-        Account::with_id(legacy.required_id("user_id_str", "tweet")?)
-    } else {
-        account(&user, seen_at)?
-    };
-    let mut post = twitter_v1::post(legacy.json, author.id.clone())?;
-    post.client = post.client.or_else(|| tweet.text("source").map(|source| cell::client(&source)));
-
-    let note = tweet.at("note_tweet.note_tweet_results.result");
-    if let Some(text) = note.text("text") {
-        post.text = Some(decode_escapes(text));
-        twitter_v1::replace_entities(&mut post, note.at("entity_set").json);
-    }
-    let original = unwrapped(legacy.at("retweeted_status_result.result"));
-    if legacy.has("retweeted_status_result|retweeted_status_id_str") {
-        strip_retweet(&mut post);
-        post.is_repost = true;
-        post.repost_of = original.id("rest_id")?.or(legacy.id("retweeted_status_id_str")?);
-    }
-    let place = content.posts.len();
-    content.posts.push((post, author));
-
-    let embedded = [original, unwrapped(tweet.at("quoted_status_result.result"))];
-    let is_whole = |tweet: &&Object<'_>| tweet.has("legacy") && !author_of(tweet).is_empty();
-    let mut embedded = embedded.iter().filter(is_whole).filter(|_| depth < DEEPEST_EMBEDDING);
-    embedded.try_for_each(|tweet| collect(tweet, seen_at, depth + 1, content))?;
-    super::content::note_original(&mut content.posts[place..]);
-    Ok(())
-}
-
-fn account(user: &Object<'_>, seen_at: Option<Time>) -> Result<Account, String> {
-    let id = user.required_id("rest_id|id_str", "user")?;
-    let legacy = user.at("legacy");
-    let old = twitter_v1::account(if legacy.is_empty() { user.json } else { legacy.json }, id, seen_at)?;
-    // In 2025 these moved out of `legacy`.
-    let (core, verification) = (user.at("core"), user.at("verification"));
-    let is_blue = user.is("is_blue_verified", "true");
-    Ok(Account {
-        handle: core.text("screen_name").or(old.handle),
-        name: core.text("name").or(old.name),
-        created_at: core.time("created_at").or(old.created_at),
-        location: user.at("location").text("location").or(old.location),
-        verified: verification.flag("verified")?.or(old.verified),
-        verified_type: (verification.text("verified_type").or(old.verified_type))
-            .or_else(|| is_blue.then(|| "blue".to_owned())),
-        protected: user.at("privacy").flag("protected")?.or(old.protected),
-        ..old
-    })
 }

@@ -1,0 +1,174 @@
+//! What to tell a user about the columns that are not read, and which flags would read them.
+
+use super::Refusal;
+use super::draft::{Draft, find};
+use super::fields::{self, Field};
+use super::values::{Holds, is_number};
+use super::words::{AUTHOR, ID, NAME, OTHER, TIME, UNKNOWN};
+use crate::ingest::records::columns::{Kind, Layout, Role};
+use crate::support::display::{printable, shell_line, shortened, some_of};
+
+/// So many columns are named in a suggested `--feature`.
+const FEATURES_SHOWN: usize = 12;
+
+impl Draft<'_> {
+    fn map(&self, column: usize, field: &str) -> String {
+        printable(&shell_line(&[
+            "--map".to_owned(),
+            format!("{}={field}", shortened(&self.columns.names[column], 100)),
+        ]))
+    }
+
+    /// The named columns that neither a field nor a flag has.
+    fn unused(&self) -> impl Iterator<Item = usize> {
+        let is_free = |&column: &usize| {
+            !self.taken.contains(&column) && !self.vocabulary.is_asked_for(&self.header.names[column])
+        };
+        self.header.named().into_iter().filter(is_free).filter(|&column| !self.values(column).is_empty())
+    }
+
+    pub fn hints(&self, layout: &Layout, role: Role) -> Vec<String> {
+        if layout.kind == Kind::Labels {
+            return Vec::new();
+        }
+        let are_posts = layout.kind == Kind::Posts;
+        let is_supplied = |field: &Field| layout.supplied.iter().any(|(supplied, _)| supplied.name == field.name);
+        let of_profile =
+            fields::PROFILE.iter().map(|(field, _)| field).filter(|field| field.holds == Holds::Counts && !are_posts);
+        let of_profile = of_profile.filter(|field| {
+            find(&layout.profile, field.name).is_none() && !is_supplied(field) && layout.supplied.len() < 3
+        });
+        let of_posts = [&fields::TEXTS, &fields::POSTED_AT, &fields::LIKES, &fields::REPOSTS].into_iter();
+        let of_posts = of_posts.filter(|field| are_posts && find(&layout.post, field.name).is_none());
+        let hint = |field: &Field| {
+            let resembles = |&column: &usize| match field.holds {
+                Holds::Prose => self.holds_sentences(column),
+                Holds::Times => !self.says(column, AUTHOR | OTHER) && self.holds_dates(column),
+                holds => field.resembles(self.words[column]) && self.values(column).hold(holds),
+            };
+            let column = self.unused().find(resembles)?;
+            Some(format!("{} looks like {} ({})", self.name(column), field.name, self.map(column, field.name)))
+        };
+        let mut hints = Vec::from_iter(of_profile.chain(of_posts).filter_map(hint));
+        if !are_posts && find(&layout.profile, "created_at").is_none() && layout.supplied.is_empty() {
+            let is_time = |&column: &usize| {
+                fields::POSTED_AT.rank(self.words[column]).is_some() && self.values(column).hold(Holds::Times)
+            };
+            let time = self.unused().find(is_time);
+            hints.extend(time.map(|time| {
+                format!("{} may be when the account was made ({})", self.name(time), self.map(time, "created_at"))
+            }));
+        }
+        if layout.label.is_none() && role == Role::Data {
+            let resembles = |&column: &usize| {
+                [&fields::AUTHORS_LABEL, &fields::ROWS_LABEL].iter().any(|field| field.resembles(self.words[column]))
+                    && self.values(column).hold(Holds::Classes)
+                    && self.values(column).distinct() > 1
+                    && self.looks_like_label(column)
+            };
+            let whose = if are_posts { ", if it is the author's" } else { "" };
+            let label = self.unused().filter(resembles).min_by_key(|&column| self.says(column, UNKNOWN));
+            hints.extend(
+                label.map(|label| {
+                    format!("{} looks like a label ({}{whose})", self.name(label), self.map(label, "label"))
+                }),
+            );
+        }
+        hints
+    }
+
+    pub fn possible_features(&self, layout: &Layout) -> Vec<String> {
+        if layout.kind == Kind::Accounts { self.numbers() } else { Vec::new() }
+    }
+
+    fn numbers(&self) -> Vec<String> {
+        let is_feature = |&column: &usize| {
+            let (values, name) = (self.values(column), &self.header.names[column]);
+            !self.says(column, ID | TIME)
+                && !name.starts_with("Unnamed")
+                && (values.mostly(is_number) || values.hold(Holds::Flags))
+                && values.distinct() > 1
+        };
+        self.unused().filter(is_feature).map(|column| self.header.names[column].clone()).collect()
+    }
+
+    fn columns_in_words(&self) -> String {
+        some_of(&Vec::from_iter(self.header.named().into_iter().map(|column| &self.header.names[column])))
+    }
+
+    /// The column of short values that is most like authors: one that says so, or else one that has many.
+    fn likely_author(&self) -> Option<usize> {
+        let is_short = |&column: &usize| {
+            let values = self.values(column);
+            (self.says(column, AUTHOR) || self.words[column] & !(UNKNOWN | NAME) == 0)
+                && values.is_filled()
+                && values.hold(Holds::Names)
+                && !self.holds_sentences(column)
+                && values.distinct() > 1
+        };
+        self.unused().filter(is_short).max_by_key(|&column| (self.says(column, AUTHOR), self.values(column).distinct()))
+    }
+
+    pub fn refuse_for_lack_of_author(&self) -> Refusal {
+        let map = self
+            .likely_author()
+            .map_or_else(|| "--map COLUMN=author_id".to_owned(), |column| self.map(column, "author_id"));
+        Refusal::NoAuthor(format!(
+            "these are posts, so the table needs an `author_id` column, and has {}; if one account wrote them all, give \
+             --author NAME, or else name the column, as in {map}",
+            self.columns_in_words()
+        ))
+    }
+
+    /// The flags that would make posts of a table with a column of sentences.
+    fn flags_for_posts(&self) -> Option<String> {
+        let text = self.unused().find(|&column| self.holds_sentences(column))?;
+        let time = self.unused().find(|&column| self.holds_dates(column));
+        let author =
+            self.likely_author().map_or_else(|| "--author NAME".to_owned(), |column| self.map(column, "author_id"));
+        let flags = [self.map(text, "text"), author].into_iter().chain(time.map(|time| self.map(time, "created_at")));
+        Some(Vec::from_iter(flags).join(" "))
+    }
+
+    pub fn refuse_as_unknown_posts(&self) -> Refusal {
+        let text = self.unused().find(|&column| self.holds_sentences(column));
+        Refusal::Other(format!(
+            "the rows look like posts, but their columns ({}) are not understood; if they are posts, give {}; if they \
+             are accounts, give {}",
+            self.columns_in_words(),
+            self.flags_for_posts().unwrap_or_default(),
+            text.map(|text| self.map(text, "bio")).unwrap_or_default(),
+        ))
+    }
+
+    pub fn refuse_for_lack_of_id(&self, has_label: bool) -> Refusal {
+        let is_key = |&column: &usize| {
+            let values = self.values(column);
+            values.distinct() == self.columns.height
+                && self.columns.height > 1
+                && (values.hold(Holds::Handles) || values.hold(Holds::Ids))
+        };
+        let key = self
+            .unused()
+            .find(is_key)
+            .map(|column| format!("if the rows are accounts, give {}", self.map(column, "id")));
+        let numbers = self.numbers();
+        let features = (has_label && !numbers.is_empty())
+            .then(|| format!("if they are accounts with no ids, give {}", feature_flag(&numbers)));
+        let posts = self.flags_for_posts().map(|flags| format!("if the rows are posts, give {flags}"));
+        let remedies = Vec::from_iter([posts, key, features].into_iter().flatten()).join("; ");
+        let remedies = if remedies.is_empty() { "rename a column, or use --map COLUMN=FIELD" } else { &remedies };
+        Refusal::Other(format!(
+            "the table needs an `id` or a `handle` column, and has {}; {remedies}",
+            self.columns_in_words()
+        ))
+    }
+}
+
+/// `--feature` with the first few of these.
+pub fn feature_flag(names: &[String]) -> String {
+    let names = Vec::from_iter(
+        names.iter().filter(|name| !name.contains(',')).take(FEATURES_SHOWN).map(|name| shortened(name, 100)),
+    );
+    printable(&shell_line(&["--feature".to_owned(), names.join(",")]))
+}

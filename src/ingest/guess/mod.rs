@@ -1,0 +1,89 @@
+//! The general reader: works out what a table of no known format holds, from its column names and its first rows.
+//!
+//! A name that `records/columns` knows is taken unless the values speak against it. For the fields that are still
+//! missing, `words` reduces each name to its meaning, `fields` says which meanings a field has, and `values` confirms.
+//! Whatever is guessed is told to the user.
+
+mod accounts;
+mod advice;
+mod authors;
+pub mod columns;
+mod draft;
+mod fields;
+mod kind;
+mod labels;
+mod posts;
+mod profile;
+mod times;
+mod unnest;
+mod values;
+mod words;
+
+pub use advice::feature_flag;
+pub use words::{names_accounts, names_posts, names_replies, says_something};
+
+use super::records::columns::{Kind, Layout, Role, Vocabulary};
+use columns::Columns;
+use draft::Draft;
+
+/// What to tell the user of how a table is read.
+#[derive(Default)]
+pub struct Advice {
+    pub guesses: Vec<String>,
+    /// The unused columns that look like a missing field or a label, each with the flag that would read it.
+    pub hints: Vec<String>,
+    /// The unused columns that `--feature` could name.
+    pub features: Vec<String>,
+}
+
+/// Why a table cannot be read, with the flags that would work.
+pub enum Refusal {
+    /// These are posts, but nothing says whose.
+    NoAuthor(String),
+    Other(String),
+}
+
+impl Refusal {
+    pub fn into_message(self) -> String {
+        let (Self::NoAuthor(message) | Self::Other(message)) = self;
+        message
+    }
+}
+
+/// It may add columns that are made from the others. `author` is that of posts which name none.
+pub fn plan(
+    columns: &mut Columns,
+    vocabulary: &Vocabulary,
+    role: Role,
+    author: Option<&str>,
+) -> Result<(Layout, Advice), Refusal> {
+    let names = columns.visible_names();
+    let header = vocabulary.renames.apply(&names);
+    let by_names = vocabulary.layout(&header, role);
+    let mut draft = Draft::new(columns, &header, vocabulary, by_names.as_ref().ok().map(|layout| layout.kind));
+    let mut layout = match by_names {
+        Ok(layout) if role == Role::Labels => draft.finish(layout)?,
+        Ok(layout) if layout.kind == Kind::Labels && layout.label.is_none_or(|label| draft.may_be_label(label)) => {
+            draft.finish(layout)?
+        }
+        Err(problem) if role == Role::Labels => {
+            let guessed = if draft.are_posts() { draft.posts(author) } else { draft.accounts() };
+            guessed.ok().and_then(Layout::into_labels).ok_or(Refusal::Other(problem))?
+        }
+        _ if draft.are_posts() => draft.posts(author)?,
+        _ => draft.accounts()?,
+    };
+    if role == Role::DataWithoutLabels {
+        layout.label = None;
+    }
+    let (hints, features) = (draft.hints(&layout, role), draft.possible_features(&layout));
+    let guesses = draft.guesses(&layout);
+    Ok((layout, Advice { guesses, hints, features }))
+}
+
+/// Whether rows with a sender and a receiver have a text too, and so are posts and no edges.
+pub fn are_messages(columns: &mut Columns, vocabulary: &Vocabulary) -> bool {
+    let names = columns.visible_names();
+    let header = vocabulary.renames.apply(&names);
+    Draft::new(columns, &header, vocabulary, None).best(&fields::TEXTS).is_some()
+}

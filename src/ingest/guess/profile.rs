@@ -1,0 +1,112 @@
+//! The columns that describe an account, in a table of accounts or beside its posts.
+
+use super::draft::{Draft, Matches, find, set};
+use super::fields::{self, Field};
+use super::values::Holds;
+use super::words::{AUTHOR, BIO, DESCRIPTION, JOINED, MEDIA, URL};
+use crate::ingest::values::cell;
+
+const PLATFORMS: [&str; 9] = [
+    "twitter.com/",
+    "//x.com/",
+    "instagram.com/",
+    "facebook.com/",
+    "tiktok.com/",
+    "youtube.com/",
+    "reddit.com/",
+    "weibo.com/",
+    "bsky.app/",
+];
+
+impl Draft<'_> {
+    /// Checks the columns that were found by name, and guesses the rest. `author` is the key in a table of posts.
+    pub fn complete_profile(
+        &mut self,
+        profile: &mut Matches,
+        author: Option<usize>,
+        is_supplied: impl Fn(&str) -> bool,
+    ) {
+        self.confirm_counts(profile);
+        for field in ["created_at", "seen_at"] {
+            let zoned = find(profile, field).and_then(|column| self.with_offset(column));
+            zoned.inspect(|&column| set(profile, field, Some(self.guess(column))));
+        }
+        let is_named = |&column: &usize| !self.is_mapped(column);
+        if let Some((bio, author)) = find(profile, "bio").filter(is_named).zip(author) {
+            // A plain `description` may be that of the post, or of a page that it links to.
+            let has_better = self.named(&fields::BIOS).iter().any(|&other| self.says(other, AUTHOR | BIO));
+            if !self.says(bio, AUTHOR | BIO) && (has_better || self.varies_by_post(author, bio)) {
+                set(profile, "bio", None);
+            }
+        }
+        if let Some(url) = find(profile, "url").filter(is_named).filter(|&url| self.is_no_link_of_choice(url, profile))
+        {
+            self.remarks.push(format!("{} as the address of the account or post, and no profile link", self.name(url)));
+            set(profile, "url", None);
+        }
+
+        let of_any = [(&fields::HANDLES, false), (&fields::NAMES, false)].into_iter();
+        for (field, needs_author) in of_any.chain(fields::PROFILE.iter().map(|(field, needs)| (field, *needs))) {
+            if find(profile, field.name).is_some()
+                || is_supplied(field.name)
+                || field.name == "created_at" && is_supplied("age_days")
+            {
+                continue;
+            }
+            let fits = |&column: &usize| {
+                let is_of_author = |author| {
+                    self.says(column, AUTHOR | JOINED | BIO)
+                        || !needs_author && self.may_be_of_author(field, column, author, profile)
+                };
+                author.is_none_or(is_of_author) && !(field.name == "url" && self.is_no_link_of_choice(column, profile))
+            };
+            let column = self.fitting(field).find(fits);
+            column.inspect(|&column| profile.push((field.name, self.guess_as(column, field.holds))));
+        }
+    }
+
+    /// For a column whose name does not say whose it is.
+    fn may_be_of_author(&self, field: &Field, column: usize, author: usize, profile: &Matches) -> bool {
+        match field.holds {
+            Holds::Names | Holds::Texts => {
+                let (by_author, by_value) = (
+                    self.values(author).grouping(self.values(column)),
+                    self.values(column).grouping(self.values(author)),
+                );
+                by_author.is_constant()
+                    && !by_value.varies()
+                    && (by_author.repeated > 0 || self.words[column] != DESCRIPTION)
+            }
+            // A post has videos and pictures too.
+            _ if field.name == "statuses" => find(profile, "followers").is_some() && !self.says(column, MEDIA),
+            _ => true,
+        }
+    }
+
+    fn varies_by_post(&self, author: usize, column: usize) -> bool {
+        self.values(author).grouping(self.values(column)).varies()
+    }
+
+    /// Whether each row has a link that the platform gave it, and not one that its owner chose.
+    fn is_no_link_of_choice(&self, column: usize, profile: &Matches) -> bool {
+        let links = self.values(column);
+        if links.present().count() < links.0.len()
+            || !self.says(column, URL)
+            || !links.mostly(|link| link.contains("://"))
+        {
+            return false;
+        }
+        let on_platform = PLATFORMS.iter().any(|platform| links.mostly(|link| link.contains(platform)));
+        let ends_in_own_name = |handle: usize| {
+            let is_own = |(link, handle): &(&String, &String)| {
+                let last = link.trim().trim_end_matches('/').rsplit(['/', '@']).next().unwrap_or_default();
+                cell::handle(handle).is_some_and(|handle| handle.eq_ignore_ascii_case(last))
+            };
+            links.0.iter().zip(self.values(handle).0).filter(is_own).count() * 10 >= links.0.len() * 9
+        };
+        let is_own = find(profile, "handle").is_some_and(ends_in_own_name);
+        // A few people may well all link to one site.
+        links.hold(Holds::PostLinks) && on_platform
+            || if links.distinct() >= 5 { on_platform || is_own } else { on_platform && is_own }
+    }
+}

@@ -1,0 +1,113 @@
+//! When a post was made, where a table spreads that over several columns or names the zone.
+
+use std::collections::BTreeSet;
+
+use super::draft::{Draft, Matches, find, set};
+use super::fields;
+use super::values::{Holds, as_time};
+use crate::ingest::values::{cell, time, zones};
+use crate::support::display::some_of;
+
+const DAY: i64 = 86_400_000;
+
+/// How well a column tells the time, from the best to the worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Precision {
+    Exact,
+    NamedZone,
+    DayAndClock,
+    UnknownZone,
+    Day,
+}
+
+impl Draft<'_> {
+    pub fn complete_time(&mut self, post: &mut Matches) {
+        let named = find(post, "created_at");
+        let others =
+            if named.is_some_and(|named| self.is_mapped(named)) { Vec::new() } else { self.named(&fields::POSTED_AT) };
+        let plain = self
+            .header
+            .find_all(&["date", "time"])
+            .into_iter()
+            .filter(|_| named.is_none_or(|named| !self.is_mapped(named)));
+        let candidates = Vec::from_iter(named.into_iter().chain(plain).chain(others));
+        let clock = find(post, "time of day")
+            .into_iter()
+            .chain(candidates.iter().copied())
+            .find(|&column| self.holds_clocks(column));
+        let ranked = candidates.iter().filter_map(|&column| Some((self.precision(column, clock.is_some())?, column)));
+        let mut best: Option<(Precision, usize)> = None;
+        for (precision, column) in ranked {
+            best = best.filter(|(best, _)| *best <= precision).or(Some((precision, column)));
+            if precision == Precision::Exact {
+                break;
+            }
+        }
+        let Some((precision, column)) = best else { return };
+        if Some(column) != named || matches!(precision, Precision::NamedZone | Precision::UnknownZone) {
+            set(post, "time of day", None);
+            set(post, "created_at", Some(self.guess_as(column, Holds::Times)));
+        }
+        if let Some(clock) = clock.filter(|_| precision == Precision::DayAndClock) {
+            let zoned = |cells: &[&str]| format!("{} {}", cells[0].trim(), zones::offset(cells[1]).unwrap_or_default());
+            let clock = match self.best(&fields::ZONES) {
+                Some(zone) => self.guess_restated(&[clock, zone], zoned),
+                None if find(post, "time of day") == Some(clock) => clock,
+                None => self.guess(clock),
+            };
+            set(post, "time of day", Some(clock));
+        }
+    }
+
+    /// A workbook puts a day around 1900 before a time of day.
+    fn holds_clocks(&self, column: usize) -> bool {
+        let is_clock = |cell: &str| {
+            let clock = cell.strip_prefix("1899-12-3").map_or(cell, |rest| rest.get(1..).unwrap_or_default()).trim();
+            clock.split(':').next().is_some_and(cell::is_digits)
+                && clock.contains(':')
+                && time::parse(&format!("1970-01-01 {clock}")).is_some()
+        };
+        self.values(column).mostly(is_clock)
+    }
+
+    fn precision(&self, column: usize, has_clock: bool) -> Option<Precision> {
+        let values = self.values(column);
+        if values.share(|cell| as_time(cell).is_some()) < 0.8 {
+            let is_known = values.mostly(|cell| zones::offset(zones::split(cell).1).is_some());
+            return values.hold(Holds::Times).then_some(if is_known {
+                Precision::NamedZone
+            } else {
+                Precision::UnknownZone
+            });
+        }
+        Some(match values.present().take(200).filter_map(as_time).any(|time| time % DAY != 0) {
+            true => Precision::Exact,
+            false if has_clock => Precision::DayAndClock,
+            false => Precision::Day,
+        })
+    }
+
+    /// For times that end in a zone's name: the same with its offset.
+    pub fn with_offset(&mut self, column: usize) -> Option<usize> {
+        let values = self.values(column);
+        if values.present().take(5).all(|cell| as_time(cell).is_some()) || !values.hold(Holds::Times) {
+            return None;
+        }
+        let zones = BTreeSet::from_iter(
+            values.present().filter(|cell| as_time(cell).is_none()).map(|cell| zones::split(cell).1),
+        );
+        let unknown = Vec::from_iter(zones.iter().filter(|zone| !zone.is_empty() && zones::offset(zone).is_none()));
+        if zones.iter().all(|zone| zone.is_empty()) {
+            return None;
+        }
+        let remark =
+            (!unknown.is_empty()).then(|| format!("times in {} as UTC, as that names no one zone", some_of(&unknown)));
+        self.remarks.extend(remark);
+        Some(self.columns.restate(&[column], |cells| match zones::split(cells[0].trim()) {
+            (time, zone) if time.contains(':') && !zone.is_empty() => {
+                format!("{time} {}", zones::offset(zone).unwrap_or_default())
+            }
+            _ => cells[0].to_owned(),
+        }))
+    }
+}

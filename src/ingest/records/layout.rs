@@ -1,0 +1,141 @@
+//! Which column of a table holds which field.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+
+use super::columns::{ACCOUNT_ID, AUTHOR_ID, LINKS, POST_ID, handle};
+use super::header::Header;
+use crate::table::Supplied;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Accounts,
+    Posts,
+    Labels,
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Accounts => "accounts",
+            Self::Posts => "posts",
+            Self::Labels => "labels",
+        })
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Layout {
+    pub kind: Kind,
+    pub header: Vec<String>,
+    /// The account's id; in a table of posts, the post's.
+    pub id: usize,
+    pub author_id: Option<usize>,
+    /// It is also the account's key column, in a table that has no id for accounts.
+    pub handle: Option<usize>,
+    /// For a key column, another with the same id, which may have survived a spreadsheet.
+    pub spare_ids: Vec<(usize, usize)>,
+    pub links: Vec<usize>,
+    /// Whether these are posts that the row's own post reposts or quotes.
+    pub is_embedded: bool,
+    pub label: Option<usize>,
+    pub profile: Vec<(&'static str, usize)>,
+    pub post: Vec<(&'static str, usize)>,
+    pub supplied: Vec<(Supplied, usize)>,
+    /// Those that `--feature` names.
+    pub own: Vec<(Arc<str>, usize)>,
+    /// Whether the table has no ids. For accounts, `id` is then a digest of the row; for posts it is empty.
+    pub makes_ids: bool,
+    /// The columns that were not known by their names. A bad value in one is unknown, and no error.
+    pub guessed: BTreeSet<usize>,
+}
+
+impl Layout {
+    pub fn new(kind: Kind, header: &Header<'_>, id: usize) -> Self {
+        let (names, handle) = (header.names.to_vec(), handle(header));
+        let ids = header.find_all(if kind == Kind::Posts { POST_ID } else { ACCOUNT_ID });
+        Self {
+            kind,
+            header: names,
+            id,
+            author_id: None,
+            handle,
+            spare_ids: ids.into_iter().filter(|&spare| spare != id).map(|spare| (id, spare)).collect(),
+            links: header.find_all(LINKS),
+            is_embedded: false,
+            label: None,
+            profile: vec![],
+            post: vec![],
+            supplied: vec![],
+            own: vec![],
+            makes_ids: false,
+            guessed: BTreeSet::new(),
+        }
+    }
+
+    pub fn of_posts(header: &Header<'_>, id: usize, author: usize) -> Self {
+        let mut layout = Self::new(Kind::Posts, header, id);
+        // A column that was passed over for the key is no other copy of it.
+        layout.spare_ids.retain(|&(_, spare)| spare != author && header.find(POST_ID) == Some(id));
+        let spares = header.find_all(AUTHOR_ID).into_iter().filter(|&spare| spare != author);
+        layout.spare_ids.extend(spares.map(|spare| (author, spare)));
+        Self { author_id: Some(author), ..layout }
+    }
+
+    /// Only the accounts' keys and labels, if it has labels.
+    pub fn into_labels(self) -> Option<Self> {
+        let (id, makes_ids) = (self.author_id.unwrap_or(self.id), self.makes_ids && self.author_id.is_none());
+        let (profile, post, supplied, own) = Default::default();
+        self.label.map(|_| Self {
+            kind: Kind::Labels,
+            id,
+            author_id: None,
+            makes_ids,
+            profile,
+            post,
+            supplied,
+            own,
+            ..self
+        })
+    }
+
+    /// Whether it says more of an account than its name.
+    pub fn describes_accounts(&self) -> bool {
+        let is_count = |(field, _): &(&str, usize)| ["followers", "friends", "statuses"].contains(field);
+        self.profile.iter().any(is_count) || self.label.is_some() || !self.supplied.is_empty() || !self.own.is_empty()
+    }
+
+    /// The fields that describe an account or a post, each with its column.
+    pub fn values(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        let supplied = self.supplied.iter().map(|(supplied, column)| (supplied.name, *column));
+        self.profile.iter().chain(&self.post).copied().chain(supplied)
+    }
+
+    /// The columns of those values, and the user's own.
+    pub fn value_columns(&self) -> impl Iterator<Item = usize> {
+        self.values().map(|(_, column)| column).chain(self.own.iter().map(|(_, column)| *column))
+    }
+
+    /// Those that must be told apart: the keys, the label and the values.
+    pub fn used(&self) -> Vec<usize> {
+        let keys = [Some(self.id), self.author_id, self.label].into_iter().flatten();
+        keys.chain(self.value_columns()).collect()
+    }
+
+    /// Every column that may be read, with what it is read as.
+    pub fn fields(&self) -> Vec<(String, usize)> {
+        let keys = [("id", Some(self.id)), ("author_id", self.author_id), ("label", self.label)];
+        let keys = keys.into_iter().filter_map(|(field, column)| Some((field.to_owned(), column?)));
+        let mut fields: Vec<(String, usize)> = keys.collect();
+        for (field, column) in self.values() {
+            let is_authors = self.kind == Kind::Posts && !self.post.contains(&(field, column));
+            fields.push((if is_authors { format!("author's {field}") } else { field.to_owned() }, column));
+        }
+        fields.extend(self.own.iter().map(|(_, column)| ("your own feature".to_owned(), *column)));
+        let spares = self.spare_ids.iter().map(|(_, spare)| spare).chain(&self.links).chain(&self.handle);
+        let spares: Vec<usize> = spares.copied().filter(|spare| !self.used().contains(spare)).collect();
+        fields.extend(spares.into_iter().map(|column| ("spare for rounded ids".to_owned(), column)));
+        fields
+    }
+}

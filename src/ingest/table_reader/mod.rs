@@ -1,0 +1,195 @@
+//! Reads one table: its own rows, and the tables that lie in its cells as lists.
+
+mod body;
+mod lists;
+
+use std::collections::BTreeSet;
+
+use super::guess::Refusal;
+use super::guess::columns::Columns;
+use super::records::builder::DatasetBuilder;
+use super::records::columns::{Kind, Role, Vocabulary};
+use super::records::log::FileLog;
+use super::records::notation::Given;
+use super::records::sink::{Finding, Head};
+use crate::support::display::{list, quoted};
+use crate::support::error::{Position, Result};
+use crate::table::ColumnUse;
+use body::Body;
+use lists::List;
+
+/// How the lines start that tell of guesses, and of columns that are not read.
+pub const REMARKS: [&str; 2] = ["guessed ", "not read: "];
+
+/// What the user has said of a file.
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    pub vocabulary: &'a Vocabulary,
+    pub role: Role,
+    pub given: Given,
+    /// That of posts which name none.
+    pub author: Option<&'a str>,
+}
+
+/// The id of a row, and for a post that of its author; empty for a row that was not read.
+type Keys = [String; 2];
+
+pub struct TableReader {
+    columns: Columns,
+    /// `None` for a wrapper, of which only the lists are read.
+    body: Option<Body>,
+    lists: Vec<List>,
+    /// The format's columns that it reads.
+    pub used: Vec<usize>,
+    /// Whether it lies in a list, whose own lists need its keys.
+    gives_keys: bool,
+}
+
+impl TableReader {
+    pub fn new(head: &Head<'_>, reading: Reading<'_>, log: &FileLog) -> Result<Self, String> {
+        let mut columns = Columns::of(head);
+        columns.add_partitions(&log.path);
+        let body = Body::new(&mut columns, head, reading, log.strict);
+        Self::with_lists(columns, body, reading, log, &[]).map_err(Refusal::into_message)
+    }
+
+    /// `path` names the lists that the table lies in.
+    fn with_lists(
+        mut columns: Columns,
+        body: Result<Body, Refusal>,
+        reading: Reading<'_>,
+        log: &FileLog,
+        path: &[&str],
+    ) -> Result<Self, Refusal> {
+        let (body, lists) = lists::find(&columns, body, reading, log, path)?;
+        let needed = body.iter().flat_map(Body::fields).map(|(_, column)| column);
+        let used = columns.settle(needed.chain(lists.iter().map(|list| list.column)));
+        Ok(Self { columns, body, gives_keys: !lists.is_empty(), lists, used })
+    }
+
+    fn read_made(
+        &mut self,
+        cells: &[&str],
+        position: Position,
+        log: &mut FileLog,
+        tables: &mut DatasetBuilder,
+    ) -> Result<Keys> {
+        let keys = self.body.as_mut().map_or(Ok(None), |body| body.read(cells, position, log, tables))?;
+        let keys =
+            keys.filter(|_| self.gives_keys).map(|(id, author)| [id, author.unwrap_or_default()].map(Into::into));
+        let keys = keys.unwrap_or_default();
+        for list in &mut self.lists {
+            list.read(cells[list.column], &keys, position, log, tables)?;
+        }
+        Ok(keys)
+    }
+
+    pub fn read(
+        &mut self,
+        cells: &[&str],
+        position: Position,
+        log: &mut FileLog,
+        tables: &mut DatasetBuilder,
+    ) -> Result<Keys> {
+        let made = self.columns.make(cells);
+        if made.is_empty() {
+            return self.read_made(cells, position, log, tables);
+        }
+        let cells = cells[..self.columns.given].iter().copied().chain(made.iter().map(String::as_str));
+        self.read_made(&Vec::from_iter(cells), position, log, tables)
+    }
+
+    /// Hands over what was held back.
+    pub fn finish(self, log: &mut FileLog, tables: &mut DatasetBuilder) -> Result<()> {
+        self.body.map_or(Ok(()), |body| body.finish(log, tables))?;
+        self.lists.into_iter().try_for_each(|list| list.table.finish(log, tables))
+    }
+
+    /// Its own body and those in its lists, each with the list's name.
+    fn bodies(&self) -> Vec<(Option<&str>, &Body)> {
+        let mut bodies = Vec::from_iter(self.body.iter().map(|body| (None, body)));
+        for list in &self.lists {
+            bodies.extend(list.table.bodies().into_iter().map(|(name, body)| (name.or(Some(&*list.name)), body)));
+        }
+        bodies
+    }
+
+    /// Such as `accounts, posts`.
+    pub fn holds(&self) -> String {
+        list(BTreeSet::from_iter(self.bodies().into_iter().map(|(_, body)| body.holds())))
+    }
+
+    pub fn finding(&self) -> Finding {
+        let of = |body: &Body| match body.layout() {
+            Some(layout) if layout.kind == Kind::Posts => Finding::Posts,
+            Some(layout)
+                if layout.kind == Kind::Accounts && !layout.describes_accounts() && layout.profile.len() < 2 =>
+            {
+                Finding::Ids
+            }
+            _ => Finding::Rows,
+        };
+        self.bodies().into_iter().map(|(_, body)| of(body)).max().unwrap_or(Finding::Nothing)
+    }
+
+    /// Whether the rows of `other` are the same things as its own, and known by the same columns.
+    pub fn has_keys_of(&self, other: &Self) -> bool {
+        let keys = |table: &Self| {
+            let key =
+                |body: &Body| body.layout().map(|layout| layout.header[layout.author_id.unwrap_or(layout.id)].clone());
+            table.body.as_ref().map(|body| (body.holds(), key(body).filter(|_| body.has_guesses())))
+        };
+        match (keys(self), keys(other)) {
+            (Some((kind, key)), Some((other_kind, other_key))) => {
+                kind == other_kind && key.zip(other_key).is_none_or(|(a, b)| a == b)
+            }
+            (own, other) => own == other,
+        }
+    }
+
+    /// What each column is read as.
+    pub fn uses(&self) -> Vec<ColumnUse> {
+        let unused = |name: &String| ColumnUse { name: name.clone(), read_as: Vec::new() };
+        let mut uses = Vec::from_iter(self.columns.names[..self.columns.shown].iter().map(unused));
+        let lists = self.lists.iter().map(|list| (format!("list of {}", list.table.holds()), list.column));
+        for (field, column) in self.body.iter().flat_map(Body::fields).chain(lists) {
+            for source in self.columns.shown_sources(column) {
+                if !uses[source].read_as.contains(&field) {
+                    uses[source].read_as.push(field.clone());
+                }
+            }
+        }
+        let is_shown =
+            |(column, used): &(usize, ColumnUse)| !used.read_as.is_empty() || !self.columns.has_parts(*column);
+        let mut uses = Vec::from_iter(uses.into_iter().enumerate().filter(is_shown).map(|(_, used)| used));
+        uses.extend(self.lists.iter().flat_map(List::uses));
+        uses
+    }
+
+    /// Tells what was guessed, and which unused columns the user may want read.
+    pub fn tell(&self, log: &mut FileLog, tables: &mut DatasetBuilder) {
+        let (mut guesses, mut hints) =
+            (Vec::new(), Vec::from_iter(self.lists.iter().filter_map(|list| list.hint.clone())));
+        for (name, body) in self.bodies() {
+            let own = body.advice.guesses.join(", ");
+            match name {
+                Some(name) if own.is_empty() => guesses.push(format!("that {} holds {}", quoted(name), body.holds())),
+                Some(name) => guesses.push(format!("that {} holds {}, with {own}", quoted(name), body.holds())),
+                None if own.is_empty() => {}
+                None => guesses.push(format!("that the rows are {}, with {own}", body.holds())),
+            }
+            hints.extend(body.advice.hints.iter().cloned());
+            tables.possible_features.extend(body.advice.features.iter().cloned());
+        }
+        let [guessed, not_read] = REMARKS;
+        if !guesses.is_empty() {
+            log.warn(&format!(
+                "{guessed}{}; --map COLUMN=FIELD or COLUMN=ignore corrects this",
+                guesses.join("; and ")
+            ));
+        }
+        if !hints.is_empty() {
+            log.warn(&format!("{not_read}{}", hints.join("; ")));
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! The general reader: what it guesses, what it tells of that, and what it refuses.
+
+use std::fs;
+
+use serde_json::json;
+
+use super::exports;
+use crate::support::{Scratch, gzip, reversed};
+
+fn with(content: &str) -> Scratch {
+    Scratch::with(&[("t", content)])
+}
+
+/// The numbers of accounts and posts.
+#[track_caller]
+fn sizes(content: &str, flags: &str) -> [u64; 2] {
+    let found = with(content).ok(&format!("inspect t --json{flags}")).json();
+    ["accounts", "posts"].map(|key| found[key].as_u64().unwrap())
+}
+
+const TIMELINES: &str = "Poster,Sent,Body,Hearts\n\
+    ada,2021-02-14 10:00,The kiln is hot,5\nada,2021-02-14 12:00,The kiln is cold,3\nbob,2021-02-15 09:00,Buy a hose,0\n";
+
+#[test]
+fn every_command_tells_of_a_guess_and_map_corrects_it() {
+    let scratch = with(TIMELINES);
+    for command in ["features t", "indices t", "inspect t", "import s t"] {
+        scratch.ok(command).tells(&["guessed that the rows are posts", "`Body` as text", "`Hearts` as likes"]);
+    }
+    scratch.ok("features t").rows().assert_numbers("'@ada", &[("like_h_index", 2.0)]);
+    scratch.ok("features t --map Hearts=ignore").rows().assert_null("'@ada", &["like_h_index"]);
+}
+
+#[test]
+fn made_ids_ignore_the_order_of_rows_and_keep_identical_rows_apart() {
+    let twice = format!("{TIMELINES}bob,2021-02-15 09:00,Buy a hose,0\n");
+    assert_eq!(sizes(&twice, ""), [2, 4]);
+    let scratch = Scratch::with(&[("a", &twice), ("b", &reversed(&twice))]);
+    scratch.ok("features a b").tells(&["2 accounts, 4 posts"]);
+    let accounts = "fans,follows,is_fake\n1,2,0\n1,2,0\n5,6,1\n";
+    assert_eq!(sizes(accounts, ""), [3, 0]);
+    assert_eq!(with(accounts).ok("features t").stdout, with(&reversed(accounts)).ok("features t").stdout);
+}
+
+#[test]
+fn a_flat_table_with_ids_stays_accounts() {
+    assert_eq!(
+        sizes("id,description,created_at\n1,Pottery and bad puns,2015-01-01\n2,Measures water,2016-01-01\n", ""),
+        [2, 0]
+    );
+    assert_eq!(sizes("{\"id\": 1, \"colour\": \"red\"}\n{\"id\": 2, \"colour\": \"blue\"}\n", ""), [2, 0]);
+}
+
+#[test]
+fn a_score_is_no_label_and_a_posts_label_is_not_its_authors() {
+    let scores = "id,followers,bot\n1,5,0.13\n2,6,0.92\n3,7,0.55\n4,8,0.01\n";
+    with(scores).ok("features t").tells(&["0 labels", "--feature bot"]);
+    with(&scores.replace("bot", "label")).ok("features t").tells(&["0 labels", "`label` as a score"]);
+    let comments = "author,content,date,class\na,Visit my page now,2021-01-01,1\nb,What a fine song,2021-01-02,0\n";
+    with(comments).ok("features t").tells(&["0 labels", "`class` looks like a label (--map class=label"]);
+    with(comments).ok("features t --map class=label").tells(&["2 labels"]);
+}
+
+#[test]
+fn a_guessed_label_gives_way_to_named_ones_and_to_a_studys_classes() {
+    let scratch = Scratch::with(&[("t", "id,followers,bot\n1,5,0\n2,6,1\n"), ("l", "id,label\n1,human\n")]);
+    scratch.ok("features t l").tells(&["1 label ", "the input has other labels"]);
+    scratch.ok("import s t --classes human,bot").tells(&["0 labels", "not the study's classes"]);
+}
+
+#[test]
+fn none_is_a_class_once_it_is_declared() {
+    let scratch = with("id,followers,label\n1,5,None\n2,6,Spam\n");
+    scratch.ok("features t").tells(&["1 label "]);
+    scratch.ok("import s t --classes None,Spam").tells(&["2 labels"]);
+}
+
+#[test]
+fn a_refusal_prints_flags_that_work() {
+    let table = "wer,was,wann\nada,The kiln is hot this fine morning,2021-02-14\nada,The kiln is cold this fine evening,2021-02-15\n\
+        bob,Buy a hose for your garden now,2021-02-16\n";
+    let flags = "--map was=text --map wer=author_id --map wann=created_at";
+    with(table).fails("features t", &[flags]);
+    assert_eq!(sizes(table, &format!(" {flags}")), [2, 3]);
+}
+
+#[test]
+fn comments_under_a_bare_id_are_not_that_accounts_posts() {
+    let video = r#"{"id": "v1", "comments": [{"text": "What a fine song"}, {"text": "Visit my page"}]}"#;
+    with(video).fails("features t", &["in `comments`", "needs an `author_id`"]);
+    assert_eq!(sizes(&video.replace("comments", "tweets"), ""), [1, 2]);
+}
+
+#[test]
+fn replies_are_followed_to_any_depth_and_map_reaches_them() {
+    let reply = |inner, depth| json!({"wer": format!("user{depth}"), "text": format!("Reply number {depth}"), "replies": inner});
+    let thread = (0..20).fold(json!([]), |inner, depth| json!([reply(inner, depth)]));
+    let post = json!({"thread": {"author": "ada", "text": "A first post", "date": "2021-02-14", "replies": thread}});
+    let rows = with(&post.to_string())
+        .ok("features t --set extended --map thread.replies.wer=author_id")
+        .tells(&["21 posts"])
+        .rows();
+    rows.assert_numbers("user0", &[("reply_ratio", 1.0)]);
+}
+
+#[test]
+fn known_records_are_found_in_any_wrapper() {
+    let tweet =
+        |id| json!({"id_str": id, "text": "Hot", "user": {"id_str": "7", "screen_name": "ada", "followers_count": 9}});
+    let hits = json!({"took": 3, "hits": {"hits": [{"_source": tweet("1")}, {"_source": tweet("2")}]}});
+    let outcome = with(&hits.to_string()).ok("features t").tells(&["1 account, 2 posts", "and not `took`"]);
+    outcome.rows().assert_numbers("7", &[("followers", 9.0)]);
+}
+
+#[test]
+fn an_address_may_be_all_that_names_the_author() {
+    let table = "username,text,permalink\n,The kiln is hot,https://twitter.com/ada/status/11\n,Buy a hose,https://twitter.com/bob/status/12\n";
+    assert_eq!(with(table).ok("features t").rows().ids(), ["'@ada", "'@bob"]);
+}
+
+#[test]
+fn deleted_authors_and_hidden_counts_are_no_values() {
+    let table = "id,author,text,likes\n1,ada,The kiln is hot,-1\n2,deleted,Gone for good,3\n3,[deleted],Gone too,1\n";
+    let rows = with(table).ok("features t").tells(&["1 account, 1 post", "deleted accounts"]).rows();
+    rows.assert_null("ada", &["like_h_index"]);
+}
+
+#[test]
+fn an_account_that_changed_its_handle_costs_no_file() {
+    let table = |handle| format!("id,username,text\n1105000000000000001,{handle},The kiln is hot\n");
+    Scratch::with(&[("a", &table("ada")), ("b", &table("ada2"))]).ok("features a b").tells(&[
+        "1 post ",
+        "two handles",
+        "`@ada2`",
+    ]);
+}
+
+#[test]
+fn quotes_after_a_backslash_or_left_bare_are_read() {
+    for row in [r#"1,7,"she said \"yes\", then left",x"#, r#"1,7,"she said "yes", then left",x"#] {
+        let outcome = with(&format!("id,author_id,text,source\n{row}\n")).ok("features t --set extended --strict");
+        outcome.tells(&["as a quote"]).rows().assert_numbers("7", &[("post_length", 25.0)]);
+    }
+}
+
+#[test]
+fn legacy_encodings_are_detected() {
+    for (encoding, text) in [
+        (encoding_rs::SHIFT_JIS, "今日は窯がとても熱いです。表の作品を見てください"),
+        (encoding_rs::WINDOWS_1251, "Сегодня печь очень горячая, посмотрите новые работы"),
+    ] {
+        let scratch = Scratch::new();
+        scratch.write("t", encoding.encode(&format!("id,author_id,text\n1,7,\"{text}\"\n")).0);
+        let rows = scratch.ok("features t --set extended").tells(&[encoding.name()]).rows();
+        rows.assert_numbers("7", &[("post_length", text.chars().count() as f64)]);
+    }
+}
+
+#[test]
+fn a_post_from_the_future_sets_nobodys_age() {
+    let scratch = Scratch::with(&[
+        ("a", "id,statuses,created_at\n1,900,2024-01-01\n2,900,2015-01-01\n"),
+        ("p", "id,author_id,created_at,text\n1,1,2024-01-10,hello\n2,2,2099-01-01,hello\n"),
+        ("j", r#"{"id": 3, "text": "hi", "created_at": "2099-01-01", "user": {"id_str": "2"}}"#),
+    ]);
+    let outcome =
+        scratch.ok("features a p j --set extended").tells(&["`2099-01-01` on line 3", "j: dates in the future"]);
+    outcome.rows().assert_numbers("1", &[("age_days", 9.0)]);
+    ["p", "j"].iter().for_each(|file| scratch.fails(&format!("features {file} --strict"), &["in the future"]));
+}
+
+#[test]
+fn partition_folders_give_a_column() {
+    let scratch = Scratch::new();
+    for (folder, rows) in [("label=bot", "1,5\n"), ("label=human", "2,6\n3,7\n")] {
+        fs::create_dir_all(scratch.path(&format!("d/{folder}"))).unwrap();
+        scratch.write(&format!("d/{folder}/part-0"), format!("id,followers\n{rows}"));
+    }
+    scratch.write("d/_SUCCESS", "");
+    assert_eq!(scratch.ok("inspect d --json").without_warning().json()["labels"], json!({"bot": 1, "human": 2}));
+}
+
+#[test]
+fn decimals_uuids_and_structs_of_parquet_are_read() {
+    let scratch = Scratch::new();
+    fs::copy(exports::folder().join("typed-columns.parquet"), scratch.path("t")).unwrap();
+    let rows = scratch.ok("features t --strict").rows();
+    rows.assert_numbers(
+        "00000000-0000-0000-0000-000000000001",
+        &[("followers", 420.0), ("friends", 310.0), ("statuses", 1500.0)],
+    );
+}
+
+#[test]
+fn the_files_of_a_folder_share_one_line_of_guesses() {
+    let scratch = Scratch::with(&["a", "b", "c", "d"].map(|name| (name, TIMELINES)));
+    let told = scratch.ok("features .").tells(&["./a and 3 other files: guessed"]).stderr;
+    assert_eq!(told.matches("guessed").count(), 1);
+}
+
+#[test]
+fn each_limit_is_named_and_paths_are_checked_first() {
+    let scratch = with("id,followers\n1,x\n");
+    let keys = Vec::from_iter((0..16_384).map(|key| format!("\"k{key}\": 1"))).join(",");
+    scratch.write("wide", gzip(format!("{{\"id\": 1, {keys}}}")));
+    scratch.fails("features wide", &["more than 1,000 keys, which is the limit"]);
+    fs::create_dir_all(scratch.path(&"d/".repeat(18))).unwrap();
+    scratch.fails("features d", &["more than 16 deep"]);
+    scratch.fails("evaluate t --test missing.csv", &["cannot read missing.csv"]);
+    let deep = (0..9).fold(
+        json!([{"author": "a", "text": "The kiln is hot"}]),
+        |inner, depth| json!([{format!("box{depth}x"): inner}]),
+    );
+    with(&deep.to_string()).fails("features t", &["more than 6 deep, which is the limit"]);
+}
