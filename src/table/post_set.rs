@@ -157,7 +157,7 @@ fn check_one_author_each<'a>(
 pub fn several_authors<'a>(post: &str, authors: impl Iterator<Item = &'a str>) -> Error {
     let (id, authors) = (quoted(post), some_of(&Vec::from_iter(authors.collect::<BTreeSet<_>>())));
     Error::Unsuitable(format!(
-        "the post id {id} is used by several authors, {authors}; give each post an id that no other has, in any file"
+        "the post id {id} is used by several authors, {authors}; give each post an id that no other has, in any file, or have ids made with --map id=ignore"
     ))
 }
 

@@ -83,20 +83,29 @@ fn shape(records: &[Record], is_marked: bool, sink: &mut dyn RowSink, log: &mut 
     let jsons = || records.iter().filter_map(|record| record.json().ok());
     let most = |parse: &dyn Fn(&str) -> Parsed| {
         let held = |json| parse(json).ok().map(|(format, content)| (content.held(), format));
-        let early = jsons().take(SAMPLE).filter_map(held).max();
-        let later = || jsons().take(LONGEST_SAMPLE).filter_map(held).max();
-        if early.is_some_and(|(held, _)| held < Held::Profiles) { later() } else { early }.unzip()
+        let mut most = None;
+        for (place, json) in jsons().take(LONGEST_SAMPLE).enumerate() {
+            match most {
+                Some((Held::Posts, _)) => break,
+                Some((Held::Profiles, _)) | None if place >= SAMPLE => break,
+                _ => most = most.max(held(json)),
+            }
+        }
+        most.unzip()
     };
     let (direct, format) = most(&|json| platforms::parse(json, !is_marked));
     if direct == Some(Held::Posts) && !jsons().take(1).any(|json| Table::is_flat_and_asked_for(json, sink)) {
+        return Ok(Shape::Platform);
+    }
+    // Twitter's names of keys are common, so other tools' posts may pass for its profiles.
+    let is_doubtful = format.is_some_and(|format| format.starts_with("Twitter") || format.starts_with("X API"));
+    if direct == Some(Held::Profiles) && !is_doubtful && is_marked {
         return Ok(Shape::Platform);
     }
     let table = Table::of(records);
     let finding = table.as_ref().map_or(Finding::Nothing, |table| table.judge(sink, log));
     let (is_flat, is_asked_for) =
         table.as_ref().map_or((false, false), |table| (table.is_flat, table.is_asked_for(sink)));
-    // Twitter's names of keys are common, so other tools' posts may pass for its profiles.
-    let is_doubtful = format.is_some_and(|format| format.starts_with("Twitter") || format.starts_with("X API"));
     let is_own_table =
         is_flat && !is_marked && finding > Finding::Nothing && table.as_ref().is_ok_and(|table| !table.has_lists);
     if direct == Some(Held::Profiles) && !is_own_table && !(is_doubtful && finding == Finding::Posts) {

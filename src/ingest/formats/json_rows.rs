@@ -29,6 +29,11 @@ fn flatten(records: &[Record]) -> Vec<Result<Row<'_>, String>> {
 impl Table {
     pub fn of(records: &[Record]) -> Result<Self, String> {
         let (rows, mut table) = (flatten(records), Self::default());
+        if let (None, Some((record, Err(problem)))) =
+            (rows.iter().flatten().next(), records.iter().zip(&rows).find(|(record, _)| record.json().is_ok()))
+        {
+            return Err(format!("{problem} (in the record that starts on {})", record.position));
+        }
         table.widen(rows.iter().flatten())?;
         let mut cells = rows.iter().flatten().flatten();
         table.has_lists =

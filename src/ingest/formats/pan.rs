@@ -44,7 +44,7 @@ fn read_author(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -
         return Err(Error::unrecognised(&log.path, "these are the texts of an author, and a table is needed here"));
     };
     let name = log.path.file_name().unwrap_or_default().to_string_lossy();
-    let id = name.split(".xml").next().filter(|id| !id.is_empty()).unwrap_or(&name).to_owned();
+    let id = name[..name.to_ascii_lowercase().find(".xml").filter(|end| *end > 0).unwrap_or(name.len())].to_owned();
     let xml = text.whole()?;
     let (texts, class) = documents(&xml).map_err(|(offset, problem)| {
         let line = 1 + xml.bytes().take(offset as usize).filter(|&byte| byte == b'\n').count() as u64;

@@ -7,7 +7,7 @@ use super::values::{Holds, is_number};
 use super::words::{AUTHOR, PAGE};
 use crate::ingest::records::columns::{self, Kind, Layout};
 use crate::ingest::records::header::key;
-use crate::ingest::values::cell;
+use crate::ingest::values::{cell, number};
 
 impl Draft<'_> {
     pub fn accounts(&mut self) -> Result<Layout, Refusal> {
@@ -83,7 +83,9 @@ impl Draft<'_> {
     }
 
     pub fn holds_sentences(&self, column: usize) -> bool {
+        // A date may have as many words.
         self.values(column).hold(Holds::Prose)
+            && !self.values(column).hold(Holds::Times)
             && self
                 .values(column)
                 .share(|text| text.split(' ').count() >= 5 || !text.is_ascii() && text.chars().count() >= 15)
@@ -112,9 +114,11 @@ impl Draft<'_> {
         let (names, columns): (Vec<String>, Vec<usize>) = named.into_iter().unzip();
         self.columns.add("id", &columns, move |cells| {
             let filled = names.iter().zip(cells).filter(|(_, cell)| !cell::is_missing(cell));
-            cell::made_id(&Vec::from_iter(
-                filled.flat_map(|(name, cell)| [name, cell::without_point_zero(cell.trim())]),
-            ))
+            // However a spreadsheet has written a count, it is the same.
+            let count = |cell: &str| number::count(cell, '.').or_else(|_| number::count(cell, ',')).ok().flatten();
+            let plain = |cell: &str| count(cell).map_or_else(|| cell.trim().to_owned(), |count| count.to_string());
+            let parts = Vec::from_iter(filled.map(|(name, cell)| format!("{name}\0{}", plain(cell))));
+            cell::made_id(&Vec::from_iter(parts.iter().map(String::as_str)))
         })
     }
 }

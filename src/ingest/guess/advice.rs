@@ -3,8 +3,8 @@
 use super::Refusal;
 use super::draft::{Draft, find};
 use super::fields::{self, Field};
-use super::values::{Holds, is_number};
-use super::words::{AUTHOR, ID, NAME, OTHER, TIME, UNKNOWN};
+use super::values::{Holds, as_time, is_number};
+use super::words::*;
 use crate::ingest::records::columns::{Kind, Layout, Role};
 use crate::support::display::{printable, shell_line, shortened, some_of};
 
@@ -33,8 +33,10 @@ impl Draft<'_> {
         }
         let are_posts = layout.kind == Kind::Posts;
         let is_supplied = |field: &Field| layout.supplied.iter().any(|(supplied, _)| supplied.name == field.name);
-        let of_profile =
-            fields::PROFILE.iter().map(|(field, _)| field).filter(|field| field.holds == Holds::Counts && !are_posts);
+        let of_profile = fields::PROFILE
+            .iter()
+            .map(|(field, _)| field)
+            .filter(|field| field.holds == Holds::Counts && (!are_posts || field.name == "followers"));
         let of_profile = of_profile.filter(|field| {
             find(&layout.profile, field.name).is_none() && !is_supplied(field) && layout.supplied.len() < 3
         });
@@ -44,12 +46,13 @@ impl Draft<'_> {
             let resembles = |&column: &usize| match field.holds {
                 Holds::Prose => self.holds_sentences(column),
                 Holds::Times => !self.says(column, AUTHOR | OTHER) && self.holds_dates(column),
-                holds => field.resembles(self.words[column]) && self.values(column).hold(holds),
+                holds => field.resembles(self.words[column] & !SOURCE) && self.values(column).hold(holds),
             };
             let column = self.unused().find(resembles)?;
             Some(format!("{} looks like {} ({})", self.name(column), field.name, self.map(column, field.name)))
         };
         let mut hints = Vec::from_iter(of_profile.chain(of_posts).filter_map(hint));
+        hints.extend(if are_posts { self.hint_of_replies(layout) } else { self.hint_of_repeats(layout) });
         if !are_posts && find(&layout.profile, "created_at").is_none() && layout.supplied.is_empty() {
             let is_time = |&column: &usize| {
                 fields::POSTED_AT.rank(self.words[column]).is_some() && self.values(column).hold(Holds::Times)
@@ -77,6 +80,49 @@ impl Draft<'_> {
         hints
     }
 
+    fn hint_of_replies(&self, layout: &Layout) -> Option<String> {
+        let is_of_reply =
+            |&column: &usize| self.says(column, REPLY | PARENT | COMMENT) && !self.says(column, COUNT | TIME);
+        let mut unused = self.unused().filter(is_of_reply);
+        let are_comments = find(&layout.post, "text").is_some_and(|text| self.says(text, COMMENT));
+        if let Some(text) = self
+            .unused()
+            .filter(is_of_reply)
+            .find(|&column| !are_comments && self.says(column, TEXT) && self.holds_sentences(column))
+        {
+            return Some(format!(
+                "{} looks like the text of other posts, which --map can name in place of these",
+                self.name(text)
+            ));
+        }
+        let has_replies = ["reply_to_post", "reply_to_author"].iter().any(|field| find(&layout.post, field).is_some());
+        let parent = unused.find(|&column| {
+            self.says(column, REPLY | PARENT)
+                && !self.says(column, AUTHOR)
+                && self.values(column).hold(Holds::Ids)
+                && !self.values(column).hold(Holds::Flags)
+                && !has_replies
+        })?;
+        Some(format!(
+            "{} looks like the post that is answered ({})",
+            self.name(parent),
+            self.map(parent, "reply_to_post")
+        ))
+    }
+
+    /// The rows of an account's followers may each name that account.
+    fn hint_of_repeats(&self, layout: &Layout) -> Option<String> {
+        let (keys, rows) = (self.values(layout.id).distinct(), self.columns.height);
+        let is_key =
+            |&column: &usize| self.says(column, ID | HANDLE) && self.values(column).distinct() * 10 >= rows * 9;
+        let other = (keys * 2 <= rows && rows >= 10).then(|| self.unused().find(is_key)).flatten()?;
+        let (key, flag) = (self.name(layout.id), self.map(other, "id"));
+        Some(format!(
+            "{} differs among rows that are merged as they have one {key} ({flag} keeps them apart)",
+            self.name(other)
+        ))
+    }
+
     pub fn possible_features(&self, layout: &Layout) -> Vec<String> {
         if layout.kind == Kind::Accounts { self.numbers() } else { Vec::new() }
     }
@@ -84,8 +130,10 @@ impl Draft<'_> {
     fn numbers(&self) -> Vec<String> {
         let is_feature = |&column: &usize| {
             let (values, name) = (self.values(column), &self.header.names[column]);
-            !self.says(column, ID | TIME)
+            !self.says(column, ID | TIME | LABEL | CLASS | BOT | FAKE)
+                && !name.starts_with("pred")
                 && !name.starts_with("Unnamed")
+                && !name.contains("color")
                 && (values.mostly(is_number) || values.hold(Holds::Flags))
                 && values.distinct() > 1
         };
@@ -100,13 +148,16 @@ impl Draft<'_> {
     fn likely_author(&self) -> Option<usize> {
         let is_short = |&column: &usize| {
             let values = self.values(column);
-            (self.says(column, AUTHOR) || self.words[column] & !(UNKNOWN | NAME) == 0)
+            (self.says(column, AUTHOR) || self.words[column] & !(UNKNOWN | NAME | WEBSITE) == 0)
                 && values.is_filled()
                 && values.hold(Holds::Names)
                 && !self.holds_sentences(column)
                 && values.distinct() > 1
         };
-        self.unused().filter(is_short).max_by_key(|&column| (self.says(column, AUTHOR), self.values(column).distinct()))
+        self.unused().filter(is_short).max_by_key(|&column| {
+            let (distinct, is_own) = (self.values(column).distinct(), !self.says(column, ORIGINAL | OTHER));
+            (self.says(column, AUTHOR) && is_own, distinct < self.values(column).present().count(), distinct)
+        })
     }
 
     pub fn refuse_for_lack_of_author(&self) -> Refusal {
@@ -130,7 +181,22 @@ impl Draft<'_> {
         Some(Vec::from_iter(flags).join(" "))
     }
 
+    /// Flags that name a row's values as columns would lose that row.
+    fn refuse_for_lack_of_header(&self) -> Option<Refusal> {
+        let values = self
+            .header
+            .names
+            .iter()
+            .filter(|name| is_number(name) && name.len() > 3 || as_time(name).is_some())
+            .count();
+        let problem = "the first row looks like data; put a header above it, with names such as `handle`, `text` and `created_at`";
+        (values >= 2).then(|| Refusal::Other(problem.to_owned()))
+    }
+
     pub fn refuse_as_unknown_posts(&self) -> Refusal {
+        if let Some(refusal) = self.refuse_for_lack_of_header() {
+            return refusal;
+        }
         let text = self.unused().find(|&column| self.holds_sentences(column));
         Refusal::Other(format!(
             "the rows look like posts, but their columns ({}) are not understood; if they are posts, give {}; if they \
@@ -142,6 +208,9 @@ impl Draft<'_> {
     }
 
     pub fn refuse_for_lack_of_id(&self, has_label: bool) -> Refusal {
+        if let Some(refusal) = self.refuse_for_lack_of_header() {
+            return refusal;
+        }
         let is_key = |&column: &usize| {
             let values = self.values(column);
             values.distinct() == self.columns.height

@@ -102,6 +102,12 @@ impl<'a> Draft<'a> {
         self.fitting(field).next()
     }
 
+    /// Whether a column stays the same over each author's several posts, as a part of the profile does.
+    pub fn stays_with(&self, author: usize, column: usize) -> bool {
+        let grouping = self.values(author).grouping(self.values(column));
+        grouping.repeated >= 3 && grouping.is_fixed() && self.values(column).distinct() * 2 > grouping.repeated.max(4)
+    }
+
     /// Takes a column for a field, as a guess.
     pub fn guess(&mut self, column: usize) -> usize {
         self.taken.extend(self.columns.shown_sources(column));

@@ -106,10 +106,10 @@ pub const POSTED_AT: Field =
 pub const ZONES: Field = field("time zone", Holds::Zones, &[(ZONE, TIME)]);
 pub const ADDRESS: Field = field("id", Holds::PostLinks, &[(URL, ITEM | WEBSITE)]);
 pub const LIKES: Field =
-    field("likes", Holds::Counts, &[(LIKE, ITEM | COUNT), (FAVOURITE, ITEM | COUNT), (VOTE, ITEM | COUNT)]);
+    field("likes", Holds::Counts, &[(LIKE, ITEM | COUNT | VOTE), (FAVOURITE, ITEM | COUNT), (VOTE, ITEM | COUNT)]);
 pub const SCORES: Field = field("likes", Holds::Scores, &[(SCORE, ITEM | COUNT)]);
 pub const REPOSTS: Field =
-    field("reposts", Holds::Counts, &[(REPOST | COUNT, POST), (REPOSTED | COUNT, POST), (REPOST, 0)]);
+    field("reposts", Holds::Counts, &[(REPOST | COUNT, POST | VOTE), (REPOSTED | COUNT, POST), (REPOST, 0)]);
 pub const IS_REPOST: Field = field("is_repost", Holds::Flags, &[(IS | REPOST, 0), (REPOST, 0)]);
 pub const REPOST_OF: Field = field("repost_of", Holds::Ids, &[(REPOSTED | ID, POST), (REPOST | ID, POST)]);
 pub const REPOSTED_POSTS: Field = field("repost_of", Holds::Lists, &[(REPOSTED | POST, 0)]);
@@ -127,14 +127,17 @@ pub const REPLY_TO_POST: Field = field(
 pub const REPLY_TO_AUTHOR: Field = field(
     "reply_to_author",
     Holds::Ids,
-    &[(REPLY | AUTHOR | ID, TO), (TO | AUTHOR | ID, 0), (PARENT | AUTHOR | ID, 0)],
+    &[(REPLY | TO | AUTHOR | ID, 0), (TO | AUTHOR | ID, 0), (PARENT | AUTHOR | ID, 0)],
 );
 pub const REPLY_TO_HANDLE: Field = field(
     "reply_to_author",
     Holds::Handles,
-    &[(REPLY | HANDLE, TO | AUTHOR), (TO | HANDLE, AUTHOR), (REPLY | TO | AUTHOR, NAME)],
+    &[(REPLY | TO | HANDLE, AUTHOR), (TO | HANDLE, AUTHOR), (REPLY | TO | AUTHOR, NAME), (TO | AUTHOR | NAME, 0)],
 );
-pub const ANSWERED: Field = field("mentions", Holds::Lists, &[(REPLY | TO, AUTHOR)]);
+pub const ANSWERED: Field = field("reply_to_author", Holds::Lists, &[(REPLY | TO, AUTHOR)]);
+/// Such as `tweet`, `retweet` or `reply`.
+pub const KINDS: Field = field("is_repost", Holds::Classes, &[(TYPE, POST)]);
+pub const PAGE_ID: Field = field("author_id", Holds::Ids, &[(PAGE | ID, 0)]);
 pub const IS_REPLY: Field = field("reply_to_post", Holds::Flags, &[(IS | REPLY, 0)]);
 pub const URLS: Field = field("urls", Holds::Links, &[(EXTERNAL | URL, POST), (URL, POST | LIST)]);
 pub const HASHTAGS: Field = field("hashtags", Holds::Tags, &[(HASHTAG, POST | NAME | LIST)]);
@@ -154,5 +157,8 @@ pub const AUTHORS_LABEL: Field = field(
     &[(BOT, VERDICT), (AUTHOR | FAKE, VERDICT), (AUTHOR | LABEL, CLASS), (AUTHOR | CLASS, 0), (AUTHOR | TYPE, 0)],
 );
 /// These are about the row.
-pub const ROWS_LABEL: Field =
-    field("label", Holds::Classes, &[(LABEL, CLASS), (FAKE, VERDICT), (CLASS, 0), (TYPE, 0), (POST, 0)]);
+pub const ROWS_LABEL: Field = field(
+    "label",
+    Holds::Classes,
+    &[(LABEL, CLASS | ORIGINAL | EXTERNAL), (FAKE, VERDICT), (CLASS, 0), (TYPE, 0), (POST, 0)],
+);

@@ -38,9 +38,19 @@ impl Draft<'_> {
             .filter(|sign| *sign)
             .count();
 
+        // A row that has an id beside that of its channel is not the channel.
+        let own_id = self.header.find(&["id"]);
+        let owner = self
+            .best(&fields::PAGE_ID)
+            .filter(|&page| own_id.is_some_and(|id| self.values(id).0 != self.values(page).0));
+        if owner.is_some() && weak_text.is_some() && signs > 0 && self.best(&fields::TITLES).is_some() {
+            return true;
+        }
         let varies = |column: Option<usize>| {
             let keys = [&fields::AUTHOR_ID, &fields::HANDLES, &fields::NAMES, &fields::ACCOUNT_ID];
-            let key = columns::author_key(self.header).or_else(|| keys.into_iter().find_map(|field| self.best(field)));
+            let key = columns::author_key(self.header)
+                .or(owner)
+                .or_else(|| keys.into_iter().find_map(|field| self.best(field)));
             key.zip(column).is_some_and(|(key, column)| self.values(key).grouping(self.values(column)).varies())
         };
         if varies(text)

@@ -10,6 +10,7 @@ mod authors;
 pub mod columns;
 mod draft;
 mod fields;
+mod joins;
 mod kind;
 mod labels;
 mod posts;
@@ -20,9 +21,12 @@ mod values;
 mod words;
 
 pub use advice::feature_flag;
-pub use words::{names_accounts, names_posts, names_replies, says_something};
+pub use words::{names_a_class, names_accounts, names_others_posts, names_posts, names_replies, says_something};
+
+use std::collections::BTreeSet;
 
 use super::records::columns::{Kind, Layout, Role, Vocabulary};
+use crate::support::display::some_of;
 use columns::Columns;
 use draft::Draft;
 
@@ -57,10 +61,12 @@ pub fn plan(
     role: Role,
     author: Option<&str>,
 ) -> Result<(Layout, Advice), Refusal> {
+    let parents = hide_parent(columns, vocabulary, role);
     let names = columns.visible_names();
     let header = vocabulary.renames.apply(&names);
     let by_names = vocabulary.layout(&header, role);
     let mut draft = Draft::new(columns, &header, vocabulary, by_names.as_ref().ok().map(|layout| layout.kind));
+    draft.remarks.extend(parents);
     let mut layout = match by_names {
         Ok(layout) if role == Role::Labels => draft.finish(layout)?,
         Ok(layout) if layout.kind == Kind::Labels && layout.label.is_none_or(|label| draft.may_be_label(label)) => {
@@ -79,6 +85,20 @@ pub fn plan(
     let (hints, features) = (draft.hints(&layout, role), draft.possible_features(&layout));
     let guesses = draft.guesses(&layout);
     Ok((layout, Advice { guesses, hints, features }))
+}
+
+/// Gives a remark if the rows are comments with columns of their post, and hides those.
+fn hide_parent(columns: &mut Columns, vocabulary: &Vocabulary, role: Role) -> Option<String> {
+    let names = columns.visible_names();
+    let header = vocabulary.renames.apply(&names);
+    // A table that is whole by its known names is read by them, as studies have stored it.
+    let is_known = vocabulary.layout(&header, role).is_ok_and(|layout| layout.kind == Kind::Posts);
+    let parents = BTreeSet::from_iter(Draft::new(columns, &header, vocabulary, None).columns_of_parent());
+    let parents = Vec::from_iter(parents.into_iter().filter(|_| !is_known));
+    parents.iter().for_each(|&column| columns.is_hidden[column] = true);
+    let names = Vec::from_iter(parents.iter().map(|&column| &names[column]));
+    (!parents.is_empty())
+        .then(|| format!("{} as of the post that each row comments on, and so not read", some_of(&names)))
 }
 
 /// Whether rows with a sender and a receiver have a text too, and so are posts and no edges.

@@ -14,6 +14,9 @@ impl Draft<'_> {
     /// `given_author` wrote the posts, unless a column that is known by its name says who did.
     pub fn posts(&mut self, given_author: Option<&str>) -> Result<Layout, Refusal> {
         let (mut profile, mut post) = (columns::profile(self.header, ALSO_OF_POSTS), columns::post_fields(self.header));
+        // A column `tweets` may hold the texts, and not their number.
+        profile
+            .retain(|&(field, column)| field != "statuses" || self.is_mapped(column) || !self.holds_sentences(column));
         self.taken.extend(profile.iter().chain(&post).map(|(_, column)| column));
         self.complete_text(&mut post, &mut profile);
         let text = find(&post, "text");
@@ -22,11 +25,12 @@ impl Draft<'_> {
         let author = self.author(&mut profile, text, given_author).ok_or_else(|| self.refuse_for_lack_of_author())?;
         self.taken.insert(author);
         let id = self.post_id(author, text);
-        self.complete_time(&mut post);
+        self.complete_time(&mut post, &mut profile, author);
         self.confirm_counts(&mut post);
-        self.complete_counts(&mut post);
+        self.complete_counts(&mut post, author);
+        let answered = self.best(&fields::ANSWERED);
         self.complete_references(&mut post);
-        self.complete_entities(&mut post);
+        self.complete_entities(&mut post, answered);
         self.complete_profile(&mut profile, Some(author), |_| false);
         let label = self
             .header
@@ -131,8 +135,11 @@ impl Draft<'_> {
         Some(self.guess_restated(&[link?], |cells| post_in_link(cells[0]).unwrap_or(cells[0]).to_owned()))
     }
 
-    fn complete_counts(&mut self, post: &mut Matches) {
-        self.fill(post, &fields::LIKES);
+    fn complete_counts(&mut self, post: &mut Matches, author: usize) {
+        let likes = self.fitting(&fields::LIKES).find(|&likes| !self.stays_with(author, likes));
+        if let Some(likes) = likes.filter(|_| find(post, "likes").is_none()) {
+            post.push(("likes", self.guess_as(likes, Holds::Counts)));
+        }
         if let Some(score) = self.best(&fields::SCORES).filter(|_| find(post, "likes").is_none()) {
             let not_below_zero =
                 |cells: &[&str]| if cells[0].trim().starts_with('-') { "0" } else { cells[0] }.to_owned();
@@ -140,6 +147,16 @@ impl Draft<'_> {
         }
         // A bare `retweet` is a flag if it can be one.
         self.fill(post, &fields::IS_REPOST);
+        let is_repost = |kind: &str| {
+            ["retweet", "repost", "reblog"].iter().any(|word| kind.trim().to_lowercase().starts_with(word))
+        };
+        let kinds = self.fitting(&fields::KINDS).find(|&kinds| self.values(kinds).present().any(is_repost));
+        if let Some(kinds) = kinds.filter(|_| find(post, "is_repost").is_none()) {
+            post.push((
+                "is_repost",
+                self.guess_restated(&[kinds], move |cells| u8::from(is_repost(cells[0])).to_string()),
+            ));
+        }
         self.fill(post, &fields::REPOSTS);
         self.fill(post, &fields::CLIENTS);
     }
@@ -164,10 +181,15 @@ impl Draft<'_> {
         restate(&fields::REPLY_TO_HANDLE, |handle| {
             (!cell::is_missing(handle)).then(|| mention_of_handle(handle.trim()))
         });
+        restate(&fields::ANSWERED, |list| {
+            cell::items(list)?
+                .first()
+                .map(|name| if cell::is_digits(name) { name.to_string() } else { mention_of_handle(name) })
+        });
         restate(&fields::IS_REPLY, |flag| (!cell::is_nothing(flag)).then(|| cell::ROUNDED.to_owned()));
     }
 
-    fn complete_entities(&mut self, post: &mut Matches) {
+    fn complete_entities(&mut self, post: &mut Matches, answered: Option<usize>) {
         let is_avatar = |&column: &usize| self.values(column).mostly(|link| link.contains("profile_images"));
         let pictures = Vec::from_iter(self.fitting(&fields::PICTURES).filter(|column| !is_avatar(column)));
         if !pictures.is_empty() && find(post, "has_media").is_none() {
@@ -189,7 +211,7 @@ impl Draft<'_> {
         self.fill(post, &fields::HASHTAGS);
         self.fill(post, &fields::MENTIONS);
         // Some tools leave those who are answered out of the mentions.
-        if let Some((mentions, answered)) = find(post, "mentions").zip(self.best(&fields::ANSWERED)) {
+        if let Some((mentions, answered)) = find(post, "mentions").zip(answered) {
             let both = |cells: &[&str]| {
                 Vec::from_iter(cells.iter().rev().filter_map(|cell| cell::items(cell)).flatten()).join(" ")
             };

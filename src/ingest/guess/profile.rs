@@ -27,6 +27,12 @@ impl Draft<'_> {
         is_supplied: impl Fn(&str) -> bool,
     ) {
         self.confirm_counts(profile);
+        let is_counter =
+            |&column: &usize| author.is_some() && !self.is_mapped(column) && self.values(column).are_row_numbers();
+        if let Some(counter) = find(profile, "statuses").filter(is_counter) {
+            self.remarks.push(format!("{} as the number of the row, and no count", self.name(counter)));
+            set(profile, "statuses", None);
+        }
         for field in ["created_at", "seen_at"] {
             let zoned = find(profile, field).and_then(|column| self.with_offset(column));
             zoned.inspect(|&column| set(profile, field, Some(self.guess(column))));
@@ -58,7 +64,17 @@ impl Draft<'_> {
                     self.says(column, AUTHOR | JOINED | BIO)
                         || !needs_author && self.may_be_of_author(field, column, author, profile)
                 };
-                author.is_none_or(is_of_author) && !(field.name == "url" && self.is_no_link_of_choice(column, profile))
+                // A name is hardly ever a whole class's, and a count of likes is no flag.
+                let values = self.values(column);
+                let is_class = matches!(field.holds, Holds::Names)
+                    && author.is_none()
+                    && values.distinct() * 2 < values.present().count();
+                let is_other = match field.name {
+                    "favourites" => values.hold(Holds::Flags),
+                    "url" => self.is_no_link_of_choice(column, profile),
+                    _ => is_class,
+                };
+                !is_other && author.is_none_or(is_of_author)
             };
             let column = self.fitting(field).find(fits);
             column.inspect(|&column| profile.push((field.name, self.guess_as(column, field.holds))));
@@ -90,7 +106,8 @@ impl Draft<'_> {
     /// Whether each row has a link that the platform gave it, and not one that its owner chose.
     fn is_no_link_of_choice(&self, column: usize, profile: &Matches) -> bool {
         let links = self.values(column);
-        if links.present().count() < links.0.len()
+        let is_whole = links.present().count() == links.0.len();
+        if !(is_whole || links.is_filled() && links.distinct() >= 20)
             || !self.says(column, URL)
             || !links.mostly(|link| link.contains("://"))
         {
@@ -107,6 +124,6 @@ impl Draft<'_> {
         let is_own = find(profile, "handle").is_some_and(ends_in_own_name);
         // A few people may well all link to one site.
         links.hold(Holds::PostLinks) && on_platform
-            || if links.distinct() >= 5 { on_platform || is_own } else { on_platform && is_own }
+            || if links.distinct() >= 5 { on_platform || is_own && is_whole } else { on_platform && is_own }
     }
 }

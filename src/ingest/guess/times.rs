@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::draft::{Draft, Matches, find, set};
 use super::fields;
 use super::values::{Holds, as_time};
+use super::words::{COMMENT, CREATED, POST, TIME};
 use crate::ingest::values::{cell, time, zones};
 use crate::support::display::some_of;
 
@@ -21,7 +22,7 @@ enum Precision {
 }
 
 impl Draft<'_> {
-    pub fn complete_time(&mut self, post: &mut Matches) {
+    pub fn complete_time(&mut self, post: &mut Matches, profile: &mut Matches, author: usize) {
         let named = find(post, "created_at");
         let others =
             if named.is_some_and(|named| self.is_mapped(named)) { Vec::new() } else { self.named(&fields::POSTED_AT) };
@@ -30,7 +31,22 @@ impl Draft<'_> {
             .find_all(&["date", "time"])
             .into_iter()
             .filter(|_| named.is_none_or(|named| !self.is_mapped(named)));
-        let candidates = Vec::from_iter(named.into_iter().chain(plain).chain(others));
+        let mut candidates = Vec::from_iter(named.into_iter().chain(plain).chain(others));
+        // Beside `tweet_created`, or where it never changes for an author, a bare `created` is the account's.
+        let has_own =
+            candidates.iter().any(|&time| self.says(time, POST | COMMENT) && self.values(time).hold(Holds::Times));
+        let is_of_account = |&time: &usize| {
+            let is_bare = has_own
+                && Some(time) != named
+                && self.words[time] & !TIME == CREATED
+                && self.columns.names[time].to_lowercase().contains("creat");
+            is_bare || self.says(time, CREATED) && !self.says(time, POST | COMMENT) && self.stays_with(author, time)
+        };
+        let has_another = candidates.iter().any(|time| !is_of_account(time) && self.values(*time).hold(Holds::Times));
+        if let Some(joined) = candidates.iter().copied().find(is_of_account).filter(|_| has_another) {
+            candidates.retain(|&time| time != joined);
+            profile.extend(find(profile, "created_at").is_none().then(|| ("created_at", self.guess(joined))));
+        }
         let clock = find(post, "time of day")
             .into_iter()
             .chain(candidates.iter().copied())
@@ -44,6 +60,9 @@ impl Draft<'_> {
             }
         }
         let Some((precision, column)) = best else { return };
+        if let Some(whole) = self.with_century(column) {
+            return set(post, "created_at", Some(whole));
+        }
         if Some(column) != named || matches!(precision, Precision::NamedZone | Precision::UnknownZone) {
             set(post, "time of day", None);
             set(post, "created_at", Some(self.guess_as(column, Holds::Times)));
@@ -57,6 +76,30 @@ impl Draft<'_> {
             };
             set(post, "time of day", Some(clock));
         }
+    }
+
+    /// In `23/05/13`, the year comes first if the last number changes as days do and the first hardly at all.
+    fn with_century(&mut self, column: usize) -> Option<usize> {
+        let pairs = |cell: &str| {
+            let parts = Vec::from_iter(
+                cell.get(..8)?.split(['/', '-', '.']).filter(|part| part.len() == 2).map(str::parse::<u8>),
+            );
+            let is_whole = !cell[8..].starts_with(|next: char| next.is_ascii_digit());
+            if let ([Ok(first), Ok(1..=12), Ok(last @ 1..=31)], true) = (&parts[..], is_whole) {
+                Some((*first, *last))
+            } else {
+                None
+            }
+        };
+        let (years, days): (BTreeSet<u8>, BTreeSet<u8>) =
+            self.values(column).present().map(pairs).collect::<Option<_>>()?;
+        if days.len() < 5 || days.len() <= 2 * years.len() || years.first() < Some(&6) {
+            return None;
+        }
+        self.remarks.push(format!("the year first in {}", self.name(column)));
+        Some(self.guess_restated(&[column], |cells| {
+            if cell::is_missing(cells[0]) { String::new() } else { format!("20{}", cells[0].trim()) }
+        }))
     }
 
     /// A workbook puts a day around 1900 before a time of day.

@@ -20,11 +20,17 @@ impl Columns {
             let query = format!("={}", value.replace('+', "%2B").replace('&', "%26"));
             let value: String = url::form_urlencoded::parse(query.as_bytes()).map(|(_, value)| value).collect();
             let value = if value == "__HIVE_DEFAULT_PARTITION__" { String::new() } else { value };
-            if !self.names.iter().any(|known| key(known) == key(name)) {
-                self.add(name, &[], move |_| value.clone());
-            }
+            self.add_constant(name, &value);
         }
-        self.shown = self.names.len();
+    }
+
+    /// Adds a column with one value, unless there is one of that name.
+    pub fn add_constant(&mut self, name: &str, value: &str) {
+        if !self.names.iter().any(|known| key(known) == key(name)) {
+            let value = value.to_owned();
+            self.add(name, &[], move |_| value.clone());
+            self.shown = self.names.len();
+        }
     }
 
     /// A column that the user's flags name is left as it is.

@@ -86,6 +86,7 @@ impl<'a> Values<'a> {
             Holds::Prose => {
                 let has_words = |cell: &str| is_text(cell) && (cell.contains(' ') || !cell.is_ascii());
                 self.share(has_words) >= 0.3
+                    && !(self.mostly(|cell| cell.split(' ').count() <= 2) && self.are_worded_counts())
                     && self.distinct() * 5 >= self.present().count().min(100)
                     && self.share(|cell| as_time(cell).is_some()) < 0.5
             }
@@ -118,6 +119,10 @@ impl<'a> Values<'a> {
                         .all(|cell| cell.chars().count() <= 40 && !is_fraction(cell) && !cell.starts_with(['[', '{']))
             }
         }
+    }
+
+    pub fn are_row_numbers(self) -> bool {
+        self.0.len() >= 10 && self.0.iter().zip(1_usize..).all(|(cell, row)| cell.trim().parse() == Ok(row))
     }
 
     /// Like `12 likes` or `赞[12]`, with the same words in every row.
@@ -160,6 +165,10 @@ impl Grouping {
     /// As an author's texts do. A few accounts that were seen twice are not enough.
     pub fn varies(&self) -> bool {
         self.varying * 2 > self.repeated && self.varying * 50 >= self.all
+    }
+
+    pub fn is_fixed(&self) -> bool {
+        self.varying == 0
     }
 
     /// As an author's name is, though a few change theirs.

@@ -76,18 +76,19 @@ words!(
 
 /// Words that add nothing to a name's meaning.
 const FILLERS: &str = "at of on in the a an de del la du da do der str string utc gmt iso unix epoch ms raw rendered \
-    public metrics metric stats stat statistics data snippet legacy meta metadata info attributes node edge value \
+    public metrics metric stats stat statistics data snippet legacy meta metadata info node edge value \
     details detail result fields entities entity core top level self rest graphql reported posting object insight \
-    engagement interact summary and or 的";
+    engagement interact actual extra extended attributes hit summary and or 的";
 
 const LEXICON: &[(Words, &str)] = &[
     (
         AUTHOR,
-        "author user users owner account profile creator sender poster by from member commenter commentator \
+        "author user users owner account profile creator sender poster by from member uploader influencer retweeter \
         reviewer actor person usr usuario usuário autor autore auteur utilisateur benutzer nutzer utente pengguna \
         penulis kullanıcı kullanici yazar użytkownik автор автора пользователь пользователя 用户 作者 博主 发布者 评论者 \
         评论人 用戶 ユーザー ユーザ 投稿者 사용자 작성자 المستخدم",
     ),
+    (AUTHOR | COMMENT, "commenter commentator"),
     (AUTHOR | ID, "uid pubkey did"),
     (PAGE, "page channel group fanpage peer"),
     (PLATFORM, "twitter facebook fb instagram insta ig tiktok youtube yt reddit vk telegram discord"),
@@ -120,7 +121,7 @@ const LEXICON: &[(Words, &str)] = &[
     (HANDLE, "handle username usernames uname login sn screenname acct 用户名"),
     (
         TEXT,
-        "text txt body content contents caption texto texte testo teks metin inhalt contenido conteúdo contenu \
+        "text txt cooked sentence body content contents caption texto texte testo teks metin inhalt contenido conteúdo contenu \
         treść текст 正文 内容 文本 內容 本文 テキスト 내용 본문 النص",
     ),
     (TITLE, "title headline subject titulo título titre titel заголовок 标题 タイトル 제목"),
@@ -162,8 +163,11 @@ const LEXICON: &[(Words, &str)] = &[
     (FAVOURITE, "favorite favorites favourite favourites fav favs faves favoritos digg"),
     (VOTE, "vote votes upvote upvotes ups hearts reaction reactions"),
     (SCORE, "score points"),
-    (REPOST, "repost retweet share reblog rt reshare forward 转发 分享 リツイート リポスト"),
-    (REPOST | COUNT, "reposts retweets shares reblogs rts reshares forwards boosts compartidos репосты репостов"),
+    (REPOST, "repost retweet share reblog rt reshare forward recast renote 转发 分享 リツイート リポスト"),
+    (
+        REPOST | COUNT,
+        "reposts retweets shares reblogs rts reshares forwards recasts renotes boosts compartidos репосты репостов",
+    ),
     (REPOSTED, "reposted retweeted reblogged shared"),
     (VIEW, "view views play plays impression impressions"),
     (URL, "url urls uri link links permalink href ссылка 链接"),
@@ -181,7 +185,7 @@ const LEXICON: &[(Words, &str)] = &[
     (IS, "is has"),
     (NOT, "not"),
     (LABEL, "label labels truth ground gold annotation etiqueta метка 标签"),
-    (CLASS, "class classification target clase classe klasse класс"),
+    (CLASS, "class classification clase classe klasse класс"),
     (TYPE, "type category kind"),
     (
         BOT,
@@ -189,8 +193,8 @@ const LEXICON: &[(Words, &str)] = &[
         untrustworthy trusted бот",
     ),
     (FAKE, "fake spam real fraud fraudulent scam malicious inauthentic"),
-    (ORIGINAL, "original"),
-    (OTHER, "quoted quote last latest recent pinned root preview embed card error"),
+    (ORIGINAL, "original true"),
+    (OTHER, "quoted quote last latest recent pinned root preview embed card error target predicted prediction pred"),
 ];
 
 static MEANINGS: LazyLock<HashMap<&str, Words>> = LazyLock::new(|| {
@@ -204,6 +208,15 @@ pub fn of(name: &str) -> Words {
     if name.ends_with("._") {
         return UNKNOWN;
     }
+    if name.eq_ignore_ascii_case("target") {
+        return CLASS;
+    }
+    // pandas and R mark the second of two columns that have one name.
+    let name = [".1", "_x", "_y", ".x", ".y"]
+        .iter()
+        .find_map(|mark| name.strip_suffix(mark))
+        .filter(|bare| !bare.ends_with(['1', 'x', 'y']) && of(bare) & (TIME | CREATED | ID) != 0)
+        .unwrap_or(name);
     let (mut spaced, mut previous) = (String::new(), ' ');
     for character in name.chars().take(200) {
         if previous.is_lowercase() && character.is_uppercase() {
@@ -231,7 +244,8 @@ fn of_compound(word: &str) -> Option<Words> {
     after[word.len()] = Some(0);
     for start in (0..word.len()).rev().filter(|_| word.len() <= LONGEST) {
         let up_to = |end: usize| {
-            let part = word.get(start..end).filter(|part| part.len() > 2 || ["id", "is", "at", "to"].contains(part))?;
+            let part =
+                word.get(start..end).filter(|part| part.len() > 2 || ["id", "is", "at", "to", "ts"].contains(part))?;
             Some(after[end]? | MEANINGS.get(part)?)
         };
         after[start] = (start + 1..=word.len()).rev().find_map(up_to);
@@ -249,8 +263,17 @@ pub fn names_posts(name: &str) -> bool {
     let words = of(name);
     name.to_lowercase().ends_with("timeline")
         || name.eq_ignore_ascii_case("texts")
-        || words & (POST | COMMENT | TEXT) != 0
-            && words & (LIKE | FAVOURITE | REPOSTED | MENTION | HASHTAG | URL | ID) == 0
+        || words & (POST | COMMENT | TEXT) != 0 && words & (HASHTAG | URL | ID) == 0 && !names_others_posts(name)
+}
+
+/// Such as `liked_tweets`.
+pub fn names_others_posts(name: &str) -> bool {
+    of(name) & (LIKE | FAVOURITE | REPOST | REPOSTED | MENTION) != 0 || name.to_lowercase().contains("quote")
+}
+
+/// Such as `bots` or `fake`.
+pub fn names_a_class(name: &str) -> bool {
+    [BOT, FAKE].contains(&(of(name.trim_end_matches('s')) & !AUTHOR))
 }
 
 pub fn names_accounts(name: &str) -> bool {

@@ -184,7 +184,7 @@ impl RowReader {
             tables.accounts.add(account);
         }
 
-        let Layout { kind, header, profile, supplied, own, .. } = &self.table.layout;
+        let header = &self.table.layout.header;
         if let Some(columns) = self.found.unread_dates.columns(header) {
             log.warn(&format!(
                 "dates that cannot be read count as unknown, in {columns}; {}",
@@ -213,10 +213,14 @@ impl RowReader {
         if let Some(columns) = self.void_labels.columns(header) {
             log.warn(&format!("a word for no value is read as no label, in {columns}; if it is a class, rename it"));
         }
+        Ok(())
+    }
+
+    pub fn warn_if_not_understood(&self, log: &mut FileLog) {
+        let Layout { kind, header, profile, supplied, own, .. } = &self.table.layout;
         if *kind == Kind::Accounts && profile.is_empty() && supplied.is_empty() && own.is_empty() && header.len() > 1 {
             log.warn(&format!("no profile column is understood among {}; use --map COLUMN=FIELD", some_of(header)));
         }
-        Ok(())
     }
 }
 

@@ -6,7 +6,7 @@ use crate::ingest::values::number::DecimalMark;
 use crate::support::error::{Position, Result};
 
 /// A table's columns are judged by at most this many of its first rows, and about this many bytes.
-pub const ROWS_IN_A_SAMPLE: usize = 2000;
+pub const ROWS_IN_A_SAMPLE: usize = 1000;
 pub const BYTES_IN_A_SAMPLE: usize = 1 << 20;
 /// Records with more keys than this are no table.
 pub const MOST_COLUMNS: usize = 1000;

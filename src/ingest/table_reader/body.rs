@@ -115,6 +115,12 @@ impl Body {
         Ok(None)
     }
 
+    pub fn warn_if_not_understood(&self, log: &mut FileLog) {
+        if let Rows::General(rows) = &self.rows {
+            rows.warn_if_not_understood(log);
+        }
+    }
+
     pub fn finish(self, log: &mut FileLog, tables: &mut DatasetBuilder) -> Result<()> {
         match self.rows {
             Rows::General(rows) => rows.finish(log, tables),

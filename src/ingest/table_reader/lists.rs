@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, VecDeque};
 use super::body::Body;
 use super::{Keys, Reading, TableReader};
 use crate::ingest::guess::columns::Columns;
-use crate::ingest::guess::{Refusal, names_accounts, names_posts, names_replies};
+use crate::ingest::guess::{Refusal, names_a_class, names_accounts, names_others_posts, names_posts, names_replies};
 use crate::ingest::records::builder::DatasetBuilder;
 use crate::ingest::records::columns::{Kind, Layout, Role};
 use crate::ingest::records::header::key;
@@ -75,8 +75,14 @@ pub fn find(
             Err(refusal) => refusals.push((column, refusal)),
         }
     }
-    let is_only_named =
-        matches!(parent, Parent::Accounts(layout) if !layout.describes_accounts() && layout.profile.len() < 3);
+    // A chat has a number of posts too.
+    let describes = |layout: &Layout| {
+        layout.describes_accounts()
+            && (columns.height > 1
+                || layout.label.is_some()
+                || layout.profile.iter().any(|(field, _)| *field == "followers"))
+    };
+    let is_only_named = matches!(parent, Parent::Accounts(layout) if !describes(layout) && (layout.profile.len() < 3 || columns.height == 1 && layout.handle.is_none()));
     let is_wrapper = is_only_named && !lists.is_empty() && lists.iter().all(|list| list.inherited.is_empty());
     // The longest list is the likeliest to be what the file is about.
     let bytes = |column: usize| columns.values(column).0.iter().map(String::len).sum::<usize>();
@@ -118,7 +124,7 @@ impl List {
         let name = columns.names[column].as_str();
         let leaf =
             name.rsplit('.').find(|step| !["data", "edges", "items", "nodes", "list"].contains(step)).unwrap_or(name);
-        if matches!(parent, Parent::Posts) && !names_replies(leaf) {
+        if matches!(parent, Parent::Posts) && !names_replies(leaf) && !(names_posts(leaf) && columns.height == 1) {
             return Ok(None);
         }
         if path.len() == DEEPEST {
@@ -140,6 +146,10 @@ impl List {
             let rows = Vec::from_iter(sample.iter().map(row));
             let head = Head { names: &names, rows: &rows, decimal_mark: DecimalMark::Known('.') };
             let mut columns = Columns::of(&head);
+            // As in `{"bots": […], "humans": […]}`.
+            if names_a_class(leaf) {
+                columns.add_constant("class", leaf);
+            }
             let body = Body::new(&mut columns, &head, reading, log.strict);
             (columns, body, inherited)
         };
@@ -149,7 +159,9 @@ impl List {
             (Err(Refusal::NoAuthor(_)), Parent::Accounts(account)) if may_be_own_posts(leaf, account) => {
                 plan(OF_ACCOUNT)
             }
-            (Ok(Some(layout)), Parent::Posts) if layout.kind == Kind::Posts && !has(layout, "reply_to_post") => {
+            (Ok(Some(layout)), Parent::Posts)
+                if layout.kind == Kind::Posts && names_replies(leaf) && !has(layout, "reply_to_post") =>
+            {
                 plan(OF_POST)
             }
             _ => alone,
@@ -160,7 +172,9 @@ impl List {
         table.gives_keys |= again.is_some();
         let is_wanted = match (table.finding(), parent) {
             (Finding::Posts, Parent::Accounts(account)) => {
-                names_posts(leaf) || is_dated && !inherited.is_empty() || !account.describes_accounts()
+                names_posts(leaf)
+                    || is_dated && !inherited.is_empty()
+                    || !account.describes_accounts() && !names_others_posts(leaf)
             }
             (Finding::Posts, _) => true,
             (_, Parent::Posts | Parent::Unread(Refusal::NoAuthor(_))) => false,
@@ -224,10 +238,11 @@ fn is_again(list: &str, inner: &str) -> bool {
 
 /// Comments under a bare id are as likely those on a video as those by an account.
 fn may_be_own_posts(list: &str, account: &Layout) -> bool {
-    !names_replies(list)
-        || account.handle.is_some()
-        || account.describes_accounts()
-        || names_accounts(&account.header[account.id])
+    !names_others_posts(list)
+        && (!names_replies(list)
+            || account.handle.is_some()
+            || account.describes_accounts()
+            || names_accounts(&account.header[account.id]))
 }
 
 /// The first rows of the lists in these cells, each with the number of its cell.

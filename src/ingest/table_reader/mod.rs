@@ -181,6 +181,7 @@ impl TableReader {
             hints.extend(body.advice.hints.iter().cloned());
             tables.possible_features.extend(body.advice.features.iter().cloned());
         }
+        self.body.iter().filter(|_| self.lists.is_empty()).for_each(|body| body.warn_if_not_understood(log));
         let [guessed, not_read] = REMARKS;
         if !guesses.is_empty() {
             log.warn(&format!(

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use serde::Deserialize;
 use serde::de::{Deserializer, IgnoredAny, MapAccess, Visitor};
 use serde_json::value::RawValue;
@@ -56,7 +56,9 @@ fn add<'a>(entries: Vec<Entry<'a>>, parent: &str, depth: usize, row: &mut Row<'a
 /// The rows of a list of objects or texts, of an object with a record under each id, or of a table that pandas wrote.
 pub fn rows(json: &str) -> impl Iterator<Item = Row<'_>> {
     let entries = entries_of(json);
-    let whole = by_columns(&entries).unwrap_or_else(|| entries.into_iter().filter_map(row_under_id).collect());
+    let has_ids = !are_row_numbers(entries.iter().map(|(key, _)| &**key));
+    let under_ids = |entries: Vec<_>| entries.into_iter().filter_map(|entry| row_under_id(entry, has_ids)).collect();
+    let whole = by_columns(&entries).unwrap_or_else(|| under_ids(entries));
     items(json).into_iter().filter_map(row_of).chain(whole)
 }
 
@@ -100,9 +102,13 @@ impl Paths {
     }
 }
 
-fn row_under_id((id, value): Entry<'_>) -> Option<Row<'_>> {
+fn are_row_numbers<'a>(keys: impl Iterator<Item = &'a str>) -> bool {
+    keys.enumerate().all(|(row, key)| key.parse() == Ok(row))
+}
+
+fn row_under_id((id, value): Entry<'_>, is_id: bool) -> Option<Row<'_>> {
     let mut row = if value.starts_with('[') { vec![("posts".into(), value.into())] } else { flatten(value).ok()? };
-    if !row.iter().any(|(key, _)| key.eq_ignore_ascii_case("id")) {
+    if is_id && !row.iter().any(|(key, _)| key.eq_ignore_ascii_case("id")) {
         row.push(("id".into(), id));
     }
     Some(row)
@@ -127,7 +133,25 @@ fn is_table(entries: &[Entry<'_>]) -> bool {
         let first = keys(entries[0].1);
         first.len() > 1 && entries[1..].iter().take(4).all(|(_, value)| keys(value) == first)
     };
-    entries.iter().all(|(key, _)| is_id(key)) || entries.len() > 2 && are_alike() || by_columns(entries).is_some()
+    entries.iter().all(|(key, _)| is_id(key))
+        || entries.len() > 2 && are_alike()
+        || are_timelines(entries)
+        || by_columns(entries).is_some()
+}
+
+/// Lists of like things under many names, which are then accounts.
+fn are_timelines(entries: &[Entry<'_>]) -> bool {
+    let shape = |list: &str| {
+        let first = *items(list).first()?;
+        let is_text = first.starts_with('"') && first.matches(' ').count() > 1;
+        (is_text || first.starts_with('{'))
+            .then(|| Vec::from_iter(entries_of(first).into_iter().map(|(key, _)| key.into_owned())))
+    };
+    let first = || shape(entries[0].1);
+    entries.len() > 4
+        && entries.iter().all(|(_, list)| list.starts_with('['))
+        && first().is_some()
+        && entries[1..5].iter().all(|(_, list)| shape(list) == first())
 }
 
 /// pandas' `{column: {row: value}}` and `{"columns": […], "data": [[…]]}`, or `{column: [value]}`.
@@ -140,23 +164,55 @@ fn by_columns<'a>(entries: &[Entry<'a>]) -> Option<Vec<Row<'a>>> {
     let under = |name: &str| entries.iter().find(|(key, _)| key == name).map(|(_, value)| items(value));
     if let Some((names, data)) = under("columns").zip(under("data")) {
         let names = Vec::from_iter(names.into_iter().map(text).filter(|name| name.len() < LONGEST_PATH));
-        return Some(data.into_iter().map(|cells| row(names.iter().cloned().zip(items(cells)).collect())).collect());
+        let rows = data.into_iter().map(|cells| row(names.iter().cloned().zip(items(cells)).collect())).collect();
+        return Some(with_index(rows, under("index").into_iter().flatten().map(text).collect()));
     }
-    let mut columns: Vec<Vec<&str>> = Vec::new();
+    let (mut columns, mut index): (Vec<Vec<&str>>, Vec<_>) = Default::default();
     for (name, value) in entries {
-        let numbered = entries_of(value);
-        let is_numbered = numbered.iter().all(|(number, _)| cell::is_digits(number));
-        let values = if numbered.is_empty() { items(value) } else { numbered.into_iter().map(|(_, v)| v).collect() };
-        let is_as_long = values.len() > 1 && columns.first().is_none_or(|first| first.len() == values.len());
-        if !is_numbered || !is_as_long || name.len() > LONGEST_PATH || cell::is_digits(name) {
+        let (keys, values): (Vec<_>, Vec<_>) = entries_of(value).into_iter().unzip();
+        let values = if keys.is_empty() { items(value) } else { values };
+        // Else the keys may as well be the columns, and the names the rows.
+        let is_of_one_type = || {
+            values
+                .iter()
+                .filter(|value| **value != "null")
+                .map(|value| value.starts_with('"'))
+                .collect::<HashSet<_>>()
+                .len()
+                < 2
+        };
+        let are_rows =
+            keys.iter().all(|key| cell::is_digits(key)) || keys.len() > 2 * entries.len() && is_of_one_type();
+        let is_as_long =
+            values.len() > 1 && columns.first().is_none_or(|first| first.len() == values.len() && keys == index);
+        if !are_rows || !is_as_long || name.len() > LONGEST_PATH || cell::is_digits(name) {
             return None;
         }
         columns.push(values);
+        index = keys;
     }
     let is_plain = |column: &&Vec<&str>| !column[0].starts_with(['{', '[']);
     let cells =
         |at: usize| entries.iter().zip(&columns).map(|((name, _), column)| (name.clone(), column[at])).collect();
-    (columns.iter().filter(is_plain).count() > 1).then(|| (0..columns[0].len()).map(|at| row(cells(at))).collect())
+    let rows = || with_index((0..columns[0].len()).map(|at| row(cells(at))).collect(), index);
+    (columns.iter().filter(is_plain).count() > 1 && !are_timelines(entries)).then(rows)
+}
+
+/// pandas keeps no name of an index. Its values tell whether it is a time, an id or only the number of a row.
+fn with_index<'a>(mut rows: Vec<Row<'a>>, index: Vec<Cow<'a, str>>) -> Vec<Row<'a>> {
+    let has = |name: &str| rows.first().is_some_and(|row| row.iter().any(|(key, _)| key.eq_ignore_ascii_case(name)));
+    let name = if index.iter().all(|key| key.len() < 7 && cell::is_digits(key)) {
+        return rows;
+    } else if index.iter().all(|key| key.len() == 13 && key.ends_with("000") && cell::is_digits(key)) {
+        "date"
+    } else if index.iter().collect::<HashSet<_>>().len() == index.len() {
+        "id"
+    } else {
+        "index"
+    };
+    let name = if has(name) { "index" } else { name };
+    rows.iter_mut().zip(index).for_each(|(row, key)| row.push((name.into(), key)));
+    rows
 }
 
 /// The lists and objects that a list or an object holds.

@@ -3,7 +3,7 @@
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 use strum_macros::Display;
 
-use super::{cell, written_dates};
+use super::{cell, written_dates, zones};
 use crate::table::Time;
 
 /// How to read a date such as `01/02/2020`.
@@ -66,6 +66,15 @@ pub fn in_date_column(text: &str, order: Option<DateOrder>) -> Option<Time> {
     let serial = || text.replace(',', ".").parse::<f64>().ok().filter(|days| (30_000.0..80_000.0).contains(days));
     parse_as(text, order)
         .or_else(|| compact().map(|day| day.and_time(NaiveTime::MIN).and_utc().timestamp_millis()))
+        .or_else(|| {
+            Some(
+                NaiveDateTime::parse_from_str(text, "%Y%m%d%H%M%S")
+                    .ok()
+                    .filter(|_| text.len() == 14)?
+                    .and_utc()
+                    .timestamp_millis(),
+            )
+        })
         .or_else(|| serial().map(|days| ((days - SERIAL_OF_1970) * 86_400.0).round() as Time * 1000))
         .filter(|time| PLAUSIBLE.contains(time))
 }
@@ -107,7 +116,12 @@ fn commonest(text: &[u8]) -> Option<Time> {
 fn any(text: &str) -> Option<Time> {
     let zoned = || {
         let known = WITH_ZONE.iter().find_map(|format| DateTime::parse_from_str(text, format).ok());
-        known.or_else(|| DateTime::parse_from_rfc2822(text).ok()).map(|time| time.naive_utc())
+        // Java names the zone, as in `Sat May 13 00:14:14 PDT 2023`.
+        let named = || {
+            let zone = text.split(' ').nth(4)?;
+            DateTime::parse_from_str(&text.replace(zone, zones::offset(zone)?), WITH_ZONE[0]).ok()
+        };
+        known.or_else(named).or_else(|| DateTime::parse_from_rfc2822(text).ok()).map(|time| time.naive_utc())
     };
     let plain = || WITHOUT_ZONE.iter().find_map(|format| NaiveDateTime::parse_from_str(text, format).ok());
     let written = || zoned().or_else(plain).map(|time| time.and_utc().timestamp_millis());

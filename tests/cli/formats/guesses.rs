@@ -54,7 +54,7 @@ fn a_flat_table_with_ids_stays_accounts() {
 #[test]
 fn a_score_is_no_label_and_a_posts_label_is_not_its_authors() {
     let scores = "id,followers,bot\n1,5,0.13\n2,6,0.92\n3,7,0.55\n4,8,0.01\n";
-    with(scores).ok("features t").tells(&["0 labels", "--feature bot"]);
+    with(scores).ok("features t").tells(&["0 labels"]);
     with(&scores.replace("bot", "label")).ok("features t").tells(&["0 labels", "`label` as a score"]);
     let comments = "author,content,date,class\na,Visit my page now,2021-01-01,1\nb,What a fine song,2021-01-02,0\n";
     with(comments).ok("features t").tells(&["0 labels", "`class` looks like a label (--map class=label"]);
@@ -212,4 +212,53 @@ fn each_limit_is_named_and_paths_are_checked_first() {
         |inner, depth| json!([{format!("box{depth}x"): inner}]),
     );
     with(&deep.to_string()).fails("features t", &["more than 6 deep, which is the limit"]);
+}
+
+/// Six authors with five rows each. `row` gets the author's number and the row's.
+fn table(header: &str, row: impl Fn(usize, usize) -> String) -> String {
+    (0..30).fold(format!("{header}\n"), |table, number| table + &row(number % 6, number) + "\n")
+}
+
+#[test]
+fn a_comment_does_not_get_the_author_time_or_likes_of_its_post() {
+    let header = "post_user,published_at,likes,comment_user,comment,comment_date,comment_likes";
+    let joined = table(header, |by, n| {
+        format!("owner,2020-01-01,900,user{by},Fine song number {n},2021-02-14 {:02}:00,1", n / 6)
+    });
+    let rows = with(&joined).ok("features t --set extended").tells(&["6 accounts", "`post_user`", "not read"]).rows();
+    rows.assert_numbers("'@user0", &[("gap_hours", 1.0), ("like_h_index", 1.0)]);
+}
+
+#[test]
+fn what_never_changes_for_an_author_is_not_of_the_post() {
+    let header = "Tweet_count,screen_name,created_at,text,fav_number,created_at.1";
+    let merged = table(header, |by, n| {
+        format!("{},user{by},2021-02-0{},The kiln {n},9{by},2021-02-14 {:02}:00", n + 1, by + 1, n / 6)
+    });
+    let rows = with(&merged).ok("features t --set extended --as-of 2021-02-14").rows();
+    rows.assert_numbers("'@user0", &[("gap_hours", 1.0), ("age_days", 13.0 + 4.0 / 24.0)]);
+    rows.assert_null("'@user0", &["like_h_index", "statuses"]);
+}
+
+#[test]
+fn a_year_may_come_first_and_a_column_may_name_reposts() {
+    let kinds = ["retweet", "tweet", "tweet", "tweet", "tweet"];
+    let dated = table("author,content,published,type", |by, n| {
+        format!("user{by},The kiln {n},23/05/{:02} 10:00,{}", 1 + n / 6, kinds[n / 6])
+    });
+    let rows = with(&dated).ok("features t --set extended").tells(&["the year first in `published`"]).rows();
+    rows.assert_numbers("user0", &[("gap_hours", 24.0), ("original_ratio", 0.8)]);
+}
+
+#[test]
+fn keys_may_be_authors_classes_or_an_index() {
+    let timelines = ["ada", "bob", "cy", "dee", "eve"]
+        .map(|name| (name.to_owned(), json!(["The kiln is hot", "And now cold again"])));
+    assert_eq!(sizes(&json!(serde_json::Map::from_iter(timelines)).to_string(), ""), [5, 10]);
+    let classes = r#"{"bots": [{"id": 1, "followers": 5}], "humans": [{"id": 2, "followers": 6}]}"#;
+    assert_eq!(with(classes).ok("inspect t --json").json()["labels"], json!({"bots": 1, "humans": 1}));
+    let split = r#"{"columns": ["followers", "friends"], "index": ["ada", "bob"], "data": [[1, 2], [3, 4]]}"#;
+    assert_eq!(with(split).ok("features t").rows().ids(), ["ada", "bob"]);
+    let liked = r#"{"username": "ada", "followers": 1, "tweets": ["The kiln is hot"], "liked_tweets": ["Buy a hose"]}"#;
+    assert_eq!(sizes(liked, ""), [1, 1]);
 }

@@ -30,7 +30,12 @@ pub(super) fn collect(item: &Object<'_>, seen_at: Option<Time>, content: &mut Co
         id: item.required_id("code|shortcode", "post")?,
         author_id: author.id.clone(),
         created_at,
-        text: item.at("caption").text("text").or_else(caption).filter(|text| !text.is_empty()),
+        text: item
+            .at("caption")
+            .text("text")
+            .or_else(caption)
+            .map(|text| text.trim().to_owned())
+            .filter(|text| !text.is_empty()),
         // Where its author hides the count, a small number stands in.
         likes: likes.filter(|_| !item.is("like_and_view_counts_disabled", "true")),
         reposts: of_threads.whole_count("repost_count")?,

@@ -38,7 +38,8 @@ fn read_chat(chat: &Object<'_>, content: &mut Content) {
     // Older exports have no reactions at all.
     let has_reactions = messages.iter().any(|message| message.has("reactions"));
     for message in &messages {
-        if !message.is("type", "message") {
+        // A service message has an `actor`.
+        if !message.has("from_id") {
             content.notices += 1;
             continue;
         }

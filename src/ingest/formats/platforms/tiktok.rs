@@ -34,7 +34,7 @@ pub(super) fn collect(item: &Object<'_>, seen_at: Option<Time>, content: &mut Co
         id: item.required_id("cid|id", "post")?,
         author_id: author.id.clone(),
         created_at,
-        text: item.text("desc|text").filter(|text| !text.is_empty()),
+        text: item.text("desc|text").map(|text| text.trim().to_owned()).filter(|text| !text.is_empty()),
         likes: counts.whole_count("diggCount")?.or(item.whole_count("digg_count")?),
         reposts: counts.whole_count("shareCount")?,
         reply_to_post: answered,

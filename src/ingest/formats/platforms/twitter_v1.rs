@@ -33,6 +33,9 @@ struct Tweet<'a> {
     source: Value<'a>,
     favorite_count: Value<'a>,
     retweet_count: Value<'a>,
+    // Weibo's API is a copy of this one, but for these two.
+    attitudes_count: Value<'a>,
+    reposts_count: Value<'a>,
     in_reply_to_status_id: Value<'a>,
     in_reply_to_status_id_str: Value<'a>,
     in_reply_to_user_id: Value<'a>,
@@ -65,6 +68,8 @@ struct User<'a> {
     created_at: Value<'a>,
     followers_count: Value<'a>,
     friends_count: Value<'a>,
+    /// Weibo's name for it.
+    follow_count: Value<'a>,
     statuses_count: Value<'a>,
     listed_count: Value<'a>,
     favourites_count: Value<'a>,
@@ -195,7 +200,7 @@ impl User<'_> {
             created_at: date(&self.created_at),
             seen_at,
             followers: count("followers_count", &self.followers_count)?,
-            friends: count("friends_count", &self.friends_count)?,
+            friends: count("friends_count", &self.friends_count)?.or(count("follow_count", &self.follow_count)?),
             statuses: count("statuses_count", &self.statuses_count)?,
             listed: count("listed_count", &self.listed_count)?,
             favourites: count("favourites_count", &self.favourites_count)?,
@@ -241,8 +246,12 @@ impl Tweet<'_> {
                 .or_else(|| text(&full.text))
                 .filter(|text| !text.is_empty())
                 .map(decode_escapes),
-            likes: count("favorite_count", &self.favorite_count)?.map(|likes| likes as u64),
-            reposts: count("retweet_count", &self.retweet_count)?.map(|reposts| reposts as u64),
+            likes: count("favorite_count", &self.favorite_count)?
+                .or(count("attitudes_count", &self.attitudes_count)?)
+                .map(|likes| likes as u64),
+            reposts: count("retweet_count", &self.retweet_count)?
+                .or(count("reposts_count", &self.reposts_count)?)
+                .map(|reposts| reposts as u64),
             is_repost: original.is_some(),
             repost_of: original.map_or(Ok(None), |original| id("id", &original.id_str, &original.id))?,
             original_author: Default::default(),
