@@ -46,6 +46,7 @@ mod web;
 pub use active::{StopAdvice, StopSettings, Strategy};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
+pub use collect::Platform;
 pub use evaluate::{
     Abstention, Baseline, Bin, ClassResult, EvaluateSettings, Evaluation, Importance, Metrics, Point, Reliability, Run,
     Stop, evaluate, evaluate_on,
@@ -53,10 +54,13 @@ pub use evaluate::{
 pub use features::{Clip, FeatureSet};
 pub use indices::{Conversations, CredRankSettings, IndexSettings, Indices};
 pub use ingest::{DateOrder, Input, ReadOptions};
+pub use jobs::collect::CollectSettings;
 pub use jobs::import::ImportSettings;
 pub use learn::declared_settings::*;
 pub use learn::{Criterion, Engine, Estimator, FittedEstimator, ModelKind, ModelSettings};
 pub use library::active_learner::{ActiveLearner, LoopSettings};
+pub use library::collecting::Collected;
+pub use library::corrections::{Rebuilt, Removed};
 pub use library::functions::{extended_features, features, indices, read, read_inputs};
 pub use library::study::{AnswerSettings, Answered, Batch, Imported, QuerySettings, Study};
 pub use model::{EvidenceShare, Model, PredictSettings, Prediction, TellingTerms, TrainSettings};

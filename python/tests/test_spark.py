@@ -111,6 +111,16 @@ def test_trust_degrees_equal_one_machines(spark, skewed, rule, tmp_path):
     assert_frame_equal(local(trustbench.spark.trust_degrees(spark, skewed, conversations=rule, **options)), expected)
 
 
+def test_trust_passes_to_names_with_dots_and_hosts_and_a_url_needs_no_host(spark, tmp_path):
+    (tmp_path / "a.csv").write_text("id,handle,verified\n1,ann,1\n2,bo.example,0\n3,cy@far.example,0\n")
+    (tmp_path / "p.csv").write_text(
+        "id,author_id,text,mentions,reply_to_post\n"
+        "1,1,@bo.example hi,,\n2,2,yes,,1\n3,2,@cy hi,cy@far.example,\n4,3,yes,,3\n"
+    )
+    degrees = trustbench.spark.trust_degrees(spark, f"file:{tmp_path}")
+    assert [row.trust_degree for row in degrees.orderBy("id").collect()] == [0, 1, 2]
+
+
 def test_verdicts_equal_one_machines(pool, data, demo):
     expected = trustbench.load_model(demo / "forest.model").predict(*data, explain=True, abstain=0.7)
     found = trustbench.spark.predict(demo / "forest.model", pool, explain=True, abstain=0.7)

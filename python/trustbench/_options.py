@@ -31,6 +31,7 @@ class Notation(Columns, total=False):
 class Reading(Notation, Threads, total=False):
     labels: Source | None
     author: str | None
+    verdicts_as_labels: bool
 
 
 class OwnFeatures(TypedDict, total=False):
@@ -137,6 +138,7 @@ class Demo(Threads, total=False):
 
 
 class Import(Reading, OwnFeatures, total=False):
+    replace: bool
     classes: Sequence[str] | None
     guidelines: PathName | None
     model: ModelKind
@@ -150,6 +152,17 @@ class Import(Reading, OwnFeatures, total=False):
     seed: int
 
 
+class Collect(Threads, total=False):
+    max_posts: int
+    follows: int
+    refresh: bool
+    yes: bool
+    base_url: str | None
+    timeout: int
+    retries: int
+    output: PathName | None
+
+
 class Query(Threads, total=False):
     output: PathName | None
     labeller: str
@@ -157,6 +170,7 @@ class Query(Threads, total=False):
 
 class Answer(Threads, total=False):
     labeller: str | None
+    second_opinion: bool
     settle: bool
     strict: bool
 

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Literal, TypeAlias, Unpack
 
 import polars as pl
 
@@ -12,6 +12,16 @@ from ._run import run, table_of
 from ._tables import PathName, Source, path_of
 
 COUNTS = ("followers", "friends", "statuses")
+
+Names: TypeAlias = str | int | Iterable[str | int]
+
+
+def flat(names: Iterable[Names]) -> list[str]:
+    return [
+        str(name)
+        for some in names
+        for name in ([some] if isinstance(some, str) or not isinstance(some, Iterable) else some)
+    ]
 
 
 class Study:
@@ -28,6 +38,36 @@ class Study:
     def import_(self, *inputs: Source | Iterable[Source], **options: Unpack[_options.Import]) -> None:
         """Adds files or tables. A second import of the same data changes nothing."""
         run("import", options, _options.Import, study=[self], inputs=inputs)
+
+    def history(self) -> pl.DataFrame:
+        """Every import, undo, rebuild and removal, and what it did."""
+        return table_of(run("history", {}, _options.Threads, study=[self]))
+
+    def undo_import(self) -> None:
+        """Takes back the last import, keeping people's answers."""
+        run("undo", {}, _options.Threads, study=[self])
+
+    def rebuild(self, *inputs: Source | Iterable[Source], **options: Unpack[_options.Import]) -> None:
+        """Mends a damaged study from the imported files. Give those that have moved; or, if any was a table, all."""
+        if inputs:
+            run("rebuild", options, _options.Import, study=[self], inputs=inputs)
+        else:
+            run("rebuild", options, _options.Import, study=[self])
+
+    def remove(self, *accounts: Names) -> None:
+        """Removes the accounts with these ids or handles from the study's files. Later imports leave them out."""
+        run("remove", {}, _options.Threads, study=[self], names={"accounts": flat(accounts)})
+
+    def readmit(self, *accounts: Names) -> None:
+        """Lets later imports bring removed accounts back."""
+        run("readmit", {}, _options.Threads, study=[self], names={"accounts": flat(accounts)})
+
+    def collect(
+        self, platform: Literal["bluesky", "mastodon", "x"], *handles: Names, **options: Unpack[_options.Collect]
+    ) -> pl.DataFrame:
+        """Fetches accounts, and gives what became of each handle. The same call goes on with those that `failed`."""
+        names: dict[str, list[str]] = {"platform": [platform], "handles": flat(handles)}
+        return table_of(run("collect", options, _options.Collect, study=[self], names=names))
 
     def query(self, n: int = 100, **options: Unpack[_options.Query]) -> pl.DataFrame:
         """The next `n` accounts to label. They stay reserved until they are answered or the batch is withdrawn."""

@@ -5,8 +5,12 @@ use clap::{CommandFactory, Subcommand};
 use super::terminal::Terminal;
 use super::{Cli, completions, demo, inspect, label, status};
 use crate::jobs;
+use crate::jobs::import::CORRECTING;
 use crate::report;
 use crate::support::error::Result;
+
+/// clap makes a group of each struct of options.
+const ALL_OF_AN_IMPORT: [&str; 4] = ["Reading", "OwnFeatures", "ImportSettings", "rebuild"];
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -39,8 +43,20 @@ pub enum Command {
     /// Give each account a verdict and class probabilities from a saved model
     Predict(jobs::predict::Request),
     /// Add files to a study, and make it if it is new
-    Import(jobs::import::Request),
-    /// Fetch accounts and their recent posts from Bluesky, Mastodon or X, into a study
+    #[command(mut_arg("inputs", |inputs| inputs.required(false).required_unless_present_any(["undo", "history", "rebuild"])))]
+    Import {
+        #[command(flatten)]
+        request: Box<jobs::import::Request>,
+        /// Take back the last import, keeping people's answers
+        #[arg(long, help_heading = CORRECTING, conflicts_with_all = ALL_OF_AN_IMPORT)]
+        undo: bool,
+        /// List every import, and what it did
+        #[arg(long, help_heading = CORRECTING, conflicts_with = "undo", conflicts_with_all = ALL_OF_AN_IMPORT)]
+        history: bool,
+    },
+    /// Remove accounts from a study, with their posts, edges and answers
+    Remove(jobs::remove::Request),
+    /// Fetch accounts, their recent posts and their follows from Bluesky, Mastodon or X, into a study
     Collect(jobs::collect::Request),
     /// Open a study's labelling page
     Label(label::Args),
@@ -93,7 +109,12 @@ pub fn run(command: Command, terminal: &Terminal) -> Result<()> {
         Command::Predict(request) => {
             terminal.print_table(&jobs::predict::run(&request, terminal)?, request.rows.output.as_deref())
         }
-        Command::Import(request) => jobs::import::run(&request, terminal).map(drop),
+        Command::Import { request, undo: true, .. } => jobs::history::undo(&request.study, terminal),
+        Command::Import { request, history: true, .. } => {
+            terminal.print_table(&jobs::history::table(&request.study)?, None)
+        }
+        Command::Import { request, .. } => jobs::import::run(&request, terminal),
+        Command::Remove(request) => jobs::remove::run(&request, terminal).map(drop),
         Command::Collect(request) => {
             let collected = jobs::collect::run(&request, terminal)?;
             terminal.print_table(&collected.table, request.output.as_deref())?;

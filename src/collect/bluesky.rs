@@ -2,7 +2,10 @@
 
 use url::Url;
 
-use super::{Absence, Api, Failure, Http, Page, Profile, State, endpoint, is_domain, is_made_of, link_parts};
+use super::{
+    Absence, Api, Failure, Found, Http, List, Page, Profile, State, endpoint, is_domain, is_made_of, link_parts,
+};
+use crate::ingest::Object;
 
 pub struct Bluesky(Url);
 
@@ -32,7 +35,7 @@ impl Api for Bluesky {
         25
     }
 
-    fn profiles(&self, http: &mut Http<'_>, handles: &[&str]) -> Result<Vec<Result<Profile, Absence>>, Failure> {
+    fn profiles(&self, http: &mut Http<'_>, handles: &[&str]) -> Result<Vec<Found>, Failure> {
         let query = Vec::from_iter(handles.iter().map(|handle| ("actors", *handle)));
         let reply = http.get(&endpoint(&self.0, &["xrpc", "app.bsky.actor.getProfiles"], &query), None, LIMIT)?;
         let profiles = reply.object("profiles")?.objects("profiles");
@@ -43,30 +46,36 @@ impl Api for Bluesky {
             // Its owner has asked not to be shown to those who are not logged in.
             let is_private = profile.each("labels", "val").iter().any(|label| label == "!no-unauthenticated");
             let id = profile.text("did")?;
-            Some(Profile { key: id.clone(), id, json: profile.json.to_owned(), is_private })
+            Some(Profile { key: id.clone(), id, json: profile.json.to_owned(), is_private, hides_follows: false })
         };
         // The server leaves out deactivated and suspended accounts as it does unknown ones.
-        Ok(handles.iter().map(|handle| find(handle).ok_or(Absence::Missing)).collect())
+        Ok(handles.iter().map(|handle| find(handle).map_or(Found::Absent(Absence::Missing), Found::Profile)).collect())
     }
 
-    fn posts(&self, http: &mut Http<'_>, state: &State, wanted: usize) -> Result<Page, Failure> {
-        let limit = wanted.min(100).to_string();
+    fn page(&self, http: &mut Http<'_>, state: &State, list: List, wanted: usize) -> Result<Page, Failure> {
+        let (method, key) = match list {
+            List::Posts => ("app.bsky.feed.getAuthorFeed", "feed"),
+            List::Followers => ("app.bsky.graph.getFollowers", "followers"),
+            List::Follows => ("app.bsky.graph.getFollows", "follows"),
+        };
+        let (limit, cursor) = (wanted.min(100).to_string(), state.paging(list).cursor);
         let mut query = vec![("actor", state.key.as_str()), ("limit", &limit)];
-        query.extend(state.cursor.as_deref().map(|cursor| ("cursor", cursor)));
-        let reply = http.get(&endpoint(&self.0, &["xrpc", "app.bsky.feed.getAuthorFeed"], &query), None, LIMIT)?;
+        query.extend(cursor.as_deref().map(|cursor| ("cursor", cursor)));
+        let reply = http.get(&endpoint(&self.0, &["xrpc", method], &query), None, LIMIT)?;
         let causes = [
             ("AccountTakedown", Absence::Suspended),
             ("AccountDeactivated", Absence::Missing),
             ("Profile not found", Absence::Missing),
+            ("Actor not found", Absence::Missing),
             ("Blocked", Absence::Private),
         ];
         if let Some((_, absence)) =
             causes.into_iter().find(|(word, _)| reply.status == 400 && reply.body.contains(word))
         {
-            return Ok(Page { absence: Some(absence), ..Page::default() });
+            return Ok(Page::absent(absence));
         }
-        let page = reply.object("feed")?;
-        let items = page.objects("feed").iter().map(|item| item.json.to_owned()).collect();
-        Ok(Page { items, next: page.text("cursor").filter(|cursor| !cursor.is_empty()), absence: None })
+        let page = reply.object(key)?;
+        let item = |item: &Object<'_>| if list == List::Posts { Some(item.json.to_owned()) } else { item.text("did") };
+        Ok(Page::of(page.objects(key).iter().filter_map(item).collect(), page.text("cursor")))
     }
 }

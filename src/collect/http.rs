@@ -11,7 +11,7 @@ use ureq::Agent;
 use ureq::http::HeaderMap;
 use url::{Host, Origin, Url};
 
-use super::Failure;
+use super::{Failure, connection};
 use crate::ingest::{Object, parse_time};
 use crate::support::display::{duration, shortened};
 use crate::support::error::{Error, Result};
@@ -84,10 +84,18 @@ impl Reply {
         let cause = match status {
             200 => "with something other than the API's JSON".to_owned(),
             300..=399 => format!("{status}, a redirect, which is not followed; give the right server with --base-url"),
+            429 if self.is_capped() => {
+                format!("{status}{complaint}; the cap on your usage is reached, and no short wait lifts it")
+            }
             401 | 403 => format!("{status}{complaint}; it wants a token, or does not accept this one"),
             _ => format!("{status}{complaint}"),
         };
         Failure { message: format!("{host} answered {cause}"), is_final: matches!(status, 300..=399 | 401 | 402 | 429) }
+    }
+
+    /// X answers so when the month's reads are used up.
+    fn is_capped(&self) -> bool {
+        self.status == 429 && ["usage-capped", "UsageCapExceeded"].iter().any(|kind| self.body.contains(kind))
     }
 
     /// How long the server asks to be left alone.
@@ -114,19 +122,14 @@ pub struct Http<'a> {
     retries: u32,
     /// For each server and kind of request, when its last reply came and how long a pause that asked for.
     pauses: HashMap<(Origin, &'static str), (Instant, Duration)>,
-    tell: &'a dyn Fn(&str),
+    pub(super) tell: &'a dyn Fn(&str),
 }
 
 impl<'a> Http<'a> {
     /// `tell` gets a line for the user before each wait.
-    pub fn new(timeout: Duration, retries: u32, base: Option<&Url>, tell: &'a dyn Fn(&str)) -> Self {
-        let config = Agent::config_builder()
-            .http_status_as_error(false)
-            .max_redirects(0)
-            .timeout_global(Some(timeout))
-            .user_agent(concat!("trustbench/", env!("CARGO_PKG_VERSION")));
-        let config = if base.is_some_and(is_loopback) { config.proxy(None) } else { config };
-        Self { agent: config.build().into(), retries, pauses: HashMap::new(), tell }
+    pub fn new(timeout: Duration, retries: u32, base: Option<&Url>, tell: &'a dyn Fn(&str)) -> Result<Self> {
+        let agent = connection::agent(timeout, base.is_some_and(is_loopback))?;
+        Ok(Self { agent, retries, pauses: HashMap::new(), tell })
     }
 
     /// Requests with the same `limit` share a rate limit. Gives any reply that is not a passing failure.
@@ -145,6 +148,7 @@ impl<'a> Http<'a> {
                 sleep(pause);
             }
             let (failure, asked, is_refusal) = match self.once(url, token) {
+                Ok(reply) if reply.is_capped() => return Err(reply.failure()),
                 Ok(reply) if matches!(reply.status, 408 | 429 | 500..) => {
                     (reply.failure(), reply.pause(), reply.status == 429)
                 }
@@ -174,7 +178,11 @@ impl<'a> Http<'a> {
         let failed = |error: ureq::Error| {
             let cause =
                 if matches!(error, ureq::Error::Timeout(_)) { "timed out".to_owned() } else { error.to_string() };
-            Failure { message: format!("the request to {host} failed: {}", hidden(cause)), is_final: false }
+            let is_final = cause.contains("certificate");
+            let remedy =
+                if is_final { "; if you trust whoever signed it, name their certificate in SSL_CERT_FILE" } else { "" };
+            let way = if self.agent.config().proxy().is_some() { ", with a proxy set," } else { "" };
+            Failure { message: format!("the request to {host}{way} failed: {}{remedy}", hidden(cause)), is_final }
         };
         let mut request = self.agent.get(url.as_str()).header("Accept", "application/json");
         if let Some(Token(token)) = token {

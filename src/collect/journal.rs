@@ -6,61 +6,16 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 
 use chrono::{SecondsFormat, Utc};
-use serde::{Deserialize, Serialize};
+use clap::ValueEnum;
+use serde::Deserialize;
+use serde_json::json;
 
-use super::{Absence, Platform, Profile};
+use super::{List, Platform, State, redaction};
+use crate::output::write_atomically;
 use crate::support::error::{Error, Place, Position, Result};
 
 /// Within a study.
 pub const FOLDER: &str = "collected";
-
-/// How far one account has got.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct State {
-    pub handle: String,
-    /// Its id in a study, once its profile is there.
-    pub id: Option<String>,
-    /// What the server calls it.
-    pub(super) key: String,
-    pub absence: Option<Absence>,
-    pub posts: usize,
-    pub(super) cursor: Option<String>,
-    pub(super) posts_before_cursor: usize,
-    pub(super) has_ended: bool,
-    /// The runs in which it failed.
-    pub(super) failures: usize,
-}
-
-impl State {
-    pub fn new(handle: &str) -> Self {
-        Self { handle: handle.to_owned(), ..Self::default() }
-    }
-
-    /// The state after a look-up, and what there is to keep of that.
-    pub(super) fn of_profile((handle, found): (&str, Result<Profile, Absence>)) -> (Self, Vec<String>) {
-        match found {
-            Ok(Profile { id, key, json, is_private }) => {
-                let absence = is_private.then_some(Absence::Private);
-                (Self { id: Some(id), key, absence, has_ended: is_private, ..Self::new(handle) }, vec![json])
-            }
-            Err(absence) => (Self { absence: Some(absence), has_ended: true, ..Self::new(handle) }, Vec::new()),
-        }
-    }
-
-    pub fn lacks_profile(&self) -> bool {
-        self.id.is_none() && !self.has_ended
-    }
-
-    pub fn is_done(&self, max_posts: usize) -> bool {
-        self.has_ended || self.id.is_some() && self.posts >= max_posts
-    }
-
-    /// The most posts that are still to be fetched.
-    pub fn posts_to_go(&self, max_posts: usize) -> usize {
-        if self.is_done(max_posts) { 0 } else { max_posts.saturating_sub(self.posts_before_cursor) }
-    }
-}
 
 pub struct Journal {
     pub path: PathBuf,
@@ -78,6 +33,28 @@ impl Journal {
             journal.file = Some(journal.load()?);
         }
         Ok(journal)
+    }
+
+    /// Those that a study has.
+    pub fn all_in(study: &Path) -> Result<Vec<Self>> {
+        Platform::value_variants().iter().map(|&platform| Self::open(study, platform)).collect()
+    }
+
+    /// Writes it anew without the accounts whose id or handle `is_removed`.
+    pub fn forget(self, is_removed: &dyn Fn(&str) -> bool) -> Result<()> {
+        if self.file.is_none() {
+            return Ok(());
+        }
+        write_atomically(&self.path, |file| {
+            for line in BufReader::new(File::open(&self.path)?).lines() {
+                redaction::line_without(&line?, is_removed)?.iter().try_for_each(|line| writeln!(file, "{line}"))?;
+            }
+            Ok(())
+        })
+    }
+
+    pub fn states(&self) -> impl Iterator<Item = &State> {
+        self.states.values()
     }
 
     fn load(&mut self) -> Result<File> {
@@ -116,16 +93,30 @@ impl Journal {
         self.states.values().any(|state| state.id.is_some())
     }
 
-    /// Records each state, with the JSON objects that led to it.
+    /// Records each state, with the profiles or posts that led to it, as JSON.
     pub fn append(&mut self, steps: impl IntoIterator<Item = (State, Vec<String>)>) -> Result<()> {
+        self.append_to(List::Posts, steps)
+    }
+
+    /// The items of the other two lists are accounts' ids.
+    pub(super) fn append_to(
+        &mut self,
+        list: List,
+        steps: impl IntoIterator<Item = (State, Vec<String>)>,
+    ) -> Result<()> {
         let mut file = self.file.take().map_or_else(|| self.load(), Ok)?;
         let (platform, now) = (self.platform.name(), Utc::now().to_rfc3339_opts(SecondsFormat::Secs, true));
         let mut lines = String::new();
         for (state, items) in steps {
-            // A line end in JSON is only ever spacing.
-            let (progress, items) = (serde_json::json!(state), items.join(",").replace(['\n', '\r'], " "));
+            let items = match list {
+                // A line end in JSON is only ever spacing.
+                List::Posts => format!("[{}]", items.join(",").replace(['\n', '\r'], " ")),
+                List::Followers => format!(r#"[],"followers":{}"#, json!(items)),
+                List::Follows => format!(r#"[],"follows":{}"#, json!(items)),
+            };
+            let progress = json!(state);
             lines += &format!(
-                r#"{{"collected_from":"{platform}","retrieved_at":"{now}","progress":{progress},"items":[{items}]}}"#
+                r#"{{"collected_from":"{platform}","retrieved_at":"{now}","progress":{progress},"items":{items}}}"#
             );
             lines.push('\n');
             self.states.insert(state.handle.clone(), state);

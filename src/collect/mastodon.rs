@@ -3,7 +3,9 @@
 use url::Url;
 
 use super::http::{Reply, Token};
-use super::{Absence, Api, Failure, Http, Page, Profile, State, endpoint, is_domain, is_made_of, link_parts};
+use super::{
+    Absence, Api, Failure, Found, Http, List, Page, Profile, State, endpoint, is_domain, is_made_of, link_parts,
+};
 use crate::ingest::{Object, mastodon_address};
 use crate::support::error::{Error, Result};
 
@@ -34,36 +36,42 @@ impl Mastodon {
         http.get(&url, token.map(|(token, _)| token), LIMIT)
     }
 
-    fn profile(&self, http: &mut Http<'_>, handle: &str) -> Result<Result<Profile, Absence>, Failure> {
+    fn profile(&self, http: &mut Http<'_>, handle: &str) -> Result<Found, Failure> {
         let at_home = handle.split_once('@').filter(|_| self.base.is_none());
         let reply = self.get(http, handle, &["lookup"], &[("acct", at_home.map_or(handle, |(name, _)| name))])?;
-        if let Some(absence) = absence(&reply) {
-            return Ok(Err(absence));
+        if is_missing(&reply) {
+            return Ok(Found::Absent(Absence::Missing));
         }
         let account = reply.object("acct")?;
         if account.is("suspended", "true") {
-            return Ok(Err(Absence::Suspended));
+            return Ok(Found::Absent(Absence::Closed));
+        }
+        // Its followers have moved with it, so its counts would mislead.
+        if account.has("moved") {
+            return Ok(Found::Moved(mastodon_address(&account.at("moved"))));
         }
         let (id, key) = mastodon_address(&account).zip(account.text("id")).ok_or_else(|| reply.failure())?;
-        Ok(Ok(Profile { id, key, json: reply.body.clone(), is_private: account.is("locked", "true") }))
+        // `locked` only means that follows are approved by hand. `noindex` asks not to be indexed.
+        let [is_private, hides_follows] = ["noindex", "hide_collections"].map(|key| account.is(key, "true"));
+        Ok(Found::Profile(Profile { id, key, json: reply.body.clone(), is_private, hides_follows }))
     }
 }
 
-fn absence(reply: &Reply) -> Option<Absence> {
-    match reply.status {
-        // Any web server says 404 to an address that it does not know, but not in JSON.
-        404 if Object::parse(&reply.body).is_ok() => Some(Absence::Missing),
-        410 => Some(Absence::Suspended),
-        _ => None,
-    }
+/// A server that is closing answers 410. Any web server may answer either, but not in JSON.
+fn is_missing(reply: &Reply) -> bool {
+    matches!(reply.status, 404 | 410) && Object::parse(&reply.body).is_ok()
 }
 
 impl Api for Mastodon {
     fn handle(&self, written: &str) -> Result<String, &'static str> {
-        let in_link = link_parts(written).and_then(|(parts, host)| match &parts[..] {
-            [name] if name.matches('@').count() == 2 => Some(name.clone()),
-            [name] | [_, name] => Some(format!("{name}@{host}")),
-            _ => None,
+        let in_link = link_parts(written).and_then(|(parts, host)| {
+            // What follows the name is one of the account's own pages.
+            let name = parts.iter().take(2).find(|part| part.starts_with('@')).or(match &parts[..] {
+                [users, name, ..] if users == "users" => Some(name),
+                [name] | [_, name] => Some(name),
+                _ => None,
+            })?;
+            Some(if name.trim_start_matches('@').contains('@') { name.clone() } else { format!("{name}@{host}") })
         });
         let handle = in_link.as_deref().unwrap_or(written).trim_start_matches('@').to_lowercase();
         let is_valid = match handle.split_once('@') {
@@ -84,32 +92,37 @@ impl Api for Mastodon {
         1
     }
 
-    fn profiles(&self, http: &mut Http<'_>, handles: &[&str]) -> Result<Vec<Result<Profile, Absence>>, Failure> {
+    fn profiles(&self, http: &mut Http<'_>, handles: &[&str]) -> Result<Vec<Found>, Failure> {
         handles.iter().map(|handle| self.profile(http, handle)).collect()
     }
 
-    fn posts(&self, http: &mut Http<'_>, state: &State, wanted: usize) -> Result<Page, Failure> {
-        let limit = wanted.min(40).to_string();
+    fn page(&self, http: &mut Http<'_>, state: &State, list: List, wanted: usize) -> Result<Page, Failure> {
+        let (path, largest) = match list {
+            List::Posts => ("statuses", 40),
+            List::Followers => ("followers", 80),
+            List::Follows => ("following", 80),
+        };
+        let (limit, cursor) = (wanted.min(largest).to_string(), state.paging(list).cursor);
         let mut query = vec![("limit", limit.as_str())];
-        query.extend(state.cursor.as_deref().map(|cursor| ("max_id", cursor)));
-        let reply = self.get(http, &state.handle, &[&state.key, "statuses"], &query)?;
-        if let Some(absence) = absence(&reply) {
-            return Ok(Page { absence: Some(absence), ..Page::default() });
+        query.extend(cursor.as_deref().map(|cursor| ("max_id", cursor)));
+        let reply = self.get(http, &state.handle, &[&state.key, path], &query)?;
+        if is_missing(&reply) {
+            return Ok(Page::absent(Absence::Missing));
         }
         if reply.status != 200 || serde_json::from_str::<Vec<serde::de::IgnoredAny>>(&reply.body).is_err() {
             return Err(reply.failure());
         }
-        let statuses = Object::all_in(&reply.body);
         // The link may lead anywhere, so only its cursor is taken.
-        let next = match reply.header("link") {
-            Some(links) => next_cursor(links),
-            None => statuses.last().and_then(|last| last.text("id")),
-        };
+        let (items, next) = (Object::all_in(&reply.body), reply.header("link").map(next_cursor));
+        if list != List::Posts {
+            // Here a cursor is the id of a follow, which no item has.
+            return Ok(Page::of(items.iter().filter_map(mastodon_address).collect(), next.flatten()));
+        }
+        let next = next.unwrap_or_else(|| items.last()?.text("id"));
         // A token also shows what was meant for followers alone.
         let is_public =
             |status: &&Object<'_>| !status.is("visibility", "private") && !status.is("visibility", "direct");
-        let items = statuses.iter().filter(is_public).map(|status| status.json.to_owned()).collect();
-        Ok(Page { items, next, absence: None })
+        Ok(Page::of(items.iter().filter(is_public).map(|status| status.json.to_owned()).collect(), next))
     }
 }
 

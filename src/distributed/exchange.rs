@@ -6,7 +6,7 @@
 use polars::prelude::*;
 
 use crate::support::error::{Error, Result};
-use crate::table::{Dataset, LabelSet, OWN_PREFIX, texts};
+use crate::table::{Dataset, Edges, OWN_PREFIX};
 
 const TIMES: [&str; 2] = ["created_at", "seen_at"];
 const COUNTS: [&str; 2] = ["likes", "reposts"];
@@ -15,19 +15,7 @@ pub fn dataset(accounts: DataFrame, posts: DataFrame) -> Result<Dataset> {
     // Sums over posts are taken in the order of their ids, as on one machine.
     let [accounts, posts] =
         [accounts, posts].map(|table| Ok::<_, Error>(incoming(table)?.sort(["id"], Default::default())?));
-    let (accounts, posts) = (accounts?, posts?);
-    let labels = LabelSet::default().resolve(&texts(&accounts, "id")?, &mut Vec::new());
-    Ok(Dataset {
-        notes: Vec::new(),
-        accounts,
-        posts,
-        labels,
-        edges: Default::default(),
-        own_columns: Vec::new(),
-        audit_roles: None,
-        files: Vec::new(),
-        warnings: Vec::new(),
-    })
+    Ok(Dataset::of_tables(accounts?, posts?, Edges::default()))
 }
 
 /// Renames the user's own columns: to their numbers, or back.

@@ -7,7 +7,7 @@ use crate::features::supplied;
 use crate::indices::partition::is_bought;
 use crate::ingest::own_number;
 use crate::support::error::Result;
-use crate::table::{Account, AccountSet, OWN_PREFIX, add_empty_own_columns, numbers, own_names, texts};
+use crate::table::{Account, AccountSet, MergeRule, OWN_PREFIX, add_empty_own_columns, numbers, own_names, texts};
 use crate::text::mention_of_handle;
 
 /// Of all snapshots of some accounts, the latest of each layout.
@@ -20,7 +20,7 @@ pub fn latest(all: DataFrame) -> Result<DataFrame> {
 /// there, as one text makes the whole column text.
 pub fn accounts(all: DataFrame) -> Result<DataFrame> {
     let own = own_columns(&all);
-    let mut merged = with_every_column(gathered(all)?.into_frame()?, &own)?;
+    let mut merged = with_every_column(gathered(all)?.into_frame(MergeRule::Latest)?.0, &own)?;
     for name in &own {
         let cells = texts(&merged, &format!("{OWN_PREFIX}{name}"))?;
         let is_text = Vec::from_iter(cells.into_iter().map(|cell| own_number(cell).is_err()));

@@ -46,8 +46,9 @@ pub fn sort_keys(model: &Model, table: &DataFrame, strategy: Strategy, seed: See
     let verdicts = predict(model, table, &PredictSettings::default())?.table.0;
     let of_class = model.classes().iter().map(|class| numbers(&verdicts, &format!("p_{class}")));
     let of_class = of_class.collect::<Result<Vec<_>>>()?;
-    let probabilities =
-        Array2::from_shape_fn((table.height(), of_class.len()), |(row, class)| of_class[class][row].unwrap_or(0.0));
+    // An account with no verdict has nothing to learn from, so it comes last, as a sure one does.
+    let probability = |(row, class): (usize, usize)| of_class[class][row].unwrap_or(f64::from(class == 0));
+    let probabilities = Array2::from_shape_fn((table.height(), of_class.len()), probability);
     let draws = Vec::from_iter(texts(&verdicts, "id")?.into_iter().map(|id| seed.draw_for(id)));
     let places = strategy.selector(of_class.len()).sort_keys(probabilities.view()).ok_or_else(|| {
         let problem = format!(

@@ -64,6 +64,10 @@ impl Feature {
         !self.categories.is_empty()
     }
 
+    pub fn is_known(&self, value: f64) -> bool {
+        !value.is_nan() && self.categories.get(value as usize).is_none_or(|category| !category.is_empty())
+    }
+
     /// The median of its known values, which are sorted; or the commonest category.
     pub fn typical(&self, sorted: &[f64]) -> f64 {
         match sorted {

@@ -2,17 +2,19 @@
 
 use super::guess;
 use super::records::builder::DatasetBuilder;
-use super::records::columns::Role;
+use super::records::columns::{Role, Vocabulary};
 use super::records::edges::EdgeReader;
 use super::records::header::Header;
 use super::records::log::FileLog;
 use super::records::sink::{Finding, Head, RowSink};
-use super::table_reader::{Reading, TableReader};
+use super::remembered::{Recalled, header_digest};
+use super::table_reader::{REMARKS, Reading, TableReader};
 use super::values::cell;
 use crate::support::error::{Position, Result};
 
 pub struct DataFile<'a> {
     reading: Reading<'a>,
+    recalled: &'a [Recalled<'a>],
     tables: &'a mut DatasetBuilder,
     /// That of the latest header.
     table: Option<TableReader>,
@@ -21,9 +23,23 @@ pub struct DataFile<'a> {
 }
 
 impl<'a> DataFile<'a> {
-    pub fn new(reading: Reading<'a>, tables: &'a mut DatasetBuilder) -> Self {
+    pub fn new(reading: Reading<'a>, recalled: &'a [Recalled<'a>], tables: &'a mut DatasetBuilder) -> Self {
         tables.begin_file(reading.role == Role::Data);
-        Self { reading, tables, table: None, unfinished: Vec::new() }
+        Self { reading, recalled, tables, table: None, unfinished: Vec::new() }
+    }
+
+    fn vocabularies(&self) -> impl Iterator<Item = &Vocabulary> {
+        self.recalled.iter().map(|recalled| &recalled.vocabulary).chain([self.reading.vocabulary])
+    }
+
+    /// With the flags that a study remembers for a table with these columns, and their words.
+    fn reading_of(&self, head: &Head<'_>) -> (Reading<'a>, Option<&'a str>) {
+        let fits = |recalled: &&Recalled<'_>| recalled.headers.contains(&header_digest(head.names));
+        self.recalled.iter().find(fits).map_or((self.reading, None), |Recalled { words, vocabulary, given, .. }| {
+            // The new import's own --map has then found its columns.
+            self.reading.vocabulary.renames.apply(head.names);
+            (Reading { vocabulary, given: *given, ..self.reading }, *words)
+        })
     }
 
     fn finish_earlier(&mut self, log: &mut FileLog) -> Result<()> {
@@ -38,7 +54,9 @@ impl RowSink for DataFile<'_> {
         let are_ends = || self.reading.role != Role::Labels && EdgeReader::of(&Header::new(cells), '.').is_some();
         let are_understood = || cells.iter().filter(|cell| guess::says_something(cell)).count() > 1;
         !is_labelled_id
-            && (cells.iter().any(|cell| self.reading.vocabulary.is_known(cell)) || are_ends() || are_understood())
+            && (self.vocabularies().any(|known| cells.iter().any(|cell| known.is_known(cell)))
+                || are_ends()
+                || are_understood())
     }
 
     fn assumed_header(&self) -> &'static [&'static str] {
@@ -46,7 +64,10 @@ impl RowSink for DataFile<'_> {
     }
 
     fn begin(&mut self, head: &Head<'_>, log: &mut FileLog) -> Result<Vec<usize>, String> {
-        let table = TableReader::new(head, self.reading, log)?;
+        let (reading, remembered) = self.reading_of(head);
+        let table = TableReader::new(head, reading, log)?;
+        remembered.inspect(|words| log.warn(&format!("{}{words}, as the study did for the same columns", REMARKS[2])));
+        self.tables.merge.headers.insert(header_digest(head.names));
         if self.table.as_ref().is_some_and(|earlier| !earlier.has_keys_of(&table)) {
             return Err("these rows are of another kind than those before them".to_owned());
         }
@@ -77,11 +98,11 @@ impl RowSink for DataFile<'_> {
     }
 
     fn is_asked_for(&self, column: &str) -> bool {
-        self.reading.vocabulary.is_asked_for(column)
+        self.vocabularies().any(|vocabulary| vocabulary.is_asked_for(column))
     }
 
     fn judge(&self, head: &Head<'_>, log: &FileLog) -> Finding {
-        TableReader::new(head, self.reading, log).map_or(Finding::Nothing, |table| table.finding())
+        TableReader::new(head, self.reading_of(head).0, log).map_or(Finding::Nothing, |table| table.finding())
     }
 
     fn tables(&mut self) -> Option<&mut DatasetBuilder> {

@@ -5,6 +5,7 @@ use super::formats::read_file;
 use super::records::header::Header;
 use super::records::log::FileLog;
 use super::records::sink::{Head, RowSink};
+use super::records::verdicts::are_verdicts;
 use super::values::cell;
 use crate::support::error::{Place, Position, Result};
 use crate::support::progress::Silent;
@@ -19,9 +20,16 @@ pub struct FilledRow {
     pub place: Place,
 }
 
-/// The rows that have a label, and the number that have none.
-pub fn read_filled_batch(input: &Input, strict: bool, warnings: &mut Vec<String>) -> Result<(Vec<FilledRow>, usize)> {
-    let mut file = BatchFile::default();
+/// The rows that have a label, and the number that have none. One of the `classes` is a label, even if it is a word
+/// for no value.
+pub fn read_filled_batch(
+    input: &Input,
+    classes: &[String],
+    strict: bool,
+    warnings: &mut Vec<String>,
+) -> Result<(Vec<FilledRow>, usize)> {
+    let mut file =
+        BatchFile { classes: classes.iter().map(|class| class.to_lowercase()).collect(), ..BatchFile::default() };
     let read = read_file(input, &mut file, strict, warnings, &Silent)?;
     let empty = read.records - file.filled.len();
     Ok((file.filled, empty))
@@ -31,6 +39,8 @@ const COLUMNS: [&str; 4] = ["key", "id", "label", "note"];
 
 #[derive(Default)]
 struct BatchFile {
+    /// In lower case.
+    classes: Vec<String>,
     columns: [Option<usize>; 4],
     filled: Vec<FilledRow>,
 }
@@ -44,13 +54,17 @@ impl RowSink for BatchFile {
         &[]
     }
 
-    fn begin(&mut self, &Head { names, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, String> {
+    fn begin(&mut self, &Head { names, rows, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, String> {
         // A script that did not expect the byte-order mark may have written it out again as text.
         let names: Vec<String> = names.iter().map(|name| name.trim_start_matches("ï»¿").to_owned()).collect();
         let header = Header::new(&names);
         let columns @ [key, id, label, _] = COLUMNS.map(|name| header.find(&[name]));
         if key.or(id).and(label).is_none() {
             return Err("a batch needs its `key` and `label` columns; put them back".to_owned());
+        }
+        if label.is_some_and(|label| are_verdicts(&names, label, false, rows.iter().map(|row| row[label].as_str()))) {
+            let remedy = "if people have judged these accounts, delete those columns";
+            return Err(format!("its labels are a model's verdicts, as the `p_` columns show; {remedy}"));
         }
         let used: Vec<usize> = columns.into_iter().flatten().collect();
         header.check_distinct(&used)?;
@@ -61,14 +75,15 @@ impl RowSink for BatchFile {
     fn row(&mut self, cells: &[&str], position: Position, log: &mut FileLog) -> Result<()> {
         let [key, id, label, note] = self.columns.map(|column| column.map_or("", |column| cell::name(cells[column])));
         log.records += 1;
-        if !cell::is_missing(label) {
+        let is_class = self.classes.contains(&label.to_lowercase());
+        if is_class || !cell::is_missing(label) {
             let (id, place) =
                 (cell::id(id).ok().flatten().unwrap_or_else(|| id.to_owned()), Place::at(&log.path, position));
             let note = if cell::is_missing(note) { "" } else { note };
             self.filled.push(FilledRow {
                 key: key.to_lowercase(),
                 id,
-                label: cell::without_point_zero(label).to_owned(),
+                label: if is_class { label } else { cell::without_point_zero(label) }.to_owned(),
                 note: note.to_owned(),
                 place,
             });

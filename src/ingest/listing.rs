@@ -8,7 +8,7 @@ use super::bytes::input::Input;
 use super::formats::platforms::x_archive;
 use super::records::x_archive::ACCOUNT_FILE;
 use crate::support::error::{Error, Result};
-use crate::table::STUDY_FILE;
+use crate::table::{STUDY_FILE, check_settings_are_there};
 
 pub struct Listed {
     pub input: Input,
@@ -40,6 +40,11 @@ pub fn list(inputs: &[Input]) -> Result<Vec<Listed>> {
     Ok(files)
 }
 
+/// The same, with nothing but the files.
+pub fn files_in(inputs: &[Input]) -> Result<Vec<Input>> {
+    Ok(list(inputs)?.into_iter().map(|file| file.input).collect())
+}
+
 fn add(path: &Path, depth: usize, files: &mut Vec<Listed>) -> Result<()> {
     let listed = |bytes| Listed { input: Input::path(path), bytes, in_folder: depth > 0 };
     if path == STANDARD_INPUT {
@@ -51,6 +56,7 @@ fn add(path: &Path, depth: usize, files: &mut Vec<Listed>) -> Result<()> {
         files.push(listed(metadata.len()));
         return Ok(());
     }
+    check_settings_are_there(path)?;
     if path.join(STUDY_FILE).is_file() {
         return Err(Error::unrecognised(
             path,

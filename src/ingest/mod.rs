@@ -21,6 +21,7 @@ mod listing;
 #[cfg(feature = "python")]
 pub mod partition;
 mod records;
+mod remembered;
 mod seeds;
 mod source_lists;
 mod table_reader;
@@ -37,10 +38,12 @@ pub use bytes::text::read_small_text;
 pub use filled_batch::{FilledRow, read_filled_batch};
 pub use formats::parquet::guarded as guarded_parquet;
 pub use formats::platforms::mastodon_address;
+pub use listing::files_in;
 pub use records::builder::PostDetail;
 #[cfg(feature = "python")]
 pub use records::own_columns::SeenColumns;
 pub use records::own_columns::check_own_names;
+pub use remembered::Remembered;
 pub use seeds::{read_handles, read_seeds};
 pub use source_lists::read_source_list;
 pub use values::json_object::Object;
@@ -50,13 +53,14 @@ pub use values::time::{DateOrder, parse as parse_time};
 use crate::support::display::{count, quoted};
 use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Task};
-use crate::table::{Dataset, InputFile, Supplied, add_empty_own_columns};
+use crate::table::{Dataset, InputFile, MergeRule, Supplied, add_empty_own_columns};
 use data_file::DataFile;
 use formats::read_file;
 use listing::Listed;
 use records::builder::DatasetBuilder;
 use records::columns::{Role, Vocabulary};
 use records::notation::Given;
+use remembered::Recalled;
 use table_reader::{REMARKS, Reading};
 
 /// How to read a user's files.
@@ -78,18 +82,34 @@ pub struct ReadOptions {
     pub features: Vec<String>,
     /// The handle or id of the account that wrote the posts of a table which names no author.
     pub author: Option<String>,
+    /// Read a model's verdicts as labels. By default they are left out, as a model that learns from its own verdicts
+    /// seems better than it is.
+    pub verdicts_as_labels: bool,
     /// Those of the study that the input goes into, if the user has named any.
     pub(crate) classes: Vec<String>,
     /// What `labels` names, if that is no file.
     pub(crate) labels_in_memory: Option<Input>,
+    /// Further files of that kind.
+    pub(crate) more_labels: Vec<Input>,
     /// The `features` are a model's, which says itself if one is missing.
     pub(crate) are_features_optional: bool,
     pub(crate) keep: PostDetail,
     /// An input with no accounts is no error.
     pub(crate) may_be_empty: bool,
+    /// Nor is a column in `map` that no table has.
+    pub(crate) is_map_optional: bool,
+    pub(crate) merge_rule: MergeRule,
+    /// The latest first.
+    pub(crate) remembered: Vec<Remembered>,
 }
 
 impl ReadOptions {
+    fn vocabulary(&self, supplied: &[Supplied]) -> Result<Vocabulary> {
+        let mut vocabulary = Vocabulary::new(supplied, &self.map, &self.features)?;
+        vocabulary.verdicts_as_labels = self.verdicts_as_labels;
+        Ok(vocabulary)
+    }
+
     fn given(&self) -> Given {
         Given { dates: self.dates, decimal_mark: self.decimal_mark }
     }
@@ -103,7 +123,7 @@ pub fn read(
     supplied: &[Supplied],
     progress: &dyn Progress,
 ) -> Result<Dataset> {
-    let vocabulary = Vocabulary::new(supplied, &options.map, &options.features)?;
+    let vocabulary = options.vocabulary(supplied)?;
     let role = if options.labels.is_some() { Role::DataWithoutLabels } else { Role::Data };
     if let Some(mark) = options.decimal_mark.filter(|mark| !matches!(mark, '.' | ',')) {
         return Err(Error::setting("decimal-mark", mark, "it must be a point or a comma"));
@@ -113,16 +133,24 @@ pub fn read(
     }
     let mut files = Vec::from_iter(listing::list(inputs)?.into_iter().map(|file| (file, role)));
     if let Some(labels) = options.labels_in_memory.clone().or(options.labels.as_ref().map(Input::path)) {
-        files.extend(listing::list(&[labels])?.into_iter().map(|file| (file, Role::Labels)));
+        files.extend(
+            listing::list(&[&[labels], &options.more_labels[..]].concat())?
+                .into_iter()
+                .map(|file| (file, Role::Labels)),
+        );
     }
 
     let _task = Task::begin(progress, "reading", files.iter().map(|(file, _)| file.bytes).sum());
     let held = Vec::from_iter(before.iter().flat_map(Dataset::held_columns).map(str::to_owned));
-    let mut tables = before
-        .map_or_else(|| Ok(DatasetBuilder::new(options.keep)), |before| DatasetBuilder::holding(&before, supplied))?;
+    let mut tables = before.map_or_else(
+        || Ok(DatasetBuilder::new(options.keep)),
+        |before| DatasetBuilder::holding(&before, supplied, options.merge_rule),
+    )?;
     tables.expect_labels(options.strict, &options.classes);
     let (read, warnings) = read_into(&mut tables, &files, &vocabulary, options, progress)?;
-    vocabulary.renames.check_all_were_used()?;
+    if !options.is_map_optional {
+        vocabulary.renames.check_all_were_used()?;
+    }
     let mut seen = vocabulary.own.seen.take();
     seen.found.extend(held);
     if !options.are_features_optional {
@@ -150,12 +178,18 @@ fn read_into(
     let (mut read, mut warnings) = (Vec::new(), Vec::new());
     for (file, role) in files {
         let reading = Reading { vocabulary, role: *role, given: options.given(), author: options.author.as_deref() };
-        let mut sink = DataFile::new(reading, tables);
+        let recalled = options.remembered.iter().map(|remembered| remembered.recall(&file.input.name, vocabulary));
+        let recalled = recalled.collect::<Result<Vec<_>>>()?;
+        let mut sink = DataFile::new(reading, &recalled, tables);
         match read_file(&file.input, &mut sink, options.strict, &mut warnings, progress) {
             Err(error @ Error::Unrecognised { .. }) if file.in_folder && !options.strict => {
                 warnings.push(format!("passed over {error}"));
             }
             outcome => read.push(outcome?),
+        }
+        for Recalled { vocabulary: other, .. } in recalled {
+            other.own.check_none_refused()?;
+            vocabulary.own.seen.borrow_mut().found.extend(other.own.seen.take().found);
         }
     }
     vocabulary.own.check_none_refused()?;

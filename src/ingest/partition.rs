@@ -8,7 +8,7 @@ use polars::prelude::*;
 use super::formats::platforms::x_archive;
 use super::listing::{self, Listed};
 use super::records::builder::DatasetBuilder;
-use super::records::columns::{Role, Vocabulary};
+use super::records::columns::Role;
 use super::{Input, ReadOptions, SeenColumns, read_into};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
@@ -47,8 +47,7 @@ pub fn read(
     supplied: &[Supplied],
     progress: &dyn Progress,
 ) -> Result<Copies> {
-    let (vocabulary, mut tables) =
-        (Vocabulary::new(supplied, &options.map, &options.features)?, DatasetBuilder::new(options.keep));
+    let (vocabulary, mut tables) = (options.vocabulary(supplied)?, DatasetBuilder::new(options.keep));
     let files = share.into_iter().map(|(input, in_folder)| (Listed { input, bytes: 0, in_folder }, Role::Data));
     let (_, mut warnings) = read_into(&mut tables, &Vec::from_iter(files), &vocabulary, options, progress)?;
     tables.close(&mut warnings)?;

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use super::Observer;
+use super::options::check_needs;
 use super::options::values::input;
 use crate::ingest::{Input, read_filled_batch};
-use crate::study::{DEFAULT_LABELLER, Study, labeller_name};
-use crate::support::display::{count, thousands};
+use crate::study::{DEFAULT_LABELLER, Recorded, Signature, Study, labeller_name};
+use crate::support::display::{count, quoted, thousands};
 use crate::support::error::Result;
 
 #[derive(clap::Args)]
@@ -20,6 +21,9 @@ pub struct Request {
     /// Who answered [default: whoever answered these rows before, else the one that the batch was made for]
     #[arg(long, value_name = "NAME")]
     pub labeller: Option<String>,
+    /// That is another person than the one who answered these rows without a name, even if all answers are the same
+    #[arg(long, requires = "labeller", conflicts_with = "settle")]
+    pub second_opinion: bool,
     /// The file is from `trustbench labels --disagreements`, and its labels settle them
     #[arg(long)]
     pub settle: bool,
@@ -31,21 +35,20 @@ pub struct Request {
 /// Gives the number of new answers.
 pub fn run(request: &Request, observer: &dyn Observer) -> Result<usize> {
     let labeller = request.labeller.as_deref().map(labeller_name).transpose()?;
+    check_needs(("second-opinion", request.second_opinion), ("labeller", labeller.is_some()))?;
     let mut study = Study::open(&request.study)?;
     let mut warnings = Vec::new();
-    let (filled, empty) = read_filled_batch(&request.batch, request.strict, &mut warnings)?;
+    let (filled, empty) = read_filled_batch(&request.batch, &study.settings.classes, request.strict, &mut warnings)?;
     observer.warn(&warnings);
     let recorded = if request.settle {
         study.record_settlements(&filled, labeller.as_deref().unwrap_or(DEFAULT_LABELLER))?
     } else {
-        study.record_batch(&filled, labeller.as_deref())?
+        study.record_batch(
+            &filled,
+            Signature { labeller: labeller.as_deref(), is_second_opinion: request.second_opinion },
+        )?
     };
-    if recorded.late > 0 {
-        observer.warn(&[format!(
-            "{} from a withdrawn batch; others may be asked about the same accounts",
-            count(recorded.late, "answer")
-        )]);
-    }
+    observer.warn(&doubts(&recorded, labeller.as_deref()));
     observer.note(&format!(
         "recorded {}; known already: {}; not filled in: {}",
         count(recorded.new, "answer"),
@@ -53,4 +56,31 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<usize> {
         thousands(empty)
     ));
     Ok(recorded.new)
+}
+
+fn doubts(recorded: &Recorded, labeller: Option<&str>) -> Vec<String> {
+    let (mut warnings, name) = (Vec::new(), quoted(labeller.unwrap_or_default()));
+    if recorded.late > 0 {
+        let late = count(recorded.late, "answer");
+        warnings.push(format!("{late} from a withdrawn batch; others may be asked about the same accounts"));
+    }
+    if recorded.removed > 0 {
+        warnings.push(format!("left out {} on accounts that were removed", count(recorded.removed, "answer")));
+    }
+    warnings.extend(recorded.is_same_person.map(|is_same| match is_same {
+        true => format!(
+            "the same answers were recorded before without a name, so they count once; if {name} is another person, add \
+             --second-opinion"
+        ),
+        false => format!("these rows were answered otherwise before, without a name, so {name} counts as a second person"),
+    }));
+    for (labeller, changed) in recorded.changed.iter().filter(|_| labeller.is_none()) {
+        warnings.push(format!(
+            "changed {} by {}; if this file is another person's, answer the earlier one again, and then this one with \
+             --labeller",
+            count(*changed, "earlier answer"),
+            quoted(labeller)
+        ));
+    }
+    warnings
 }

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use super::Observer;
 use super::evaluate::{Evaluated, command};
-use super::import::add_to_study;
 use super::options::Reading;
 use crate::evaluate::{EvaluateSettings, Evaluation, evaluate_with};
 use crate::indices::{IndexSettings, Rules};
@@ -95,7 +94,7 @@ fn start_study(folder: &Path, inputs: &[Input], known: &Dataset, seed: u64, obse
         ("seed", ((seed & i64::MAX as u64) as i64).into()),
         ("sources", ["sources.csv"].into_iter().collect()),
     ];
-    add_to_study(folder, inputs, &unlabelled, changes, observer)?;
+    study::import(folder, inputs, &unlabelled, changes, observer)?;
     let mut study = Study::open(folder)?;
     let prepared = PreparedStudy::load(&mut study, observer)?;
     let reply = |account: String| {
@@ -119,7 +118,7 @@ fn claim(folder: &Path) -> Result<()> {
                 format!("{} holds answers of yours; name another folder, or delete this one", folder.display());
             return Err(Error::Unsuitable(problem));
         }
-        study::remove(folder)?;
+        study::delete(folder)?;
     }
     write_atomically(&notice, |file| file.write_all(NOTICE.as_bytes()))
 }

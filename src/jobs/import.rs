@@ -6,16 +6,20 @@ use std::path::{Path, PathBuf};
 use super::options::{OwnFeatures, Reading};
 use super::{Observer, hint};
 use crate::active::Strategy;
-use crate::features::{FeatureSet, supplied};
+use crate::features::FeatureSet;
 use crate::indices::{IndexSettings, Rules};
-use crate::ingest::{self, Input, ReadOptions, read_small_text};
+use crate::ingest::{Input, ReadOptions, read_small_text};
 use crate::learn::{Engine, ModelKind};
-use crate::study::{self, Added, Changes};
-use crate::support::display::{count, list, shell_line, table_sizes};
+use crate::study::{self, Added, Changes, Rebuilt};
+use crate::support::display::{count, list, shell_line};
 use crate::support::error::{Error, Result};
+use crate::table::{MergeRule, check_settings_are_there};
+
+pub const CORRECTING: &str = "Correcting";
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  trustbench import my-study users.csv tweets.csv.gz --classes human,bot")]
+#[command(after_help = "Examples:\n  trustbench import my-study users.csv tweets.csv.gz --classes human,bot\n  \
+                        trustbench import my-study corrected.csv --replace\n  trustbench import my-study --undo")]
 pub struct Request {
     /// The study's folder; it is made if it is new
     pub study: PathBuf,
@@ -23,15 +27,21 @@ pub struct Request {
     pub reading: Reading,
     #[command(flatten)]
     pub own: OwnFeatures,
+    /// Mend a damaged study from the files that were imported, keeping the answers; name any that have moved
+    #[arg(long, help_heading = CORRECTING)]
+    pub rebuild: bool,
     #[command(flatten)]
     pub settings: ImportSettings,
 }
 
-/// What an import changes in a study's settings. `None`, or an empty list, leaves a setting as it is.
+/// How an import merges, and what it changes in a study's settings. `None`, or an empty list, leaves a setting as it is.
 #[derive(Debug, Clone, Default, clap::Args)]
 #[command(next_help_heading = "Settings, which the study remembers in its study.toml", about = None, long_about = None)]
 #[non_exhaustive]
 pub struct ImportSettings {
+    /// Let these files' values win over those in the study; an empty label removes the imported one
+    #[arg(long, help_heading = CORRECTING)]
+    pub replace: bool,
     /// The classes, separated by commas [default: those of the first labels, or trustworthy,untrustworthy]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub classes: Vec<String>,
@@ -92,10 +102,19 @@ impl ImportSettings {
         ];
         Ok(given.into_iter().filter_map(|(key, value)| Some((key, value?))).collect())
     }
+
+    fn reading(&self, options: &ReadOptions) -> ReadOptions {
+        ReadOptions { merge_rule: if self.replace { MergeRule::Replace } else { MergeRule::Latest }, ..options.clone() }
+    }
 }
 
-pub fn run(Request { study, reading, own, settings }: &Request, observer: &dyn Observer) -> Result<Added> {
-    import(study, &reading.inputs, &reading.options(own.names()), settings, observer)
+pub fn run(request: &Request, observer: &dyn Observer) -> Result<()> {
+    let Request { study, reading, own, settings, .. } = request;
+    let options = reading.options(own.names());
+    match request.rebuild {
+        true => rebuild(study, &reading.inputs, &options, settings, observer).map(drop),
+        false => import(study, &reading.inputs, &options, settings, observer).map(drop),
+    }
 }
 
 /// The same, for options that have been put together already.
@@ -111,25 +130,8 @@ pub fn import(
         check_vacant(folder)?;
     }
     let changes = settings.changes(options)?;
-    let saved = list(changes.iter().map(|(key, _)| key));
-    let added = add_to_study(folder, inputs, options, changes, observer)?;
-    if !saved.is_empty() {
-        observer.note(&format!("saved {saved} in study.toml"));
-    }
-    observer.warn(added.dataset.warnings());
-    added.dataset.notes.iter().for_each(|note| observer.note(note));
-    let holds = format!(
-        "{} holds {} and {}",
-        folder.display(),
-        count(added.dataset.account_count(), "account"),
-        count(added.dataset.post_count(), "post")
-    );
-    if added.changed_tables || added.labels > 0 {
-        observer
-            .note(&format!("added {}; {holds}", table_sizes(added.accounts, added.posts, added.edges, added.labels)));
-    } else {
-        observer.note(&format!("nothing new in the data: these files were imported before; {holds}"));
-    }
+    let added = study::import(folder, inputs, &settings.reading(options), changes.clone(), observer)?;
+    tell(folder, &added, &changes, observer);
     if is_new {
         hint(settings.set.unwrap_or_default(), &added.dataset, observer)?;
         let shown = shell_line(&[folder.display().to_string()]);
@@ -140,25 +142,61 @@ pub fn import(
     Ok(added)
 }
 
-/// Reads the inputs into the study, and tells of nothing but progress.
-pub(super) fn add_to_study(
+/// Gives what was mended, a line each.
+pub fn rebuild(
     folder: &Path,
     inputs: &[Input],
     options: &ReadOptions,
-    changes: Changes,
+    settings: &ImportSettings,
     observer: &dyn Observer,
-) -> Result<Added> {
-    let mappings = options.map.iter().map(|(column, field)| format!("{column}={field}"));
-    let mappings = mappings.chain(options.author.iter().map(|author| format!("--author {author}")));
-    let how = Vec::from_iter(mappings.chain(Reading::notation_words(options.dates, options.decimal_mark))).join(",");
-    study::import(folder, changes, &how, |before, features, classes| {
-        let options = ReadOptions { features: features.to_vec(), classes: classes.to_vec(), ..options.clone() };
-        ingest::read(before, inputs, &options, &supplied(), observer)
-    })
+) -> Result<Vec<String>> {
+    let changes = settings.changes(options)?;
+    let Rebuilt { mended, warnings, added } =
+        study::rebuild(folder, inputs, &settings.reading(options), changes.clone(), observer)?;
+    observer.warn(&warnings);
+    mended.iter().for_each(|line| observer.note(line));
+    if mended.is_empty() {
+        observer.note("found no damage");
+    }
+    added.iter().for_each(|added| tell(folder, added, &changes, observer));
+    Ok(mended)
+}
+
+fn tell(folder: &Path, added: &Added, changes: &Changes, observer: &dyn Observer) {
+    if !changes.is_empty() {
+        observer.note(&format!("saved {} in study.toml", list(changes.iter().map(|(key, _)| key))));
+    }
+    observer.warn(added.dataset.warnings());
+    added.dataset.notes.iter().for_each(|note| observer.note(note));
+    let some = |size: usize, noun: &str| (size > 0).then(|| count(size, noun));
+    let warnings = [
+        Added::in_words(added.kept()).map(|kept| {
+            format!("the files differ from the study on {kept}, where the study's values stay; --replace takes those of the files")
+        }),
+        some(added.labels.changed, "label").map(|labels| {
+            format!("the files changed {labels} that an earlier import gave; `trustbench import --undo` takes this import back")
+        }),
+        some(added.labels.disputed, "account").map(|accounts| {
+            format!("the files contradict labellers on {accounts}; `trustbench labels --disagreements` lists them")
+        }),
+        some(added.labels.withheld, "verdict").map(|verdicts| {
+            format!("left out {verdicts} on accounts that are set aside for the audit, which only people may label")
+        }),
+    ];
+    observer.warn(&Vec::from_iter(warnings.into_iter().flatten()));
+    let (accounts, posts) =
+        (count(added.dataset.account_count(), "account"), count(added.dataset.post_count(), "post"));
+    let result = if added.is_news() {
+        added.summary()
+    } else {
+        "nothing new in the data: these files were imported before".to_owned()
+    };
+    observer.note(&format!("{result}; {} holds {accounts} and {posts}", folder.display()));
 }
 
 /// A slip in the order of the arguments must not turn a folder of data into a study.
 pub(super) fn check_vacant(folder: &Path) -> Result<()> {
+    check_settings_are_there(folder)?;
     // `collect` keeps its journal there before the study exists.
     let is_visible = |entry: fs::DirEntry| {
         !entry.file_name().as_encoded_bytes().starts_with(b".") && entry.file_name() != crate::collect::FOLDER

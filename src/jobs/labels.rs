@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use chrono::{DateTime, SecondsFormat};
 use polars::prelude::*;
 
 use super::Observer;
@@ -10,7 +9,7 @@ use super::outputs::{check_table_output, save_table};
 use crate::ingest::{Input, read_filled_batch};
 use crate::output::Table;
 use crate::study::{Answer, Case, IMPORTER, Ledger, PreparedStudy, Study};
-use crate::support::display::count;
+use crate::support::display::{count, timestamp};
 use crate::support::error::{Error, Result};
 
 #[derive(clap::Args)]
@@ -55,7 +54,7 @@ fn frame(request: &Request, study: &mut Study, observer: &dyn Observer) -> Resul
         record(ledger)?
     } else if request.disagreements {
         if let Some(path) = &request.output
-            && read_filled_batch(&Input::path(path), false, &mut Vec::new())
+            && read_filled_batch(&Input::path(path), &study.settings.classes, false, &mut Vec::new())
                 .is_ok_and(|(filled, _)| !study.has_settled(&filled))
         {
             let problem =
@@ -126,16 +125,13 @@ fn disagreements(study: &Study, disputed: &[(&String, &Case)]) -> PolarsResult<D
 fn record(ledger: &Ledger) -> PolarsResult<DataFrame> {
     let each = || ledger.answers.iter();
     let question =
-        |answer: &Answer| ledger.cases[&answer.account].question.as_ref().filter(|_| answer.labeller != IMPORTER);
-    let time = |answer: &Answer| {
-        Some(DateTime::from_timestamp_millis(answer.at)?.to_rfc3339_opts(SecondsFormat::Millis, true))
-    };
+        |answer: &Answer| ledger.cases.get(&answer.account)?.question.as_ref().filter(|_| answer.labeller != IMPORTER);
     df! {
         "id" => each().map(|answer| answer.account.as_str()).collect::<Vec<_>>(),
         "label" => each().map(|answer| answer.label.as_deref()).collect::<Vec<_>>(),
         "labeller" => each().map(|answer| answer.labeller.as_str()).collect::<Vec<_>>(),
         "action" => each().map(|answer| answer.action.name()).collect::<Vec<_>>(),
-        "time" => each().map(time).collect::<Vec<_>>(),
+        "time" => each().map(|answer| timestamp(answer.at)).collect::<Vec<_>>(),
         "reason" => each().map(|answer| question(answer).map_or(IMPORTER, |question| &question.reason)).collect::<Vec<_>>(),
         "model_labels" => each().map(|answer| Some(question(answer)?.model_labels)).collect::<Vec<_>>(),
         "batch_key" => each().map(|answer| answer.batch_key.as_deref()).collect::<Vec<_>>(),

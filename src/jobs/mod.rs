@@ -14,6 +14,7 @@ pub mod defaults;
 pub mod demo;
 pub mod evaluate;
 pub mod features;
+pub mod history;
 pub mod import;
 pub mod indices;
 pub mod inspect;
@@ -23,6 +24,7 @@ pub mod options;
 pub mod outputs;
 pub mod predict;
 pub mod query;
+pub mod remove;
 pub mod status;
 pub mod train;
 

@@ -66,7 +66,7 @@ pub fn withdraw(study: &Path, batch: u32, observer: &dyn Observer) -> Result<usi
 /// Only an earlier batch may be written over, and only once its answers are in the study.
 fn check_nothing_is_lost(path: &Path, study: &mut Study) -> Result<()> {
     if path.metadata().is_ok_and(|file| file.len() > 0)
-        && !read_filled_batch(&Input::path(path), true, &mut Vec::new())
+        && !read_filled_batch(&Input::path(path), &study.settings.classes, true, &mut Vec::new())
             .is_ok_and(|(filled, _)| study.has_recorded(&filled))
     {
         let problem = "exists, and is not a batch whose answers are recorded; run `trustbench answer` on it, or choose another name";

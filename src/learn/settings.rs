@@ -53,7 +53,7 @@ macro_rules! model_settings {
             pub trees: usize,
             /// The most splits from a tree's root to a leaf. `None` grows the trees fully.
             pub max_depth: Option<usize>,
-            /// The fewest accounts in a leaf.
+            /// The fewest draws in a leaf. A tree's bootstrap sample may draw an account several times.
             pub min_leaf: usize,
             /// The features drawn at each split. `None` is the square root of the number that vary.
             pub split_features: Option<usize>,

@@ -4,5 +4,8 @@
 //! caller who has an oracle of their own.
 
 pub mod active_learner;
+pub mod collecting;
+pub mod corrections;
 pub mod functions;
 pub mod study;
+mod warnings;

@@ -1,19 +1,18 @@
 //! A study, for a Rust program.
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 
 use serde_json::json;
 
+use super::warnings::with_warnings;
 use crate::evaluate::EvaluateSettings;
 use crate::ingest::{Input, ReadOptions};
 use crate::jobs::import::ImportSettings;
-use crate::jobs::{self, Observer, defaults};
+use crate::jobs::{self, defaults};
 use crate::model::TrainSettings;
 use crate::output::Table;
 use crate::study::{self, DEFAULT_LABELLER, Status};
 use crate::support::error::Result;
-use crate::support::locked;
 use crate::support::progress::{Progress, Silent};
 use crate::table::{Dataset, texts};
 
@@ -53,6 +52,10 @@ pub struct Imported {
     pub edges: usize,
     /// The labels that were new or changed.
     pub labels: usize,
+    /// The accounts, posts, edges and labels that the study had, and that took new values.
+    pub changed: usize,
+    /// Those that kept a value which the input contradicts. [`ImportSettings::replace`] takes the input's.
+    pub kept: usize,
     /// What was wrong with the input, such as skipped lines.
     pub warnings: Vec<String>,
 }
@@ -91,6 +94,8 @@ pub struct Batch {
 pub struct AnswerSettings {
     /// Who answered. `None` is whoever answered these rows before, or else the one that the batch was made for.
     pub labeller: Option<String>,
+    /// That is another person than the one who answered these rows without a name, even if all answers are the same.
+    pub second_opinion: bool,
     /// The rows are from [`Study::disagreements`], and their labels settle them.
     pub settle: bool,
     /// Fail on a line that cannot be read, rather than skip and report it.
@@ -146,7 +151,9 @@ impl Study {
             accounts: added.accounts,
             posts: added.posts,
             edges: added.edges,
-            labels: added.labels,
+            labels: added.labels.added + added.labels.changed,
+            changed: added.changed().iter().sum(),
+            kept: added.kept().iter().sum(),
             warnings,
         })
     }
@@ -166,9 +173,15 @@ impl Study {
 
     /// Records a batch with all or some of its labels filled in: a file, or what [`Batch::fill`] gave.
     pub fn answer(&self, batch: &Input, settings: &AnswerSettings) -> Result<Answered> {
-        let AnswerSettings { labeller, settle, strict } = settings.clone();
-        let request =
-            jobs::answer::Request { study: self.folder.clone(), batch: batch.clone(), labeller, settle, strict };
+        let AnswerSettings { labeller, second_opinion, settle, strict } = settings.clone();
+        let request = jobs::answer::Request {
+            study: self.folder.clone(),
+            batch: batch.clone(),
+            labeller,
+            second_opinion,
+            settle,
+            strict,
+        };
         let (new, warnings) = with_warnings(&Silent, |observer| jobs::answer::run(&request, observer))?;
         Ok(Answered { new, warnings })
     }
@@ -212,39 +225,5 @@ impl Study {
     /// The settings with which `trustbench evaluate` evaluates it.
     pub fn evaluate_settings(&self) -> Result<EvaluateSettings> {
         defaults::for_evaluating(Some(&self.folder))
-    }
-}
-
-/// Runs a job, and keeps its warnings. Its notes say what its result does too.
-fn with_warnings<T>(progress: &dyn Progress, job: impl FnOnce(&dyn Observer) -> Result<T>) -> Result<(T, Vec<String>)> {
-    let observer = Warnings { progress, kept: Mutex::default() };
-    let result = job(&observer)?;
-    Ok((result, std::mem::take(&mut locked(&observer.kept))))
-}
-
-struct Warnings<'a> {
-    progress: &'a dyn Progress,
-    kept: Mutex<Vec<String>>,
-}
-
-impl Progress for Warnings<'_> {
-    fn begin(&self, task: &str, steps: u64) {
-        self.progress.begin(task, steps);
-    }
-
-    fn advance(&self, steps: u64) {
-        self.progress.advance(steps);
-    }
-
-    fn end(&self) {
-        self.progress.end();
-    }
-}
-
-impl Observer for Warnings<'_> {
-    fn note(&self, _: &str) {}
-
-    fn warn(&self, warnings: &[String]) {
-        locked(&self.kept).extend_from_slice(warnings);
     }
 }

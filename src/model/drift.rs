@@ -59,11 +59,12 @@ impl<'a> Drift<'a> {
         Vec::from_iter(self.far(account).map(describe)).join("; ")
     }
 
-    pub fn warnings(&self, ids: &[&str]) -> Vec<String> {
+    /// An account with no `known` feature has no verdict to doubt.
+    pub fn warnings(&self, ids: &[&str], known: &[u32]) -> Vec<String> {
         let Self { model, features, values, lacking, present } = self;
         let by_quantiles = model.set().is_scaled_by_quantiles();
         let stand_in = if by_quantiles { "unknown" } else { "0" };
-        let mut warnings = Vec::new();
+        let (mut warnings, judged) = (Vec::new(), || (0..ids.len()).filter(|&account| known[account] > 0));
         if !lacking.is_empty() {
             warnings.push(format!(
                 "the input lacks {} of the {} that the model relies on: {}. They count as {stand_in}, so the verdicts \
@@ -79,7 +80,7 @@ impl<'a> Drift<'a> {
             true => self.references().filter(|(_, seen)| seen.is_complete).map(|(feature, _)| feature).collect(),
         };
         let is_incomplete = |&account: &usize| needed.iter().any(|&feature| values[(account, feature)].is_nan());
-        let incomplete = (0..ids.len()).filter(is_incomplete).count();
+        let incomplete = judged().filter(is_incomplete).count();
         if incomplete > 0 {
             warnings.push(format!(
                 "for {} some feature is unknown (no posts, or an empty count) and counts as {}",
@@ -87,9 +88,8 @@ impl<'a> Drift<'a> {
                 if by_quantiles { "typical; no training account lacked it" } else { "0" }
             ));
         }
-        let far = Vec::from_iter(
-            (0..ids.len()).filter(|&account| self.far(account).next().is_some()).map(|account| ids[account]),
-        );
+        let far =
+            Vec::from_iter(judged().filter(|&account| self.far(account).next().is_some()).map(|account| ids[account]));
         if !far.is_empty() {
             warnings.push(format!(
                 "far from the training data, where verdicts are guesses, lie {} of {}: {}; --explain says in what",

@@ -6,6 +6,7 @@
 
 mod drift;
 mod file;
+mod known;
 mod pipeline;
 mod predict;
 mod reasons;

@@ -13,6 +13,7 @@ use crate::features::{Documents, FeatureTable, Reference, TermBlock, Vectors};
 use crate::indices::{IndexSettings, Rules};
 use crate::learn::verdict;
 use crate::output::Table;
+use crate::support::display::{count, some_of};
 use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Task};
 use crate::table::{Dataset, texts};
@@ -53,7 +54,7 @@ pub struct Prediction {
 }
 
 impl Model {
-    /// A verdict, and the probability of each class, for every account.
+    /// A verdict, and the probability of each class, for every account. One of which the model knows nothing gets neither.
     pub fn predict(&self, dataset: &Dataset, progress: &dyn Progress) -> Result<Prediction> {
         self.predict_with(dataset, &PredictSettings::default(), progress)
     }
@@ -135,6 +136,23 @@ impl Model {
                 &drift,
             ));
         }
+        let known = self.known_features(values.view(), &input);
+        let ids = texts(&features.frame, "id")?;
+        let unknown = Vec::from_iter(ids.iter().zip(&known).filter(|(_, known)| **known == 0).map(|(id, _)| id));
+        if !unknown.is_empty() {
+            let rows = known.iter().zip(0..).map(|(known, row)| (*known > 0).then_some(row));
+            let rows = IdxCa::from_iter_options("".into(), rows);
+            columns = columns.iter().map(|column| column.take(&rows)).collect::<PolarsResult<_>>()?;
+        }
+        let no_verdict = (!unknown.is_empty()).then(|| {
+            format!(
+                "no verdict on {} with none of the model's features: {}",
+                count(unknown.len(), "account"),
+                some_of(&unknown)
+            )
+        });
+        let drift = drift.warnings(&ids, &known);
+        columns.extend(settings.explain.then(|| Column::new("".into(), known)));
         let named = columns
             .into_iter()
             .zip(&self.prediction_columns(settings)[2..])
@@ -142,8 +160,7 @@ impl Model {
             .collect::<Vec<_>>();
         let table = Table(features.frame.select(["id", "handle"])?.hstack(&named)?);
 
-        let warnings =
-            [features.warnings(), drift.warnings(&texts(&features.frame, "id")?), missing_terms(self, &input)].concat();
+        let warnings = [features.warnings(), Vec::from_iter(no_verdict), drift, missing_terms(self, &input)].concat();
         Ok(Prediction { table, warnings })
     }
 
@@ -159,6 +176,7 @@ impl Model {
             names.extend(adds_up.then(|| "base_rate".to_owned()));
             names.extend(self.features().iter().map(|feature| format!("effect_{feature}")));
             names.extend(self.is_calibrated().then(|| "effect_calibration".to_owned()));
+            names.push("known_features".to_owned());
         }
         names
     }

@@ -4,10 +4,14 @@ use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use tempfile::NamedTempFile;
 
 use crate::support::error::{Error, Result};
+
+const DRAFT: &str = ".trustbench-";
+const RANDOM_LETTERS: usize = 6;
 
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -32,9 +36,45 @@ pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::R
         write(&mut buffered)?;
         buffered.into_inner()?.sync_all()?;
         let _no_interruption = unfinished();
-        fs::rename(draft.file.path(), &draft.target)
+        rename_durably(draft.file.path(), &draft.target)
     };
     write_and_rename().map_err(Error::io("write", path))
+}
+
+pub fn rename_durably(from: &Path, to: &Path) -> io::Result<()> {
+    fs::rename(from, to)?;
+    to.parent().map_or(Ok(()), sync_folder)
+}
+
+/// A file's name is on the disk only once its folder is.
+pub fn sync_folder(folder: &Path) -> io::Result<()> {
+    // Windows opens no folder as a file, and some file systems sync none.
+    let Ok(folder) = fs::File::open(folder) else { return Ok(()) };
+    folder.sync_all().or_else(|error| match error.kind() {
+        io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported | io::ErrorKind::PermissionDenied => Ok(()),
+        _ => Err(error),
+    })
+}
+
+/// Removes the drafts that killed runs have left in a folder. A living run holds a lock on its own.
+pub fn remove_stale_drafts(folder: &Path) {
+    let is_draft = |entry: &fs::DirEntry| {
+        let name = entry.file_name();
+        let rest = name.to_str().and_then(|name| name.strip_prefix(DRAFT));
+        rest.is_some_and(|rest| rest.len() == RANDOM_LETTERS && rest.bytes().all(|byte| byte.is_ascii_alphanumeric()))
+    };
+    // A new draft is empty for a moment before it is locked.
+    let has_been_locked = |file: fs::Metadata| {
+        let age = file.modified().ok().and_then(|time| time.elapsed().ok());
+        file.is_file() && (file.len() > 0 || age.is_some_and(|age| age > Duration::from_secs(10)))
+    };
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten().filter(is_draft) {
+        if entry.metadata().is_ok_and(has_been_locked)
+            && fs::File::open(entry.path()).is_ok_and(|file| file.try_lock().is_ok())
+        {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
 }
 
 /// Fails now if writing `path` would fail after the work is done.
@@ -58,10 +98,15 @@ impl Draft {
         let Some(folder) = target.parent().filter(|folder| folder.is_dir()) else {
             return Err(io::Error::other("its folder does not exist"));
         };
+        remove_stale_drafts(folder);
         let mut unfinished = unfinished();
         // Not tempfile's own way to open it, which would leave the result readable by its owner alone.
-        let file =
-            tempfile::Builder::new().prefix(".trustbench-").make_in(folder, |path| fs::File::create_new(path))?;
+        let file = tempfile::Builder::new()
+            .prefix(DRAFT)
+            .rand_bytes(RANDOM_LETTERS)
+            .make_in(folder, |path| fs::File::create_new(path))?;
+        // Where there are no locks, no other run can take one either.
+        let _ = file.as_file().lock();
         if let Some(existing) = existing {
             file.as_file().set_permissions(existing.permissions())?;
         }

@@ -3,5 +3,7 @@
 mod atomic;
 mod table;
 
-pub use atomic::{abandon_unfinished_files, check_writable, write_atomically};
+pub use atomic::{
+    abandon_unfinished_files, check_writable, remove_stale_drafts, rename_durably, sync_folder, write_atomically,
+};
 pub use table::{Format, Table};

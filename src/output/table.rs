@@ -56,9 +56,15 @@ impl Table {
         let format = Format::of(path.as_ref())?;
         write_atomically(path.as_ref(), |file| match format {
             Format::Csv => self.write_csv(file, false),
-            Format::Parquet => ParquetWriter::new(file).finish(&mut self.0.clone()).map(drop).map_err(io::Error::other),
+            Format::Parquet => self.write_parquet(file),
             Format::JsonLines => self.write_json_lines(file),
         })
+    }
+
+    pub(crate) fn write_parquet(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut out = KeepsFailure { out, failure: None };
+        let outcome = ParquetWriter::new(&mut out).finish(&mut self.0.clone());
+        outcome.map(drop).map_err(|error| out.failure.unwrap_or_else(|| io::Error::other(error)))
     }
 
     fn for_each_row(&self, mut write: impl FnMut(&[AnyValue<'_>]) -> io::Result<()>) -> io::Result<()> {
@@ -94,6 +100,22 @@ impl Table {
             let pairs: Vec<String> = keys.iter().zip(row).map(|(key, cell)| format!("{key}:{}", value(cell))).collect();
             writeln!(out, "{{{}}}", pairs.join(","))
         })
+    }
+}
+
+/// Polars reports a full disk as a file that is out of specification.
+struct KeepsFailure<'a> {
+    out: &'a mut dyn Write,
+    failure: Option<io::Error>,
+}
+
+impl Write for KeepsFailure<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes).map_err(|error| self.failure.insert(error).kind().into())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush().map_err(|error| self.failure.insert(error).kind().into())
     }
 }
 

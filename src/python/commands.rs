@@ -80,9 +80,19 @@ fn work_of(job: &str, given: &Keywords, model: Option<Arc<crate::model::Model>>)
         "demo" => {
             work(requests::demo(given)?, |request, observer| jobs::demo::run(request, observer).map(Outcome::empty))
         }
-        "import" => {
-            work(requests::import(given)?, |request, observer| jobs::import::run(request, observer).map(Outcome::empty))
-        }
+        "import" | "rebuild" => work(requests::import(given, job == "rebuild")?, |request, observer| {
+            jobs::import::run(request, observer).map(Outcome::empty)
+        }),
+        "undo" => work(given.study()?, |study, observer| jobs::history::undo(study, observer).map(Outcome::empty)),
+        "history" => work(given.study()?, |study, _| jobs::history::table(study).map(Outcome::of_table)),
+        "remove" | "readmit" => work(requests::remove(given, job == "readmit")?, |request, observer| {
+            jobs::remove::run(request, observer).map(Outcome::empty)
+        }),
+        "collect" => work(requests::collect(given)?, |request, observer| {
+            let collected = jobs::collect::run(request, observer)?;
+            observer.warn(&collected.causes());
+            Ok(Outcome::of_table(collected.table))
+        }),
         "query" => work(requests::query(given)?, |request, observer| {
             Ok(Outcome::of_table(jobs::query::run(request, observer)?.1))
         }),

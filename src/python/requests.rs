@@ -11,7 +11,8 @@ use crate::jobs::import::ImportSettings;
 use crate::jobs::options::values::{parse_date, parse_decimal_mark, parse_mapping, parse_seconds};
 use crate::jobs::options::{CredRankOptions, OwnFeatures, Parameters, Reading, Rows, RuleOptions};
 use crate::jobs::{
-    answer, coordination, demo, evaluate, features, import, indices, inspect, labels, predict, query, train,
+    answer, collect, coordination, demo, evaluate, features, import, indices, inspect, labels, predict, query, remove,
+    train,
 };
 use crate::learn::LearnerOptions;
 use crate::model::Model;
@@ -33,6 +34,7 @@ impl Keywords {
             strict: self.flag("strict"),
             dates: self.choice("dates")?,
             decimal_mark: self.one_by("decimal_mark", parse_decimal_mark)?,
+            verdicts_as_labels: self.flag("verdicts_as_labels"),
         })
     }
 
@@ -194,8 +196,9 @@ pub fn demo(given: &Keywords) -> PyResult<demo::Request> {
     Ok(demo::Request { folder: given.study()?, seed: given.one("seed")? })
 }
 
-pub fn import(given: &Keywords) -> PyResult<import::Request> {
+pub fn import(given: &Keywords, rebuild: bool) -> PyResult<import::Request> {
     let settings = ImportSettings {
+        replace: given.flag("replace"),
         classes: given.all("classes")?,
         guidelines: given.path("guidelines")?,
         model: given.choice("model")?,
@@ -208,7 +211,32 @@ pub fn import(given: &Keywords) -> PyResult<import::Request> {
         sources: given.paths("sources")?,
         seed: given.one("seed")?,
     };
-    Ok(import::Request { study: given.study()?, reading: given.reading()?, own: given.own()?, settings })
+    Ok(import::Request { study: given.study()?, reading: given.reading()?, own: given.own()?, rebuild, settings })
+}
+
+pub fn remove(given: &Keywords, readmit: bool) -> PyResult<remove::Request> {
+    Ok(remove::Request { study: given.study()?, accounts: given.all("accounts")?, readmit })
+}
+
+pub fn collect(given: &Keywords) -> PyResult<collect::Request> {
+    let usual = collect::CollectSettings::default();
+    let settings = collect::CollectSettings {
+        max_posts: given.one("max_posts")?.unwrap_or(usual.max_posts),
+        follows: given.one("follows")?.unwrap_or(usual.follows),
+        refresh: given.flag("refresh"),
+        yes: given.flag("yes"),
+        base_url: given.one("base_url")?,
+        timeout: given.one("timeout")?.unwrap_or(usual.timeout),
+        retries: given.one("retries")?.unwrap_or(usual.retries),
+    };
+    Ok(collect::Request {
+        study: given.study()?,
+        platform: Keywords::needed("platform", given.choice("platform")?)?,
+        handles: given.all("handles")?,
+        from: None,
+        settings,
+        output: given.path("output")?,
+    })
 }
 
 pub fn query(given: &Keywords) -> PyResult<query::Request> {
@@ -225,6 +253,7 @@ pub fn answer(given: &Keywords) -> PyResult<answer::Request> {
         study: given.study()?,
         batch: Keywords::needed("batch", given.input("batch")?)?,
         labeller: given.one("labeller")?,
+        second_opinion: given.flag("second_opinion"),
         settle: given.flag("settle"),
         strict: given.flag("strict"),
     })

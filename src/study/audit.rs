@@ -8,7 +8,7 @@ use crate::support::display::count;
 use crate::support::seed::Seed;
 use crate::table::AuditRole;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Reserve {
     pub seed: Seed,
     pub share: f64,

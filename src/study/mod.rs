@@ -1,35 +1,41 @@
 //! A study: a folder of accounts, posts, edges, settings and answers, on which the loop runs with real labellers.
 //!
-//! `store/` is what the folder holds, and `import` adds to it. `prepared` makes the accounts ready for the loop,
+//! `store/` is what the folder holds, and `update/` changes that. `prepared` makes the accounts ready for the loop,
 //! `labelling/` asks people about them, and `status/` measures the result on the `audit` sample.
 
 mod audit;
-mod import;
 mod labelling;
 mod prepared;
 mod status;
 mod store;
+mod update;
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-pub use import::{Added, import};
+pub use labelling::batch_answers::Recorded;
 pub use labelling::batches::{BatchFormat, DEFAULT_LABELLER, OpenBatch};
 pub use labelling::card::Card;
+pub use labelling::credit::Signature;
 pub use labelling::leases::Reply;
 pub use prepared::{Assessment, PreparedStudy, Ranking};
 pub use status::{Agreement, ClassShare, CurvePoint, Models, Pace, Status};
+pub use store::history::Entry;
 pub use store::ledger::{Answer, Case, IMPORTER, Ledger, labeller_name};
+pub use store::removed::Removed;
 pub use store::settings::{Changes, Settings};
+pub use update::import::{Added, import};
+pub use update::rebuild::{Rebuilt, rebuild};
+pub use update::remove::{Removal, readmit, remove};
+pub use update::undo::undo;
 
 use crate::support::display::{count, list, quoted};
 use crate::support::error::{Error, Place, Result};
-use crate::table::{Dataset, InputFile, Labels, STUDY_FILE, texts};
+use crate::table::{Dataset, InputFile, Labels, STUDY_DATABASE, STUDY_FILE, check_settings_are_there, texts};
 use audit::Reserve;
 use store::database::{Store, rows};
-use store::tables::{self, Extent};
+use store::tables::{self, Extent, Version};
 
-const DATABASE: &str = "labels.sqlite";
+const OWN_FOLDERS: [&str; 3] = [tables::FOLDER, tables::EARLIER, crate::collect::FOLDER];
 
 pub struct Study {
     pub folder: PathBuf,
@@ -47,14 +53,15 @@ pub fn is_part_of_a_study(path: &Path) -> bool {
     let named =
         |path: &Path, start: &str| path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(start));
     let in_study = |path: &Path| path.parent().is_some_and(is_study);
-    (in_study(path) && (named(path, STUDY_FILE) || named(path, DATABASE)))
-        || path.parent().is_some_and(|folder| folder.ends_with(tables::FOLDER) && in_study(folder))
+    (in_study(path) && (named(path, STUDY_FILE) || named(path, STUDY_DATABASE)))
+        || path.parent().is_some_and(|folder| OWN_FOLDERS.iter().any(|own| folder.ends_with(own)) && in_study(folder))
 }
 
 /// Removes a study's own files, and no others.
-pub fn remove(folder: &Path) -> Result<()> {
-    tables::keep_only(folder, 0);
-    let files = [DATABASE, STUDY_FILE].map(|name| folder.join(name));
+pub fn delete(folder: &Path) -> Result<()> {
+    tables::arrange(folder, Version::default(), &[]);
+    let _ = std::fs::remove_dir(folder.join(tables::FOLDER));
+    let files = [STUDY_DATABASE, STUDY_FILE].map(|name| folder.join(name));
     files
         .iter()
         .filter(|path| path.exists())
@@ -63,31 +70,24 @@ pub fn remove(folder: &Path) -> Result<()> {
 
 impl Study {
     pub fn open(folder: &Path) -> Result<Self> {
+        check_settings_are_there(folder)?;
         if !is_study(folder) {
             return Err(Place::file(folder)
                 .error(format!("this is no study, as it has no {STUDY_FILE}; `trustbench import` makes one")));
         }
         let settings = Settings::read(&folder.join(STUDY_FILE))?;
         // Once there are tables, a missing database is a loss, which a new and empty one must not hide.
-        let new = (!folder.join(tables::FOLDER).exists())
-            .then_some(Reserve { seed: crate::support::seed::Seed(settings.seed), share: settings.audit_share });
-        let mut store = Store::open(&folder.join(DATABASE), new)?;
-        let study = Self { folder: folder.to_owned(), reserve: store.reserve()?, settings, store };
+        let new = (!folder.join(tables::FOLDER).exists()).then(|| settings.reserve());
+        let mut store = Store::open(&folder.join(STUDY_DATABASE), new)?;
+        let mut study = Self { folder: folder.to_owned(), reserve: store.reserve()?, settings, store };
+        study.finish_interrupted()?;
         study.check_classes(&study.settings)?;
         Ok(study)
     }
 
     /// Fails if answers would lose their class under these settings.
     fn check_classes(&self, settings: &Settings) -> Result<()> {
-        let opinions =
-            self.ledger().cases.values().flat_map(|case| {
-                case.opinions.iter().filter_map(|opinion| opinion.label.as_deref()).chain(case.label())
-            });
-        match opinions
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .find(|label| !settings.classes.iter().any(|class| class == label))
-        {
+        match self.ledger().classes().into_iter().find(|label| !settings.classes.iter().any(|class| class == label)) {
             Some(lost) => Err(Place::file(&self.folder.join(STUDY_FILE))
                 .error(format!("{}, yet answers use it; keep it in `classes`", settings.no_such_class(lost)))),
             None => Ok(()),
@@ -104,7 +104,16 @@ impl Study {
     }
 
     pub fn tables_version(&mut self) -> Result<u32> {
-        self.store.tables_version()
+        Ok(self.store.tables()?.0.number)
+    }
+
+    /// Every import, undo, rebuild and removal, the earliest first.
+    pub fn history(&mut self) -> Result<Vec<Entry>> {
+        self.store.read(|database, _| store::history::read(database))
+    }
+
+    pub fn removed(&mut self) -> Result<Removed> {
+        self.store.read(|database, _| Removed::read(database))
     }
 
     /// As `stored`, with these of the user's own columns as features; or with none named, those that the study remembers.
@@ -129,16 +138,16 @@ impl Study {
     }
 
     fn read(&mut self, extent: Extent) -> Result<Dataset> {
-        let (accounts, posts, edges) = loop {
-            let version = self.tables_version()?;
-            if version == 0 {
+        let tables = loop {
+            let (version, checksums) = self.store.tables()?;
+            if version.number == 0 {
                 return Err(
-                    Place::file(&self.folder).error("the study has no accounts yet; run `trustbench import` again")
+                    Place::file(&self.folder).error("the study has no accounts; add some with `trustbench import`")
                 );
             }
-            match tables::read(&self.folder, version, self.store.has_edges()?, extent) {
+            match tables::read(&self.folder, version, &checksums, extent) {
                 // An import replaced them meanwhile.
-                Err(_) if self.tables_version()? != version => {}
+                Err(_) if self.tables_version()? != version.number => {}
                 outcome => break outcome?,
             }
         };
@@ -153,7 +162,7 @@ impl Study {
             parts: Vec::new(),
         };
 
-        let (ids, ledger) = (texts(&accounts, "id")?, self.ledger());
+        let (ids, ledger) = (texts(&tables.accounts, "id")?, self.ledger());
         let labels = Labels::of(&ids.iter().map(|id| ledger.label(id)).collect::<Vec<_>>());
         let order = self.reserve.order(&ids);
         let drawn = audit::drawn(&order, &ids, ledger);
@@ -165,16 +174,6 @@ impl Study {
                 format!("labellers disagree on {}, left unlabelled until settled", count(disputed, "account"))
             }));
         warnings.extend(audit::caveat(audited, audit::due(&order, &drawn) - audited));
-        Ok(Dataset {
-            notes: Vec::new(),
-            accounts,
-            posts,
-            labels,
-            edges: edges.into(),
-            own_columns: Vec::new(),
-            audit_roles,
-            files: imports.into_iter().map(file).collect(),
-            warnings,
-        })
+        Ok(Dataset { labels, audit_roles, files: imports.into_iter().map(file).collect(), warnings, ..tables })
     }
 }

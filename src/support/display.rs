@@ -2,6 +2,8 @@
 
 use std::fmt::{Display, Write};
 
+use chrono::{DateTime, SecondsFormat};
+
 use super::error::{Error, Result};
 
 /// `12345` as `12,345`.
@@ -77,6 +79,11 @@ pub fn duration(seconds: f64) -> String {
         whole @ ..86_400 => format!("{} h {} min", whole / 3600, whole % 3600 / 60),
         whole => format!("{} d {} h", whole / 86_400, whole % 86_400 / 3600),
     }
+}
+
+/// Milliseconds since 1970, as RFC 3339 writes them.
+pub fn timestamp(time: i64) -> Option<String> {
+    Some(DateTime::from_timestamp_millis(time)?.to_rfc3339_opts(SecondsFormat::Millis, true))
 }
 
 pub fn hex(bytes: &[u8]) -> String {

@@ -5,7 +5,7 @@ use rand::rngs::ChaCha8Rng;
 use sha2::{Digest, Sha256};
 
 /// Each use draws from a stream of its own, so no result depends on what else ran, or on which thread.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Seed(pub u64);
 
 impl Seed {

@@ -10,7 +10,9 @@ use foldhash::{HashMap, HashSet};
 use hashbrown::HashTable;
 use polars::prelude::*;
 
-use super::{OWN_PREFIX, Supplied, Time, flag_column, number_column, own_names, text_column, time_column};
+use super::{
+    Conflicts, MergeRule, OWN_PREFIX, Supplied, Time, flag_column, number_column, own_names, text_column, time_column,
+};
 use crate::support::error::Result;
 
 /// One snapshot of a profile. `None` is unknown; a text that the profile is known to lack is empty.
@@ -44,6 +46,9 @@ pub struct Account {
     pub layout: u64,
 }
 
+/// The layout of a snapshot that a study holds.
+const STORED: u64 = u64::MAX;
+
 /// Orders the snapshots of one account: the latest wins, then the one with the larger counts.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Recency(Option<Time>, [u64; 4]);
@@ -55,6 +60,16 @@ impl Recency {
         let time = self.0.map_or(0, |time| time.cast_unsigned() ^ (1 << 63));
         [time].into_iter().chain(self.1).flat_map(u64::to_be_bytes)
     }
+}
+
+/// Calls a macro with the fields that describe an account.
+macro_rules! with_profile_fields {
+    ($call:ident) => {
+        $call! {
+            handle, name, bio, url, location, created_at, followers, friends, statuses, listed, favourites, verified,
+            verified_type, protected, default_profile, default_profile_image
+        }
+    };
 }
 
 impl Account {
@@ -106,7 +121,7 @@ impl Account {
                 default_profile_image: flag("default_profile_image")?,
                 supplied: supplied.iter().filter_map(given).collect::<PolarsResult<_>>()?,
                 own: own.iter().filter_map(|(name, cells)| Some((name.clone(), cells.get(row)?.to_owned()))).collect(),
-                layout: u64::MAX,
+                layout: STORED,
             })
         };
         (0..frame.height()).map(account).collect()
@@ -121,11 +136,21 @@ impl Account {
         macro_rules! fill {
             ($($field:ident),*) => { $(self.$field = self.$field.or(other.$field);)* };
         }
-        fill!(handle, name, bio, url, location, created_at, seen_at, followers, friends, statuses, listed);
-        fill!(favourites, verified, verified_type, protected, default_profile, default_profile_image);
+        with_profile_fields!(fill);
+        self.seen_at = self.seen_at.or(other.seen_at);
         self.supplied.extend(other.supplied);
         self.own.extend(other.own);
         self
+    }
+
+    /// Whether it has a value that `other` lacks, or has otherwise.
+    fn tells_more_than(&self, other: &Self) -> bool {
+        macro_rules! any {
+            ($($field:ident),*) => { $(self.$field.is_some() && self.$field != other.$field)||* };
+        }
+        with_profile_fields!(any)
+            || self.supplied.iter().any(|(name, _)| self.supplied(name) != other.supplied(name))
+            || self.own.iter().any(|(name, _)| self.own(name) != other.own(name))
     }
 
     fn own(&self, name: &str) -> Option<&str> {
@@ -207,19 +232,23 @@ impl AccountSet {
         self.snapshots.is_empty()
     }
 
-    pub fn into_frame(self) -> Result<DataFrame> {
-        let mut accounts = self.snapshots;
+    pub fn into_frame(self, rule: MergeRule) -> Result<(DataFrame, Conflicts)> {
+        let (mut accounts, mut conflicts) = (self.snapshots, Conflicts::default());
         accounts.sort_by_cached_key(|account| account.id.clone());
-        accounts.chunk_by_mut(|a, b| a.id == b.id).for_each(|snapshots| snapshots.sort_by(|a, b| b.rank(a)));
-        accounts.dedup_by(|earlier, latest| {
-            let is_same = earlier.id == latest.id;
-            if is_same {
-                **latest = std::mem::take(&mut **latest).fill_from(std::mem::take(earlier));
+        for snapshots in accounts.chunk_by_mut(|a, b| a.id == b.id).filter(|snapshots| snapshots.len() > 1) {
+            let yields = |account: &Account| rule == MergeRule::Replace && account.layout == STORED;
+            snapshots.sort_by(|a, b| yields(a).cmp(&yields(b)).then_with(|| b.rank(a)));
+            let each = || snapshots.iter().map(|snapshot| Account::clone(snapshot));
+            let merged = each().reduce(Account::fill_from).unwrap_or_default();
+            if let Some(stored) = snapshots.iter().find(|snapshot| snapshot.layout == STORED) {
+                let new = each().filter(|snapshot| snapshot.layout != STORED).reduce(Account::fill_from);
+                conflicts.changed += usize::from(merged.tells_more_than(stored));
+                conflicts.kept += usize::from(new.is_some_and(|new| new.tells_more_than(&merged)));
             }
-            is_same
-        });
-
-        Self::frame_of(&accounts)
+            *snapshots[0] = merged;
+        }
+        accounts.dedup_by(|earlier, merged| earlier.id == merged.id);
+        Ok((Self::frame_of(&accounts)?, conflicts))
     }
 
     /// The latest snapshot of each account and `layout`, for merging with those of other sets.

@@ -8,7 +8,7 @@ use polars::prelude::*;
 use rayon::prelude::*;
 
 use super::action::intern;
-use super::{number_column, text_column};
+use super::{Conflicts, MergeRule, number_column, text_column};
 use crate::support::error::Result;
 
 /// Its ends and its kind are places in the lists of [`Edges`].
@@ -18,6 +18,12 @@ pub struct Edge {
     pub target: u32,
     pub kind: u32,
     pub weight: f64,
+}
+
+impl Edge {
+    fn key(&self) -> (u32, u32, u32) {
+        (self.source, self.target, self.kind)
+    }
 }
 
 /// No two rows have the same ends and kind. All three lists are sorted, so the order of the input leaves no trace.
@@ -37,6 +43,18 @@ impl Edges {
         let mut sizes = vec![0; self.kinds.len()];
         self.rows.iter().for_each(|edge| sizes[edge.kind as usize] += 1);
         self.kinds.iter().map(ToString::to_string).zip(sizes).collect()
+    }
+
+    /// Without those that lead from or to such an end.
+    pub fn without(&self, is_gone: impl Fn(&str) -> bool) -> Self {
+        let mut set = EdgeSet::default();
+        for edge in &self.rows {
+            let [source, target] = [edge.source, edge.target].map(|end| &*self.ends[end as usize]);
+            if !is_gone(source) && !is_gone(target) {
+                set.add(source, target, &self.kinds[edge.kind as usize], edge.weight);
+            }
+        }
+        set.finish()
     }
 
     pub fn to_frame(&self) -> Result<DataFrame> {
@@ -70,12 +88,26 @@ pub struct EdgeSet {
     kinds: IndexSet<Box<str>, RandomState>,
     of_this_table: Vec<Edge>,
     earlier: Vec<Edge>,
+    /// Those that a study holds.
+    stored: Vec<Edge>,
 }
 
 impl EdgeSet {
     pub fn add(&mut self, source: &str, target: &str, kind: &str, weight: f64) {
         let [source, target] = [source, target].map(|end| intern(&mut self.ends, end));
         self.of_this_table.push(Edge { source, target, kind: intern(&mut self.kinds, kind), weight });
+    }
+
+    /// For a follow, which the lists of both its ends may have.
+    pub fn add_once(&mut self, source: &str, target: &str, kind: &str) {
+        self.add(source, target, kind, 1.0);
+        self.earlier.extend(self.of_this_table.pop());
+    }
+
+    /// Starts from a study's edges.
+    pub fn holding(Edges { ends, kinds, rows }: &Edges) -> Self {
+        let (ends, kinds) = (ends.iter().cloned().collect(), kinds.iter().cloned().collect());
+        Self { ends, kinds, stored: rows.clone(), ..Self::default() }
     }
 
     /// Adds them as a table of their own.
@@ -92,15 +124,33 @@ impl EdgeSet {
         self.earlier.append(&mut self.of_this_table);
     }
 
-    pub fn finish(mut self) -> Edges {
+    pub fn finish(self) -> Edges {
+        self.finish_by(MergeRule::Latest).0
+    }
+
+    pub fn finish_by(mut self, rule: MergeRule) -> (Edges, Conflicts) {
         self.end_table();
         let [(ends, end_of), (kinds, kind_of)] = [self.ends, self.kinds].map(sorted);
-        let mut rows = self.earlier;
-        for Edge { source, target, kind, .. } in &mut rows {
+        let (mut rows, mut stored, mut conflicts) = (self.earlier, self.stored, Conflicts::default());
+        for Edge { source, target, kind, .. } in rows.iter_mut().chain(&mut stored) {
             (*source, *target, *kind) = (end_of[*source as usize], end_of[*target as usize], kind_of[*kind as usize]);
         }
         merge(&mut rows, f64::max);
-        Edges { ends, kinds, rows }
+        stored.retain(|old| {
+            let Ok(place) = rows.binary_search_by_key(&old.key(), Edge::key) else { return true };
+            let new = &mut rows[place].weight;
+            if rule == MergeRule::Latest && *new < old.weight {
+                conflicts.kept += 1;
+                *new = old.weight;
+            }
+            conflicts.changed += usize::from(*new != old.weight);
+            false
+        });
+        if !stored.is_empty() {
+            rows.append(&mut stored);
+            rows.par_sort_unstable_by_key(Edge::key);
+        }
+        (Edges { ends, kinds, rows }, conflicts)
     }
 }
 
@@ -114,10 +164,9 @@ fn sorted(names: IndexSet<Box<str>, RandomState>) -> (Vec<Box<str>>, Vec<u32>) {
 }
 
 fn merge(edges: &mut Vec<Edge>, weigh: fn(f64, f64) -> f64) {
-    let key = |edge: &Edge| (edge.source, edge.target, edge.kind);
-    edges.par_sort_unstable_by_key(|edge| (key(edge), edge.weight.to_bits()));
+    edges.par_sort_unstable_by_key(|edge| (edge.key(), edge.weight.to_bits()));
     edges.dedup_by(|repeat, kept| {
-        let is_same = key(repeat) == key(kept);
+        let is_same = repeat.key() == kept.key();
         kept.weight = if is_same { weigh(kept.weight, repeat.weight) } else { kept.weight };
         is_same
     });
@@ -130,12 +179,12 @@ mod tests {
     #[test]
     fn repeats_add_up_within_a_table_and_a_second_reading_changes_nothing() {
         let rows = [("b", "a", "follow", 1.0), ("a", "b", "reply", 2.0), ("a", "b", "reply", 0.5), ("a", "b", "", 1.0)];
-        let (mut once, mut twice) = (EdgeSet::default(), EdgeSet::default());
+        let mut once = EdgeSet::default();
         rows.iter().for_each(|&(source, target, kind, weight)| once.add(source, target, kind, weight));
-        rows.iter().rev().for_each(|&(source, target, kind, weight)| twice.add(source, target, kind, weight));
         let once = once.finish();
         assert_eq!(Vec::from_iter(once.rows.iter().map(|edge| edge.weight)), [1.0, 2.5, 1.0]);
-        twice.add_table(&once);
+        let mut twice = EdgeSet::holding(&once);
+        rows.iter().rev().for_each(|&(source, target, kind, weight)| twice.add(source, target, kind, weight));
         assert_eq!(twice.finish(), once);
         assert_eq!(Edges::from_frame(&once.to_frame().unwrap()).unwrap(), once);
     }

@@ -20,12 +20,17 @@ impl Lists {
 
     /// Polars' own `take` holds an array for each list, which is gigabytes for ten million.
     pub fn take(column: &Column, rows: &IdxCa) -> PolarsResult<Column> {
+        Self::take_where(column, rows, |_| true)
+    }
+
+    /// The same, with only the items that `stay`.
+    pub fn take_where(column: &Column, rows: &IdxCa, stay: impl Fn(&str) -> bool) -> PolarsResult<Column> {
         let (lists, is_null) = (Self::of(column)?, column.is_null());
         let mut builder = ListStringChunkedBuilder::new(column.name().clone(), rows.len(), lists.items.len());
-        for row in rows.iter().flatten().map(|row| row as usize) {
-            match is_null.get(row) {
-                Some(false) => builder.append_values_iter(lists.items(row)),
-                _ => builder.append_null(),
+        for row in rows.iter() {
+            match row.map(|row| row as usize).filter(|&row| is_null.get(row) == Some(false)) {
+                Some(row) => builder.append_values_iter(lists.items(row).filter(|item| stay(item))),
+                None => builder.append_null(),
             }
         }
         Ok(builder.finish().into_column())

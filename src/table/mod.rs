@@ -7,11 +7,14 @@ mod action;
 mod edge;
 mod label;
 mod lists;
+mod merge;
 mod news_sources;
 mod post;
 mod post_set;
+mod removal;
+mod stored_posts;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use polars::prelude::*;
 use rayon::prelude::*;
@@ -22,13 +25,16 @@ pub use action::{Actions, Window};
 pub use edge::{Edge, EdgeSet, Edges};
 pub use label::{LabelSet, Labels};
 pub use lists::Lists;
+pub use merge::{Conflicts, Merge, MergeRule};
 pub use news_sources::{Address, SourceList, SourceRating};
 pub use post::{ORIGINAL_AUTHOR, OriginalAuthor, Post, PostChunk};
 pub use post_set::PostSet;
 #[cfg(feature = "python")]
 pub use post_set::{CONTENT, several_authors};
+pub use removal::{Names, handle_name, names_in};
 
-use crate::support::error::Result;
+use crate::support::display::shell_line;
+use crate::support::error::{Error, Place, Result};
 
 /// Milliseconds since 1970, UTC.
 pub type Time = i64;
@@ -51,6 +57,7 @@ pub struct Dataset {
     pub(crate) warnings: Vec<String>,
     /// What a user may like to know of the input, though nothing is wrong.
     pub(crate) notes: Vec<String>,
+    pub(crate) merge: Merge,
 }
 
 /// In the accounts table, the name of a user's own column starts with this. Such a column holds text.
@@ -58,6 +65,23 @@ pub const OWN_PREFIX: &str = "own:";
 
 /// The file that makes a folder a study.
 pub const STUDY_FILE: &str = "study.toml";
+/// A study's record of answers.
+pub const STUDY_DATABASE: &str = "labels.sqlite";
+
+/// The command that mends a study, for a message.
+pub fn rebuild_command(study: &Path) -> String {
+    format!("`trustbench import {} --rebuild`", shell_line(&[study.display().to_string()]))
+}
+
+/// Fails for a folder that was a study until it lost its settings.
+pub fn check_settings_are_there(folder: &Path) -> Result<(), Error> {
+    let path = folder.join(STUDY_FILE);
+    if !folder.join(STUDY_DATABASE).is_file() || path.metadata().is_ok_and(|file| file.len() > 0) {
+        return Ok(());
+    }
+    let remedy = format!("restore it from a copy, or make it again with {}", rebuild_command(folder));
+    Err(Place::file(&path).error(format!("the study's settings are missing; {remedy}")))
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum AuditRole {
@@ -69,6 +93,14 @@ pub enum AuditRole {
 }
 
 impl Dataset {
+    /// With no labels, and from no files.
+    pub(crate) fn of_tables(accounts: DataFrame, posts: DataFrame, edges: Edges) -> Self {
+        let labels = Labels { classes: Vec::new(), of_account: vec![None; accounts.height()] };
+        let (own_columns, files, warnings, notes, merge) = Default::default();
+        let edges = edges.into();
+        Self { accounts, posts, labels, edges, own_columns, audit_roles: None, files, warnings, notes, merge }
+    }
+
     pub(crate) fn audit_role(&self, account: usize) -> AuditRole {
         self.audit_roles.as_ref().map_or(AuditRole::Open, |audit_roles| audit_roles[account])
     }

@@ -6,7 +6,8 @@ use polars::prelude::*;
 use rayon::prelude::*;
 
 use super::post::{ORIGINAL_AUTHOR, PostChunk, Precedence};
-use super::{Lists, Recency, text_column};
+use super::stored_posts::Contested;
+use super::{Conflicts, Lists, MergeRule, Recency, text_column};
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Error, Result};
 
@@ -40,6 +41,8 @@ pub struct PostSet {
     columns: BTreeMap<PlSmallStr, Vec<Column>>,
     ranks: Vec<Rank>,
     snapshots: Vec<Recency>,
+    /// This many of the first rows are a study's.
+    stored: usize,
 }
 
 impl PostSet {
@@ -48,11 +51,12 @@ impl PostSet {
         chunk.columns.into_iter().for_each(|column| self.keep(column));
     }
 
-    /// Adds a table that `into_frame` made. Its posts win a tie with a new copy.
+    /// Starts from a table that `into_frame` made. Its posts win a tie with a new copy.
     pub fn add_table(&mut self, posts: &DataFrame, recency_of: impl Fn(&str) -> Recency) -> Result<()> {
         for (author, text) in posts.column("author_id")?.str()?.iter().zip(posts.column("text")?.str()?.iter()) {
             self.rank((recency_of(author.unwrap_or_default()), text.map_or(0, str::len) as u32, u64::MAX));
         }
+        self.stored = posts.height();
         posts.columns().iter().cloned().for_each(|column| self.keep(column));
         if !posts.schema().contains(ORIGINAL_AUTHOR) {
             self.keep(Column::full_null(ORIGINAL_AUTHOR.into(), posts.height(), &DataType::String));
@@ -97,16 +101,17 @@ impl PostSet {
     }
 
     /// One row a post. The columns are merged one at a time, so that the table is never held twice.
-    pub fn into_frame(self, warnings: &mut Vec<String>) -> Result<DataFrame> {
-        let Self { columns, ranks, snapshots } = self;
+    pub fn into_frame(self, rule: MergeRule, warnings: &mut Vec<String>) -> Result<(DataFrame, Conflicts)> {
+        let Self { columns, ranks, snapshots, stored } = self;
         let whole = |name: &str| joined(columns[name].clone());
-        let (order, starts) = copies_by_id(whole("id")?.str()?, ranks, snapshots);
+        let (mut order, starts) = copies_by_id(whole("id")?.str()?, ranks, snapshots);
+        let mut contested = Contested::find(&mut order, &starts, stored, rule, &whole("is_repost")?)?;
         let copies = |post: usize| &order[starts[post] as usize..starts[post + 1] as usize];
         let mut posts = Vec::from_iter(0..starts.len() as IdxSize - 1);
         warnings.extend(check_one_author_each(&columns, posts.iter().map(|&post| copies(post as usize)))?);
         let mut own_rows = IdxCa::from_vec("".into(), posts.iter().map(|&post| copies(post as usize)[0]).collect());
         let has_text = columns.contains_key("text");
-        let own = |name: &str| take(&whole(name)?, &own_rows);
+        let own = |name: &str| take(&contested.filled(whole(name)?)?, &own_rows);
         let mut content_rows = content_rows(&own_rows, if has_text { "text" } else { "not_negative" }, own)?;
         if !has_text {
             // No tally depends on the order of posts, and the one that they came in spares a jump in memory for each.
@@ -118,13 +123,18 @@ impl PostSet {
         }
         let (groups, has_copies) = (|| posts.iter().map(|&post| copies(post as usize)), posts.len() < order.len());
 
-        let merged = |(name, chunks): (PlSmallStr, Vec<Column>)| match (name.as_str(), joined(chunks)?) {
-            ("likes" | "reposts", counts) if has_copies && counts.null_count() < counts.len() => {
-                largest_of_each(&counts, groups())
-            }
-            (name, column) => take(&column, if CONTENT.contains(&name) { &content_rows } else { &own_rows }),
+        let merge = |(name, chunks): (PlSmallStr, Vec<Column>)| {
+            let column = contested.filled(joined(chunks)?)?;
+            let merged = match name.as_str() {
+                "likes" | "reposts" if has_copies && column.null_count() < column.len() => {
+                    largest_of_each(&column, groups())?
+                }
+                name => take(&column, if CONTENT.contains(&name) { &content_rows } else { &own_rows })?,
+            };
+            contested.compare(&column, &merged, copies).map(|()| merged)
         };
-        Ok(DataFrame::new(own_rows.len(), columns.into_iter().map(merged).collect::<PolarsResult<_>>()?)?)
+        let frame = DataFrame::new(own_rows.len(), columns.into_iter().map(merge).collect::<PolarsResult<_>>()?)?;
+        Ok((frame, contested.conflicts()))
     }
 }
 
@@ -173,7 +183,7 @@ fn joined(chunks: Vec<Column>) -> PolarsResult<Column> {
     Ok(whole.rechunk().into_column())
 }
 
-fn take(column: &Column, rows: &IdxCa) -> PolarsResult<Column> {
+pub(super) fn take(column: &Column, rows: &IdxCa) -> PolarsResult<Column> {
     if column.null_count() == column.len() {
         return Ok(Column::full_null(column.name().clone(), rows.len(), column.dtype()));
     }

@@ -87,6 +87,13 @@ pub fn leading_handle(text: &str) -> Option<&str> {
     handle(text.strip_prefix('@')?)
 }
 
+/// The same with the dots, hyphens and host that a name on Bluesky or Mastodon has.
+pub fn leading_address(text: &str) -> Option<&str> {
+    let rest = text.strip_prefix('@')?;
+    let end = rest.find(|c: char| !c.is_ascii_alphanumeric() && !"_.-@".contains(c)).unwrap_or(rest.len());
+    Some(rest[..end].trim_end_matches(['.', '-', '@'])).filter(|address| !address.is_empty())
+}
+
 /// The text after a leading `RT @name:`, if it has one.
 pub fn strip_repost_mark(text: &str) -> Option<&str> {
     let rest = text.strip_prefix("RT @")?;

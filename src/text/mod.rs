@@ -10,6 +10,8 @@ mod sentiment;
 pub mod terms;
 mod tokens;
 
-pub use entities::{Entities, decode_escapes, leading_handle, mention_of_handle, reposted_handle, strip_repost_mark};
+pub use entities::{
+    Entities, decode_escapes, leading_address, leading_handle, mention_of_handle, reposted_handle, strip_repost_mark,
+};
 pub use html::Html;
 pub use sentiment::polarity;

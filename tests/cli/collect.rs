@@ -6,14 +6,14 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::formats::population::{MESSAGES, Message, PEOPLE};
+use crate::formats::population::{MESSAGES, Message, PEOPLE, Person};
 use crate::formats::{as_json, assert_same_features, by_name};
 use crate::mock::{Mock, Request, reply};
 use crate::support::{BINARY, Outcome, Scratch};
 
 const TOKEN: &str = "synthetic-secret";
 
-fn command(scratch: &Scratch, mock: &Mock, line: &str) -> Command {
+pub fn command(scratch: &Scratch, mock: &Mock, line: &str) -> Command {
     let mut command = Command::new(BINARY);
     command.current_dir(scratch.path("")).args(["collect", "s"]).args(line.split(' '));
     command.arg("--base-url").arg(format!("http://{}", mock.address));
@@ -21,22 +21,33 @@ fn command(scratch: &Scratch, mock: &Mock, line: &str) -> Command {
     command
 }
 
-fn outcome(command: Command, typed: &str) -> Outcome {
+pub fn outcome(command: Command, typed: &str) -> Outcome {
     let outcome = Outcome::of(assert_cmd::Command::from_std(command).write_stdin(typed).output().unwrap());
     assert!(!outcome.stdout.contains(TOKEN) && !outcome.stderr.contains(TOKEN), "{}", outcome.stderr);
     outcome
 }
 
-fn collect(scratch: &Scratch, mock: &Mock, line: &str) -> Outcome {
+pub fn collect(scratch: &Scratch, mock: &Mock, line: &str) -> Outcome {
     outcome(command(scratch, mock, line), "")
 }
 
 /// The three platforms, with the population. A page holds one post.
-fn platforms(request: &Request) -> String {
+pub fn platforms(request: &Request) -> String {
     let page = |author: &str, cursor: &str, write: fn(&Message) -> Value| {
         let own = MESSAGES.iter().filter(|message| [message.author.id, message.author.handle].contains(&author));
         let at: usize = request.query(cursor).map_or(0, |at| at.parse().unwrap());
         (Vec::from_iter(own.skip(at).take(1).map(|message| write(message))), (at < 1).then(|| (at + 1).to_string()))
+    };
+    // Everybody follows everybody else, and is followed by them.
+    let others = |own: &str, cursor: &str, write: fn(&Person) -> Value| {
+        let at: usize = request.query(cursor).map_or(0, |at| at.parse().unwrap());
+        let others = PEOPLE.into_iter().filter(|person| ![person.id, person.handle].contains(&own));
+        (Vec::from_iter(others.skip(at).take(1).map(write)), (at < 1).then(|| (at + 1).to_string()))
+    };
+    let linked = |(items, next): (Vec<Value>, Option<String>)| {
+        let next =
+            next.map(|id| format!("<https://elsewhere.example/?max_id={id}>; rel=\"next\", ")).unwrap_or_default();
+        reply(200, &[("Link", &format!("{next}<https://elsewhere.example/?min_id=1>; rel=\"prev\""))], json!(items))
     };
     let body = match request.url.path_segments().unwrap().collect::<Vec<_>>()[..] {
         ["xrpc", "app.bsky.actor.getProfiles"] => json!({"profiles": PEOPLE.map(as_json::bluesky_profile)}),
@@ -46,22 +57,25 @@ fn platforms(request: &Request) -> String {
             json!({"feed": feed, "cursor": cursor})
         }
         ["api", "v1", "accounts", "lookup"] => match request.query("acct").unwrap().split('@').next().unwrap() {
-            "banned" => return reply(410, &[], "{}"),
-            "shy" => json!({"id": "9", "acct": "shy@far.example", "url": "https://far.example/@shy", "locked": true}),
+            "banned" => json!({"id": "8", "acct": "banned@far.example", "suspended": true}),
+            "shy" => json!({"id": "9", "acct": "shy@far.example", "url": "https://far.example/@shy", "noindex": true}),
             name => match PEOPLE.into_iter().find(|person| person.handle == name) {
                 Some(person) => as_json::mastodon_account(person),
                 None => return reply(404, &[], json!({"error": "Record not found"})),
             },
         },
-        ["api", "v1", "accounts", id, "statuses"] => {
-            let (statuses, next) = page(id, "max_id", as_json::mastodon_status);
-            let next =
-                next.map(|id| format!("<https://elsewhere.example/?max_id={id}>; rel=\"next\", ")).unwrap_or_default();
-            return reply(
-                200,
-                &[("Link", &format!("{next}<https://elsewhere.example/?min_id=1>; rel=\"prev\""))],
-                json!(statuses),
-            );
+        ["xrpc", method @ ("app.bsky.graph.getFollowers" | "app.bsky.graph.getFollows")] => {
+            let (list, cursor) =
+                others(&request.query("actor").unwrap()["did:plc:".len()..], "cursor", as_json::bluesky_profile);
+            json!({method["app.bsky.graph.get".len()..].to_lowercase(): list, "cursor": cursor})
+        }
+        ["api", "v1", "accounts", id, "statuses"] => return linked(page(id, "max_id", as_json::mastodon_status)),
+        ["api", "v1", "accounts", id, "followers" | "following"] => {
+            return linked(others(id, "max_id", as_json::mastodon_account));
+        }
+        ["2", "users", id, "followers" | "following"] => {
+            let (data, next) = others(id, "pagination_token", as_json::v2_user);
+            json!({"data": data, "meta": {"next_token": next}})
         }
         ["2", "users", "by"] => {
             let shy = json!({"id": "9", "username": "Shy", "protected": true});
@@ -101,12 +115,14 @@ fn each_platform_gives_the_populations_features_and_is_not_asked_twice() {
 #[test]
 fn missing_private_and_suspended_accounts_are_listed() {
     let mock = Mock::start(platforms);
-    for line in ["mastodon nobody shy banned ada no/good", "x nobody shy banned ada no/good -y"] {
+    for (line, banned) in
+        [("mastodon nobody shy banned ada no/good", "closed"), ("x nobody shy banned ada no/good -y", "suspended")]
+    {
         let outcome =
             collect(&Scratch::new(), &mock, line).exits(0).tells(&["left out `no/good`", "missing: `nobody`"]);
-        let rows = outcome.tells(&["private: `shy`", "suspended: `banned`"]).rows();
+        let rows = outcome.tells(&["private: `shy`", &format!("{banned}: `banned`")]).rows();
         let statuses = ["ada", "banned", "nobody", "shy"].map(|handle| rows.text(handle, "status"));
-        assert_eq!(statuses, ["collected", "suspended", "missing", "private"]);
+        assert_eq!(statuses, ["collected", banned, "missing", "private"]);
         assert!(mock.requests().iter().all(|request| !request.url.path().contains("/9/")));
     }
     collect(&Scratch::new(), &mock, "bluesky nobody.example").exits(1).tells(&["missing", "nothing was added"]);

@@ -13,7 +13,7 @@ use crate::client::Server;
 use crate::support::{BINARY, Scratch, assert_contains, truth};
 
 /// Kills a command after `delay`, and says whether it had succeeded by then.
-fn killed_after(scratch: &Scratch, line: &str, delay: Duration) -> bool {
+pub fn killed_after(scratch: &Scratch, line: &str, delay: Duration) -> bool {
     let mut child =
         Command::new(BINARY).current_dir(scratch.path("")).args(line.split(' ')).stderr(Stdio::null()).spawn().unwrap();
     thread::sleep(delay);
@@ -21,7 +21,7 @@ fn killed_after(scratch: &Scratch, line: &str, delay: Duration) -> bool {
     child.wait().unwrap().success()
 }
 
-fn timed(work: impl FnOnce()) -> Duration {
+pub fn timed(work: impl FnOnce()) -> Duration {
     let began = Instant::now();
     work();
     began.elapsed()

@@ -289,3 +289,22 @@ fn a_post_that_was_guarded_for_a_spreadsheet_still_starts_with_its_mention() {
     scratch.write("p.csv", scratch.read("p.csv").replace(",@", ",'@"));
     assert_eq!(degrees(&scratch.ok("indices a.csv p.csv").rows()), "012---");
 }
+
+#[test]
+fn a_directed_post_passes_trust_on_bluesky_and_mastodon_too() {
+    for (handle, written, mention, degree) in [
+        ("bo-b.example", "@Bo-b.example,", "2", Some(1.0)),
+        ("bob@far.example", "@bob", "bob@far.example", Some(1.0)),
+        ("bob@far.example", "@bob", "bob@other.example", None),
+        ("bob.example", "@bob.example.org", "3", None),
+    ] {
+        let scratch = Scratch::with(&[
+            ("a.csv", &format!("id,handle,verified\n1,ann,1\n2,{handle},0\n")),
+            (
+                "p.csv",
+                &format!("id,author_id,text,mentions,reply_to_post\n1,1,\"{written} hi\",{mention},\n2,2,yes,,1\n"),
+            ),
+        ]);
+        assert_eq!(scratch.ok("indices a.csv p.csv").rows().number("2", "trust_degree"), degree, "{written}");
+    }
+}

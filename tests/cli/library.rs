@@ -78,3 +78,31 @@ fn the_loop_keeps_to_its_budget_asks_about_no_account_twice_and_learns() {
     assert_eq!((asked.len(), learner.query().unwrap().len()), (300, 0));
     assert_contains(&learner.teach("absent", "bot").unwrap_err().to_string(), &["no account `absent`"]);
 }
+
+#[test]
+fn a_study_is_collected_corrected_and_mended() {
+    let (scratch, mock) = (Scratch::new(), crate::mock::Mock::start(crate::collect::platforms));
+    let (study, mut collecting) = (Study::new(scratch.path("s")), trustbench::CollectSettings::default());
+    (collecting.follows, collecting.base_url) = (1, Some(format!("http://{}", mock.address)));
+    let collected =
+        study.collect(trustbench::Platform::Bluesky, &["ada.example", "bob.example"], &collecting, &Silent).unwrap();
+    assert_eq!((collected.table.numbers("follows").unwrap(), collected.failed.len()), (vec![Some(1.0); 2], 0));
+
+    let (options, mut settings) = (ReadOptions::default(), ImportSettings::default());
+    let corrected = [Input::bytes("corrected", "id,followers\ndid:plc:ada,1\n")];
+    let counts = [false, true].map(|replace| {
+        settings.replace = replace;
+        study
+            .import(&corrected, &options, &settings, &Silent)
+            .map(|imported| [imported.kept, imported.changed])
+            .unwrap()
+    });
+    assert_eq!(counts, [[1, 0], [0, 1]]);
+    (0..2).for_each(|_| drop(study.undo_import().unwrap()));
+    let removed = study.remove(&["bob.example"]).unwrap();
+    assert_eq!([removed.accounts, removed.posts, removed.edges], [1, 2, 2]);
+    std::fs::remove_dir_all(scratch.path("s/tables")).unwrap();
+    assert_eq!(study.rebuild(&[], &options, &Silent).unwrap().mended.len(), 1);
+    assert_eq!(study.dataset().unwrap().account_count(), 1);
+    assert_eq!(study.history().unwrap().texts("action").unwrap().last(), Some(&Some("rebuild")));
+}

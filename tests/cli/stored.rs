@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::support::{Rows, Scratch, contents};
 
-fn with_study_of_format(format: &str) -> Scratch {
+pub fn with_study_of_format(format: &str) -> Scratch {
     let scratch = Scratch::new();
     fs::create_dir_all(scratch.path("s/tables")).unwrap();
     let kept = contents(&Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/formats/{format}/study")));

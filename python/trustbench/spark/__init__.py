@@ -1,9 +1,12 @@
 """Features, verdicts and trust degrees on Spark. The executors run the same Rust code; Spark moves the rows."""
 
 try:
-    import pyspark  # noqa: F401
+    import pyspark
 except ImportError as error:
     raise ImportError("trustbench.spark needs PySpark; install trustbench with its extra, [spark]") from error
+
+if int(pyspark.__version__.partition(".")[0]) < 4:
+    raise ImportError(f"trustbench.spark needs Spark 4.0 or later, and this is {pyspark.__version__}")
 
 from ._features import features
 from ._trust import trust_degrees

@@ -1,6 +1,7 @@
 """Reads the input on the executors. Nothing is merged here that another task's rows could change."""
 
 import os
+import re
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -23,6 +24,8 @@ Input: TypeAlias = PathName | DataFrame | Sequence[PathName | DataFrame]
 Share: TypeAlias = list[tuple[PathName, bool]]
 Batches: TypeAlias = Iterator[pa.RecordBatch]
 
+# Hadoop needs no host, as in `dbfs:/mnt/x`. A single letter is a drive.
+URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:/")
 TABLES = ("snapshot", "post", "alias")
 MOST_BYTES_IN_A_TASK = 64 << 20
 # As Spark weighs it, so that small files spread over the executors too.
@@ -69,7 +72,7 @@ def _rows(plan: Plan, inputs: Sequence[Input], reader: "Reader") -> Iterator[Dat
             yield by(partial(reader.table, f"<input {number}>", item.columns), numbered(item))
         elif not isinstance(item, str | os.PathLike):
             raise TypeError(f"expected a path, a URL or a Spark table, not {type(item).__name__}")
-        elif "://" in (name := path_of(item)):
+        elif URL.match(name := path_of(item)):
             files = plan.spark.read.format("binaryFile").option("recursiveFileLookup", True).load(name)
             yield by(partial(reader.downloads, name), files.select("path", "content"))
         elif name == "-" or Path(name, "study.toml").exists():

@@ -69,9 +69,15 @@ def _edges(plan: Plan, everyone: Population) -> DataFrame:
         answered = F.coalesce("author_id", "named").alias("target")
         edges = replies.join(posts, "id", "left").select(F.col("replier").alias("source"), answered)
     else:
-        directed = posts.where(is_own & F.col("reply_to_post").isNull() & F.col("addressee").isNotNull())
-        repliers = everyone.accounts.select(F.col("id").alias("replier"), "addressed_as")
-        is_addressed = (F.col("addressee") == F.col("addressed_as")) | (F.col("reply_to_author") == F.col("replier"))
+        directed = posts.where(is_own & F.col("reply_to_post").isNull() & F.col("address").isNotNull())
+        repliers = everyone.accounts.select(F.col("id").alias("replier"), "addressed_as", "mention")
+        address, handle = F.col("address"), F.col("addressed_as")
+        is_named = (F.col("addressee") == handle) | (F.col("reply_to_author") == F.col("replier"))
+        # Mastodon shows a name without its host, which only the mention has.
+        is_local = (address == F.substring_index(handle, "@", 1)) & F.arrays_overlap(
+            "mentions", F.array("replier", "mention")
+        )
+        is_addressed = (F.col("addressee").isNotNull() & is_named) | (address == handle) | is_local
         answers = replies.join(directed, "id").join(repliers, "replier").where(is_addressed)
         edges = answers.select(F.col("author_id").alias("source"), F.col("replier").alias("target"))
     # A target that is not in the input has no posts, and so passes nothing on.

@@ -8,8 +8,8 @@ use hashbrown::HashTable;
 use crate::indices::Conversations;
 use crate::indices::evidence::{Evidence, times};
 use crate::support::error::Result;
-use crate::table::texts;
-use crate::text::leading_handle;
+use crate::table::{Lists, texts};
+use crate::text::{leading_address, leading_handle, mention_of_handle};
 
 #[derive(Default)]
 pub struct Found {
@@ -44,15 +44,20 @@ pub fn find(evidence: &Evidence<'_>, rule: Conversations) -> Result<Found> {
     let row_of =
         |id: Option<&str>| rows.find(hasher.hash_one(id), |&row| ids.get(row as usize) == id).map(|&row| row as usize);
 
-    // Twitter records whom a post is directed at, which outlasts a change of handle.
+    let mentions = Lists::of(posts.column("mentions")?)?;
     let is_directed_at = |post: usize, account: u32| {
-        let is_named = |handle: &str| {
-            handle.eq_ignore_ascii_case(handles[account as usize].trim_start_matches('@'))
-                || reply_to_author.get(post) == Some(evidence.ids[account as usize])
+        let (id, handle) = (evidence.ids[account as usize], handles[account as usize].trim_start_matches('@'));
+        // Twitter records whom a post is directed at, which outlasts a change of handle.
+        let is_named = |name: &str| name.eq_ignore_ascii_case(handle) || reply_to_author.get(post) == Some(id);
+        // Mastodon shows a name without its host, which only the mention has.
+        let is_address = |address: &str| {
+            let is_local = handle.split_once('@').is_some_and(|(name, _)| name.eq_ignore_ascii_case(address));
+            address.eq_ignore_ascii_case(handle)
+                || is_local && mentions.items(post).any(|mention| mention == id || mention == mention_of_handle(handle))
         };
-        is_own(post)
-            && reply_to_post.get(post).is_none()
-            && text.get(post).and_then(leading_handle).is_some_and(is_named)
+        let starts_so =
+            |text| leading_handle(text).is_some_and(is_named) || leading_address(text).is_some_and(is_address);
+        is_own(post) && reply_to_post.get(post).is_none() && text.get(post).is_some_and(starts_so)
     };
 
     for (reply, target) in reply_to_post.iter().enumerate().filter(|(reply, target)| target.is_some() && is_own(*reply))

@@ -4,6 +4,8 @@ use super::draft::Draft;
 use super::fields;
 use super::values::{is_fraction, is_number};
 use super::words::{self, AUTHOR, BOT, CLASS, FAKE, LABEL, TYPE};
+use crate::ingest::records::columns::Layout;
+use crate::ingest::records::verdicts::{are_verdicts, probability_columns};
 
 /// What a platform calls its kinds of account.
 const ACCOUNT_TYPES: [&str; 12] = [
@@ -48,6 +50,22 @@ impl Draft<'_> {
             self.remarks.push(remark);
         }
         false
+    }
+
+    /// A model that learnt from its own verdicts would seem better than it is. Gives what to tell the user, if so.
+    pub fn leave_out_verdicts(&mut self, layout: &mut Layout) -> Option<String> {
+        let (label, names) = (layout.label.filter(|_| !self.vocabulary.verdicts_as_labels)?, self.header.names);
+        if !are_verdicts(names, label, self.is_mapped(label), self.values(label).0.iter().map(AsRef::as_ref)) {
+            return None;
+        }
+        layout.label = None;
+        let probabilities = probability_columns(names);
+        self.taken.extend(&probabilities);
+        Some(format!(
+            "{}, which holds a model's verdicts, as {} beside it shows; --verdicts-as-labels insists",
+            self.name(label),
+            self.name(probabilities[0])
+        ))
     }
 
     /// In a table of posts, `author` is their key, and only a column that is about the author counts.

@@ -82,7 +82,12 @@ pub fn plan(
     if role == Role::DataWithoutLabels {
         layout.label = None;
     }
-    let (hints, features) = (draft.hints(&layout, role), draft.possible_features(&layout));
+    let verdicts = draft.leave_out_verdicts(&mut layout);
+    if let Some(verdicts) = verdicts.as_ref().filter(|_| role == Role::Labels) {
+        return Err(Refusal::Other(format!("no labels are read from {verdicts}")));
+    }
+    let hints = verdicts.map_or_else(|| draft.hints(&layout, role), |verdicts| vec![verdicts]);
+    let features = draft.possible_features(&layout);
     let guesses = draft.guesses(&layout);
     Ok((layout, Advice { guesses, hints, features }))
 }

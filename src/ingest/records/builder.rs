@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 use std::mem::take;
-use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexSet;
@@ -14,8 +13,8 @@ use super::x_archive::Archives;
 use crate::support::display::{count, list, some_of};
 use crate::support::error::{Error, Result};
 use crate::table::{
-    Account, AccountSet, Dataset, EdgeSet, Edges, InputFile, LabelSet, Post, PostChunk, PostSet, Recency, Supplied,
-    texts,
+    Account, AccountSet, Dataset, EdgeSet, Edges, InputFile, LabelSet, Merge, MergeRule, Post, PostChunk, PostSet,
+    Recency, Supplied, texts,
 };
 use crate::text::{Entities, polarity};
 
@@ -52,6 +51,8 @@ pub struct DatasetBuilder {
     pub archives: Archives,
     /// The ids of posts that replies call by another name.
     pub post_aliases: HashMap<String, String>,
+    pub rule: MergeRule,
+    pub merge: Merge,
     /// The accounts of a study that are known by their handle. Answers name them so, and so they stay.
     settled_handles: HashSet<String>,
 }
@@ -62,8 +63,8 @@ impl DatasetBuilder {
     }
 
     /// Starts from what an earlier reading gave, so that new files merge into it.
-    pub fn holding(before: &Dataset, supplied: &[Supplied]) -> Result<Self> {
-        let mut tables = Self::default();
+    pub fn holding(before: &Dataset, supplied: &[Supplied], rule: MergeRule) -> Result<Self> {
+        let mut tables = Self { edges: EdgeSet::holding(&before.edges), rule, ..Self::default() };
         let accounts = Account::all_of(&before.accounts, supplied)?;
         let recency: foldhash::HashMap<&str, Recency> =
             accounts.iter().map(|account| (account.id.as_str(), account.recency())).collect();
@@ -72,7 +73,6 @@ impl DatasetBuilder {
             .settled_handles
             .extend(accounts.iter().filter(|account| account.is_known_by_handle()).map(|a| a.id.clone()));
         accounts.into_iter().for_each(|account| tables.accounts.add(account));
-        tables.edges.add_table(&before.edges);
         Ok(tables)
     }
 
@@ -145,10 +145,10 @@ impl DatasetBuilder {
         may_be_empty: bool,
     ) -> Result<Dataset> {
         self.close(&mut warnings)?;
-        let Self { mut accounts, mut posts, mut labels, edges, post_aliases, settled_handles, .. } = self;
+        let Self { mut accounts, mut posts, mut labels, edges, post_aliases, settled_handles, rule, merge, .. } = self;
         posts.rename("author_id", &accounts.join_by_handle(&settled_handles))?;
         posts.rename("reply_to_post", &post_aliases)?;
-        let posts = posts.into_frame(&mut warnings)?;
+        let (posts, of_posts) = posts.into_frame(rule, &mut warnings)?;
 
         let authors = posts.column("author_id")?.str()?;
         let known = if posts.height() > 0 { accounts.ids() } else { Default::default() };
@@ -164,7 +164,7 @@ impl DatasetBuilder {
             ));
         }
         strangers.into_iter().for_each(|id| accounts.add(Account::with_id(id.to_owned())));
-        let edges = Arc::new(edges.finish());
+        let (edges, of_edges) = edges.finish_by(rule);
         labelled_ends(&edges, &labels, &accounts).into_iter().for_each(|id| accounts.add(Account::with_id(id)));
         if accounts.is_empty() && !may_be_empty {
             let read = files.iter().map(|file| {
@@ -177,7 +177,7 @@ impl DatasetBuilder {
             )));
         }
 
-        let accounts = accounts.into_frame()?;
+        let (accounts, of_accounts) = accounts.into_frame(rule)?;
         let ids = texts(&accounts, "id")?;
         labels.match_handles(&ids, &texts(&accounts, "handle")?)?;
         let labels = labels.resolve(&ids, &mut warnings);
@@ -185,17 +185,8 @@ impl DatasetBuilder {
         files.dedup_by(|a, b| a.path == b.path);
         warnings.sort();
         warnings.dedup();
-        Ok(Dataset {
-            accounts,
-            posts,
-            labels,
-            edges,
-            own_columns: Vec::new(),
-            audit_roles: None,
-            files,
-            warnings,
-            notes: Vec::new(),
-        })
+        let merge = Merge { accounts: of_accounts, posts: of_posts, edges: of_edges, ..merge };
+        Ok(Dataset { labels, files, warnings, merge, ..Dataset::of_tables(accounts, posts, edges) })
     }
 }
 

@@ -15,12 +15,12 @@ pub fn key(name: &str) -> String {
 }
 
 /// Mapping a column to this leaves it out.
-const IGNORE: &str = "ignore";
+pub const IGNORE: &str = "ignore";
 
 /// The user's `--map`.
 #[derive(Default)]
 pub struct Renames {
-    pairs: Vec<(String, String)>,
+    pub pairs: Vec<(String, String)>,
     used: RefCell<BTreeSet<String>>,
 }
 

@@ -19,4 +19,5 @@ pub mod rows;
 pub mod sink;
 pub mod twibot;
 mod value_warnings;
+pub mod verdicts;
 pub mod x_archive;

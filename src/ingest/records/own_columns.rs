@@ -15,7 +15,7 @@ const IS_THE_LABEL: &str = "it is read as the label, and a model that is given t
 const SHOWN: usize = 60;
 
 pub struct OwnColumns {
-    names: Vec<Arc<str>>,
+    pub names: Vec<Arc<str>>,
     pub seen: RefCell<SeenColumns>,
     /// The first name that turned out to be a table's id or label, with the reason.
     refused: RefCell<Option<(Arc<str>, &'static str)>>,

@@ -17,7 +17,7 @@ use crate::ingest::values::time::DateOrder;
 use crate::ingest::values::{cell, time};
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Position, Result};
-use crate::table::{Account, Range};
+use crate::table::{Account, MergeRule, Range};
 
 const TOTALS: [&str; 4] = ["total", "totals", "grand total", "sum"];
 /// This many are parsed at once. It bounds the text that is held.
@@ -117,6 +117,9 @@ impl RowReader {
         self.follows_a_numeric_id = cell::is_digits(&id);
         log.records += usize::from(!layout.is_embedded);
         match layout.label.map(|column| (column, cell::name(cells[column]))) {
+            Some((column, "")) if tables.rule == MergeRule::Replace && !layout.guessed.contains(&column) => {
+                tables.merge.blank_labels.push(author_id.as_ref().unwrap_or(&id).to_string());
+            }
             None | Some((_, "")) => {}
             Some((column, label)) if cell::is_missing(label) && !tables.labels.is_declared(label) => {
                 self.void_labels.note(column, position, label);

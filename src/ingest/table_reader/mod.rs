@@ -18,8 +18,8 @@ use crate::table::ColumnUse;
 use body::Body;
 use lists::List;
 
-/// How the lines start that tell of guesses, and of columns that are not read.
-pub const REMARKS: [&str; 2] = ["guessed ", "not read: "];
+/// How the lines start that tell of guesses, of columns that are not read, and of remembered flags.
+pub const REMARKS: [&str; 3] = ["guessed ", "not read: ", "read with "];
 
 /// What the user has said of a file.
 #[derive(Clone, Copy)]
@@ -182,7 +182,7 @@ impl TableReader {
             tables.possible_features.extend(body.advice.features.iter().cloned());
         }
         self.body.iter().filter(|_| self.lists.is_empty()).for_each(|body| body.warn_if_not_understood(log));
-        let [guessed, not_read] = REMARKS;
+        let [guessed, not_read, _] = REMARKS;
         if !guesses.is_empty() {
             log.warn(&format!(
                 "{guessed}{}; --map COLUMN=FIELD or COLUMN=ignore corrects this",

@@ -7,8 +7,9 @@ use super::{cell, written_dates, zones};
 use crate::table::Time;
 
 /// How to read a date such as `01/02/2020`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, Display)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum, Display, serde::Serialize, serde::Deserialize)]
 #[strum(serialize_all = "kebab-case")]
+#[serde(rename_all = "kebab-case")]
 pub enum DateOrder {
     /// The first of February
     DayFirst,

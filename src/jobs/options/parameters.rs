@@ -25,7 +25,7 @@ pub struct Parameters {
     /// The most splits from a tree's root to a leaf [default: no limit]
     #[arg(long, value_name = "N")]
     pub max_depth: Option<usize>,
-    /// The fewest accounts in a leaf [default: 1]
+    /// The fewest draws in a leaf; a tree may draw an account several times [default: 1]
     #[arg(long, value_name = "N")]
     pub min_leaf: Option<usize>,
     /// Features drawn at each split [default: the square root of those that vary]

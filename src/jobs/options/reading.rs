@@ -36,6 +36,9 @@ pub struct Reading {
     /// How to read 1.000 [default: as the table's other counts show]
     #[arg(long, value_name = "point|comma", value_parser = parse_decimal_mark, help_heading = "Reading")]
     pub decimal_mark: Option<char>,
+    /// Read a model's verdicts as labels, which are otherwise left out
+    #[arg(long, help_heading = "Reading")]
+    pub verdicts_as_labels: bool,
 }
 
 #[derive(clap::Args, Default)]
@@ -61,6 +64,7 @@ impl Reading {
             strict: self.strict,
             dates: self.dates,
             decimal_mark: self.decimal_mark,
+            verdicts_as_labels: self.verdicts_as_labels,
             features,
             ..ReadOptions::default()
         }
@@ -98,11 +102,12 @@ impl Reading {
         words.extend(self.map.iter().flat_map(|(column, field)| flag("map", format!("{column}={field}"))));
         words.extend(self.author.iter().flat_map(|author| flag("author", author)));
         words.extend(self.strict.then(|| "--strict".to_owned()));
+        words.extend(self.verdicts_as_labels.then(|| "--verdicts-as-labels".to_owned()));
         words.extend(Self::notation_words(self.dates, self.decimal_mark));
         words
     }
 
-    pub fn notation_words(dates: Option<DateOrder>, decimal_mark: Option<char>) -> impl Iterator<Item = String> {
+    fn notation_words(dates: Option<DateOrder>, decimal_mark: Option<char>) -> impl Iterator<Item = String> {
         [dates.map(|order| flag("dates", order)), decimal_mark.map(|mark| flag("decimal-mark", mark))]
             .into_iter()
             .flatten()

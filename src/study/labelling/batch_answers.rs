@@ -1,13 +1,16 @@
 //! Batches coming back: which question each row answers, whose answer it is, and whether it is new.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 use rusqlite::Connection;
 
-use super::batches::{DEFAULT_LABELLER, SKIP, key};
+use super::batches::{SKIP, key};
+use super::credit::{Returned, Signature, credit};
 use crate::ingest::FilledRow;
 use crate::study::store::database::rows;
 use crate::study::store::ledger::{Answer, Ledger};
-use crate::study::{Reply, Settings, Study};
+use crate::study::{Removed, Reply, Settings, Study};
 use crate::support::display::quoted;
 use crate::support::error::{Error, Result};
 
@@ -18,6 +21,12 @@ pub struct Recorded {
     pub known: usize,
     /// The new answers that belong to a withdrawn batch.
     pub late: usize,
+    /// The rows of accounts that were removed.
+    pub removed: usize,
+    /// For each labeller, the new answers that replace one of theirs on the same row.
+    pub changed: BTreeMap<String, usize>,
+    /// Whether a named file was taken for one that was answered before without a name, or else for another person's.
+    pub is_same_person: Option<bool>,
 }
 
 impl Recorded {
@@ -27,7 +36,7 @@ impl Recorded {
     }
 }
 
-/// A row of a batch, as it went out.
+/// A row of a batch, as it went out. The account of one that was removed is empty.
 #[derive(Clone)]
 struct Issued {
     key: String,
@@ -38,13 +47,12 @@ struct Issued {
 }
 
 impl Study {
-    /// Records the filled rows of a batch: all of them, or none if one is wrong. Without a `labeller`, they are by the
-    /// one that the batch was made for.
-    pub fn record_batch(&mut self, filled: &[FilledRow], labeller: Option<&str>) -> Result<Recorded> {
+    /// Records the filled rows of a batch: all of them, or none if one is wrong.
+    pub fn record_batch(&mut self, filled: &[FilledRow], signature: Signature<'_>) -> Result<Recorded> {
         let settings = &self.settings;
         self.store.write(|database, ledger| {
             let mut recorded = Recorded::default();
-            for (issued, answer) in match_rows(database, ledger, settings, filled, labeller)? {
+            for (issued, answer) in match_rows(database, ledger, settings, filled, signature, &mut recorded)? {
                 database
                     .prepare_cached("UPDATE batch_rows SET open = 0 WHERE key = ?1 AND open")?
                     .execute([&issued.key])?;
@@ -65,7 +73,8 @@ impl Study {
             answer.as_ref().is_none_or(says_the_same)
         };
         let check = |database: &Connection, ledger: &Ledger| {
-            Ok(match_rows(database, ledger, settings, filled, None)?.iter().all(|row| is_recorded(ledger, row)))
+            let rows = match_rows(database, ledger, settings, filled, Signature::default(), &mut Recorded::default())?;
+            Ok(rows.iter().all(|row| is_recorded(ledger, row)))
         };
         self.store.read(check).unwrap_or(false)
     }
@@ -92,8 +101,12 @@ impl Study {
     pub fn record_settlements(&mut self, filled: &[FilledRow], labeller: &str) -> Result<Recorded> {
         let (settings, accounts) = (&self.settings, self.disputed_accounts(filled));
         self.store.write(|database, ledger| {
-            let mut recorded = Recorded::default();
+            let (mut recorded, removed) = (Recorded::default(), Removed::read(database)?);
             for (account, row) in distinct(accounts.iter().map(String::as_str).zip(filled))? {
+                if removed.has(account) {
+                    recorded.removed += 1;
+                    continue;
+                }
                 let reply =
                     Reply { account: account.to_owned(), label: Some(row.label.clone()), note: row.note.clone() };
                 let answer = reply
@@ -151,11 +164,15 @@ impl IssuedRows {
 
     /// `named` are the rows of the account that the id beside the key names.
     fn by_key(&self, key: &str, named: &[Issued]) -> Result<&Issued, String> {
-        let unknown =
-            || format!("the key {} is of no batch of this study; a list of disagreements needs --settle", quoted(key));
+        let unknown = || {
+            format!(
+                "the key {} is of no batch of this study; the file may be another study's, and a list of disagreements needs --settle",
+                quoted(key)
+            )
+        };
         let keyed = self.by_key.get(key).ok_or_else(unknown)?;
         // A spreadsheet drops leading zeros and keeps 15 digits, so only a short id can be told to be another's.
-        let cannot_be_damaged = keyed.account.len() <= 15 && !keyed.account.starts_with('0');
+        let cannot_be_damaged = (1..=15).contains(&keyed.account.len()) && !keyed.account.starts_with('0');
         if cannot_be_damaged && named.iter().any(|other| other.batch == keyed.batch && other.key != keyed.key) {
             return Err("the key and the id are of different rows; were only some columns sorted?".to_owned());
         }
@@ -181,21 +198,31 @@ fn match_rows(
     ledger: &Ledger,
     settings: &Settings,
     filled: &[FilledRow],
-    labeller: Option<&str>,
+    signature: Signature<'_>,
+    recorded: &mut Recorded,
 ) -> Result<Vec<(Issued, Option<Answer>)>> {
-    let issued = IssuedRows::read(database)?;
-    let found = filled.iter().map(|row| issued.find(row, labeller)).collect::<Result<Vec<_>>>()?;
+    let (issued, removed) = (IssuedRows::read(database)?, Removed::read(database)?);
+    let mut found = Vec::new();
+    for row in filled.iter().filter(|row| !(row.key.is_empty() && removed.has(&row.id))) {
+        let issued = issued.find(row, signature.labeller)?;
+        found.extend((!issued.account.is_empty()).then_some((issued.key.as_str(), row)));
+    }
+    recorded.removed = filled.len() - found.len();
     let mut recorded_under: HashMap<&str, Vec<&Answer>> = HashMap::default();
     for answer in &ledger.answers {
         answer.batch_key.iter().for_each(|key| recorded_under.entry(key).or_default().push(answer));
     }
+    let returned = |(key, row)| {
+        let Issued { batch, labeller, .. } = &issued.by_key[key];
+        Returned { row, batch: *batch, made_for: labeller, earlier: recorded_under.get(key).map_or(&[], Vec::as_slice) }
+    };
+    let found = distinct(found.into_iter())?;
+    let rows = Vec::from_iter(found.iter().copied().map(returned));
+    let labellers;
+    (labellers, recorded.is_same_person) = credit(&rows, signature)?;
 
-    let answer = |(key, row): (&str, &FilledRow)| {
-        let (issued, earlier) = (&issued.by_key[key], recorded_under.get(key).map_or(&[][..], Vec::as_slice));
-        // Giving a file again, with or without a name, must not turn one person into two who agree.
-        let same_person =
-            earlier.last().map(|last| &*last.labeller).filter(|&name| labeller.is_none() || name == DEFAULT_LABELLER);
-        let labeller = same_person.or(labeller).unwrap_or(&issued.labeller);
+    let answer = |(((key, _), Returned { row, earlier, .. }), labeller): ((&(&str, _), &Returned<'_>), &str)| {
+        let issued = &issued.by_key[*key];
         let is_skip = row.label.eq_ignore_ascii_case(SKIP) && settings.class_named(SKIP).is_none();
         let reply = Reply {
             account: issued.account.clone(),
@@ -210,7 +237,10 @@ fn match_rows(
         let theirs = earlier.iter().rfind(|old| old.labeller == labeller);
         let is_news = |new: &Answer| theirs.is_none_or(|old| (&old.label, &old.note) != (&new.label, &new.note));
         let answer = reply.as_answer(labeller, ledger, settings).map_err(wrong)?.filter(is_news);
+        if answer.as_ref().zip(theirs).is_some_and(|(new, old)| new.label != old.label) {
+            *recorded.changed.entry(labeller.to_owned()).or_default() += 1;
+        }
         Ok((issued.clone(), answer.map(|answer| Answer { batch_key: Some(issued.key.clone()), ..answer })))
     };
-    distinct(found.iter().map(|issued| issued.key.as_str()).zip(filled))?.into_iter().map(answer).collect()
+    found.iter().zip(&rows).zip(labellers).map(answer).collect()
 }

@@ -66,7 +66,9 @@ impl Study {
         prepared: &PreparedStudy,
         ranking: &Ranking,
     ) -> Result<(u32, Table)> {
-        let (format, seed) = (path.map(BatchFormat::of).transpose()?, Seed(self.settings.seed));
+        // Not the study's seed, or two studies of the same accounts would take each other's batches.
+        let (format, seed) =
+            (path.map(BatchFormat::of).transpose()?, Seed(getrandom::u64().map_err(Error::library("getrandom"))?));
         // Recorded first: a file whose keys the study does not know would waste a labeller's work.
         let (batch, issued) = self.store.write(|database, ledger| {
             let accounts = Queue { database, ledger, prepared, ranking }.take(labeller, wanted, 0)?;

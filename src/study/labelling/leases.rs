@@ -93,7 +93,9 @@ impl Study {
                 "SELECT account FROM leases WHERE labeller = ?1 ORDER BY number DESC",
                 [labeller],
             )?;
-            let account = match held.into_iter().find(|(account,)| ledger.standing(account, labeller).is_none()) {
+            // An undone import may have taken the account away.
+            let is_open = |id: &String| ledger.standing(id, labeller).is_none() && prepared.account(id).is_some();
+            let account = match held.into_iter().find(|(account,)| is_open(account)) {
                 Some((account,)) => Some(account),
                 None => Queue { database, ledger, prepared, ranking }.take(labeller, 1, QUESTIONS_AT_ONCE)?.pop(),
             };

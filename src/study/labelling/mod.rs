@@ -4,6 +4,7 @@
 pub mod batch_answers;
 pub mod batches;
 pub mod card;
+pub mod credit;
 pub mod label_errors;
 pub mod leases;
 mod queue;

@@ -6,7 +6,7 @@ use rusqlite::Connection;
 
 use crate::study::store::database::rows;
 use crate::study::store::ledger::{AUDIT, Ledger, now};
-use crate::study::{PreparedStudy, Ranking};
+use crate::study::{PreparedStudy, Ranking, Removed};
 use crate::support::error::Result;
 use crate::support::seed::Seed;
 
@@ -38,11 +38,13 @@ impl Queue<'_> {
     /// Adds questions: the audit's share in its fixed order, and the rest from the ranking, shuffled so that they look alike.
     fn ask(&self, count: usize) -> Result<Vec<String>> {
         let Self { database, ledger, prepared: PreparedStudy { ids, settings, audit_order, .. }, ranking } = self;
+        // The ranking may be older than a removal.
+        let removed = Removed::read(database)?;
         let unasked = |order: &'_ [usize]| {
             order
                 .iter()
                 .map(|&account| &ids[account])
-                .filter(|id| !ledger.cases.contains_key(*id))
+                .filter(|id| !ledger.cases.contains_key(*id) && !removed.has(id))
                 .take(count)
                 .collect::<Vec<_>>()
         };

@@ -87,7 +87,8 @@ impl Study {
         let latest: Vec<Verdicts> =
             latest.filter_map(|round| verdicts.get(&(round * settings.round)).cloned()).collect();
 
-        let cases = || ledger.cases.values();
+        // Answers outlast an import that is undone.
+        let cases = || ledger.cases.iter().filter(|(id, _)| prepared.account(id).is_some()).map(|(_, case)| case);
         let class_share = |class: &String| {
             let index = classes.iter().position(|other| other == class);
             ClassShare {
@@ -177,6 +178,11 @@ fn notes(status: &Status, prepared: &PreparedStudy, ledger: &Ledger) -> Vec<Stri
             count(waiting, "imported label")
         ));
     }
+    let absent =
+        ledger.cases.iter().filter(|(id, case)| case.label().is_some() && prepared.account(id).is_none()).count();
+    if absent > 0 {
+        notes.push(format!("unused, as their accounts are no longer in the study: {}", count(absent, "label")));
+    }
     if prepared.settings.show_guess {
         notes.push("labellers see the model's guess, which may flatter the accuracy".to_owned());
     }
@@ -194,7 +200,12 @@ fn notes(status: &Status, prepared: &PreparedStudy, ledger: &Ledger) -> Vec<Stri
 fn changed_audit_answers(ledger: &Ledger) -> usize {
     let mut first = BTreeMap::new();
     for answer in ledger.answers.iter().filter(|answer| answer.action == Action::Label && answer.batch_key.is_none()) {
-        if ledger.cases[&answer.account].question.as_ref().is_some_and(|question| question.reason == AUDIT) {
+        if ledger
+            .cases
+            .get(&answer.account)
+            .and_then(|case| case.question.as_ref())
+            .is_some_and(|question| question.reason == AUDIT)
+        {
             first.entry((&answer.account, &answer.labeller)).or_insert(&answer.label);
         }
     }

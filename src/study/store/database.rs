@@ -7,9 +7,11 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 
 use super::ledger::Ledger;
 use super::settings::check_format;
+use super::tables::{Checksums, Version};
 use crate::study::audit::Reserve;
 use crate::support::error::{Error, Place, Result};
 use crate::support::seed::Seed;
+use crate::table::rebuild_command;
 
 /// The format that last changed `schema.sql`.
 const SCHEMA_FORMAT: u32 = 1;
@@ -26,12 +28,17 @@ pub struct Store {
 impl Store {
     /// Opens the database. If `new` is given, and the database is missing or was never finished, makes it first.
     pub fn open(path: &Path, new: Option<Reserve>) -> Result<Self> {
+        if new.is_none() && path.metadata().map_or_else(|_| !path.exists(), |file| file.len() == 0) {
+            return Err(lost(path, "is empty, or may be missing"));
+        }
         let open = || {
             let create = if new.is_some() { OpenFlags::SQLITE_OPEN_CREATE } else { OpenFlags::empty() };
             let mut connection = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE | create)?;
             connection.busy_timeout(Duration::from_secs(60))?;
             // The default journal, not WAL: the one file is then always the whole record, and safe to copy.
             connection.pragma_update(None, "synchronous", "EXTRA")?;
+            // What is deleted must leave no trace in this file, or in a temporary one.
+            connection.execute_batch("PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY")?;
             check_format(format(&connection)?.into(), path)?;
             if let (Some(Reserve { seed, share }), 0) = (new, format(&connection)?) {
                 let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
@@ -86,28 +93,83 @@ impl Store {
         let (seed, share): (String, f64) = self.read(|database, _| {
             Ok(database.query_row("SELECT audit_seed, audit_reserve FROM study", (), |row| row.try_into())?)
         })?;
-        let seed =
-            seed.parse().map_err(|_| Place::file(&self.path).error("the audit seed is damaged; restore the file"))?;
+        let seed = seed.parse().map_err(|_| lost(&self.path, "has a damaged audit seed"))?;
         Ok(Reserve { seed: Seed(seed), share })
     }
 
-    pub fn has_edges(&mut self) -> Result<bool> {
-        self.read(|database, _| Ok(format(database)? >= WITH_EDGES))
+    /// Which Parquet files are the study's, and the checksums of all that it has written.
+    pub fn tables(&mut self) -> Result<(Version, Checksums)> {
+        self.read(|database, _| {
+            let number = database.query_row("SELECT tables_version FROM study", (), |row| row.get(0))?;
+            let checksums = has_table(database, "checksums")?.then(|| rows(database, "SELECT * FROM checksums", ()));
+            let version = Version { number, has_edges: format(database)? >= WITH_EDGES };
+            Ok((version, checksums.transpose()?.into_iter().flatten().collect()))
+        })
     }
 
-    /// Which Parquet files are the study's. 0 before the first import.
-    pub fn tables_version(&mut self) -> Result<u32> {
-        self.read(|database, _| Ok(database.query_row("SELECT tables_version FROM study", (), |row| row.get(0))?))
+    /// Fails if SQLite finds damage in any page.
+    pub fn check(&mut self) -> Result<()> {
+        let finding: String =
+            self.read(|database, _| Ok(database.query_row("PRAGMA quick_check", (), |row| row.get(0))?))?;
+        if finding == "ok" { Ok(()) } else { Err(lost(&self.path, "is damaged")) }
     }
+
+    /// Writes the file anew, without the free pages in which an older release may have left deleted rows.
+    pub fn vacuum(&mut self) -> Result<()> {
+        self.connection.execute_batch("VACUUM").map_err(|error| in_file(error.into(), &self.path))
+    }
+}
+
+/// The `Error::Input` for a database that cannot be used any more.
+fn lost(path: &Path, fault: &str) -> Error {
+    let rebuild = rebuild_command(path.parent().unwrap_or(path));
+    let remedy = format!("restore it from a copy, or go on without its answers after {rebuild}");
+    Place::file(path).error(format!("the study's record of answers {fault}; {remedy}"))
 }
 
 fn format(database: &Connection) -> Result<u32> {
     Ok(database.pragma_query_value(None, "user_version", |row| row.get(0))?)
 }
 
-/// For the transaction that makes a file of edges count.
-pub fn note_edges(database: &Connection) -> Result<()> {
-    Ok(database.pragma_update(None, "user_version", WITH_EDGES)?)
+/// For the transaction that makes these files count.
+pub fn point_at(database: &Connection, version: Version, checksums: &Checksums) -> Result<()> {
+    database.execute("UPDATE study SET tables_version = ?1", [version.number])?;
+    database.pragma_update(None, "user_version", if version.has_edges { WITH_EDGES } else { SCHEMA_FORMAT })?;
+    let mut insert = database.prepare_cached("INSERT OR REPLACE INTO checksums VALUES (?1, ?2)")?;
+    checksums.iter().try_for_each(|row| insert.execute(row).map(drop))?;
+    Ok(())
+}
+
+pub fn move_reserve(database: &Connection, Reserve { seed, share }: Reserve) -> Result<()> {
+    database.execute("UPDATE study SET audit_seed = ?1, audit_reserve = ?2", (seed.0.to_string(), share))?;
+    Ok(())
+}
+
+pub fn add_history_tables(database: &Connection) -> Result<()> {
+    Ok(database.execute_batch(include_str!("history.sql"))?)
+}
+
+pub fn has_table(database: &Connection, name: &str) -> Result<bool> {
+    Ok(database.table_exists(None, name)?)
+}
+
+/// Lets `delete` remove questions and answers, and then numbers the rest without gaps.
+///
+/// That changes the schema's version, by which every ledger knows that it must be read again.
+pub fn erase(database: &Connection, delete: impl FnOnce() -> Result<()>) -> Result<()> {
+    let triggers: Vec<(String, String)> =
+        rows(database, "SELECT name, sql FROM sqlite_schema WHERE type = 'trigger'", ())?;
+    triggers.iter().try_for_each(|(name, _)| database.execute_batch(&format!("DROP TRIGGER \"{name}\"")))?;
+    delete()?;
+    for table in ["questions", "answers"] {
+        database.execute_batch(&format!(
+            "UPDATE {table} SET number = -new.place
+             FROM (SELECT number, row_number() OVER (ORDER BY number) AS place FROM {table}) AS new
+             WHERE new.number = {table}.number AND new.place != new.number;
+             UPDATE {table} SET number = -number WHERE number < 0"
+        ))?;
+    }
+    Ok(triggers.iter().try_for_each(|(_, sql)| database.execute_batch(sql))?)
 }
 
 /// The rows of a query, as tuples.
@@ -119,6 +181,7 @@ where
 }
 
 const LIBRARY: &str = "SQLite";
+const DAMAGED: &str = "; it is damaged";
 
 #[doc(hidden)]
 impl From<rusqlite::Error> for Error {
@@ -129,7 +192,7 @@ impl From<rusqlite::Error> for Error {
             }
             Some(ErrorCode::CannotOpen) => "; it may be missing, or its folder full or read-only",
             Some(ErrorCode::DatabaseBusy) => "; another program is holding it. Nothing was changed: try again",
-            Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => "; restore it from a copy",
+            Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => DAMAGED,
             _ => "",
         };
         Self::Library { library: LIBRARY, message: format!("{error}{advice}") }
@@ -138,6 +201,11 @@ impl From<rusqlite::Error> for Error {
 
 fn in_file(error: Error, path: &Path) -> Error {
     match error {
+        Error::Library { library: LIBRARY, message }
+            if message.ends_with(DAMAGED) || message.starts_with("no such ") =>
+        {
+            lost(path, &format!("is damaged ({})", message.trim_end_matches(DAMAGED)))
+        }
         Error::Library { library: LIBRARY, message } => {
             Error::Io { action: "use", path: path.to_owned(), source: std::io::Error::other(message) }
         }

@@ -1,4 +1,8 @@
-//! The append-only record of questions and answers, and what it adds up to for each account.
+//! The record of questions and answers, and what it adds up to for each account.
+//!
+//! Rows are only ever added, unless an import is undone or an account removed.
+
+use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 use rusqlite::Connection;
@@ -182,11 +186,17 @@ pub struct Ledger {
     pub asked: Vec<String>,
     pub audit_questions: usize,
     pub cases: HashMap<String, Case>,
+    /// It changes whenever rows are removed.
+    schema_version: i64,
 }
 
 impl Ledger {
-    /// Rows are numbered from 1 with no gaps, as none is ever removed.
+    /// Rows are numbered from 1 with no gaps.
     pub fn catch_up(&mut self, database: &Connection) -> Result<()> {
+        let schema_version = database.prepare_cached("PRAGMA schema_version")?.query_row((), |row| row.get(0))?;
+        if schema_version != self.schema_version {
+            *self = Self { schema_version, ..Self::default() };
+        }
         let sql = "SELECT account, reason, model_labels, opinions FROM questions WHERE number > ?1 ORDER BY number";
         for (account, reason, model_labels, opinions) in
             rows::<(String, String, _, _)>(database, sql, [self.asked.len() as i64])?
@@ -207,7 +217,12 @@ impl Ledger {
             };
             let (action, _) = Action::NAMES.into_iter().find(|(_, name)| *name == action).ok_or_else(unknown)?;
             let answer = Answer { account, labeller, action, label, note, batch_key, at };
-            self.cases.entry(answer.account.clone()).or_default().apply(&answer, self.answers.len());
+            let case = self.cases.entry(answer.account.clone()).or_default();
+            case.apply(&answer, self.answers.len());
+            // An account whose imported label was taken away can be asked about again.
+            if case.question.is_none() && case.opinions.is_empty() {
+                self.cases.remove(&answer.account);
+            }
             self.answers.push(answer);
         }
         Ok(())
@@ -215,6 +230,11 @@ impl Ledger {
 
     pub fn label(&self, account: &str) -> Option<&str> {
         self.cases.get(account)?.label()
+    }
+
+    /// The classes that standing answers name.
+    pub fn classes(&self) -> BTreeSet<&str> {
+        self.cases.values().flat_map(|case| case.labels().chain(case.label())).collect()
     }
 
     /// The answer that stands as a labeller's opinion on an account.

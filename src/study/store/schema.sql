@@ -1,6 +1,6 @@
 -- Format 1. Times are milliseconds since 1970.
 
--- One row. The audit reserve is fixed here, where editing study.toml cannot move it.
+-- One row. The audit reserve is kept here, where editing study.toml cannot move it.
 CREATE TABLE study (audit_seed TEXT NOT NULL, audit_reserve REAL NOT NULL, tables_version INTEGER NOT NULL) STRICT;
 
 CREATE TABLE imports (

@@ -3,15 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
-use toml_edit::{DocumentMut, Value};
+use toml_edit::{DocumentMut, Item, Table, TableLike, Value};
 
 use crate::active::{AUDIT_SHARE, StopSettings, Strategy};
 use crate::features::{FeatureSet, check_without};
 use crate::indices::IndexSettings;
 use crate::ingest::{check_own_names, read_small_text};
 use crate::learn::{ModelKind, ModelSettings};
+use crate::study::audit::Reserve;
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Error, Place, Result};
+use crate::support::seed::Seed;
+use crate::table::check_settings_are_there;
 
 /// The newest format of a study. Format 2 adds `features`, the set `all`, and the learners after the forest and the SVM.
 const FORMAT: u32 = 2;
@@ -75,14 +78,20 @@ pub type Changes = Vec<(&'static str, Value)>;
 
 impl Settings {
     pub fn read(path: &Path) -> Result<Self> {
+        path.parent().map_or(Ok(()), check_settings_are_there)?;
         Self::parse(&read_small_text(path, "settings")?.0, path)
     }
 
-    /// The file's text, or a new study's, with these changes and its comments kept; and the settings that it gives.
-    pub fn changed(path: &Path, changes: &Changes) -> Result<(String, Self)> {
-        let text = if path.exists() { read_small_text(path, "settings")?.0 } else { TEMPLATE.to_owned() };
-        Self::parse(&text, path)?;
-        let mut document: DocumentMut = text.parse().map_err(Error::library("toml_edit"))?;
+    /// The file's text, or a new study's.
+    pub fn text_of(path: &Path) -> Result<String> {
+        let is_there = path.metadata().is_ok_and(|file| file.len() > 0);
+        Ok(if is_there { read_small_text(path, "settings")?.0 } else { TEMPLATE.to_owned() })
+    }
+
+    /// The text of the file at `path` with these changes and its comments kept; and the settings that it gives.
+    pub fn changed(text: &str, path: &Path, changes: &Changes) -> Result<(String, Self)> {
+        Self::parse(text, path)?;
+        let mut document = document(text)?;
         for (key, value) in changes {
             let item = match key.split_once('.') {
                 Some((table, key)) => &mut document.entry(table).or_insert(toml_edit::table())[key],
@@ -103,6 +112,20 @@ impl Settings {
             document["format"] = toml_edit::value(i64::from(FORMAT));
         }
         Ok((document.to_string(), settings))
+    }
+
+    /// The text without the change from `before` to `after`. What its owner has edited since then stays.
+    pub fn reverted(text: &str, before: &str, after: &str) -> Result<String> {
+        if text == after {
+            return Ok(before.to_owned());
+        }
+        let mut reverted = document(text)?;
+        revert(reverted.as_table_mut(), document(before)?.as_table(), document(after)?.as_table());
+        Ok(reverted.to_string())
+    }
+
+    pub fn reserve(&self) -> Reserve {
+        Reserve { seed: Seed(self.seed), share: self.audit_share }
     }
 
     /// A study stays in format 1 while it can, so that older releases can open it.
@@ -183,6 +206,25 @@ impl Settings {
     }
 }
 
+fn document(text: &str) -> Result<DocumentMut> {
+    text.parse().map_err(Error::library("toml_edit"))
+}
+
+fn revert(now: &mut dyn TableLike, before: &dyn TableLike, after: &dyn TableLike) {
+    let value = |item: Option<&Item>| Some(item?.as_value()?.clone().decorated("", "").to_string());
+    for (key, changed) in after.iter() {
+        let old = before.get(key);
+        if let Some((now, after)) = now.get_mut(key).and_then(Item::as_table_like_mut).zip(changed.as_table_like()) {
+            revert(now, old.and_then(Item::as_table_like).unwrap_or(&Table::new()), after);
+        } else if value(old) != value(Some(changed)) && value(now.get(key)) == value(Some(changed)) {
+            match old.zip(now.get_mut(key)) {
+                Some((old, now)) => now.clone_from(old),
+                None => drop(now.remove(key)),
+            }
+        }
+    }
+}
+
 pub fn check_format(format: u64, path: &Path) -> Result<()> {
     if format > u64::from(FORMAT) {
         let problem = format!(
@@ -199,7 +241,7 @@ mod tests {
 
     #[test]
     fn a_new_studys_file_states_the_defaults_and_keeps_its_comments_when_changed() {
-        let (text, settings) = Settings::changed(Path::new("no such file"), &vec![("seed", 7.into())]).unwrap();
+        let (text, settings) = Settings::changed(TEMPLATE, Path::new("study.toml"), &vec![("seed", 7.into())]).unwrap();
         let Settings { guidelines, profile_link, .. } = settings.clone();
         assert_eq!(settings, Settings { seed: 7, guidelines, profile_link, ..Settings::default() });
         assert_eq!(text, TEMPLATE.replace("seed = 0", "seed = 7"));

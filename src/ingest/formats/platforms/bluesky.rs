@@ -40,6 +40,14 @@ fn read(record: &Object<'_>, content: &mut Content) {
         read_item(record, content);
     } else {
         items(record).iter().for_each(|item| read_item(item, content));
+        if let Some(subject) = record.at("subject").text("did") {
+            content
+                .follows
+                .extend(record.each("followers", "did").into_iter().map(|follower| [follower, subject.clone()]));
+            content
+                .follows
+                .extend(record.each("follows", "did").into_iter().map(|followed| [subject.clone(), followed]));
+        }
     }
 }
 

@@ -92,7 +92,7 @@ impl Content {
         for (id, label) in self.labels.iter().filter(|_| tables.takes_labels) {
             tables.labels.add(id, label.trim(), &log.path, position)?;
         }
-        self.follows.iter().for_each(|[source, target]| tables.edges.add(source, target, FOLLOW, 1.0));
+        self.follows.iter().for_each(|[source, target]| tables.edges.add_once(source, target, FOLLOW));
         tables.unsigned.posts.extend(self.unsigned);
         self.problems.iter().try_for_each(|problem| log.skip(position, problem))?;
         self.profiles.into_iter().for_each(|profile| tables.accounts.add(profile));

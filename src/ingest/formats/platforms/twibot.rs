@@ -75,7 +75,7 @@ fn read_2022(record: &Object<'_>, content: &mut Content) {
         return content.notices += 1;
     }
     let first = content.posts.len();
-    twitter_v2::read_item(record, None, content);
+    twitter_v2::read_item(record, None, None, content);
     // Only a record's own id has the letter that tells users from tweets.
     let mark = |letter: char| {
         move |id: &mut String| {

@@ -32,11 +32,11 @@ fn recognises(record: &Object<'_>) -> bool {
 fn read(record: &Object<'_>, content: &mut Content) {
     let retrieved_at = record.at("__twarc").time("retrieved_at");
     if record.has("id") {
-        return read_item(record, retrieved_at, content);
+        return read_item(record, None, retrieved_at, content);
     }
     let items = record.objects("data");
     content.notices += usize::from(items.is_empty() && record.has("errors"));
-    items.iter().for_each(|item| read_item(item, retrieved_at, content));
+    items.iter().for_each(|item| read_item(item, None, retrieved_at, content));
 
     let mut last_posted: HashMap<String, Time> = HashMap::new();
     for (author, time) in items.iter().filter_map(|item| item.text("author_id").zip(item.time("created_at"))) {
@@ -49,22 +49,29 @@ fn read(record: &Object<'_>, content: &mut Content) {
         content.profile(account(&user, retrieved_at.or(own_time).or(page_time)));
     }
     for tweet in includes.objects("tweets|posts").iter().filter(|tweet| tweet.has("author_id")) {
-        content.item(|content| collect(tweet, retrieved_at.or(page_time), 0, content));
+        content.item(|content| collect(tweet, None, retrieved_at.or(page_time), 0, content));
     }
 }
 
-pub(super) fn read_item(item: &Object<'_>, retrieved_at: Option<Time>, content: &mut Content) {
+/// `owner` is the account whose timeline it is from, if that is known.
+pub(super) fn read_item(item: &Object<'_>, owner: Option<&str>, retrieved_at: Option<Time>, content: &mut Content) {
     if item.has("username") && !item.has("text") {
         content.profile(account(item, retrieved_at));
     } else {
-        content.item(|content| collect(item, retrieved_at.or(item.time("created_at")), 0, content));
+        content.item(|content| collect(item, owner, retrieved_at.or(item.time("created_at")), 0, content));
     }
 }
 
 /// Adds a tweet, and the tweets and profiles that twarc has put inside it.
-fn collect(tweet: &Object<'_>, seen_at: Option<Time>, depth: usize, content: &mut Content) -> Result<(), String> {
+fn collect(
+    tweet: &Object<'_>,
+    owner: Option<&str>,
+    seen_at: Option<Time>,
+    depth: usize,
+    content: &mut Content,
+) -> Result<(), String> {
     let user = tweet.at("author");
-    let author = match tweet.id("author_id")? {
+    let author = match tweet.id("author_id")?.or(owner.map(str::to_owned)) {
         _ if user.has("id") => account(&user, seen_at)?,
         Some(id) => Account { seen_at, ..content::account(id, Layout::Bare) },
         None => return Err("the tweet has no `author_id`, which the API gives only if it is asked for".to_owned()),
@@ -76,7 +83,7 @@ fn collect(tweet: &Object<'_>, seen_at: Option<Time>, depth: usize, content: &mu
     }
     let mut embedded =
         tweet.objects(REFERENCED).into_iter().filter(|tweet| tweet.has("author_id") && depth < DEEPEST_EMBEDDING);
-    embedded.try_for_each(|tweet| collect(&tweet, seen_at, depth + 1, content))
+    embedded.try_for_each(|tweet| collect(&tweet, None, seen_at, depth + 1, content))
 }
 
 pub(super) fn account(user: &Object<'_>, seen_at: Option<Time>) -> Result<Account, String> {

@@ -1,0 +1,65 @@
+//! A line of the journal without the accounts that were removed.
+
+use serde_json::Value;
+
+use crate::table::{Names, handle_name, names_in};
+
+/// The keys under which the platforms give the author of a post, the post that is reposted, and the post itself.
+const OWNERS: [&str; 4] = ["author", "account", "reblog", "post"];
+
+/// `None` if the whole line is theirs.
+pub fn line_without(line: &str, is_removed: &dyn Fn(&str) -> bool) -> serde_json::Result<Option<String>> {
+    let mut value: Value = serde_json::from_str(line)?;
+    let readings = |text: &str| Vec::from_iter(names_in(text).chain([text.to_owned(), handle_name(text)]));
+    let names = &Names(texts_in(&value).into_iter().flat_map(readings).filter(|name| is_removed(name)).collect());
+    if is_theirs(&value["progress"], names) {
+        return Ok(None);
+    }
+    let before = value.clone();
+    let lists = value.as_object_mut().into_iter().flatten().filter(|(_, list)| list.is_array());
+    lists.for_each(|(_, list)| redact(list, names));
+    if let Some(address) = value.pointer_mut("/progress/moved_to") {
+        redact(address, names);
+    }
+    Ok(Some(if value == before { line.to_owned() } else { value.to_string() }))
+}
+
+fn texts_in(value: &Value) -> Vec<&str> {
+    match value {
+        Value::Array(items) => items.iter().flat_map(texts_in).collect(),
+        Value::Object(fields) => fields.values().flat_map(texts_in).collect(),
+        other => Vec::from_iter(other.as_str()),
+    }
+}
+
+/// Whether it is their id, their profile, a mention of them, a post of theirs, or a repost of one.
+fn is_theirs(value: &Value, names: &Names) -> bool {
+    let has = |keys: &[&str], fits: &dyn Fn(&str) -> bool| keys.iter().filter_map(|key| value[key].as_str()).any(fits);
+    value.as_str().is_some_and(|id| names.has(id))
+        || has(&["id", "did", "author_id", "acct"], &|id| names.has(id))
+        || has(&["handle", "acct"], &|handle| names.has(&handle_name(handle)))
+        || value["acct"].is_string() && has(&["url"], &|link| names.are_in(link))
+        || value["acct"].is_null() && has(&["username"], &|handle| names.has(&handle_name(handle)))
+        || has(&["text"], &|text| names.are_reposted_in(text))
+        || OWNERS.iter().filter_map(|key| value.get(key)).any(|owner| is_theirs(owner, names))
+}
+
+fn redact(value: &mut Value, names: &Names) {
+    match value {
+        Value::Array(items) => {
+            items.retain(|item| !is_theirs(item, names));
+            items.iter_mut().for_each(|item| redact(item, names));
+        }
+        Value::Object(fields) => {
+            let mut mentions = fields.get("mentions").and_then(Value::as_array).into_iter().flatten();
+            let with_short_forms = mentions.any(|mention| is_theirs(mention, names)).then(|| names.with_short_forms());
+            if let Some((Value::String(content), names)) = fields.get_mut("content").zip(with_short_forms) {
+                *content = names.redact(content).into_owned();
+            }
+            fields.retain(|_, field| !is_theirs(field, names));
+            fields.values_mut().for_each(|field| redact(field, names));
+        }
+        Value::String(text) => *text = names.redact(text).into_owned(),
+        _ => {}
+    }
+}

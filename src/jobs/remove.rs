@@ -1,0 +1,41 @@
+//! `trustbench remove`
+
+use std::path::PathBuf;
+
+use super::Observer;
+use crate::study::{self, Removal};
+use crate::support::display::{count, some_of};
+use crate::support::error::{Error, Result};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  trustbench remove my-study 783214 @some_name")]
+pub struct Request {
+    /// The study's folder
+    pub study: PathBuf,
+    /// Ids or handles. Removing cannot be undone, and later imports leave these accounts out
+    #[arg(value_name = "ACCOUNT", required = true, allow_negative_numbers = true)]
+    pub accounts: Vec<String>,
+    /// Remove nothing, but let later imports bring these removed accounts back
+    #[arg(long)]
+    pub readmit: bool,
+}
+
+pub fn run(Request { study, accounts, readmit }: &Request, observer: &dyn Observer) -> Result<Removal> {
+    if accounts.is_empty() {
+        return Err(Error::Unsuitable("no account is named; give at least one id or handle".to_owned()));
+    }
+    if *readmit {
+        study::readmit(study, accounts)?;
+        observer.note(&format!("readmitted {}; import the files again", count(accounts.len(), "account")));
+        return Ok(Removal::default());
+    }
+    let removal = study::remove(study, accounts)?;
+    observer.note(&removal.summary());
+    if !removal.other_files.is_empty() {
+        observer.note(&format!(
+            "your own files stay as they are, and may still hold them: {}",
+            some_of(&removal.other_files)
+        ));
+    }
+    Ok(removal)
+}

@@ -1,0 +1,278 @@
+//! Adding files to a study, and making one.
+
+use std::fs;
+use std::path::Path;
+
+use super::imported_labels::{self, LabelChanges};
+use super::sources::{remembered, source_of};
+use super::{Update, take_turn};
+use crate::features::{check_own_columns, supplied};
+use crate::ingest::{self, Input, ReadOptions};
+use crate::output::write_atomically;
+use crate::study::store::database::{move_reserve, rows};
+use crate::study::store::history::{self, Kind};
+use crate::study::store::ledger::{AUDIT, Answer};
+use crate::study::{Changes, Settings, Study, delete, is_study};
+use crate::support::display::{count, list, table_sizes};
+use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
+use crate::table::{AuditRole, Dataset, Merge, MergeRule, Names, STUDY_FILE, texts};
+
+/// What an import did.
+pub struct Added {
+    pub accounts: usize,
+    pub posts: usize,
+    pub edges: usize,
+    pub labels: LabelChanges,
+    /// Not if the files were imported before. What they would change is then counted as kept.
+    pub changed_tables: bool,
+    /// The study's accounts and posts afterwards, and what reading the new files had to say.
+    pub dataset: Dataset,
+}
+
+impl Added {
+    pub fn is_news(&self) -> bool {
+        self.changed_tables || self.labels.added + self.labels.changed + self.labels.removed > 0
+    }
+
+    /// Of the records that the study had, how many accounts, posts, edges and labels took new values.
+    pub fn changed(&self) -> [usize; 4] {
+        let Merge { accounts, posts, edges, .. } = self.dataset.merge;
+        [accounts.changed, posts.changed, edges.changed, self.labels.changed + self.labels.removed]
+    }
+
+    /// And how many kept values that the files contradict.
+    pub fn kept(&self) -> [usize; 4] {
+        let Merge { accounts, posts, edges, .. } = self.dataset.merge;
+        [accounts.kept, posts.kept, edges.kept, self.labels.kept]
+    }
+
+    /// Such as `2 accounts and 1 label`. `None` if all four are 0.
+    pub fn in_words(sizes: [usize; 4]) -> Option<String> {
+        let sizes = sizes.into_iter().zip(["account", "post", "edge", "label"]).filter(|(size, _)| *size > 0);
+        Some(list(sizes.map(|(size, noun)| count(size, noun)))).filter(|words| !words.is_empty())
+    }
+
+    pub fn summary(&self) -> String {
+        let [accounts, posts, edges, _] = self.changed();
+        let parts = [
+            ("added", Some(table_sizes(self.accounts, self.posts, self.edges, self.labels.added))),
+            ("changed", Self::in_words([accounts, posts, edges, self.labels.changed])),
+            ("removed", Self::in_words([0, 0, 0, self.labels.removed])),
+            ("kept the values of", Self::in_words(self.kept())),
+        ];
+        Vec::from_iter(parts.into_iter().filter_map(|(verb, sizes)| Some(format!("{verb} {}", sizes?)))).join("; ")
+    }
+}
+
+/// A new study is made only once its files have been read.
+pub fn import(
+    folder: &Path,
+    inputs: &[Input],
+    options: &ReadOptions,
+    changes: Changes,
+    progress: &dyn Progress,
+) -> Result<Added> {
+    if is_study(folder) {
+        return Update::begin(folder, Kind::Import)?.import(inputs, options, changes, progress);
+    }
+    let (path, is_there) = (folder.join(STUDY_FILE), folder.exists());
+    let template = Settings::text_of(&path)?;
+    let read = Read::of(None, inputs, options, (&template, &path, changes), true, progress)?;
+    fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))?;
+    let turn = take_turn(folder)?;
+    if is_study(folder) {
+        return Err(Error::Unsuitable(format!(
+            "another import has just made {}; run this one again",
+            folder.display()
+        )));
+    }
+    let made = write_atomically(&path, |file| file.write_all(template.as_bytes())).and_then(|()| {
+        let turn = turn.try_clone().map_err(Error::io("lock", folder))?;
+        Update::in_turn(folder, Kind::Import, turn)?.store(read, Held::default(), inputs)
+    });
+    if made.is_err() && delete(folder).is_ok() && !is_there {
+        let _ = fs::remove_file(folder.join(super::LOCK)).and_then(|()| fs::remove_dir(folder));
+    }
+    made
+}
+
+/// What a study held before an import.
+#[derive(Default)]
+struct Held {
+    sizes: [usize; 3],
+    audit_sample: Vec<String>,
+}
+
+impl Held {
+    fn of(dataset: &Dataset) -> Result<Self> {
+        let ids = texts(&dataset.accounts, "id")?.into_iter().enumerate();
+        let audited = ids.filter(|(account, _)| dataset.audit_role(*account) == AuditRole::Audit);
+        Ok(Self { sizes: sizes(dataset), audit_sample: audited.map(|(_, id)| id.to_owned()).collect() })
+    }
+}
+
+fn sizes(dataset: &Dataset) -> [usize; 3] {
+    [dataset.account_count(), dataset.post_count(), dataset.edge_count()]
+}
+
+/// The study's data with the new files merged into it, and its settings afterwards.
+struct Read {
+    dataset: Dataset,
+    options: ReadOptions,
+    settings: Settings,
+    settings_text: String,
+    sets_the_reserve: bool,
+}
+
+impl Read {
+    /// A study `is_blank` while it has no question or answer. It then takes its classes from the first labels that it is
+    /// given, unless somebody has named them.
+    fn of(
+        before: Option<Dataset>,
+        inputs: &[Input],
+        options: &ReadOptions,
+        (text, path, mut changes): (&str, &Path, Changes),
+        is_blank: bool,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let (_, settings) = Settings::changed(text, path, &changes)?;
+        let is_given = |wanted: &str| changes.iter().any(|(key, _)| *key == wanted);
+        let are_classes_open = is_blank && settings.classes == Settings::default().classes && !is_given("classes");
+        let sets_the_reserve = is_given("seed") || is_given("audit_share");
+        let classes = if are_classes_open { Vec::new() } else { settings.classes.clone() };
+        let options = ReadOptions { features: settings.features.clone(), classes, ..options.clone() };
+        let mut dataset = ingest::read(before, inputs, &options, &supplied(), progress)?;
+        // A column that cannot be a feature would leave a study that does not open.
+        let warnings = check_own_columns(&dataset)?;
+        dataset.warnings.extend(warnings);
+
+        let unknown =
+            |settings: &Settings| dataset.labels.classes.iter().find(|class| settings.class_named(class).is_none());
+        if are_classes_open && dataset.labels.classes.len() >= 2 && unknown(&settings).is_some() {
+            changes.push(("classes", dataset.labels.classes.iter().collect()));
+        }
+        let (changed_text, settings) = Settings::changed(text, path, &changes)?;
+        if let Some(unknown) = unknown(&settings) {
+            let remedy = "correct it, or name all classes with --classes A,B";
+            return Err(Error::Unsuitable(format!("the label {}; {remedy}", settings.no_such_class(unknown))));
+        }
+        let settings_text = if changes.is_empty() { text.to_owned() } else { changed_text };
+        Ok(Self { dataset, options, settings, settings_text, sets_the_reserve })
+    }
+}
+
+impl Update {
+    /// A rebuild starts from nothing but these inputs.
+    pub(super) fn import(
+        mut self,
+        inputs: &[Input],
+        options: &ReadOptions,
+        changes: Changes,
+        progress: &dyn Progress,
+    ) -> Result<Added> {
+        let Self { study, entry, history, .. } = &mut self;
+        let before =
+            (entry.kind == Kind::Import && entry.tables_before.number > 0).then(|| study.stored()).transpose()?;
+        let held = before.as_ref().map(Held::of).transpose()?.unwrap_or_default();
+        let sources = history::standing(history).map(|entry| &entry.source);
+        let options = ReadOptions { remembered: remembered(&study.folder, sources, options), ..options.clone() };
+        let is_blank = study.ledger().cases.is_empty();
+        let settings = (&*entry.settings_before, &*study.folder.join(STUDY_FILE), changes);
+        let read = Read::of(before, inputs, &options, settings, is_blank, progress)?;
+        self.store(read, held, inputs)
+    }
+
+    fn store(mut self, read: Read, held: Held, inputs: &[Input]) -> Result<Added> {
+        let Read { dataset, options, settings, settings_text, sets_the_reserve } = read;
+        self.study.check_classes(&settings)?;
+        (self.study.settings, self.entry.settings_after) = (settings, settings_text);
+        let mut dataset = self.study.without_removed(dataset)?;
+        if sets_the_reserve {
+            dataset.warnings.extend(self.move_reserve());
+        }
+        self.entry.source = source_of(&self.study.folder, inputs, &options, &dataset);
+        let (key, is_anew) = (self.entry.source.key(), self.entry.kind == Kind::Rebuild);
+        let sql = "SELECT sha256 FROM imports WHERE options = ?1";
+        let known: Vec<(String,)> = self.study.store.read(|database, _| rows(database, sql, [&key]))?;
+        let is_new = dataset.files.iter().any(|file| !known.iter().any(|(sha256,)| *sha256 == file.sha256));
+
+        // A file that was imported before does not undo a later file's correction.
+        let overrule = !is_anew && (is_new || options.merge_rule == MergeRule::Replace);
+        let (answers, labels) = imported_labels::compare(&self.study, &dataset, overrule, options.verdicts_as_labels)?;
+        let [accounts, posts, edges] = [0, 1, 2].map(|table| sizes(&dataset)[table].saturating_sub(held.sizes[table]));
+        let Merge { accounts: a, posts: p, edges: e, .. } = &mut dataset.merge;
+        let has_changes = a.changed + p.changed + e.changed > 0;
+        let changed_tables = is_anew || is_new || overrule && has_changes || accounts + posts + edges > 0;
+        if changed_tables {
+            self.entry.tables_after = self.write_tables(&dataset)?;
+        } else {
+            for conflicts in [a, p, e] {
+                conflicts.kept = conflicts.kept.max(std::mem::take(&mut conflicts.changed));
+            }
+        }
+        let added = Added { accounts, posts, edges, labels, changed_tables, dataset };
+        if added.is_news()
+            || self.entry.settings_after != self.entry.settings_before
+            || self.entry.reserve_before.is_some()
+        {
+            self.entry.result = added.summary();
+            self.record_import(&added, &key, answers, &held.audit_sample)?;
+        }
+        Ok(added)
+    }
+
+    /// Gives a warning if it is too late for that.
+    fn move_reserve(&mut self) -> Option<String> {
+        let Self { study, entry, .. } = self;
+        let (wanted, ledger) = (study.settings.reserve(), study.ledger());
+        if wanted != study.reserve && !ledger.asked.is_empty() {
+            let rest = "so the accounts that are set aside for the audit stay the same; --seed and --audit-share apply to the rest";
+            return Some(format!("the audit has begun, {rest}"));
+        }
+        entry.reserve_before = Some(std::mem::replace(&mut study.reserve, wanted)).filter(|before| *before != wanted);
+        None
+    }
+
+    fn record_import(&mut self, added: &Added, key: &str, answers: Vec<Answer>, audit_sample: &[String]) -> Result<()> {
+        let reserve = self.study.reserve;
+        self.commit(|database, _, entry| {
+            if entry.kind == Kind::Rebuild {
+                database.execute("DELETE FROM imports", ())?;
+            }
+            for file in &added.dataset.files {
+                let (records, skipped) = (file.records as i64, file.skipped as i64);
+                let row = (&file.sha256, key, file.path.to_string_lossy(), &file.holds, records, skipped, entry.at);
+                database
+                    .prepare_cached("INSERT OR IGNORE INTO imports VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)")?
+                    .execute(row)?;
+            }
+            if entry.reserve_before.is_some() {
+                move_reserve(database, reserve)?;
+            }
+            // New accounts take turns among the old, which must not push imported labels out of the sample again.
+            for account in audit_sample.iter().filter(|_| added.accounts > 0 && entry.reserve_before.is_none()) {
+                let sql =
+                    "INSERT OR IGNORE INTO questions (account, reason, model_labels, opinions) VALUES (?1, ?2, 0, 1)";
+                if database.prepare_cached(sql)?.execute((account, AUDIT))? > 0 {
+                    entry.kept_in_audit.push(account.clone());
+                }
+            }
+            answers.into_iter().try_for_each(|answer| Answer { at: entry.at, ..answer }.record(database))
+        })
+    }
+}
+
+impl Study {
+    pub(super) fn without_removed(&mut self, dataset: Dataset) -> Result<Dataset> {
+        let (removed, accounts) = (self.removed()?, dataset.account_count());
+        let names =
+            if removed.is_empty() { Names::default() } else { dataset.names_where(|name| removed.has(name))? };
+        let mut dataset = dataset.without(&names)?;
+        if dataset.account_count() < accounts {
+            let accounts = count(accounts - dataset.account_count(), "removed account");
+            dataset.warnings.push(format!("left out {accounts}; `trustbench remove --readmit` lets one in again"));
+        }
+        Ok(dataset)
+    }
+}

@@ -1,0 +1,170 @@
+//! Mending a study: its settings, its database and its tables, as far as each is damaged or missing.
+
+use std::fs;
+use std::path::Path;
+
+use super::import::Added;
+use super::sources::{Located, all_sources, digest, locate, remembered};
+use super::{Update, take_turn};
+use crate::features::supplied;
+use crate::ingest::{self, Input, ReadOptions, files_in};
+use crate::output::{rename_durably, write_atomically};
+use crate::study::store::database::{Store, add_history_tables, point_at};
+use crate::study::store::history::{self, Kind, Source};
+use crate::study::store::ledger::now;
+use crate::study::store::tables::{Checksums, Extent, FOLDER, Version};
+use crate::study::{Changes, Settings, Study, is_study};
+use crate::support::display::{count, some_of};
+use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
+use crate::table::{Dataset, STUDY_DATABASE, STUDY_FILE, check_settings_are_there};
+
+const UNCHANGED: &str = "the tables can be read, and stay as they are";
+
+#[derive(Default)]
+pub struct Rebuilt {
+    /// What was mended, a line each.
+    pub mended: Vec<String>,
+    pub warnings: Vec<String>,
+    /// What came of the named files that the study had not read before, and of new settings.
+    pub added: Option<Added>,
+}
+
+/// The tables are made again from the imported files. `named` are those that have moved, or else all files anew.
+pub fn rebuild(
+    folder: &Path,
+    named: &[Input],
+    options: &ReadOptions,
+    changes: Changes,
+    progress: &dyn Progress,
+) -> Result<Rebuilt> {
+    if !is_study(folder) && !folder.join(STUDY_DATABASE).is_file() {
+        Study::open(folder)?;
+    }
+    let (named_files, turn, mut rebuilt) = (files_in(named)?, take_turn(folder)?, Rebuilt::default());
+    mend_records(folder, &mut rebuilt)?;
+    let mut update = Update::in_turn(folder, Kind::Rebuild, turn)?;
+    let digests = Vec::from_iter(named_files.iter().map(|file| digest(file.on_disk()?)));
+    let found =
+        digests.iter().zip(&named_files).filter_map(|(digest, file)| Some((digest.clone()?, file.name.clone())));
+    let (sources, current) =
+        (update.study.store.read(|database, _| all_sources(database, &update.history))?, update.entry.tables_before);
+    let is_imported = |digest: &Option<String>| {
+        sources.iter().flat_map(|source| &source.files).any(|file| Some(&file.sha256) == digest.as_ref())
+    };
+    let has_new_files = !digests.iter().all(is_imported);
+
+    let is_readable = match update.read_tables(current, Extent::Everything) {
+        Err(Error::Input { .. }) => false,
+        outcome => outcome.map(|_| true)?,
+    };
+    // Tables without checksums may be damaged though they can be read.
+    if !is_readable || !current.files().all(|file| update.checksums.contains_key(&file)) {
+        match locate(folder, sources, &found.collect()) {
+            Ok(Located { sources, superseded }) if superseded.is_empty() || !is_readable => {
+                rebuilt.mended.push(update.replay(&sources, progress)?);
+                rebuilt.warnings.extend((!superseded.is_empty()).then(|| {
+                    format!(
+                        "{} changed between imports, so what only an earlier state held is lost",
+                        some_of(&superseded)
+                    )
+                }));
+            }
+            Ok(_) => rebuilt.warnings.push(format!("{UNCHANGED}: some files changed between imports")),
+            Err(lacking) if is_readable => rebuilt.warnings.push(format!("{UNCHANGED}: {lacking}")),
+            Err(lacking) if named.is_empty() => {
+                let remedy = "name them after --rebuild if they have moved, or name all files that the tables are to be made from";
+                return Err(Error::Unsuitable(format!("the tables cannot be rebuilt: {lacking}; {remedy}")));
+            }
+            Err(lacking) => {
+                rebuilt.warnings.push(format!("the tables now hold the named files alone: {lacking}"));
+                rebuilt.mended.push("made the tables anew".to_owned());
+                return Ok(Rebuilt { added: Some(update.import(named, options, changes, progress)?), ..rebuilt });
+            }
+        }
+    }
+    drop(update);
+    if has_new_files || !changes.is_empty() {
+        let options = ReadOptions { is_map_optional: true, ..options.clone() };
+        let inputs = if has_new_files { named } else { &[] };
+        rebuilt.added = Some(super::import::import(folder, inputs, &options, changes, progress)?);
+    }
+    Ok(rebuilt)
+}
+
+/// Makes `study.toml` and the database again, if they are lost.
+fn mend_records(folder: &Path, rebuilt: &mut Rebuilt) -> Result<()> {
+    let [settings, database] = [STUDY_FILE, STUDY_DATABASE].map(|name| folder.join(name));
+    let (mut text, has_settings) = (Settings::text_of(&settings)?, check_settings_are_there(folder).is_ok());
+    let reserve = Settings::changed(&text, &settings, &Vec::new())?.1.reserve();
+    let mut store = match Store::open(&database, None)
+        .and_then(|mut store| store.check().and(store.reserve()).map(|_| store))
+    {
+        Err(Error::Input { place, problem }) if !problem.ends_with("upgrade trustbench") => {
+            let aside = folder.join(format!("{STUDY_DATABASE}.damaged-{}", now() / 1000));
+            let has_bytes = database.metadata().is_ok_and(|file| file.len() > 0);
+            if has_bytes {
+                rename_durably(&database, &aside).map_err(Error::io("move", &database))?;
+            }
+            let old = if has_bytes { format!("; the damaged file is now {}", aside.display()) } else { String::new() };
+            rebuilt
+                .warnings
+                .push(format!("{place}: its answers and labels are lost, so import any that you have exported{old}"));
+            rebuilt.mended.push(format!("made a new {STUDY_DATABASE}"));
+            let mut store = Store::open(&database, Some(reserve))?;
+            let version = Version::latest_in(folder);
+            store.write(|database, _| {
+                add_history_tables(database).and_then(|()| point_at(database, version, &Checksums::new()))
+            })?;
+            store
+        }
+        outcome => outcome?,
+    };
+    if !has_settings {
+        let recorded = store.read(|database, _| history::read(database))?.pop().map(|entry| entry.settings_after);
+        let origin = if recorded.is_some() { "as the last import left it" } else { "with the default settings" };
+        text = recorded.clone().unwrap_or(text);
+        let known = Settings::changed(&text, &settings, &Vec::new())?.1.classes;
+        let mut classes = Vec::from_iter(
+            store.ledger.classes().into_iter().filter(|class| !known.iter().any(|known| known == class)),
+        );
+        if !classes.is_empty() {
+            classes.splice(
+                ..0,
+                known.iter().map(String::as_str).filter(|class| {
+                    recorded.is_some() || store.ledger.classes().len() < 2 || store.ledger.classes().contains(class)
+                }),
+            );
+            (text, _) = Settings::changed(&text, &settings, &vec![("classes", classes.into_iter().collect())])?;
+        }
+        write_atomically(&settings, |file| file.write_all(text.as_bytes()))?;
+        rebuilt.mended.push(format!("made {STUDY_FILE} again, {origin}; check it"));
+    }
+    fs::create_dir_all(folder.join(FOLDER)).map_err(Error::io("make the folder", folder))
+}
+
+impl Update {
+    /// Reads each source again, with its own flags. The labels are in the database already.
+    fn replay(&mut self, sources: &[Source], progress: &dyn Progress) -> Result<String> {
+        let (folder, mut dataset) = (self.study.folder.clone(), None::<Dataset>);
+        for (place, source) in sources.iter().enumerate().filter(|(_, source)| !source.files.is_empty()) {
+            let mut options = source.options();
+            options.remembered = remembered(&folder, sources[..place].iter(), &options);
+            options.classes.clone_from(&self.study.settings.classes);
+            // Labels make accounts of the ends of edges, and matter to the tables in no other way.
+            let (labels, data): (Vec<_>, Vec<_>) = source.files.iter().partition(|file| file.is_labels);
+            let inputs = Vec::from_iter(data.iter().map(|file| Input::path(file.path_from(&folder))));
+            options.labels = labels.first().map(|file| file.path_from(&folder));
+            options.more_labels = labels.iter().skip(1).map(|file| Input::path(file.path_from(&folder))).collect();
+            let read = ingest::read(dataset, &inputs, &options, &supplied(), progress)?;
+            dataset = Some(self.study.without_removed(read)?);
+        }
+        let dataset =
+            dataset.ok_or_else(|| Error::Unsuitable("there is no file to rebuild the tables from".to_owned()))?;
+        let version = self.write_tables(&dataset)?;
+        self.substitute(self.entry.tables_before, version);
+        let (accounts, posts) = (count(dataset.account_count(), "account"), count(dataset.post_count(), "post"));
+        self.entry.result = format!("made the tables again from the imported files: {accounts} and {posts}");
+        self.commit(|_, _, entry| Ok(entry.result.clone()))
+    }
+}

@@ -1,0 +1,224 @@
+//! Removing accounts from all of a study's files.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use rusqlite::Connection;
+
+use super::Update;
+use super::sources::all_sources;
+use crate::collect::Journal;
+use crate::study::store::database::{erase, rows};
+use crate::study::store::history::{Kind, Source};
+use crate::study::store::tables::Extent;
+use crate::study::{Removed, Study};
+use crate::support::display::{count, list, quoted, some_of};
+use crate::support::error::{Error, Result};
+use crate::table::{Dataset, Names, handle_name, texts};
+
+/// What the study lost.
+#[derive(Debug, Clone, Default)]
+pub struct Removal {
+    pub accounts: usize,
+    pub posts: usize,
+    pub edges: usize,
+    pub answers: usize,
+    /// The user's own files that the study has read or written, and which it leaves as they are.
+    pub other_files: Vec<String>,
+}
+
+impl Removal {
+    pub fn summary(&self) -> String {
+        let sizes = [(self.posts, "post"), (self.edges, "edge"), (self.answers, "answer")];
+        format!(
+            "removed {} with {}",
+            count(self.accounts, "account"),
+            list(sizes.map(|(size, noun)| count(size, noun)))
+        )
+    }
+}
+
+/// Each of `wanted` is an id or a handle. One that was removed before is no error, so a killed run can be repeated.
+pub fn remove(folder: &Path, wanted: &[String]) -> Result<Removal> {
+    let mut update = Update::begin(folder, Kind::Remove)?;
+    let current = update.entry.tables_before;
+    let earlier = Update::earlier_versions(&update.history);
+    let earlier = Vec::from_iter(earlier.into_iter().filter(|version| *version != current && version.is_kept(folder)));
+    let dataset = (current.number > 0).then(|| update.read_tables(current, Extent::Everything)).transpose()?;
+    let journals = Journal::all_in(folder)?;
+    let (ids_by_name, accounts) = update.identify(wanted, dataset.as_ref(), &journals)?;
+    let names = Names(ids_by_name.keys().cloned().collect());
+
+    let answers = update.study.ledger().answers.iter().filter(|answer| names.has(&answer.account)).count();
+    let mut removal = Removal { accounts, answers, other_files: update.other_files()?, ..Removal::default() };
+    if let Some(before) = dataset {
+        let (posts, edges, after) = (before.post_count(), before.edge_count(), before.without(&names)?);
+        (removal.posts, removal.edges) = (posts - after.post_count(), edges - after.edge_count());
+        let version = update.write_tables(&after)?;
+        update.substitute(current, version);
+    }
+    for old in earlier {
+        // One that is damaged goes, and its import can then not be undone.
+        let new = match update.read_tables(old, Extent::Everything) {
+            Ok(tables) => update.write_tables(&tables.without(&names)?)?,
+            Err(_) => update.unwritten_version(),
+        };
+        update.substitute(old, new);
+    }
+    journals.into_iter().try_for_each(|journal| journal.forget(&|name| names.has(name)))?;
+    for entry in &mut update.history {
+        entry.kept_in_audit.retain(|account| !names.has(account));
+        forget_sources(&mut entry.source, &names);
+    }
+    update.entry.result = removal.summary();
+    update.commit(|database, _, _| {
+        ids_by_name.iter().try_for_each(|(name, id)| Removed::add(database, name, id))?;
+        erase(database, || forget_rows(database, &names))
+    })?;
+    update.study.store.vacuum().map(|()| removal)
+}
+
+/// Lets later imports bring these accounts back.
+pub fn readmit(folder: &Path, wanted: &[String]) -> Result<()> {
+    Study::open(folder)?.store.write(|database, _| {
+        let removed = Removed::read(database)?;
+        wanted.iter().try_for_each(|given| match spellings(given).into_iter().find(|name| removed.has(name)) {
+            Some(name) => Removed::take_back(database, &name),
+            None => Err(Error::Unsuitable(format!("no account {} was removed; nothing was changed", quoted(given)))),
+        })
+    })
+}
+
+/// As an id, and as a handle.
+fn spellings(given: &str) -> [String; 2] {
+    [given.trim().to_owned(), handle_name(given.trim())]
+}
+
+fn is_named_after(path: &str, names: &Names) -> bool {
+    let name = Path::new(path).file_name().unwrap_or_default().to_string_lossy();
+    // A short number is rather that of a part.
+    let names_one = |stem: &str| stem.len() > 4 && names.has(stem) || names.has(&handle_name(stem));
+    name.match_indices('.').any(|(end, _)| names_one(&name[..end]))
+}
+
+fn is_their_timeline(source: &Source, names: &Names) -> bool {
+    source.author.iter().flat_map(|author| spellings(author)).any(|name| names.has(&name))
+}
+
+/// A file that is named after an account is that account's, and the study then forgets that it was read.
+fn forget_sources(source: &mut Source, names: &Names) {
+    if is_their_timeline(source, names) {
+        *source = Source::default();
+    }
+    source.files.retain(|file| !is_named_after(&file.path, names));
+}
+
+fn forget_rows(database: &Connection, names: &Names) -> Result<()> {
+    let theirs = "account IN (SELECT value FROM json_each(?1))";
+    let all = [serde_json::json!(names.0).to_string()];
+    for table in ["answers", "questions", "leases"] {
+        database.execute(&format!("DELETE FROM {table} WHERE {theirs}"), all.clone())?;
+    }
+    // The key stays, so that a batch which is out can still be answered.
+    database.execute(&format!("UPDATE batch_rows SET account = '', open = 0 WHERE {theirs}"), all)?;
+    for (row, path, key) in rows::<(i64, String, String)>(database, "SELECT rowid, path, options FROM imports", ())? {
+        if is_named_after(&path, names) || is_their_timeline(&Source::from_key(&key), names) {
+            database.execute("DELETE FROM imports WHERE rowid = ?1", [row])?;
+        }
+    }
+    for (row, note) in rows::<(i64, String)>(database, "SELECT number, note FROM answers WHERE note != ''", ())? {
+        if names.are_in(&note) {
+            database.execute("UPDATE answers SET note = ?1 WHERE number = ?2", (names.redact(&note), row))?;
+        }
+    }
+    Ok(())
+}
+
+impl Update {
+    /// Each name of the wanted accounts, with that account's id; and how many accounts were not removed before.
+    fn identify(
+        &mut self,
+        wanted: &[String],
+        current: Option<&Dataset>,
+        journals: &[Journal],
+    ) -> Result<(BTreeMap<String, String>, usize)> {
+        let (removed, mut ids_of) = (self.study.removed()?, BTreeMap::<String, BTreeSet<String>>::new());
+        let mut note = |id: &str, handle: &str| {
+            for name in [id.to_owned(), handle_name(handle)].into_iter().filter(|name| name != "@") {
+                ids_of.entry(name).or_default().insert(id.to_owned());
+            }
+        };
+        // An earlier version may know an earlier handle.
+        for version in Self::earlier_versions(&self.history).into_iter().chain([self.entry.tables_before]) {
+            if let Ok(Dataset { accounts, .. }) = self.read_tables(version, Extent::Accounts).as_ref()
+                && version.number > 0
+            {
+                texts(accounts, "id")?
+                    .into_iter()
+                    .zip(texts(accounts, "handle")?)
+                    .for_each(|(id, handle)| note(id, handle));
+            }
+        }
+        journals
+            .iter()
+            .flat_map(Journal::states)
+            .for_each(|state| note(state.id.as_deref().unwrap_or(&handle_name(&state.handle)), &state.handle));
+        self.study
+            .ledger()
+            .answers
+            .iter()
+            .map(|answer| &answer.account)
+            .chain(&self.study.ledger().asked)
+            .for_each(|id| note(id, ""));
+
+        let given = BTreeSet::from_iter(wanted.iter().flat_map(|given| spellings(given)));
+        // Somebody who is only mentioned or followed is in the study too.
+        let referred =
+            current.map(|dataset| dataset.names_where(|name| given.contains(name))).transpose()?.unwrap_or_default();
+        let (mut ids, mut unknown) = (BTreeSet::new(), Vec::new());
+        for given in wanted {
+            let spellings = spellings(given);
+            match spellings.iter().find_map(|name| Some((name, ids_of.get(name)?))) {
+                Some((name, found)) if found.contains(name) => drop(ids.insert(name.clone())),
+                Some((_, found)) if found.len() == 1 => ids.extend(found.iter().cloned()),
+                Some((_, found)) => {
+                    let (handle, found) = (quoted(given), some_of(&Vec::from_iter(found)));
+                    return Err(Error::Unsuitable(format!(
+                        "the accounts {found} have the handle {handle}; name one by its id. Nothing was removed"
+                    )));
+                }
+                None => match spellings.into_iter().find(|name| referred.has(name) || removed.has(name)) {
+                    Some(name) => drop(ids.insert(name)),
+                    None => unknown.push(given),
+                },
+            }
+        }
+        if !unknown.is_empty() {
+            return Err(Error::Unsuitable(format!(
+                "the study has no account with the id or handle {}. Nothing was removed",
+                some_of(&unknown)
+            )));
+        }
+        let mut names = BTreeMap::from_iter(ids.iter().map(|id| (id.clone(), id.clone())));
+        // A handle that another account has too must not keep that one out.
+        let handles = ids_of.into_iter().filter(|(_, found)| found.is_subset(&ids));
+        names.extend(handles.filter_map(|(name, mut found)| Some((name, found.pop_first()?))));
+        Ok((names, ids.iter().filter(|id| !removed.has(id)).count()))
+    }
+
+    fn other_files(&mut self) -> Result<Vec<String>> {
+        let Self { study, history, .. } = self;
+        let (sources, batches) = study.store.read(|database, _| {
+            Ok((all_sources(database, history)?, rows::<(String,)>(database, "SELECT file FROM batches", ())?))
+        })?;
+        let read = sources
+            .iter()
+            .flat_map(|source| &source.files)
+            .filter(|file| file.is_on_disk)
+            .map(|file| file.path_from(&study.folder));
+        let files = read.chain(batches.into_iter().map(|(file,)| file.into()));
+        let is_users = |path: &std::path::PathBuf| path.is_file() && !crate::study::is_part_of_a_study(path);
+        let names = files.filter(is_users).filter_map(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
+        Ok(names.collect::<BTreeSet<_>>().into_iter().collect())
+    }
+}

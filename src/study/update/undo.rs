@@ -1,0 +1,97 @@
+//! Taking back the last import.
+
+use std::path::Path;
+
+use super::Update;
+use crate::study::store::database::{erase, move_reserve};
+use crate::study::store::history::{self, Entry, Kind, SourceFile};
+use crate::study::store::ledger::{Action, Answer, IMPORTER};
+use crate::study::store::tables::Extent;
+use crate::study::{Ledger, Settings};
+use crate::support::display::{count, some_of};
+use crate::support::error::{Error, Result};
+use crate::table::{STUDY_FILE, texts};
+
+/// Gives what was done, in words, and warnings.
+pub fn undo(folder: &Path) -> Result<(String, Vec<String>)> {
+    let mut update = Update::begin(folder, Kind::Undo)?;
+    let (last, mut warnings) = (update.last_import()?, Vec::new());
+    // Damage must show before the good tables go.
+    let tables = update.read_tables(last.tables_before, Extent::Everything).map_err(|error| match error {
+        Error::Input { .. } => Error::Unsuitable(format!(
+            "the tables from before the last import are damaged, or were too large to keep; {REMEDY}"
+        )),
+        other => other,
+    })?;
+    let (ids, ledger) = (texts(&tables.accounts, "id").unwrap_or_default(), update.study.ledger());
+    let is_answered = |case: &&crate::study::Case| case.opinions.iter().any(|opinion| opinion.labeller != IMPORTER);
+    let gone =
+        ledger.cases.iter().filter(|(id, case)| is_answered(case) && ids.binary_search(&id.as_str()).is_err()).count();
+    if gone > 0 {
+        warnings.push(format!(
+            "people have answered on {} that the study no longer has; their answers are kept, and count again if those are imported",
+            count(gone, "account")
+        ));
+    }
+
+    let (path, now) = (folder.join(STUDY_FILE), &update.entry.settings_before);
+    let text = Settings::reverted(now, &last.settings_before, &last.settings_after)?;
+    let (mut text, settings) = Settings::changed(&text, &path, &Vec::new())?;
+    if remaining_labels(ledger, &last).any(|label| !settings.classes.contains(label)) {
+        let classes = &update.study.settings.classes;
+        (text, _) = Settings::changed(&text, &path, &vec![("classes", classes.iter().collect())])?;
+        warnings.push(format!("the classes stay {}, as answers use them", some_of(classes)));
+    }
+    let files = Vec::from_iter(last.source.files.iter().map(SourceFile::name));
+    let files = if files.is_empty() { "settings".to_owned() } else { some_of(&files) };
+    let number = 1 + update.history.iter().position(|entry| entry.at == last.at).unwrap_or_default();
+    update.history[number - 1].is_undone = true;
+    update.entry = Entry {
+        tables_after: last.tables_before,
+        settings_after: text,
+        result: format!("took back number {number}"),
+        ..update.entry.clone()
+    };
+    update.commit(|database, ledger, _| {
+        database.execute("DELETE FROM imports WHERE at = ?1", [last.at])?;
+        if let Some(reserve) = last.reserve_before.filter(|_| ledger.asked.is_empty()) {
+            move_reserve(database, reserve)?;
+        }
+        erase(database, || {
+            database.execute("DELETE FROM answers WHERE labeller = ?1 AND at = ?2", (IMPORTER, last.at))?;
+            let sql = "DELETE FROM questions WHERE account = ?1";
+            let is_with_people = |account: &String| ledger.cases.get(account).is_some_and(|case| is_answered(&case));
+            for account in last.kept_in_audit.iter().filter(|account| !is_with_people(account)) {
+                database.prepare_cached(sql)?.execute([account])?;
+            }
+            Ok(())
+        })
+    })?;
+    Ok((format!("took back the import of {files}, which had {}", last.result), warnings))
+}
+
+const REMEDY: &str = "correct the data with `trustbench import --replace` or `trustbench remove`";
+
+/// Those of the answers that stay, unless a later answer by the same labeller has replaced them.
+fn remaining_labels<'a>(ledger: &'a Ledger, undone: &'a Entry) -> impl Iterator<Item = &'a String> {
+    let stays = |answer: &&Answer| answer.labeller != IMPORTER || answer.at != undone.at;
+    let mut seen = foldhash::HashSet::default();
+    let is_latest =
+        move |answer: &&'a Answer| answer.action == Action::Settle || seen.insert((&answer.account, &answer.labeller));
+    ledger.answers.iter().rev().filter(stays).filter(is_latest).filter_map(|answer| answer.label.as_ref())
+}
+
+impl Update {
+    fn last_import(&self) -> Result<Entry> {
+        let current = self.entry.tables_before;
+        let problem = match history::standing(&self.history).next_back() {
+            Some(last) if last.kind == Kind::Import && last.tables_after == current => return Ok(last.clone()),
+            Some(last) if last.starts_anew() => {
+                format!("the tables were rebuilt from other files since the last import; {REMEDY}")
+            }
+            _ if current.number == 0 => "there is no import left to undo".to_owned(),
+            _ => format!("the last import was made by a release that kept nothing to undo it with; {REMEDY}"),
+        };
+        Err(Error::Unsuitable(problem))
+    }
+}

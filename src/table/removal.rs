@@ -1,0 +1,201 @@
+//! Taking accounts out of a data set, with what others' posts hold of them.
+
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use foldhash::HashSet;
+use polars::prelude::*;
+use rayon::prelude::*;
+use regex::{Captures, Regex};
+
+use super::post_set::{CONTENT, take};
+use super::{Dataset, Labels, Lists, ORIGINAL_AUTHOR, text_column, texts};
+use crate::support::error::Result;
+
+const REDACTED: &str = "[removed]";
+/// The columns of posts that name one other account.
+const OF_OTHERS: [&str; 2] = ["reply_to_author", ORIGINAL_AUTHOR];
+
+/// An account within a text, and the rest of a link that leads on from it.
+static NAMED: LazyLock<Regex> = LazyLock::new(|| {
+    let ways = [
+        r"(?<host>[\w.-]*\w)/(?:@|users/)(?<user>\w+)",
+        r"(?:/profile/)?(?<id>did:\w+:[\w.-]*\w)",
+        // Mastodon's HTML sets a name apart from its `@`.
+        r"(?:@(?:<span>)?|\b(?:twitter|x)\.com/|/profile/)(?<handle>(?<start>\w+)(?:[.@-]\w+)*)",
+    ];
+    Regex::new(&format!(r"(?i)(?:{})(?:/[\w./-]*)?", ways.join("|"))).expect("a valid pattern")
+});
+
+/// The names that a match of [`NAMED`] may stand for.
+fn readings(found: &Captures<'_>) -> impl Iterator<Item = String> + use<> {
+    let part = |name: &str| found.name(name).map(|part| part.as_str().to_owned());
+    let address = part("user").zip(part("host")).map(|(user, host)| format!("{user}@{host}"));
+    let handles = [address.clone(), part("user"), part("handle"), part("start")].into_iter().flatten();
+    part("id").into_iter().chain(address).chain(handles.map(|handle| handle_name(&handle)))
+}
+
+/// Every id or handle that a text may mention or link to.
+pub fn names_in(text: &str) -> impl Iterator<Item = String> {
+    NAMED.captures_iter(text).flat_map(|found| readings(&found))
+}
+
+/// A handle as a mention writes it.
+pub fn handle_name(handle: &str) -> String {
+    format!("@{}", handle.trim_start_matches('@').to_lowercase())
+}
+
+/// The ids of some accounts, and their handles as [`handle_name`] writes them.
+#[derive(Debug, Clone, Default)]
+pub struct Names(pub HashSet<String>);
+
+impl Names {
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains(name)
+    }
+
+    /// For a post that is known to mention one of them, as Mastodon shows `@name` for `name@host`.
+    pub fn with_short_forms(&self) -> Self {
+        let short = self.0.iter().filter_map(|name| Some(handle_name(name.trim_start_matches('@').split_once('@')?.0)));
+        Self(self.0.iter().cloned().chain(short).collect())
+    }
+
+    fn is_meant_by(&self, found: &Captures<'_>) -> bool {
+        readings(found).any(|name| self.has(&name))
+    }
+
+    /// Whether a text mentions one of them, or links to one.
+    pub fn are_in(&self, text: &str) -> bool {
+        NAMED.captures_iter(text).any(|found| self.is_meant_by(&found))
+    }
+
+    /// The text without those mentions and links.
+    pub fn redact<'a>(&self, text: &'a str) -> Cow<'a, str> {
+        NAMED.replace_all(
+            text,
+            |found: &Captures<'_>| {
+                if self.is_meant_by(found) { REDACTED.to_owned() } else { found[0].to_owned() }
+            },
+        )
+    }
+
+    /// Whether this is the text that X gives a repost of one of them.
+    pub fn are_reposted_in(&self, text: &str) -> bool {
+        text.strip_prefix("RT @")
+            .and_then(|rest| rest.split_once(':'))
+            .is_some_and(|(by, _)| self.has(&handle_name(by)))
+    }
+}
+
+impl Dataset {
+    /// Of all the accounts that it has or refers to, the names that are `wanted`. An account gives its id along with a
+    /// wanted handle.
+    pub(crate) fn names_where(&self, wanted: impl Fn(&str) -> bool) -> Result<Names> {
+        let mut all = HashSet::from_iter(self.edges.ends.iter().map(|end| &**end));
+        let mentions = Lists::of(self.posts.column("mentions")?)?;
+        all.extend((0..self.post_count()).flat_map(|post| mentions.items(post)));
+        for column in OF_OTHERS.iter().filter_map(|name| self.posts.column(name).ok()) {
+            all.extend(column.str()?.iter().flatten());
+        }
+        let mut names = HashSet::from_iter(all.into_iter().filter(|name| wanted(name)).map(str::to_owned));
+        let written = [texts(&self.posts, "text")?, texts(&self.accounts, "bio")?].concat();
+        let in_texts = written.par_iter().flat_map_iter(|text| names_in(text));
+        names.extend(in_texts.collect::<HashSet<_>>().into_iter().filter(|name| wanted(name)));
+        for (id, handle) in texts(&self.accounts, "id")?.into_iter().zip(texts(&self.accounts, "handle")?) {
+            let handle = Some(handle_name(handle)).filter(|name| name.len() > 1 && wanted(name));
+            if handle.is_some() || wanted(id) {
+                names.extend(handle.into_iter().chain([id.to_owned()]));
+            }
+        }
+        Ok(Names(names))
+    }
+
+    /// Without these accounts, their posts, edges and labels. Others' posts stay, but no longer name or repeat them.
+    pub(crate) fn without(self, names: &Names) -> Result<Self> {
+        if names.0.is_empty() {
+            return Ok(self);
+        }
+        let stays = Vec::from_iter(texts(&self.accounts, "id")?.into_iter().map(|id| !names.has(id)));
+        let mut accounts = self.accounts.filter(&BooleanChunked::from_slice("".into(), &stays))?;
+        for name in ["name", "bio", "url"] {
+            accounts.with_column(redacted(accounts.column(name)?, |_| names)?)?;
+        }
+        let Labels { classes, of_account } = &self.labels;
+        let labels = of_account.iter().zip(stays).filter(|(_, stays)| *stays);
+        let labels = Labels::of(&Vec::from_iter(labels.map(|(class, _)| Some(&*classes[(*class)?]))));
+        let (posts, edges) = (posts_without(&self.posts, names)?, self.edges.without(|end| names.has(end)).into());
+        Ok(Self { accounts, posts, labels, edges, audit_roles: None, ..self })
+    }
+}
+
+fn redacted<'a>(column: &Column, names_of: impl Fn(usize) -> &'a Names) -> PolarsResult<Column> {
+    let cells = Vec::from_iter(column.str()?.iter().enumerate().map(|(row, text)| Some(names_of(row).redact(text?))));
+    Ok(text_column(column.name(), cells.iter().map(Option::as_deref)))
+}
+
+fn posts_without(posts: &DataFrame, names: &Names) -> Result<DataFrame> {
+    let (ids, authors) = (texts(posts, "id")?, texts(posts, "author_id")?);
+    // The id of a repost may be made from its original's address.
+    let (gone, rows): (Vec<usize>, Vec<usize>) =
+        (0..ids.len()).partition(|&post| names.has(authors[post]) || names.are_in(ids[post]));
+    let gone = HashSet::from_iter(gone.into_iter().map(|post| ids[post]));
+    let rows = IdxCa::from_vec("".into(), rows.into_iter().map(|row| row as IdxSize).collect());
+    let columns = posts.columns().iter().map(|column| take(column, &rows)).collect::<PolarsResult<_>>()?;
+    let posts = DataFrame::new(rows.len(), columns)?;
+
+    let is_their_post = |id: &str| gone.contains(id) || names.are_in(id);
+    let (originals, words) = (texts(&posts, "repost_of")?, texts(&posts, "text")?);
+    let (authors, is_repost) = (texts(&posts, ORIGINAL_AUTHOR).unwrap_or_default(), posts.column("is_repost")?.bool()?);
+    let repeats = |post: usize| {
+        let is_by_them = authors.get(post).is_some_and(|author| names.has(author));
+        is_their_post(originals[post])
+            || names.are_reposted_in(words[post])
+            || is_by_them && is_repost.get(post) == Some(true)
+    };
+    let own_content = IdxCa::from_iter_options(
+        "".into(),
+        (0..posts.height()).map(|post| (!repeats(post)).then_some(post as IdxSize)),
+    );
+    let (mentions, with_short_forms) = (Lists::of(posts.column("mentions")?)?, names.with_short_forms());
+    let names_of =
+        |post| if mentions.items(post).any(|mention| names.has(mention)) { &with_short_forms } else { names };
+    let clean = |column: &Column| {
+        let name = column.name().as_str();
+        let except = |is_gone: &dyn Fn(&str) -> bool| {
+            Ok(text_column(name, column.str()?.iter().map(|cell| cell.filter(|cell| !is_gone(cell)))))
+        };
+        match name {
+            "repost_of" | "reply_to_post" => except(&is_their_post),
+            "text" => redacted(column, names_of)?.take(&own_content),
+            "mentions" => Lists::take_where(column, &own_content, |mention| !names.has(mention)),
+            "urls" => Lists::take_where(column, &own_content, |url| !names.are_in(url)),
+            _ if OF_OTHERS.contains(&name) => except(&|other| names.has(other)),
+            _ if CONTENT.contains(&name) => take(column, &own_content),
+            _ => Ok(column.clone()),
+        }
+    };
+    Ok(DataFrame::new(posts.height(), posts.columns().iter().map(clean).collect::<PolarsResult<_>>()?)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_whole_names_are_redacted() {
+        let names =
+            Names(["@ann", "@bo@hub.example", "did:plc:c3", "@cy.example"].map(str::to_owned).into_iter().collect());
+        for (text, left) in [
+            ("hi @Ann! @anna ann example.org/ann", "hi [removed]! @anna ann example.org/ann"),
+            ("https://x.com/ann/status/1", "https://[removed]"),
+            ("https://hub.example/@bo/2 https://other.example/@bo", "https://[removed] https://other.example/@bo"),
+            ("at://did:plc:c3/post at://did:plc:c33", "at://[removed] at://did:plc:c33"),
+            (
+                "bsky.app/profile/did:plc:c3 @cy.example. @cy.example.org",
+                "bsky.app[removed] [removed]. @cy.example.org",
+            ),
+        ] {
+            assert_eq!(names.redact(text), left);
+        }
+    }
+}
