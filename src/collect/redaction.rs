@@ -37,7 +37,7 @@ fn is_theirs(value: &Value, names: &Names) -> bool {
     let has = |keys: &[&str], fits: &dyn Fn(&str) -> bool| keys.iter().filter_map(|key| value[key].as_str()).any(fits);
     value.as_str().is_some_and(|id| names.has(id))
         || has(&["id", "did", "author_id", "acct"], &|id| names.has(id))
-        || has(&["handle", "acct"], &|handle| names.has(&handle_name(handle)))
+        || has(&["handle"], &|handle| names.has(&handle_name(handle)))
         || value["acct"].is_string() && has(&["url"], &|link| names.are_in(link))
         || value["acct"].is_null() && has(&["username"], &|handle| names.has(&handle_name(handle)))
         || has(&["text"], &|text| names.are_reposted_in(text))

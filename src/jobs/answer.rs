@@ -69,10 +69,12 @@ fn doubts(recorded: &Recorded, labeller: Option<&str>) -> Vec<String> {
     }
     warnings.extend(recorded.is_same_person.map(|is_same| match is_same {
         true => format!(
-            "the same answers were recorded before without a name, so they count once; if {name} is another person, add \
+            "{name} is taken for the person who answered these rows without a name; if that was another, add \
              --second-opinion"
         ),
-        false => format!("these rows were answered otherwise before, without a name, so {name} counts as a second person"),
+        false => {
+            format!("these rows were answered otherwise before, without a name, so {name} counts as a second person")
+        }
     }));
     for (labeller, changed) in recorded.changed.iter().filter(|_| labeller.is_none()) {
         warnings.push(format!(

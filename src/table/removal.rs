@@ -1,15 +1,18 @@
 //! Taking accounts out of a data set, with what others' posts hold of them.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use foldhash::HashSet;
 use polars::prelude::*;
 use rayon::prelude::*;
 use regex::{Captures, Regex};
+use sha2::{Digest, Sha256};
 
 use super::post_set::{CONTENT, take};
 use super::{Dataset, Labels, Lists, ORIGINAL_AUTHOR, text_column, texts};
+use crate::support::display::hex;
 use crate::support::error::Result;
 
 const REDACTED: &str = "[removed]";
@@ -31,7 +34,12 @@ static NAMED: LazyLock<Regex> = LazyLock::new(|| {
 fn readings(found: &Captures<'_>) -> impl Iterator<Item = String> + use<> {
     let part = |name: &str| found.name(name).map(|part| part.as_str().to_owned());
     let address = part("user").zip(part("host")).map(|(user, host)| format!("{user}@{host}"));
-    let handles = [address.clone(), part("user"), part("handle"), part("start")].into_iter().flatten();
+    // A name ends at a hyphen or a full stop, unless it is a domain or has a host.
+    let is_whole = |handle: String| {
+        handle.contains('@') || handle.split_once('.').is_some_and(|(_, rest)| !rest.starts_with(char::is_uppercase))
+    };
+    let start = part("start").filter(|_| !part("handle").is_some_and(is_whole));
+    let handles = [address.clone(), part("handle"), start].into_iter().flatten();
     part("id").into_iter().chain(address).chain(handles.map(|handle| handle_name(&handle)))
 }
 
@@ -98,7 +106,8 @@ impl Dataset {
             all.extend(column.str()?.iter().flatten());
         }
         let mut names = HashSet::from_iter(all.into_iter().filter(|name| wanted(name)).map(str::to_owned));
-        let written = [texts(&self.posts, "text")?, texts(&self.accounts, "bio")?].concat();
+        let of_posts = ["text", "repost_of", "reply_to_post"].map(|name| texts(&self.posts, name));
+        let written = of_posts.into_iter().chain([texts(&self.accounts, "bio")]).collect::<Result<Vec<_>>>()?.concat();
         let in_texts = written.par_iter().flat_map_iter(|text| names_in(text));
         names.extend(in_texts.collect::<HashSet<_>>().into_iter().filter(|name| wanted(name)));
         for (id, handle) in texts(&self.accounts, "id")?.into_iter().zip(texts(&self.accounts, "handle")?) {
@@ -135,13 +144,23 @@ fn redacted<'a>(column: &Column, names_of: impl Fn(usize) -> &'a Names) -> Polar
 
 fn posts_without(posts: &DataFrame, names: &Names) -> Result<DataFrame> {
     let (ids, authors) = (texts(posts, "id")?, texts(posts, "author_id")?);
-    // The id of a repost may be made from its original's address.
-    let (gone, rows): (Vec<usize>, Vec<usize>) =
-        (0..ids.len()).partition(|&post| names.has(authors[post]) || names.are_in(ids[post]));
+    let (gone, rows): (Vec<usize>, Vec<usize>) = (0..ids.len()).partition(|&post| names.has(authors[post]));
     let gone = HashSet::from_iter(gone.into_iter().map(|post| ids[post]));
-    let rows = IdxCa::from_vec("".into(), rows.into_iter().map(|row| row as IdxSize).collect());
-    let columns = posts.columns().iter().map(|column| take(column, &rows)).collect::<PolarsResult<_>>()?;
-    let posts = DataFrame::new(rows.len(), columns)?;
+    // The id of a repost may be made from its original's address.
+    let new_id = |id| {
+        if names.are_in(id) {
+            Cow::Owned(format!("repost-{}", hex(&Sha256::digest(id)[..12])))
+        } else {
+            Cow::Borrowed(id)
+        }
+    };
+    let rows = BTreeMap::from_iter(rows.into_iter().map(|row| (new_id(ids[row]), row as IdxSize)));
+    let (ids, rows) = (
+        text_column("id", rows.keys().map(|id| Some(&**id))),
+        IdxCa::from_iter_values("".into(), rows.values().copied()),
+    );
+    let column = |column: &Column| if column.name() == "id" { Ok(ids.clone()) } else { take(column, &rows) };
+    let posts = DataFrame::new(rows.len(), posts.columns().iter().map(column).collect::<PolarsResult<_>>()?)?;
 
     let is_their_post = |id: &str| gone.contains(id) || names.are_in(id);
     let (originals, words) = (texts(&posts, "repost_of")?, texts(&posts, "text")?);
@@ -187,6 +206,10 @@ mod tests {
             Names(["@ann", "@bo@hub.example", "did:plc:c3", "@cy.example"].map(str::to_owned).into_iter().collect());
         for (text, left) in [
             ("hi @Ann! @anna ann example.org/ann", "hi [removed]! @anna ann example.org/ann"),
+            (
+                "@ann.So hub.example/@ann @ann@hub.example @ann.example",
+                "[removed] hub.example/@ann @ann@hub.example @ann.example",
+            ),
             ("https://x.com/ann/status/1", "https://[removed]"),
             ("https://hub.example/@bo/2 https://other.example/@bo", "https://[removed] https://other.example/@bo"),
             ("at://did:plc:c3/post at://did:plc:c33", "at://[removed] at://did:plc:c33"),

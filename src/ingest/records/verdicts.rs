@@ -12,13 +12,16 @@ pub fn probability_columns(names: &[String]) -> Vec<usize> {
 }
 
 /// Whether the column `label`, with these cells, holds verdicts. If the user has `chosen` it beside a column that is
-/// named `label`, it holds their own judgement.
+/// named `label`, or it stands beside one named `verdict`, it holds their own judgement.
 pub fn are_verdicts<'a>(names: &[String], label: usize, chosen: bool, cells: impl Iterator<Item = &'a str>) -> bool {
     let is_named = |name: &String| key(name) == "label";
     let classes =
         BTreeSet::from_iter(probability_columns(names).into_iter().map(|column| key(&names[column].trim()[2..])));
     let mut labels = cells.map(cell::name).filter(|cell| !cell::is_missing(cell)).peekable();
-    if chosen && names.iter().any(is_named) && !names.get(label).is_some_and(is_named) {
+    let has_verdicts_beside = names.iter().any(|name| ["verdict", "prediction", "predicted"].contains(&&*key(name)));
+    let is_judgement =
+        if names.get(label).is_some_and(is_named) { has_verdicts_beside } else { chosen && names.iter().any(is_named) };
+    if is_judgement {
         return false;
     }
     // A model may have left all of the first accounts undecided.

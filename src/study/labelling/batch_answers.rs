@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 use rusqlite::Connection;
 
-use super::batches::{SKIP, key};
+use super::batches::{DEFAULT_LABELLER, SKIP, key};
 use super::credit::{Returned, Signature, credit};
 use crate::ingest::FilledRow;
 use crate::study::store::database::rows;
@@ -56,6 +56,10 @@ impl Study {
                 database
                     .prepare_cached("UPDATE batch_rows SET open = 0 WHERE key = ?1 AND open")?
                     .execute([&issued.key])?;
+                if recorded.is_same_person == Some(true) {
+                    let sql = "UPDATE batches SET labeller = ?1 WHERE number = ?2 AND labeller = ?3";
+                    database.prepare_cached(sql)?.execute((signature.labeller, issued.batch, DEFAULT_LABELLER))?;
+                }
                 recorded.record(answer.as_ref(), database)?;
                 recorded.late += usize::from(answer.is_some() && issued.is_withdrawn);
             }

@@ -20,6 +20,7 @@ pub struct Signature<'a> {
 pub struct Returned<'a> {
     pub row: &'a FilledRow,
     pub batch: u32,
+    /// Or whoever has since been taken for the one who answered it without a name.
     pub made_for: &'a str,
     /// The answers that were recorded under its key, the earliest first.
     pub earlier: &'a [&'a Answer],
@@ -44,7 +45,11 @@ pub fn credit<'a>(rows: &[Returned<'a>], signature: Signature<'a>) -> Result<(Ve
     let repeats = |labeller: &str| rows.iter().filter_map(|row| row.agrees_with(labeller)).min();
     let Some(name) = signature.labeller else { return Ok((of_unnamed(rows, repeats)?, None)) };
     let is_new_to = |row: &Returned<'_>| row.agrees_with(name).is_none();
-    let unnamed = rows.iter().filter(|row| is_new_to(row)).filter_map(|row| row.agrees_with(DEFAULT_LABELLER)).min();
+    let unnamed = rows
+        .iter()
+        .filter(|row| is_new_to(row))
+        .filter_map(|row| Some(row.agrees_with(DEFAULT_LABELLER)? || row.made_for == name))
+        .min();
     let has_second_opinions = rows.iter().any(|row| !is_new_to(row) && row.agrees_with(DEFAULT_LABELLER).is_some());
     let is_same_person = unnamed.filter(|_| !signature.is_second_opinion && !has_second_opinions);
     let is_known = |row: &Returned<'_>| {

@@ -135,8 +135,13 @@ fn format(database: &Connection) -> Result<u32> {
 pub fn point_at(database: &Connection, version: Version, checksums: &Checksums) -> Result<()> {
     database.execute("UPDATE study SET tables_version = ?1", [version.number])?;
     database.pragma_update(None, "user_version", if version.has_edges { WITH_EDGES } else { SCHEMA_FORMAT })?;
-    let mut insert = database.prepare_cached("INSERT OR REPLACE INTO checksums VALUES (?1, ?2)")?;
-    checksums.iter().try_for_each(|row| insert.execute(row).map(drop))?;
+    database.execute("DELETE FROM checksums", ())?;
+    let mut insert = database.prepare_cached("INSERT INTO checksums VALUES (?1, ?2)")?;
+    // A release that keeps no checksums would use the next number again.
+    checksums
+        .iter()
+        .filter(|(file, _)| Version::number_of(file) <= Some(version.number))
+        .try_for_each(|row| insert.execute(row).map(drop))?;
     Ok(())
 }
 

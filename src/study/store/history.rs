@@ -79,6 +79,10 @@ impl SourceFile {
         Path::new(&self.path).file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
 
+    pub fn is_journal(&self) -> bool {
+        Path::new(&self.path).parent() == Some(Path::new(crate::collect::FOLDER))
+    }
+
     pub fn path_from(&self, study: &Path) -> PathBuf {
         study.join(&self.path)
     }

@@ -37,10 +37,13 @@ impl Version {
         TABLES[..tables].iter().map(move |table| format!("{table}-{}.parquet", self.number))
     }
 
+    pub fn number_of(file: &str) -> Option<u32> {
+        file.strip_suffix(".parquet")?.split_once('-')?.1.parse().ok()
+    }
+
     /// The latest that `tables/` has, for a study that has lost its database.
     pub fn latest_in(study: &Path) -> Self {
-        let number = |name: String| name.strip_prefix("accounts-")?.strip_suffix(".parquet")?.parse().ok();
-        let number = names_in(&study.join(FOLDER)).filter_map(number).max().unwrap_or(0);
+        let number = names_in(&study.join(FOLDER)).filter_map(|name| Self::number_of(&name)).max().unwrap_or(0);
         Self { number, has_edges: study.join(FOLDER).join(format!("edges-{number}.parquet")).exists() }
     }
 

@@ -16,7 +16,7 @@ use crate::study::{Changes, Settings, Study, delete, is_study};
 use crate::support::display::{count, list, table_sizes};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
-use crate::table::{AuditRole, Dataset, Merge, MergeRule, Names, STUDY_FILE, texts};
+use crate::table::{AuditRole, Dataset, Merge, MergeRule, Names, STUDY_FILE, STUDY_LOCK, texts};
 
 /// What an import did.
 pub struct Added {
@@ -92,7 +92,7 @@ pub fn import(
         Update::in_turn(folder, Kind::Import, turn)?.store(read, Held::default(), inputs)
     });
     if made.is_err() && delete(folder).is_ok() && !is_there {
-        let _ = fs::remove_file(folder.join(super::LOCK)).and_then(|()| fs::remove_dir(folder));
+        let _ = fs::remove_file(folder.join(STUDY_LOCK)).and_then(|()| fs::remove_dir(folder));
     }
     made
 }

@@ -22,15 +22,14 @@ use super::store::tables::{self, Checksums, Extent, Version};
 use super::{Settings, Study};
 use crate::output::{remove_stale_drafts, rename_durably, write_atomically};
 use crate::support::error::{Error, Result};
-use crate::table::{Dataset, STUDY_FILE, Time};
+use crate::table::{Dataset, STUDY_FILE, STUDY_LOCK, Time};
 
 /// With its entry's time, the name of a `study.toml` that waits for that entry to be committed.
 const NEXT_SETTINGS: &str = ".settings-";
-const LOCK: &str = ".import-lock";
 
 /// Waits for other changes. The system lets go of the lock when the process ends, however it ends.
 fn take_turn(folder: &Path) -> Result<File> {
-    let path = folder.join(LOCK);
+    let path = folder.join(STUDY_LOCK);
     File::create(&path).and_then(|file| file.lock().map(|()| file)).map_err(Error::io("lock", &path))
 }
 

@@ -1,7 +1,7 @@
 //! Mending a study: its settings, its database and its tables, as far as each is damaged or missing.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::import::Added;
 use super::sources::{Located, all_sources, digest, locate, remembered};
@@ -10,11 +10,11 @@ use crate::features::supplied;
 use crate::ingest::{self, Input, ReadOptions, files_in};
 use crate::output::{rename_durably, write_atomically};
 use crate::study::store::database::{Store, add_history_tables, point_at};
-use crate::study::store::history::{self, Kind, Source};
+use crate::study::store::history::{self, Kind, Source, SourceFile};
 use crate::study::store::ledger::now;
 use crate::study::store::tables::{Checksums, Extent, FOLDER, Version};
 use crate::study::{Changes, Settings, Study, is_study};
-use crate::support::display::{count, some_of};
+use crate::support::display::count;
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
 use crate::table::{Dataset, STUDY_DATABASE, STUDY_FILE, check_settings_are_there};
@@ -38,7 +38,7 @@ pub fn rebuild(
     changes: Changes,
     progress: &dyn Progress,
 ) -> Result<Rebuilt> {
-    if !is_study(folder) && !folder.join(STUDY_DATABASE).is_file() {
+    if !is_study(folder) && check_settings_are_there(folder).is_ok() {
         Study::open(folder)?;
     }
     let (named_files, turn, mut rebuilt) = (files_in(named)?, take_turn(folder)?, Rebuilt::default());
@@ -61,16 +61,18 @@ pub fn rebuild(
     // Tables without checksums may be damaged though they can be read.
     if !is_readable || !current.files().all(|file| update.checksums.contains_key(&file)) {
         match locate(folder, sources, &found.collect()) {
-            Ok(Located { sources, superseded }) if superseded.is_empty() || !is_readable => {
+            Ok(Located { sources, losses }) if losses.is_empty() || !is_readable => {
                 rebuilt.mended.push(update.replay(&sources, progress)?);
-                rebuilt.warnings.extend((!superseded.is_empty()).then(|| {
-                    format!(
-                        "{} changed between imports, so what only an earlier state held is lost",
-                        some_of(&superseded)
-                    )
-                }));
+                rebuilt.warnings.extend(losses);
+                let mut collects =
+                    update.history.iter().filter(|entry| entry.source.files.iter().any(SourceFile::is_journal));
+                if collects.next_back().is_some_and(|last| last.is_undone) && collects.any(|entry| !entry.is_undone) {
+                    rebuilt
+                        .warnings
+                        .push("the study now has all that was collected, also by the runs that were undone".to_owned());
+                }
             }
-            Ok(_) => rebuilt.warnings.push(format!("{UNCHANGED}: some files changed between imports")),
+            Ok(_) => rebuilt.warnings.push(format!("{UNCHANGED}: some files are not as they were imported")),
             Err(lacking) if is_readable => rebuilt.warnings.push(format!("{UNCHANGED}: {lacking}")),
             Err(lacking) if named.is_empty() => {
                 let remedy = "name them after --rebuild if they have moved, or name all files that the tables are to be made from";
@@ -92,24 +94,39 @@ pub fn rebuild(
     Ok(rebuilt)
 }
 
+/// A file of a newer format is not damaged.
+fn is_damage(error: &Error) -> bool {
+    matches!(error, Error::Input { problem, .. } | Error::Unrecognised { problem, .. } if !problem.ends_with("upgrade trustbench"))
+}
+
+fn set_aside(path: &Path) -> Result<PathBuf> {
+    let aside = path.with_added_extension(format!("damaged-{}", now()));
+    rename_durably(path, &aside).map(|()| aside).map_err(Error::io("move", path))
+}
+
 /// Makes `study.toml` and the database again, if they are lost.
 fn mend_records(folder: &Path, rebuilt: &mut Rebuilt) -> Result<()> {
     let [settings, database] = [STUDY_FILE, STUDY_DATABASE].map(|name| folder.join(name));
-    let (mut text, has_settings) = (Settings::text_of(&settings)?, check_settings_are_there(folder).is_ok());
+    if settings.metadata().is_ok_and(|file| file.len() > 0)
+        && Settings::read(&settings).is_err_and(|error| is_damage(&error))
+    {
+        rebuilt
+            .warnings
+            .push(format!("{STUDY_FILE} could not be read, and is now {}", set_aside(&settings)?.display()));
+    }
+    let (mut text, has_settings) =
+        (Settings::text_of(&settings)?, settings.metadata().is_ok_and(|file| file.len() > 0));
     let reserve = Settings::changed(&text, &settings, &Vec::new())?.1.reserve();
     let mut store = match Store::open(&database, None)
         .and_then(|mut store| store.check().and(store.reserve()).map(|_| store))
     {
-        Err(Error::Input { place, problem }) if !problem.ends_with("upgrade trustbench") => {
-            let aside = folder.join(format!("{STUDY_DATABASE}.damaged-{}", now() / 1000));
-            let has_bytes = database.metadata().is_ok_and(|file| file.len() > 0);
-            if has_bytes {
-                rename_durably(&database, &aside).map_err(Error::io("move", &database))?;
-            }
-            let old = if has_bytes { format!("; the damaged file is now {}", aside.display()) } else { String::new() };
-            rebuilt
-                .warnings
-                .push(format!("{place}: its answers and labels are lost, so import any that you have exported{old}"));
+        Err(error) if is_damage(&error) => {
+            let aside =
+                database.metadata().is_ok_and(|file| file.len() > 0).then(|| set_aside(&database)).transpose()?;
+            let old = aside.map(|aside| format!("; the damaged file is now {}", aside.display())).unwrap_or_default();
+            rebuilt.warnings.push(format!(
+                "{STUDY_DATABASE}: its answers and labels are lost, so import any that you have exported{old}"
+            ));
             rebuilt.mended.push(format!("made a new {STUDY_DATABASE}"));
             let mut store = Store::open(&database, Some(reserve))?;
             let version = Version::latest_in(folder);

@@ -51,19 +51,19 @@ pub fn remove(folder: &Path, wanted: &[String]) -> Result<Removal> {
 
     let answers = update.study.ledger().answers.iter().filter(|answer| names.has(&answer.account)).count();
     let mut removal = Removal { accounts, answers, other_files: update.other_files()?, ..Removal::default() };
-    if let Some(before) = dataset {
-        let (posts, edges, after) = (before.post_count(), before.edge_count(), before.without(&names)?);
-        (removal.posts, removal.edges) = (posts - after.post_count(), edges - after.edge_count());
-        let version = update.write_tables(&after)?;
-        update.substitute(current, version);
-    }
-    for old in earlier {
+    for old in earlier.into_iter().rev() {
         // One that is damaged goes, and its import can then not be undone.
         let new = match update.read_tables(old, Extent::Everything) {
             Ok(tables) => update.write_tables(&tables.without(&names)?)?,
             Err(_) => update.unwritten_version(),
         };
         update.substitute(old, new);
+    }
+    if let Some(before) = dataset {
+        let (posts, edges, after) = (before.post_count(), before.edge_count(), before.without(&names)?);
+        (removal.posts, removal.edges) = (posts - after.post_count(), edges - after.edge_count());
+        let version = update.write_tables(&after)?;
+        update.substitute(current, version);
     }
     journals.into_iter().try_for_each(|journal| journal.forget(&|name| names.has(name)))?;
     for entry in &mut update.history {
@@ -73,6 +73,7 @@ pub fn remove(folder: &Path, wanted: &[String]) -> Result<Removal> {
     update.entry.result = removal.summary();
     update.commit(|database, _, _| {
         ids_by_name.iter().try_for_each(|(name, id)| Removed::add(database, name, id))?;
+        Removed::add(database, NOBODY, NOBODY)?;
         erase(database, || forget_rows(database, &names))
     })?;
     update.study.store.vacuum().map(|()| removal)
@@ -105,12 +106,17 @@ fn is_their_timeline(source: &Source, names: &Names) -> bool {
     source.author.iter().flat_map(|author| spellings(author)).any(|name| names.has(&name))
 }
 
-/// A file that is named after an account is that account's, and the study then forgets that it was read.
+/// Stands for a removed account as the `--author` of files that hold others too. It counts as removed itself.
+const NOBODY: &str = "@removed_author";
+
+/// A file that is named after an account loses its name, and a rebuild can find it only by its content.
 fn forget_sources(source: &mut Source, names: &Names) {
-    if is_their_timeline(source, names) {
-        *source = Source::default();
+    match is_their_timeline(source, names) {
+        true if source.files.len() == 1 => *source = Source::default(),
+        true => source.author = Some(NOBODY.to_owned()),
+        false => {}
     }
-    source.files.retain(|file| !is_named_after(&file.path, names));
+    source.files.iter_mut().filter(|file| is_named_after(&file.path, names)).for_each(|file| file.path.clear());
 }
 
 fn forget_rows(database: &Connection, names: &Names) -> Result<()> {
@@ -216,9 +222,16 @@ impl Update {
             .flat_map(|source| &source.files)
             .filter(|file| file.is_on_disk)
             .map(|file| file.path_from(&study.folder));
+        let in_folder = std::fs::read_dir(&study.folder).into_iter().flatten().flatten().map(|entry| entry.path());
+        let set_aside = Vec::from_iter(
+            in_folder.filter(|path| path.extension().is_some_and(|end| end.to_string_lossy().starts_with("damaged"))),
+        );
         let files = read.chain(batches.into_iter().map(|(file,)| file.into()));
         let is_users = |path: &std::path::PathBuf| path.is_file() && !crate::study::is_part_of_a_study(path);
-        let names = files.filter(is_users).filter_map(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
+        let names = files
+            .filter(is_users)
+            .chain(set_aside)
+            .filter_map(|path| Some(path.file_name()?.to_string_lossy().into_owned()));
         Ok(names.collect::<BTreeSet<_>>().into_iter().collect())
     }
 }

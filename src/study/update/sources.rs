@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 use crate::ingest::{Input, ReadOptions, Remembered};
 use crate::study::store::database::rows;
 use crate::study::store::history::{self, Entry, Source, SourceFile};
-use crate::support::display::{hex, shell_line, some_of};
+use crate::support::display::{count, hex, shell_line, some_of};
 use crate::support::error::Result;
 use crate::table::{Dataset, InputFile, Time};
 
@@ -109,13 +109,14 @@ pub fn digest(path: &Path) -> Option<String> {
 pub struct Located {
     /// With today's path for each file.
     pub sources: Vec<Source>,
-    /// The files that were changed in their place and imported again. They are read once, as they are now.
-    pub superseded: Vec<String>,
+    /// What a rebuild from these would lose.
+    pub losses: Vec<String>,
 }
 
 /// Fails with what is lacking. `named` has further paths, by their digest.
 pub fn locate(study: &Path, mut sources: Vec<Source>, named: &BTreeMap<String, PathBuf>) -> Result<Located, String> {
     let (mut digests, mut lacking, mut superseded) = (BTreeMap::new(), Vec::new(), Vec::new());
+    let mut unnamed = 0;
     let files = sources.iter().flat_map(|source| &source.files);
     let latest = BTreeMap::from_iter(files.map(|file| (file.path.clone(), file.sha256.clone())));
     let mut is_read = |file: &mut SourceFile| {
@@ -123,14 +124,16 @@ pub fn locate(study: &Path, mut sources: Vec<Source>, named: &BTreeMap<String, P
         let now = digests.entry(path.clone()).or_insert_with(|| digest(&path).filter(|_| file.is_on_disk));
         let is_latest = !file.is_on_disk || latest[&file.path] == file.sha256;
         // A journal grows, and loses the accounts that are removed.
-        if now.is_some() && path.parent().is_some_and(|folder| folder.ends_with(crate::collect::FOLDER)) {
+        if now.is_some() && file.is_journal() {
             return is_latest;
         }
         if now.as_ref() == Some(&file.sha256) {
             return true;
         }
         let moved = named.get(&file.sha256).and_then(|moved| stored_path(study, moved));
-        if moved.is_none() && !file.is_labels {
+        if moved.is_none() && file.path.is_empty() {
+            unnamed += 1;
+        } else if moved.is_none() && !file.is_labels {
             if is_latest { &mut lacking } else { &mut superseded }.push(file.name());
         }
         moved.map(|moved| file.path = moved).is_some()
@@ -143,5 +146,16 @@ pub fn locate(study: &Path, mut sources: Vec<Source>, named: &BTreeMap<String, P
         return Err("the study has no record of the files that were imported".to_owned());
     }
     superseded.dedup();
-    Ok(Located { sources, superseded })
+    let losses = [
+        (!superseded.is_empty()).then(|| {
+            format!("{} changed between imports, so what only an earlier state held is lost", some_of(&superseded))
+        }),
+        (unnamed > 0).then(|| {
+            format!(
+                "left out {} named after a removed account; import any that holds others too",
+                count(unnamed, "file")
+            )
+        }),
+    ];
+    Ok(Located { sources, losses: losses.into_iter().flatten().collect() })
 }

@@ -37,10 +37,13 @@ pub fn undo(folder: &Path) -> Result<(String, Vec<String>)> {
     let (path, now) = (folder.join(STUDY_FILE), &update.entry.settings_before);
     let text = Settings::reverted(now, &last.settings_before, &last.settings_after)?;
     let (mut text, settings) = Settings::changed(&text, &path, &Vec::new())?;
-    if remaining_labels(ledger, &last).any(|label| !settings.classes.contains(label)) {
+    // Labellers may be at work on the first import's accounts.
+    let is_asked =
+        last.tables_before.number == 0 && !ledger.asked.is_empty() && settings.classes != update.study.settings.classes;
+    if is_asked || remaining_labels(ledger, &last).any(|label| !settings.classes.contains(label)) {
         let classes = &update.study.settings.classes;
         (text, _) = Settings::changed(&text, &path, &vec![("classes", classes.iter().collect())])?;
-        warnings.push(format!("the classes stay {}, as answers use them", some_of(classes)));
+        warnings.push(format!("the classes stay {}, as labellers use them", some_of(classes)));
     }
     let files = Vec::from_iter(last.source.files.iter().map(SourceFile::name));
     let files = if files.is_empty() { "settings".to_owned() } else { some_of(&files) };

@@ -69,3 +69,12 @@ fn a_batch_of_a_twin_study_is_refused() {
     second.write("other.csv", first.read("bot.csv"));
     second.fails("answer s other.csv", &["another study's", "Nothing was recorded"]);
 }
+
+#[test]
+fn a_person_who_names_themselves_later_corrects_their_own_answers() {
+    let scratch = with_filled_batches(&["human", "bot"]);
+    ["human.csv", "human.csv --labeller one", "bot.csv --labeller one"]
+        .iter()
+        .for_each(|words| drop(scratch.ok(&format!("answer s {words}"))));
+    assert_eq!(scratch.labels(), "1,bot 2,bot 3,bot 4,bot");
+}

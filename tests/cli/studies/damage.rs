@@ -98,6 +98,13 @@ fn lost_settings_come_back() {
         scratch.ok("import s --rebuild").tells(&["made study.toml again"]);
         assert_eq!(scratch.seen(), before);
     }
+    scratch.write("s/study.toml", "garbage [");
+    scratch.ok("import s --rebuild").tells(&["study.toml.damaged"]);
+    assert_eq!(scratch.seen(), before);
+    ["s/study.toml", "s/labels.sqlite"].iter().for_each(|file| fs::remove_file(scratch.path(file)).unwrap());
+    scratch.fails("status s", &[REMEDY]);
+    scratch.ok("import s --rebuild");
+    assert_eq!(scratch.status()["accounts"], 4);
 }
 
 #[test]

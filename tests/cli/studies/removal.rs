@@ -114,3 +114,23 @@ fn a_collected_account_leaves_the_journal_and_is_not_fetched_again() {
         scratch.ok("import s --rebuild").tells(&["2 accounts"]);
     }
 }
+
+#[test]
+fn a_namesake_on_another_server_and_others_reposts_stay() {
+    let scratch = Scratch::with(&[
+        ("nasa.csv", "id,handle,followers\n77,nasa,1\nnasa@hub.example,nasa@hub.example,2\ndid:plc:c3,cy.example,3\n"),
+        (
+            "p.csv",
+            "id,author_id,text,repost_of\nhttps://hub.example/@nasa/1,nasa@hub.example,hi,\nat://did:plc:c3/1/repost,nasa@hub.example,yo,at://did:plc:c3/1\n",
+        ),
+    ]);
+    scratch.ok("import s nasa.csv p.csv");
+    scratch.ok("remove s 77 did:plc:c3").tells(&["2 accounts with 0 posts"]);
+    scratch.ok("import s p.csv --replace").tells(&["holds 1 account and 2 posts"]);
+    assert_eq!(files_with(&scratch, &["did:plc:c3", "nasa.csv"]), [""; 0]);
+    std::fs::remove_dir_all(scratch.path("s/tables")).unwrap();
+    scratch.ok("import s --rebuild").tells(&["left out 1 file named after a removed account"]);
+    std::fs::remove_dir_all(scratch.path("s/tables")).unwrap();
+    scratch.ok("import s --rebuild nasa.csv").without_warning();
+    assert_eq!(scratch.followers("nasa@hub.example"), 2.0);
+}

@@ -46,7 +46,9 @@ fn verdicts_that_are_asked_for_never_enter_the_audit() {
 fn a_column_of_ones_own_beside_the_verdicts_is_read() {
     let scratch = Scratch::with(&[("v.csv", "id,label,p_bot,p_human,checked\n1,bot,1,0,human\n2,bot,1,0,bot\n")]);
     scratch.ok("import s v.csv --map checked=label");
-    assert_eq!(scratch.labels(), "1,human 2,bot");
+    scratch.write("w.csv", "id,verdict,p_bot,p_human,label\n3,bot,1,0,human\n");
+    scratch.ok("import s w.csv");
+    assert_eq!(scratch.labels(), "1,human 2,bot 3,human");
 }
 
 #[test]
