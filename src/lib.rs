@@ -48,8 +48,8 @@ pub use active::{StopAdvice, StopSettings, Strategy};
 pub use cli::main as run_command_line;
 pub use collect::Platform;
 pub use evaluate::{
-    Abstention, Baseline, Bin, ClassResult, EvaluateSettings, Evaluation, Importance, Metrics, Point, Reliability, Run,
-    Stop, evaluate, evaluate_on,
+    Abstention, Baseline, Bin, ClassResult, Comparison, EvaluateSettings, Evaluation, Importance, Metrics, Point,
+    Reliability, Run, Stop, evaluate, evaluate_on,
 };
 pub use features::{Clip, FeatureSet};
 pub use indices::{Conversations, CredRankSettings, IndexSettings, Indices};
@@ -65,7 +65,9 @@ pub use library::functions::{extended_features, features, indices, read, read_in
 pub use library::study::{AnswerSettings, Answered, Batch, Imported, QuerySettings, Study};
 pub use model::{EvidenceShare, Model, PredictSettings, Prediction, TellingTerms, TrainSettings};
 pub use output::Table;
-pub use study::{Agreement, ClassShare, CurvePoint, OpenBatch, Pace, Status};
+pub use study::{
+    Agreement, ClassList, ClassShare, CurvePoint, Findings, FindingsSettings, Group, OpenBatch, Pace, Share, Status,
+};
 pub use support::error::{Error, Place, Result};
 pub use support::progress::{Progress, Silent};
 pub use support::statistics::Estimate;

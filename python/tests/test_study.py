@@ -71,3 +71,24 @@ def test_a_study_stays_where_it_was_named(study, monkeypatch, demo):
 def test_a_folder_that_is_no_study_is_named(tmp_path):
     with pytest.raises(trustbench.Error, match="absent"):
         trustbench.Study(tmp_path / "absent").status()
+
+
+def test_findings_are_those_of_the_command_line(study, truth, command, tmp_path):
+    study.answer(filled(study.query(200), truth))
+    study.answer(filled(study.query(60, audit=True), truth))
+    findings = study.findings(class_="untrustworthy", false_share=0.2, by="year", report=tmp_path / "r.html")
+    assert findings.figures == json.loads(
+        command("findings", study.path, "--json", "--false-share", 0.2, "--by", "year").stdout
+    )
+    assert findings.figures["audit_labels"] == 100 and findings.html == (tmp_path / "r.html").read_text()
+    _, _, low, high = findings.shares.row(1)
+    assert low < (truth["label"] == "untrustworthy").mean() < high and "The list names" in repr(findings)
+    assert (findings.list.join(truth, on="id")["label"] == "untrustworthy").mean() > 0.7
+
+
+def test_an_evaluation_takes_a_score_of_ones_own_and_gives_its_predictions(data):
+    accounts = pl.read_csv(data[0]).with_columns(mine=(pl.col("label") == "trustworthy").cast(pl.Float64))
+    evaluation = trustbench.evaluate(accounts, baseline="mine", model="forest", strategy="random", rounds=1, repeats=2)
+    assert evaluation.baselines.filter(name="mine")["accuracy"].item() == 1
+    predictions = evaluation.predictions
+    assert (predictions["label"] == predictions["verdict"]).mean() == pytest.approx(evaluation.curves["accuracy"][-1])

@@ -14,15 +14,15 @@ if TYPE_CHECKING:
     from . import spark as spark
     from ._commands import coordination, demo, evaluate, features, indices, inspect, train
     from ._estimators import Linear, RandomForest, Scaler, Svm
-    from ._evaluation import Evaluation
     from ._model import Model, load_model
+    from ._results import Evaluation, Findings
     from ._study import Study
 else:
     # Loaded on first use, so that the `trustbench` command does not wait for Polars and scikit-learn.
     _NAMES = {
         "_commands": ("coordination", "demo", "evaluate", "features", "indices", "inspect", "train"),
         "_estimators": ("Linear", "RandomForest", "Scaler", "Svm"),
-        "_evaluation": ("Evaluation",),
+        "_results": ("Evaluation", "Findings"),
         "_model": ("Model", "load_model"),
         "_study": ("Study",),
     }
@@ -44,6 +44,7 @@ __all__ = [
     "Error",
     "Evaluation",
     "FileError",
+    "Findings",
     "InputError",
     "Linear",
     "MissingFileError",

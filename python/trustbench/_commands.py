@@ -7,8 +7,8 @@ from typing import Any, TypeAlias, Unpack
 import polars as pl
 
 from . import _options
-from ._evaluation import Evaluation
 from ._model import Model
+from ._results import Evaluation
 from ._run import run, table_of
 from ._study import Study
 from ._tables import PathName, Source

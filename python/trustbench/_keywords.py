@@ -38,7 +38,7 @@ class Keywords:
             if kinds[name] is not bool:
                 self.texts[name] = self._values(name, value)
                 # In a list of columns, a name may have a comma of its own.
-                if name in ARE_LISTS or (name == "feature" and isinstance(value, str)):
+                if name in ARE_LISTS or (name in ("feature", "keep", "baseline") and isinstance(value, str)):
                     self.texts[name] = [item for text in self.texts[name] for item in text.split(",")]
             elif value not in (True, False):
                 raise TypeError(f"{name} must be True or False, not {value!r}")

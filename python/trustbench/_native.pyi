@@ -29,6 +29,7 @@ class Outcome:
     json: str
     html: str
     table: ArrowTable | None
+    predictions: ArrowTable | None
     model: Model | None
 
 @final

@@ -113,6 +113,8 @@ class Evaluate(Reading, OwnFeatures, Rules, Parameters, total=False):
     seed: int
     report: PathName | None
     output: PathName | None
+    predictions: PathName | None
+    baseline: str | Sequence[str] | None
     trusted: str | int | None
     stop_kappa: float
     stop_patience: int
@@ -139,6 +141,7 @@ class Demo(Threads, total=False):
 
 class Import(Reading, OwnFeatures, total=False):
     replace: bool
+    keep: str | Sequence[str] | None
     classes: Sequence[str] | None
     guidelines: PathName | None
     model: ModelKind
@@ -166,6 +169,15 @@ class Collect(Threads, total=False):
 class Query(Threads, total=False):
     output: PathName | None
     labeller: str
+    audit: bool
+
+
+class Findings(Threads, total=False):
+    class_: str | int | None
+    false_share: float
+    by: str | None
+    output: PathName | None
+    report: PathName | None
 
 
 class Answer(Threads, total=False):

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeAlias, Unpack
 import polars as pl
 
 from . import _options
+from ._results import Findings
 from ._run import run, table_of
 from ._tables import PathName, Source, path_of
 
@@ -37,7 +38,13 @@ class Study:
 
     def import_(self, *inputs: Source | Iterable[Source], **options: Unpack[_options.Import]) -> None:
         """Adds files or tables. A second import of the same data changes nothing."""
-        run("import", options, _options.Import, study=[self], inputs=inputs)
+        self._import("import", inputs, options)
+
+    def _import(self, job: str, inputs: tuple[object, ...], options: _options.Import) -> None:
+        if inputs:
+            run(job, options, _options.Import, study=[self], inputs=inputs)
+        else:
+            run(job, options, _options.Import, study=[self])
 
     def history(self) -> pl.DataFrame:
         """Every import, undo, rebuild and removal, and what it did."""
@@ -49,10 +56,7 @@ class Study:
 
     def rebuild(self, *inputs: Source | Iterable[Source], **options: Unpack[_options.Import]) -> None:
         """Mends a damaged study from the imported files. Give those that have moved; or, if any was a table, all."""
-        if inputs:
-            run("rebuild", options, _options.Import, study=[self], inputs=inputs)
-        else:
-            run("rebuild", options, _options.Import, study=[self])
+        self._import("rebuild", inputs, options)
 
     def remove(self, *accounts: Names) -> None:
         """Removes the accounts with these ids or handles from the study's files. Later imports leave them out."""
@@ -92,6 +96,10 @@ class Study:
         """Progress, accuracy and whether to stop, as `status --json` prints them."""
         status: dict[str, Any] = json.loads(run("status", options, _options.Threads, study=[self]).json)
         return status
+
+    def findings(self, **options: Unpack[_options.Findings]) -> Findings:
+        """How many accounts are of each class, and which. `class_` names the one to list."""
+        return Findings(run("findings", options, _options.Findings, study=[self]))
 
     def __fspath__(self) -> str:
         return str(self.path)

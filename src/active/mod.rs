@@ -1,13 +1,16 @@
 //! Pool-based active learning: fit on the labelled accounts, score the rest, ask for the most informative.
 //!
 //! `pool` does one round, in which one of the `strategies/` chooses. `spread` chooses before there is a model, and
-//! `stopping` says when more labels will not help. Studies, `evaluate` and the library's loop all share these.
+//! `stopping` says when more labels will not help, judging by the `audit_result`.
+//! Studies, `evaluate` and the library's loop all share these.
 
+mod audit_result;
 mod pool;
 mod spread;
 mod stopping;
 mod strategies;
 
+pub use audit_result::AuditResult;
 pub use pool::{Pool, Scores, can_guide};
 pub use stopping::{STOP_SET, StopAdvice, StopSettings, Verdicts, agreements};
 pub use strategies::Strategy;

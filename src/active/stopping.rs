@@ -1,17 +1,24 @@
 //! When more labels are unlikely to help: the models have stopped changing (Bloodgood and Vijay-Shanker 2009), or
-//! stopped improving, as in Khan and Michalas. It is advice, never a lock.
+//! stopped improving, as in Khan and Michalas; or the task is easy. A model that misses a class is never done. It is
+//! advice, never a lock.
 
 use serde::{Deserialize, Serialize};
 
+use super::AuditResult;
 use crate::learn::class_sizes;
-use crate::support::display::percent;
+use crate::support::display::{percent, quoted};
 use crate::support::error::{Error, Result};
+use crate::support::statistics::Estimate;
 
 /// The most accounts that successive models are compared on.
 pub const STOP_SET: usize = 2000;
 const KAPPA_ROUNDS: usize = 3;
 /// On a smaller audit sample, a plateau is mostly noise.
 const LEAST_AUDIT: usize = 100;
+/// A task is easy if the audit shows at least this accuracy, and this recall of each class.
+const EASY: [f64; 2] = [0.9, 0.7];
+/// Its last two models may then disagree this many times as much as `kappa` allows.
+const LEEWAY_IF_EASY: f64 = 5.0;
 
 /// When to advise that labelling can stop.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -53,6 +60,8 @@ pub struct StopAdvice {
     pub kappa: Option<f64>,
     /// How much the audit accuracy rose from the rounds before to the last ones.
     pub gain: Option<f64>,
+    /// About how many more labels a study needs before the advice can change. `None` if it is to stop.
+    pub labels_to_go: Option<usize>,
 }
 
 impl StopSettings {
@@ -67,8 +76,14 @@ impl StopSettings {
         (2 * self.patience).max(KAPPA_ROUNDS + 1)
     }
 
+    /// The next number of rounds after these at which the advice can change.
+    pub(crate) fn next_look(rounds: usize) -> usize {
+        (rounds + 1).max(2)
+    }
+
     /// `rounds` are successive, the latest last. `truth` holds the labels of the first audit accounts.
-    pub(crate) fn advise(&self, rounds: &[Verdicts], truth: &[usize], classes: usize) -> StopAdvice {
+    pub(crate) fn advise(&self, rounds: &[Verdicts], truth: &[usize], names: &[String]) -> StopAdvice {
+        let classes = names.len();
         let latest = |count: usize| rounds.len().checked_sub(count).map(|first| &rounds[first..]);
         let kappa = latest(KAPPA_ROUNDS + 1).map(|rounds| {
             rounds.windows(2).map(|pair| kappa(&pair[0].stop_set, &pair[1].stop_set, classes)).sum::<f64>()
@@ -81,6 +96,14 @@ impl StopSettings {
         });
         let has_one_verdict = rounds.last().is_some_and(|last| last.stop_set.windows(2).all(|pair| pair[0] == pair[1]));
 
+        let audit = AuditResult::of(rounds.last().map_or(&[], |last| &last.audit), truth, classes);
+        let is_shown = |share: Option<Estimate>, least: f64| share.is_some_and(|share| share.ci[0] >= least);
+        let is_easy = is_shown(audit.accuracy(), EASY[0])
+            && audit.0.iter().all(|class| class.members + class.called == 0 || is_shown(class.recall(), EASY[1]))
+            && latest(2).is_some_and(|pair| {
+                1.0 - self::kappa(&pair[0].stop_set, &pair[1].stop_set, classes) <= LEEWAY_IF_EASY * (1.0 - self.kappa)
+            });
+
         let agreement =
             |kappa: f64| format!("successive models agree at kappa {kappa:.3} (the mark is {})", self.kappa);
         let trend = |gain: f64| {
@@ -92,12 +115,47 @@ impl StopSettings {
                 (true, format!("the model has stopped changing: {}", agreement(kappa)))
             }
             (_, Some(gain)) if gain <= self.gain => (true, format!("the model has stopped improving: {}", trend(gain))),
+            _ if is_easy => (
+                true,
+                format!(
+                    "the task is easy: the model is right on {} of {} audit accounts, finds every class, and has all but stopped changing",
+                    agreements(&rounds[rounds.len() - 1].audit, truth),
+                    truth.len()
+                ),
+            ),
             (Some(kappa), Some(gain)) => (false, format!("{}, and {}", agreement(kappa), trend(gain))),
             (Some(kappa), None) => (false, format!("{}, and it is too early to see a plateau", agreement(kappa))),
-            (None, _) => (false, format!("it takes {} full rounds to tell", KAPPA_ROUNDS + 1)),
+            (None, _) => (false, "it is too early to tell".to_owned()),
         };
-        StopAdvice { stop, reason, kappa, gain }
+        let objection = rounds.last().filter(|_| stop).and_then(|last| objection(&audit, &last.stop_set, names));
+        let (stop, reason) = objection.map_or((stop, reason), |objection| (false, objection));
+        StopAdvice { stop, reason, kappa, gain, labels_to_go: None }
     }
+}
+
+/// Why a model that has settled is not done. Without an audit sample, nothing is known against it.
+fn objection(audit: &AuditResult, stop_set: &[usize], names: &[String]) -> Option<String> {
+    // A class that neither the audit nor the model knows may not occur at all.
+    let occurs = |class: usize| audit.0[class].members > 0 || stop_set.contains(&class);
+    let missed = (0..names.len()).find(|&class| audit.accounts() > 0 && occurs(class) && !audit.0[class].is_found());
+    let fault = match missed.map(|class| (audit.0[class], quoted(&names[class]))) {
+        Some((class, name)) if class.members < 5 => {
+            return Some(format!(
+                "the model has settled, but the audit sample has too few {name} ({}) to show that it finds them",
+                class.members
+            ));
+        }
+        Some((class, name)) => {
+            format!("finds only {} of the {} audit accounts that are {name}", class.found, class.members)
+        }
+        None if audit.accounts() > 0 && !audit.beats_the_majority() => {
+            "does no better than always giving the largest class".to_owned()
+        }
+        None => return None,
+    };
+    Some(format!(
+        "the model has settled, but {fault}; it may need more evidence, such as posts, rather than more labels"
+    ))
 }
 
 pub fn agreements(a: &[usize], b: &[usize]) -> usize {
@@ -123,13 +181,21 @@ mod tests {
     fn round(changed: usize, right: usize) -> Verdicts {
         Verdicts {
             stop_set: (0..200).map(|row| usize::from((row % 2 == 0) != (row < changed))).collect(),
-            audit: (0..200).map(|row| usize::from(row < right)).collect(),
+            audit: (0..200).map(|row| (row + usize::from(row < 200 - right)) % 2).collect(),
         }
+    }
+
+    fn names() -> [String; 2] {
+        ["human", "bot"].map(str::to_owned)
     }
 
     fn advise(rounds: &[(usize, usize)], audit: usize) -> StopAdvice {
         let rounds: Vec<Verdicts> = rounds.iter().map(|&(changed, right)| round(changed, right)).collect();
-        StopSettings { patience: 2, gain: 0.0, kappa: 0.99 }.advise(&rounds, &vec![1; audit], 2)
+        StopSettings { patience: 2, gain: 0.0, kappa: 0.99 }.advise(
+            &rounds,
+            &Vec::from_iter((0..audit).map(|row| row % 2)),
+            &names(),
+        )
     }
 
     #[test]
@@ -143,7 +209,7 @@ mod tests {
         assert!(!advise(&[(0, 100), (0, 110), (0, 120)], 200).stop);
         assert!(advise(&[(0, 100), (0, 110), (0, 120), (0, 130)], 200).reason.contains("stopped changing"));
         assert!(!advise(&[(0, 100), (20, 110), (0, 120), (20, 130)], 200).stop);
-        let flat = [(0, 50), (20, 52), (0, 51), (20, 50)];
+        let flat = [(0, 150), (20, 152), (0, 151), (20, 150)];
         assert!(advise(&flat, 200).reason.contains("stopped improving"));
         assert!(!advise(&flat, 99).stop);
     }
@@ -151,6 +217,19 @@ mod tests {
     #[test]
     fn a_model_that_knows_one_class_is_never_done() {
         let rounds = vec![Verdicts { stop_set: vec![0; 50], audit: vec![0; 200] }; 20];
-        assert!(!StopSettings::default().advise(&rounds, &[0; 200], 2).stop);
+        assert!(!StopSettings::default().advise(&rounds, &[0; 200], &names()).stop);
+    }
+
+    #[test]
+    fn an_easy_task_ends_early_and_a_missed_class_never_does() {
+        assert!(advise(&[(0, 190), (2, 200)], 50).reason.contains("the task is easy"));
+        assert!(!advise(&[(0, 190), (2, 200)], 20).stop && !advise(&[(0, 190), (20, 200)], 50).stop);
+        let truth = Vec::from_iter((0..200).map(|row| usize::from(row < 9)));
+        let settled = |found: usize| {
+            let rounds =
+                vec![Verdicts { audit: (0..200).map(|row| usize::from(row < found)).collect(), ..round(0, 0) }; 4];
+            StopSettings::default().advise(&rounds, &truth, &names())
+        };
+        assert!(settled(8).stop && !settled(1).stop && settled(1).reason.contains("finds only 1 of the 9"));
     }
 }

@@ -10,7 +10,7 @@ use crate::report;
 use crate::support::error::Result;
 
 /// clap makes a group of each struct of options.
-const ALL_OF_AN_IMPORT: [&str; 4] = ["Reading", "OwnFeatures", "ImportSettings", "rebuild"];
+const ALL_OF_AN_IMPORT: [&str; 5] = ["Reading", "OwnFeatures", "keep", "ImportSettings", "rebuild"];
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -43,7 +43,7 @@ pub enum Command {
     /// Give each account a verdict and class probabilities from a saved model
     Predict(jobs::predict::Request),
     /// Add files to a study, and make it if it is new
-    #[command(mut_arg("inputs", |inputs| inputs.required(false).required_unless_present_any(["undo", "history", "rebuild"])))]
+    #[command(mut_arg("inputs", |inputs| inputs.required(false).required_unless_present_any(["undo", "history", "rebuild", "ImportSettings", "labels"])))]
     Import {
         #[command(flatten)]
         request: Box<jobs::import::Request>,
@@ -66,7 +66,7 @@ pub enum Command {
         #[command(flatten)]
         request: jobs::query::Request,
         /// Make no batch, but free the unanswered accounts of this one
-        #[arg(long, value_name = "NUMBER", conflicts_with_all = ["output", "size", "labeller"])]
+        #[arg(long, value_name = "NUMBER", conflicts_with_all = ["output", "size", "labeller", "audit"])]
         withdraw: Option<u32>,
     },
     /// Record the labels in a filled spreadsheet
@@ -77,6 +77,14 @@ pub enum Command {
     Status {
         #[command(flatten)]
         request: jobs::status::Request,
+        /// Print every figure as JSON
+        #[arg(long, help_heading = None)]
+        json: bool,
+    },
+    /// Say how many of a study's accounts are of each class, who they are, and how sure that is
+    Findings {
+        #[command(flatten)]
+        request: jobs::findings::Request,
         /// Print every figure as JSON
         #[arg(long, help_heading = None)]
         json: bool,
@@ -131,6 +139,11 @@ pub fn run(command: Command, terminal: &Terminal) -> Result<()> {
         }
         Command::Status { request, json } => {
             terminal.print_result(&jobs::status::run(&request, terminal)?, json, status::lines)
+        }
+        Command::Findings { request, json } => {
+            let findings = jobs::findings::run(&request, terminal)?;
+            terminal.print_result(&findings, json, report::findings::lines)?;
+            jobs::findings::write_files(&findings, &request, terminal)
         }
         Command::Completions(args) => completions::run(&args, Cli::command(), terminal),
     }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::terminal::Terminal;
 use crate::jobs::Observer;
+use crate::study::Study;
 use crate::support::error::Result;
 use crate::web::Server;
 
@@ -22,6 +23,9 @@ pub struct Args {
     /// A host name by which labellers reach this machine or its proxy; may be repeated
     #[arg(long, value_name = "NAME")]
     allow_name: Vec<String>,
+    /// Ask about random accounts only, for a tighter finding rather than a better model
+    #[arg(long)]
+    audit: bool,
 }
 
 fn parse_address(text: &str) -> Result<IpAddr, &'static str> {
@@ -30,7 +34,9 @@ fn parse_address(text: &str) -> Result<IpAddr, &'static str> {
 }
 
 pub fn run(args: &Args, terminal: &Terminal) -> Result<()> {
-    let server = Server::bind(&args.study, SocketAddr::new(args.host, args.port), &args.allow_name, terminal)?;
+    let mut study = Study::open(&args.study)?;
+    study.asks_audit_only = args.audit;
+    let server = Server::bind(study, SocketAddr::new(args.host, args.port), &args.allow_name, terminal)?;
     if !args.host.is_loopback() {
         let warning = "the page is open to the network without TLS, so its link and the accounts travel in the clear. \
                        Beyond a network that you trust, use an SSH tunnel or a proxy with TLS";

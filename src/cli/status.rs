@@ -2,7 +2,6 @@
 
 use crate::study::Status;
 use crate::support::display::{aligned, count, list, thousands};
-use crate::support::statistics::Estimate;
 
 pub fn lines(status: &Status) -> Vec<String> {
     let Status { agreement, pace, advice, .. } = status;
@@ -25,17 +24,16 @@ pub fn lines(status: &Status) -> Vec<String> {
             "{labelled} of {accounts}: {training} to train on, {audit} for the audit; {skipped} skipped, {disputed} disputed"
         )],
     );
-    let measured =
-        |accuracy: Estimate| format!("{} on {}", accuracy.in_words(), count(status.audit_labels, "audit account"));
-    add(
-        "accuracy",
-        vec![status.accuracy.map_or("not known until an audit account and another are labelled".to_owned(), measured)],
-    );
+    let unknown = || "not known until an audit account and another are labelled".to_owned();
+    add("accuracy", vec![status.audit.in_words(&status.classes).unwrap_or_else(unknown)]);
+    let of_classes =
+        status.classes.iter().zip(&status.audit.0).map(|(name, class)| format!("{name}: {}", class.in_words()));
+    add("", of_classes.filter(|_| status.accuracy.is_some()).collect());
     let points =
         status.curve.iter().map(|point| format!("{} with {}", point.accuracy.in_words(), count(point.labels, "label")));
     add("curve", points.filter(|_| status.curve.len() > 1).collect());
     let classes = status.class_shares.iter().map(|class| {
-        let share = class.share.map(|share| format!("; of all accounts, {}", share.in_words()));
+        let share = class.estimate.map(|share| format!("; of all accounts, {}", share.in_words()));
         format!("{}: {}{}", class.class, count(class.labels, "label"), share.unwrap_or_default())
     });
     add("classes", classes.collect());

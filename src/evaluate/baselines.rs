@@ -2,15 +2,18 @@
 
 use std::iter;
 
+use ndarray::Array2;
+
 use super::metrics::{Score, auc, mean, mean_accuracy};
 use super::outcome::{Baseline, Metrics};
 use super::split::{Side, Split, share_a_test_set};
 use crate::features::FeatureTable;
 use crate::indices::Indices;
-use crate::support::display::some_of;
+use crate::ingest::own_number;
+use crate::support::display::{quoted, some_of};
 use crate::support::error::{Error, Result};
 use crate::support::statistics::percentile;
-use crate::table::numbers;
+use crate::table::{Dataset, numbers};
 
 /// How a column speaks of trustworthiness.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -19,6 +22,8 @@ enum Reading {
     Lower,
     /// Lower is better, and null is worst.
     Steps,
+    /// Whichever the pool shows.
+    Either,
 }
 
 /// The columns that stand as baselines.
@@ -33,6 +38,7 @@ const RULES: [(&str, Reading); 8] = [
     ("credrank", Reading::Higher),
 ];
 
+const NO_TRUSTED_CLASS: &str = "it is not known which class is the trustworthy one (--trusted NAME)";
 const USUAL_NAMES: [&str; 6] = ["trustworthy", "trusted", "human", "genuine", "legitimate", "reliable"];
 
 /// The class that `--trusted` names, or the only one with a usual name. The meaning of 0 and 1 is never guessed.
@@ -61,9 +67,7 @@ pub fn all(
         let table = if features.frame.schema().contains(name) { &features.frame } else { &indices.table.0 };
         baselines.push(match (indices.unavailable.get(name), trusted) {
             (Some(reason), _) => Baseline::unavailable(name, reason),
-            (None, None) => {
-                Baseline::unavailable(name, "it is not known which class is the trustworthy one (--trusted NAME)")
-            }
+            (None, None) => Baseline::unavailable(name, NO_TRUSTED_CLASS),
             (None, Some(trusted)) if !splits[0].test.labels.contains(&trusted) => {
                 Baseline::unavailable(name, "no test account is of the trusted class")
             }
@@ -73,6 +77,57 @@ pub fn all(
         });
     }
     Ok(baselines)
+}
+
+/// A column of the user's, in the training input and then in the test input: their own scores, or their own verdicts.
+pub fn of_column<'a>(
+    name: &str,
+    inputs: impl Iterator<Item = &'a Dataset>,
+    features: &FeatureTable,
+    splits: &[Split],
+    classes: &[String],
+    trusted: Option<usize>,
+) -> Result<Baseline> {
+    let columns = inputs.map(|input| input.own_column(name)).collect::<Option<Vec<_>>>();
+    let cells = Vec::from_iter(columns.iter().flatten().flat_map(|column| column.iter()));
+    let class_of = |cell: &str| classes.iter().position(|class| class.to_lowercase() == cell.to_lowercase());
+    let values = match cells.iter().map(|cell| cell.map_or(Ok(None), own_number)).collect::<Result<Vec<_>, _>>() {
+        _ if columns.is_none() => numbers(&features.frame, name).map_err(|_| {
+            Error::setting(
+                "baseline",
+                quoted(name),
+                "the input has no such column; a study keeps it with `import --keep`",
+            )
+        })?,
+        Ok(values) if classes.len() == 2 || cells.iter().flatten().any(|cell| class_of(cell).is_none()) => values,
+        _ => match cells.iter().flatten().find(|cell| class_of(cell).is_none()) {
+            None => {
+                return Ok(Baseline::of_verdicts(
+                    name,
+                    &Vec::from_iter(cells.iter().map(|cell| class_of((*cell)?))),
+                    splits,
+                    classes.len(),
+                ));
+            }
+            Some(other) => {
+                let problem = format!("it must hold numbers or the names of classes, and has {}", quoted(other));
+                return Err(Error::setting("baseline", quoted(name), problem));
+            }
+        },
+    };
+    let baseline = match trusted.or((classes.len() == 2).then_some(0)) {
+        Some(trusted) => Baseline::threshold(name, Reading::Either, &values, splits, classes.len(), trusted),
+        None => Baseline::unavailable(name, NO_TRUSTED_CLASS),
+    };
+    Ok(baseline)
+}
+
+fn coverage<T>(values: &[Option<T>], splits: &[Split]) -> f64 {
+    mean(
+        splits
+            .iter()
+            .map(|split| mean(split.test.accounts.iter().map(|&account| f64::from(values[account].is_some())))),
+    )
 }
 
 fn commonest(side: &Side, classes: usize, except: Option<usize>) -> usize {
@@ -113,6 +168,17 @@ impl Baseline {
         Self::measured("majority", &splits.iter().map(score).collect::<Vec<_>>(), splits, 1.0)
     }
 
+    /// An account without a verdict gets the commonest class of the pool.
+    fn of_verdicts(name: &str, verdicts: &[Option<usize>], splits: &[Split], classes: usize) -> Self {
+        let score = |Split { pool, test, .. }: &Split| {
+            let usual = commonest(pool, classes, None);
+            let is_called =
+                |(row, class): (usize, usize)| f64::from(verdicts[test.accounts[row]].unwrap_or(usual) == class);
+            Score::of_probabilities(&test.labels, Array2::from_shape_fn((test.len(), classes), is_called).view())
+        };
+        Self::measured(name, &Vec::from_iter(splits.iter().map(score)), splits, coverage(verdicts, splits))
+    }
+
     /// Calls the accounts above a threshold `trusted`, and the others the commonest other class of the pool.
     fn threshold(
         name: &str,
@@ -138,12 +204,10 @@ impl Baseline {
             let auc = auc(ranks().zip(&split.test.labels).map(|(rank, &class)| (rank, class == trusted)));
             Score::new(&split.test.labels, ranks().map(|rank| rule.verdict(rank)), classes, auc)
         };
-        let covered =
-            |split: &Split| mean(split.test.accounts.iter().map(|&account| f64::from(values[account].is_some())));
         let scores: Vec<Score> = splits.iter().map(|split| score(split, classes, trusted)).collect();
         let of_two: Vec<Score> = splits.iter().map(|split| score(&split.one_against_the_rest(trusted), 2, 1)).collect();
         let trusted_or_not_accuracy = Some(mean_accuracy(&Vec::from_iter(&of_two)));
-        Self { trusted_or_not_accuracy, ..Self::measured(name, &scores, splits, mean(splits.iter().map(covered))) }
+        Self { trusted_or_not_accuracy, ..Self::measured(name, &scores, splits, coverage(values, splits)) }
     }
 }
 
@@ -160,7 +224,13 @@ struct Rule {
 
 impl Rule {
     fn fit(reading: Reading, values: &[Option<f64>], pool: &Side, trusted: usize, other: usize) -> Self {
-        let sign = if reading == Reading::Higher { 1.0 } else { -1.0 };
+        let known = pool
+            .accounts
+            .iter()
+            .zip(&pool.labels)
+            .filter_map(|(&account, &class)| Some((values[account]?, class == trusted)));
+        let is_higher = reading == Reading::Higher || reading == Reading::Either && auc(known) >= 0.5;
+        let sign = if is_higher { 1.0 } else { -1.0 };
         let mut known: Vec<f64> = pool.accounts.iter().filter_map(|&account| Some(sign * values[account]?)).collect();
         known.sort_unstable_by(f64::total_cmp);
         // Not knowing is no evidence, except that an account which trust never reached has not earned it.

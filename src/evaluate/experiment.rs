@@ -6,8 +6,9 @@ use std::sync::Arc;
 use ndarray::Array2;
 use rayon::prelude::*;
 
+use super::comparison::Comparison;
 use super::last_model;
-use super::metrics::Score;
+use super::metrics::{Score, mean};
 use super::outcome::{Importance, Run, Stop};
 use super::reliability::Reliability;
 use super::replay::{Round, Trial};
@@ -39,6 +40,8 @@ pub struct Repeat {
     /// One a budget.
     pub scores: Vec<Score>,
     stopped: Stopped,
+    /// For each test account, how often it was judged right in the rounds whose labels the strategy chose. Empty if none did.
+    hit_rates: Vec<f64>,
     /// The last model's, on the test accounts.
     probabilities: Array2<f64>,
     calibrated: Option<Array2<f64>>,
@@ -71,10 +74,19 @@ impl Experiment<'_> {
         let runs_of = |&model: &ModelKind| {
             let replay = |(trial, split)| self.repeat(trial, split, model, &distinct);
             let mut repeats = trials.par_iter().zip(splits).with_max_len(1).map(replay).collect::<Result<Vec<_>>>()?;
-            let run = |&strategy: &Strategy| {
-                self.summed_up(model, strategy, &Vec::from_iter(repeats.iter_mut().map(|runs| runs.remove(0))))
+            let of_strategies =
+                Vec::from_iter(distinct.iter().map(|_| Vec::from_iter(repeats.iter_mut().map(|runs| runs.remove(0)))));
+            let reference = distinct.iter().position(|&strategy| strategy == Strategy::Random).unwrap_or(0);
+            let run = |(place, repeats): (usize, &Vec<Repeat>)| {
+                let less = |(own, other): (&Repeat, &Repeat)| {
+                    own.hit_rates.iter().zip(&other.hit_rates).map(|(own, other)| own - other).collect()
+                };
+                let differences: Vec<Vec<f64>> = repeats.iter().zip(&of_strategies[reference]).map(less).collect();
+                let comparison = (place != reference && !differences[0].is_empty())
+                    .then(|| Comparison::of(distinct[reference], &differences, splits));
+                Run { comparison, ..self.summed_up(model, distinct[place], repeats) }
             };
-            Ok(self.as_asked(&Vec::from_iter(distinct.iter().map(run))))
+            Ok(self.as_asked(&Vec::from_iter(of_strategies.iter().enumerate().map(run))))
         };
         Ok(settings.models.par_iter().map(runs_of).collect::<Result<Vec<Vec<Run>>>>()?.concat())
     }
@@ -139,6 +151,8 @@ impl Experiment<'_> {
             same_as: None,
             curve: super::outcome::curve(&scores, budgets, share_a_test_set(splits)),
             labels_to_match_random: None,
+            comparison: None,
+            probabilities: repeats.iter().map(|repeat| repeat.probabilities.clone()).collect(),
             stop: Stop::over(
                 &Vec::from_iter(repeats.iter().map(|repeat| repeat.stopped.clone())),
                 budgets[budgets.len() - 1],
@@ -174,13 +188,21 @@ impl Experiment<'_> {
                 settings.calibrate.then(|| self.calibrated(trial, kind, strategy, &rounds, &probabilities, truth));
             let importance = (settings.importance && strategy == settings.leading_strategy(self.classes.len()))
                 .then(|| last_model::importance(&model, preprocessor, &test, truth, trial.seed.child("importance", 0)));
+            let chosen = Vec::from_iter(
+                rounds.iter().zip(self.budgets).skip(1).filter(|(_, labels)| **labels < split.pool.len()),
+            );
+            let hit_rate = |(row, class): (usize, &usize)| {
+                mean(chosen.iter().map(|(round, _)| f64::from(round.seen.verdicts[row] == *class)))
+            };
+            let hit_rates = truth.iter().enumerate().filter(|_| !chosen.is_empty()).map(hit_rate).collect();
             let apart =
                 |Round { stop_set, seen, .. }: Round<Seen>| (seen.score, Verdicts { stop_set, audit: seen.verdicts });
             let (scores, rounds) = rounds.into_iter().map(apart).unzip();
             let seed = trial.seed.child("audit", 0);
             Ok(Repeat {
                 scores,
-                stopped: stop::replay(rounds, truth, self.budgets, self.classes.len(), &settings.stopping, seed),
+                hit_rates,
+                stopped: stop::replay(rounds, truth, self.budgets, self.classes, &settings.stopping, seed),
                 probabilities,
                 calibrated: calibrated.transpose()?,
                 importance: importance.unwrap_or_default(),

@@ -2,17 +2,23 @@
 //!
 //! `split` sets the test accounts aside, `replay` runs the loop on one split, and `experiment` repeats that for each model
 //! and strategy. `metrics` and `baselines` judge the result, which `outcome` describes.
+//!
+//! `share` and `selection` draw a study's findings from its audit sample: how many accounts are of a class, and which.
 
 mod baselines;
+mod comparison;
 mod data;
 mod experiment;
 mod last_model;
 mod metrics;
 mod notes;
 mod outcome;
+mod predictions;
 mod reliability;
 mod replay;
+mod selection;
 mod settings;
+mod share;
 mod small_tree;
 mod split;
 mod stop;
@@ -21,9 +27,13 @@ mod tests;
 
 use std::collections::BTreeSet;
 
+pub use baselines::trusted_class;
+pub use comparison::Comparison;
 pub use outcome::{Baseline, ClassResult, Evaluation, Importance, Metrics, Point, Run, Stop};
 pub use reliability::{Abstention, Bin, Reliability};
+pub use selection::Selection;
 pub use settings::EvaluateSettings;
+pub use share::{ShareEstimator, Unit, model_weight};
 
 use crate::features::{FeatureSet, Preprocessor, check_without, hint_of_more};
 use crate::indices::Rules;
@@ -43,7 +53,7 @@ use split::Split;
 /// are never queried, trained on, or used to fit the scaler. On a study, they are its audit sample.
 pub fn evaluate(dataset: &Dataset, settings: &EvaluateSettings, progress: &dyn Progress) -> Result<Evaluation> {
     settings.check()?;
-    evaluate_with(dataset, None, settings, &Rules::load(&settings.indices, false)?, progress)
+    evaluate_with(dataset, None, settings, true, &Rules::load(&settings.indices, false)?, progress)
 }
 
 /// The same, tested on another data set. Accounts that are in both are not learnt from.
@@ -54,14 +64,16 @@ pub fn evaluate_on(
     progress: &dyn Progress,
 ) -> Result<Evaluation> {
     settings.check()?;
-    evaluate_with(dataset, Some(test), settings, &Rules::load(&settings.indices, false)?, progress)
+    evaluate_with(dataset, Some(test), settings, true, &Rules::load(&settings.indices, false)?, progress)
 }
 
-/// Either, for settings that have been checked and whose files have been read.
+/// Either, for settings that have been checked and whose files have been read. If it `may_shrink`, the default sizes give
+/// way to a study's pool that is too small for them.
 pub fn evaluate_with(
     dataset: &Dataset,
     test: Option<&Dataset>,
     settings: &EvaluateSettings,
+    may_shrink: bool,
     rules: &Rules,
     progress: &dyn Progress,
 ) -> Result<Evaluation> {
@@ -70,6 +82,9 @@ pub fn evaluate_with(
     let classes = &dataset.labels.classes;
     let trusted = baselines::trusted_class(classes, settings.trusted.as_deref())?;
     let splits = splits(dataset, test, settings)?;
+    let (asked, settings) =
+        (settings, &settings.for_pool(splits[0].pool.len(), may_shrink && dataset.audit_roles.is_some()));
+    check_start(settings, &splits[0])?;
     let (first, budgets) = (&splits[0], settings.budgets(splits[0].pool.len()));
     for &kind in &settings.models {
         let sizes = first.pool.class_sizes(classes.len());
@@ -80,6 +95,16 @@ pub fn evaluate_with(
         EvaluationData::of(dataset, test, settings, rules, progress)?;
     let mut baselines = baselines::all(&features, &indices, &splits, classes.len(), trusted)?;
     drop(indices);
+    for name in &settings.baselines {
+        baselines.push(baselines::of_column(
+            name,
+            [dataset].into_iter().chain(test),
+            &features,
+            &splits,
+            classes,
+            trusted,
+        )?);
+    }
     let mut as_tested = settings.clone();
     as_tested.parameters.without.extend(untestable.iter().cloned());
 
@@ -154,28 +179,36 @@ pub fn evaluate_with(
         trusted: trusted.map(|class| classes[class].clone()),
         warnings,
         notes: Vec::new(),
+        tested: predictions::tested(&features, &splits)?,
     };
     let hint = if features.set == FeatureSet::Paper { hint_of_more(dataset)? } else { None };
     evaluation.notes = notes::about(&evaluation, first, &untestable, leakage.into_iter().chain(hint));
+    if settings != asked {
+        let EvaluateSettings { start, batch, .. } = settings;
+        evaluation.notes.insert(0, format!("To fit the small pool, this is with --start {start} --batch {batch}."));
+    }
     Ok(evaluation)
 }
 
 fn splits(dataset: &Dataset, test: Option<&Dataset>, settings: &EvaluateSettings) -> Result<Vec<Split>> {
     let draw =
         |repeat| Split::draw(&dataset.labels, settings.test_share, settings.repeat_seed(repeat).child("split", 0));
-    let splits = match (test, &dataset.audit_roles) {
+    Ok(match (test, &dataset.audit_roles) {
         (Some(test), _) => vec![Split::between(dataset, test)?; settings.repeats],
         (None, Some(_)) => vec![Split::of_study(dataset)?; settings.repeats],
         (None, None) => (0..settings.repeats).map(draw).collect::<Result<_>>()?,
-    };
-    if settings.start > splits[0].pool.len() {
+    })
+}
+
+fn check_start(settings: &EvaluateSettings, split: &Split) -> Result<()> {
+    if settings.start > split.pool.len() {
         return Err(Error::Unsuitable(format!(
             "--start {} is larger than the pool, which has {} once {} are set aside for testing; \
              use a smaller --start, or label more accounts",
             settings.start,
-            count(splits[0].pool.len(), "labelled account"),
-            thousands(splits[0].test.len())
+            count(split.pool.len(), "labelled account"),
+            thousands(split.test.len())
         )));
     }
-    Ok(splits)
+    Ok(())
 }

@@ -1,9 +1,13 @@
 //! What an evaluation found. These types are `evaluate --json`; every figure is a mean over the repeats.
 
+use std::sync::Arc;
+
 use ndarray::Array2;
 use serde::{Serialize, Serializer};
 
+use super::comparison::Comparison;
 use super::metrics::{Score, accuracy_interval, mean, mean_accuracy};
+use super::predictions::Tested;
 use super::reliability::Reliability;
 use super::settings::EvaluateSettings;
 use crate::active::Strategy;
@@ -49,6 +53,8 @@ pub struct Evaluation {
     /// Reasons to doubt the baselines. They may name files, so they are not part of the JSON.
     #[serde(skip)]
     pub warnings: Vec<String>,
+    #[serde(skip)]
+    pub(super) tested: Tested,
 }
 
 /// One model with one strategy.
@@ -67,6 +73,8 @@ pub struct Run {
     pub curve: Vec<Point>,
     /// The first point whose accuracy reaches random sampling's last. `None` if none does, or random was not run.
     pub labels_to_match_random: Option<usize>,
+    /// `None` for the strategy that the others are compared with, and if no round has chosen labels.
+    pub comparison: Option<Comparison>,
     /// Where the stopping rule would have ended it.
     pub stop: Stop,
     /// At the last point: one row a true class, one column a verdict.
@@ -85,6 +93,9 @@ pub struct Run {
     /// That model's words and contacts that speak most for each class.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub telling_terms: Vec<TellingTerms>,
+    /// For each repeat, the last model's on the test accounts.
+    #[serde(skip)]
+    pub(super) probabilities: Arc<[Array2<f64>]>,
 }
 
 /// A feature's permutation importance.
@@ -100,7 +111,7 @@ pub struct Importance {
 }
 
 impl Baseline {
-    /// Whether it is a rule from a paper, and so neither the majority class nor a small tree.
+    /// Whether it is a rule from a paper, and so neither the majority class nor a small tree. So is a column of the user's.
     pub(crate) fn is_an_index(&self) -> bool {
         self.name != "majority" && !self.name.starts_with(super::small_tree::NAME)
     }

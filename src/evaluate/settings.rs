@@ -35,6 +35,10 @@ pub struct EvaluateSettings {
     pub parameters: ModelSettings,
     /// The trustworthy class, which the baselines need. `None` looks for a usual name, such as `human`.
     pub trusted: Option<String>,
+    /// The user's own columns that stand as baselines too: scores, or the names of classes. They are read with
+    /// [`ReadOptions::other_columns`](crate::ReadOptions).
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub baselines: Vec<String>,
     /// The settings of the indices that stand as baselines.
     pub indices: IndexSettings,
     /// The stopping rule whose stops are marked.
@@ -59,6 +63,7 @@ impl Default for EvaluateSettings {
             seed: 0,
             parameters: ModelSettings::default(),
             trusted: None,
+            baselines: Vec::new(),
             indices: IndexSettings::default(),
             stopping: StopSettings::default(),
             calibrate: false,
@@ -79,6 +84,16 @@ impl EvaluateSettings {
         Error::check_range("test-share", self.test_share, 0.01, 0.9)?;
         self.stopping.check()?;
         self.parameters.check()
+    }
+
+    /// With about five rounds in place of the default sizes, if the pool is smaller than the default start.
+    pub(super) fn for_pool(&self, pool: usize, may_shrink: bool) -> Self {
+        let (usual, fifth) = (Self::default(), pool.div_ceil(5));
+        if !may_shrink || self.start != usual.start || self.start <= pool {
+            return self.clone();
+        }
+        let batch = if self.batch == usual.batch { fifth } else { self.batch };
+        Self { start: fifth.max(10).min(pool).max(1), batch: batch.max(1), ..self.clone() }
     }
 
     pub(super) fn repeat_seed(&self, repeat: usize) -> Seed {

@@ -21,7 +21,7 @@ pub fn replay(
     mut rounds: Vec<Verdicts>,
     truth: &[usize],
     budgets: &[usize],
-    classes: usize,
+    classes: &[String],
     rule: &StopSettings,
     seed: Seed,
 ) -> Stopped {

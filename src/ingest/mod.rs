@@ -80,6 +80,9 @@ pub struct ReadOptions {
     /// The user's own accounts columns that are to be features: numbers, flags, or text with few values. To apply a
     /// model, give its [`own_features`](crate::Model::own_features). For a study, the default is those that it remembers.
     pub features: Vec<String>,
+    /// Further accounts columns to keep, which are no features: for [`EvaluateSettings::baselines`](crate::EvaluateSettings),
+    /// or in a study, for [`FindingsSettings::by`](crate::FindingsSettings).
+    pub other_columns: Vec<String>,
     /// The handle or id of the account that wrote the posts of a table which names no author.
     pub author: Option<String>,
     /// Read a model's verdicts as labels. By default they are left out, as a model that learns from its own verdicts
@@ -104,8 +107,15 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// The features, and then the other columns.
+    pub(crate) fn own_columns(&self) -> Vec<String> {
+        let is_feature =
+            |name: &&String| self.features.iter().any(|feature| feature.to_lowercase() == name.to_lowercase());
+        self.features.iter().chain(self.other_columns.iter().filter(|name| !is_feature(name))).cloned().collect()
+    }
+
     fn vocabulary(&self, supplied: &[Supplied]) -> Result<Vocabulary> {
-        let mut vocabulary = Vocabulary::new(supplied, &self.map, &self.features)?;
+        let mut vocabulary = Vocabulary::new(supplied, &self.map, &self.own_columns())?;
         vocabulary.verdicts_as_labels = self.verdicts_as_labels;
         Ok(vocabulary)
     }
@@ -155,6 +165,12 @@ pub fn read(
     seen.found.extend(held);
     if !options.are_features_optional {
         seen.check(&options.features)?;
+        seen.check(&options.own_columns()).map_err(|error| match error {
+            Error::Setting { value, expected, .. } => {
+                Error::Unsuitable(format!("the column {value} is asked for, but {expected}"))
+            }
+            other => other,
+        })?;
     }
     let unused = Vec::from_iter(std::mem::take(&mut tables.possible_features));
     let mut dataset = tables.finish(read, warnings, options.may_be_empty)?;

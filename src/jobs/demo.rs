@@ -1,21 +1,25 @@
 //! `trustbench demo`
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Observer;
 use super::evaluate::{Evaluated, command};
 use super::options::Reading;
+use super::outputs::write_report;
 use crate::evaluate::{EvaluateSettings, Evaluation, evaluate_with};
+use crate::features::FeatureSet;
 use crate::indices::{IndexSettings, Rules};
 use crate::ingest::{Input, ReadOptions};
+use crate::learn::ModelKind;
 use crate::model::{Model, TrainSettings};
 use crate::output::write_atomically;
-use crate::study::{self, PreparedStudy, Reply, Study};
+use crate::study::{self, Findings, FindingsSettings, PreparedStudy, Reply, Study};
 use crate::support::error::{Error, Result};
 use crate::support::seed::Seed;
 use crate::synthetic;
-use crate::table::Dataset;
+use crate::table::{Dataset, texts};
 
 const ACCOUNTS: usize = 2000;
 /// The study starts with this many batches answered, from the population's known classes and under this name.
@@ -41,6 +45,12 @@ pub struct Request {
 /// The demo's result, and the files that it wrote.
 pub struct Demo {
     pub evaluation: Evaluation,
+    /// By the best method, and then by the paper's from the same labels.
+    pub findings: [Findings; 2],
+    /// For each of those, its list's wrong entries.
+    pub wrong_entries: [usize; 2],
+    pub true_share: f64,
+    pub findings_report: PathBuf,
     pub accounts: PathBuf,
     pub posts: PathBuf,
     pub sources: PathBuf,
@@ -72,36 +82,70 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Demo> {
         importance: true,
         ..EvaluateSettings::default()
     };
-    let evaluation = evaluate_with(&dataset, None, &settings, &rules, observer)?;
+    let evaluation = evaluate_with(&dataset, None, &settings, false, &rules, observer)?;
     let command = command(&reading.words(), &settings);
     let evaluated = Evaluated { evaluation, dataset, test: None, rules, command, is_synthetic: true };
-    evaluated.write_report(&report)?;
+    write_report(&evaluated.html()?, &report)?;
     let Evaluated { evaluation, dataset, .. } = evaluated;
     Model::train(&dataset, &TrainSettings { seed, ..TrainSettings::default() }, observer)?.save(&model)?;
-    start_study(folder, &reading.inputs, &dataset, seed, observer)?;
-    Ok(Demo { evaluation, accounts, posts, sources, report, model })
+    let findings = run_study(folder, &reading.inputs, &dataset, seed, observer)?;
+    let findings_report = folder.join("findings.html");
+    write_report(&findings[0].page(true)?, &findings_report)?;
+
+    let (ids, suspects) = (texts(&dataset.accounts, "id")?, dataset.labels.members().pop().unwrap_or_default());
+    let suspects = BTreeSet::from_iter(suspects.into_iter().map(|account| Some(ids[account])));
+    let wrong_entries = findings.each_ref().map(|findings| {
+        let listed = findings.list.iter().filter_map(|list| list.table.texts("id")).flatten();
+        listed.filter(|id| !suspects.contains(id)).count()
+    });
+    let true_share = suspects.len() as f64 / ids.len() as f64;
+    Ok(Demo {
+        evaluation,
+        findings,
+        wrong_entries,
+        true_share,
+        findings_report,
+        accounts,
+        posts,
+        sources,
+        report,
+        model,
+    })
 }
 
 /// Makes the folder a study that is under way, so that its page has accounts to label and progress to show.
-fn start_study(folder: &Path, inputs: &[Input], known: &Dataset, seed: u64, observer: &dyn Observer) -> Result<()> {
+fn run_study(
+    folder: &Path,
+    inputs: &[Input],
+    known: &Dataset,
+    seed: u64,
+    observer: &dyn Observer,
+) -> Result<[Findings; 2]> {
     let unlabelled = ReadOptions { map: vec![("label".to_owned(), "ignore".to_owned())], ..ReadOptions::default() };
     let guidelines = "These accounts are synthetic. The untrustworthy ones tend to be young, to follow many and be followed by \
-                      few, to repost a lot, and to link to rumours.example, miracle-cures.example and outrage.example.";
+                      few, to repost a lot, to write in slogans, and to link to rumours.example, miracle-cures.example and outrage.example.";
     let changes = vec![
         ("guidelines", guidelines.into()),
         ("profile_link", "".into()),
+        ("set", "all".into()),
+        ("model", "auto".into()),
         ("round", 50.into()),
         ("seed", ((seed & i64::MAX as u64) as i64).into()),
         ("sources", ["sources.csv"].into_iter().collect()),
     ];
     study::import(folder, inputs, &unlabelled, changes, observer)?;
     let mut study = Study::open(folder)?;
-    let prepared = PreparedStudy::load(&mut study, observer)?;
+    let prepared = PreparedStudy::load_whole(&mut study, observer)?;
     let reply = |account: String| {
         let class = prepared.account(&account).and_then(|row| known.labels.of_account[row]);
         Reply { account, label: class.map(|class| known.labels.classes[class].clone()), note: String::new() }
     };
-    (0..BATCHES).try_for_each(|_| study.answer_at_once(LABELLER, 100, &prepared, reply))
+    (0..BATCHES).try_for_each(|_| study.answer_at_once(LABELLER, 100, &prepared, reply))?;
+    let settings = FindingsSettings { by: Some("year".to_owned()), ..FindingsSettings::default() };
+    let best = study.findings(&prepared, &settings, observer)?;
+    (study.settings.set, study.settings.model) = (FeatureSet::Paper, ModelKind::Forest);
+    let prepared = PreparedStudy::load_whole(&mut study, observer)?;
+    Ok([best, study.findings(&prepared, &settings, observer)?])
 }
 
 fn claim(folder: &Path) -> Result<()> {

@@ -27,6 +27,9 @@ pub struct Request {
     pub reading: Reading,
     #[command(flatten)]
     pub own: OwnFeatures,
+    /// Columns of the accounts to store without using them as features, for `findings --by`
+    #[arg(long, value_name = "COLUMN,…", value_delimiter = ',', help_heading = "Reading")]
+    pub keep: Vec<String>,
     /// Mend a damaged study from the files that were imported, keeping the answers; name any that have moved
     #[arg(long, help_heading = CORRECTING)]
     pub rebuild: bool,
@@ -93,6 +96,7 @@ impl ImportSettings {
             ("strategy", self.strategy.map(|strategy| strategy.to_string().into())),
             ("set", self.set.map(|set| set.to_string().into())),
             ("features", (!options.features.is_empty()).then(|| options.features.iter().collect())),
+            ("keep", (!options.other_columns.is_empty()).then(|| options.other_columns.iter().collect())),
             ("parameters.engine", self.engine.map(|engine| engine.to_string().into())),
             ("audit_share", self.audit_share.map(Into::into)),
             ("overlap", self.overlap.map(Into::into)),
@@ -110,7 +114,8 @@ impl ImportSettings {
 
 pub fn run(request: &Request, observer: &dyn Observer) -> Result<()> {
     let Request { study, reading, own, settings, .. } = request;
-    let options = reading.options(own.names());
+    let other_columns = request.keep.iter().map(|name| name.trim().to_owned()).collect();
+    let options = ReadOptions { other_columns, ..reading.options(own.names()) };
     match request.rebuild {
         true => rebuild(study, &reading.inputs, &options, settings, observer).map(drop),
         false => import(study, &reading.inputs, &options, settings, observer).map(drop),
@@ -130,6 +135,11 @@ pub fn import(
         check_vacant(folder)?;
     }
     let changes = settings.changes(options)?;
+    if inputs.is_empty() && options.labels.is_none() && (is_new || changes.is_empty()) {
+        return Err(Error::Unsuitable(
+            "name the files to import; only a study that exists takes settings alone".to_owned(),
+        ));
+    }
     let added = study::import(folder, inputs, &settings.reading(options), changes.clone(), observer)?;
     tell(folder, &added, &changes, observer);
     if is_new {
@@ -186,6 +196,9 @@ fn tell(folder: &Path, added: &Added, changes: &Changes, observer: &dyn Observer
     observer.warn(&Vec::from_iter(warnings.into_iter().flatten()));
     let (accounts, posts) =
         (count(added.dataset.account_count(), "account"), count(added.dataset.post_count(), "post"));
+    if added.dataset.files.is_empty() {
+        return;
+    }
     let result = if added.is_news() {
         added.summary()
     } else {

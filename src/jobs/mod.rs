@@ -14,6 +14,7 @@ pub mod defaults;
 pub mod demo;
 pub mod evaluate;
 pub mod features;
+pub mod findings;
 pub mod history;
 pub mod import;
 pub mod indices;

@@ -4,12 +4,25 @@ use std::fs;
 use std::path::Path;
 
 use super::Observer;
-use crate::output::{Format, Table, check_writable};
+use crate::output::{Format, Table, check_writable, write_atomically};
 use crate::study::{is_part_of_a_study, is_study};
 use crate::support::error::{Error, Result};
 
 pub fn check_table_output<'a>(output: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
     output.map_or(Ok(()), |output| Format::of(output).and_then(|_| check_output("output", output, inputs)))
+}
+
+pub fn check_report<'a>(report: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    let Some(report) = report else { return Ok(()) };
+    // `--report data/*` would otherwise write over the first data file.
+    if !has_extension(report, "html") && !has_extension(report, "htm") {
+        return Err(Error::setting("report", report.display(), "the name must end in .html"));
+    }
+    check_output("report", report, inputs)
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
 /// Fails before any work if `output` cannot be written, or would replace one of the input files.
@@ -39,4 +52,8 @@ pub fn save_table(table: &Table, path: Option<&Path>, observer: &dyn Observer) -
 
 pub fn tell_of(written: &Path, observer: &dyn Observer) {
     observer.note(&format!("wrote {}", written.display()));
+}
+
+pub fn write_report(html: &str, path: &Path) -> Result<()> {
+    write_atomically(path, |file| file.write_all(html.as_bytes()))
 }

@@ -27,6 +27,9 @@ pub struct Request {
     /// Who will answer it. Second opinions go only to another name than the first
     #[arg(long, value_name = "NAME", default_value = DEFAULT_LABELLER)]
     pub labeller: String,
+    /// Ask about random accounts only, for a tighter finding rather than a better model
+    #[arg(long)]
+    pub audit: bool,
 }
 
 /// Gives the batch's number and its rows.
@@ -38,6 +41,7 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<(u32, Table)> {
         check_output("output", path, [])?;
     }
     let mut study = Study::open(&request.study)?;
+    study.asks_audit_only = request.audit;
     let path = request.output.as_deref();
     path.iter().try_for_each(|path| check_nothing_is_lost(path, &mut study))?;
 

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use super::options::{OwnFeatures, Parameters, Reading, RuleOptions};
 use super::outputs::{check_output, tell_of};
 use super::{Observer, defaults, hint};
+use crate::active::AuditResult;
 use crate::features::{FeatureSet, check_without};
 use crate::learn::ModelKind;
-use crate::model::{Audit, Model, TellingTerms, TrainSettings, in_words, shares_in_words};
+use crate::model::{Model, TellingTerms, TrainSettings, in_words, shares_in_words};
 use crate::support::display::{count, list};
 use crate::support::error::Result;
-use crate::support::statistics::Estimate;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench train users.csv tweets.csv.gz --labels labels.csv -o forest.model")]
@@ -83,7 +83,8 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Model> {
             false => "calibrated on held-out predictions, which holds only if these labels are a random sample",
         });
     }
-    observer.note(&accuracy(audit, is_study));
+    observer.warn(&Vec::from_iter(audit.as_ref().and_then(|audit| audit.doubt(model.classes()))));
+    accuracy(audit, model.classes(), is_study).iter().for_each(|line| observer.note(line));
     hint(settings.set, &dataset, observer)?;
     request.output.iter().for_each(|path| tell_of(path, observer));
     Ok(model)
@@ -103,13 +104,15 @@ fn tell_what_was_learnt(model: &Model, observer: &dyn Observer) {
 }
 
 /// What is known of the model's accuracy.
-fn accuracy(audit: Option<Audit>, is_study: bool) -> String {
-    match audit.map(|Audit { right, accounts }| (Estimate::of(right, accounts), accounts)) {
-        Some((Some(accuracy), audited)) => {
-            format!("accuracy {} on {}, not trained on", accuracy.in_words(), count(audited, "audit account"))
+fn accuracy(audit: Option<AuditResult>, classes: &[String], is_study: bool) -> Vec<String> {
+    let unknown = match audit.as_ref().map(|audit| (audit, audit.in_words(classes))) {
+        Some((audit, Some(accuracy))) => {
+            let of_classes = classes.iter().zip(&audit.0).map(|(name, class)| format!("{name}: {}", class.in_words()));
+            return [format!("accuracy {accuracy}")].into_iter().chain(of_classes).collect();
         }
-        Some((None, _)) => "no accuracy is known for this model, as no audit account has a label yet".to_owned(),
-        None if is_study => "no accuracy is known for this model, as it was trained on the audit sample too".to_owned(),
-        None => "`trustbench evaluate` measures the accuracy of such a model".to_owned(),
-    }
+        Some((_, None)) => "no accuracy is known for this model, as no audit account has a label yet",
+        None if is_study => "no accuracy is known for this model, as it was trained on the audit sample too",
+        None => "`trustbench evaluate` measures the accuracy of such a model",
+    };
+    vec![unknown.to_owned()]
 }

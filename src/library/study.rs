@@ -11,7 +11,7 @@ use crate::jobs::import::ImportSettings;
 use crate::jobs::{self, defaults};
 use crate::model::TrainSettings;
 use crate::output::Table;
-use crate::study::{self, DEFAULT_LABELLER, Status};
+use crate::study::{self, DEFAULT_LABELLER, Findings, FindingsSettings, Status};
 use crate::support::error::Result;
 use crate::support::progress::{Progress, Silent};
 use crate::table::{Dataset, texts};
@@ -70,11 +70,13 @@ pub struct QuerySettings {
     pub labeller: String,
     /// A `.csv` or `.xlsx` file to write it to.
     pub output: Option<PathBuf>,
+    /// Ask about random accounts only, for a tighter finding rather than a better model.
+    pub audit: bool,
 }
 
 impl Default for QuerySettings {
     fn default() -> Self {
-        Self { size: jobs::query::USUAL_SIZE, labeller: DEFAULT_LABELLER.to_owned(), output: None }
+        Self { size: jobs::query::USUAL_SIZE, labeller: DEFAULT_LABELLER.to_owned(), output: None, audit: false }
     }
 }
 
@@ -165,8 +167,8 @@ impl Study {
 
     /// The next accounts to label. It fails if none is left.
     pub fn query(&self, settings: &QuerySettings, progress: &dyn Progress) -> Result<Batch> {
-        let QuerySettings { size, labeller, output } = settings.clone();
-        let request = jobs::query::Request { study: self.folder.clone(), size, output, labeller };
+        let QuerySettings { size, labeller, output, audit } = settings.clone();
+        let request = jobs::query::Request { study: self.folder.clone(), size, output, labeller, audit };
         let ((number, table), _) = with_warnings(progress, |observer| jobs::query::run(&request, observer))?;
         Ok(Batch { number, table })
     }
@@ -210,6 +212,17 @@ impl Study {
     /// Progress, accuracy, and whether to stop.
     pub fn status(&self, progress: &dyn Progress) -> Result<Status> {
         jobs::status::run(&jobs::status::Request { study: self.folder.clone() }, progress)
+    }
+
+    /// How many accounts are of each class, and which.
+    pub fn findings(&self, settings: &FindingsSettings, progress: &dyn Progress) -> Result<Findings> {
+        let request = jobs::findings::Request {
+            study: self.folder.clone(),
+            settings: settings.clone(),
+            output: None,
+            report: None,
+        };
+        with_warnings(progress, |observer| jobs::findings::run(&request, observer)).map(|(findings, _)| findings)
     }
 
     /// Its accounts, posts and labels. Training and evaluating on these keep the audit sample apart.

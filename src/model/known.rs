@@ -2,7 +2,7 @@
 
 use ndarray::ArrayView2;
 
-use super::Model;
+use super::FittedPipeline;
 use crate::features::Vectors;
 
 /// These are 0, not null, for an account that the input says nothing about, or whose cells are all empty.
@@ -19,10 +19,10 @@ const ZERO_WITHOUT_DATA: [&str; 10] = [
     "out_degree",
 ];
 
-impl Model {
-    /// For each account, how many of [`Model::features`] have a value. A block of terms has one if any of its terms occurs.
-    pub(super) fn known_features(&self, values: ArrayView2<'_, f64>, input: &Vectors) -> Vec<u32> {
-        let preprocessor = &self.pipeline.preprocessor;
+impl FittedPipeline {
+    /// For each account, how many of its features have a value. A block of terms has one if any of its terms occurs.
+    pub fn known_features(&self, values: ArrayView2<'_, f64>, input: &Vectors) -> Vec<u32> {
+        let preprocessor = &self.preprocessor;
         let used = Vec::from_iter(preprocessor.used().into_iter().map(|place| (place, &preprocessor.features[place])));
         let is_filled_in = |name: &str| ZERO_WITHOUT_DATA.contains(&name);
         // A model of nothing else has learnt what their zeros mean.

@@ -19,7 +19,7 @@ pub use pipeline::{FittedPipeline, Pipeline};
 pub use predict::{PredictSettings, Prediction};
 pub use reasons::{Explainer, Reason, evidence_columns, in_words};
 pub use summary::{EvidenceShare, TellingTerms, evidence_shares, shares_in_words, telling_terms};
-pub use train::{Audit, TrainSettings};
+pub use train::TrainSettings;
 
 use crate::features::{Conventions, FeatureSet, Reference};
 use crate::support::display::some_of;

@@ -136,7 +136,7 @@ impl Model {
                 &drift,
             ));
         }
-        let known = self.known_features(values.view(), &input);
+        let known = self.pipeline.known_features(values.view(), &input);
         let ids = texts(&features.frame, "id")?;
         let unknown = Vec::from_iter(ids.iter().zip(&known).filter(|(_, known)| **known == 0).map(|(id, _)| id));
         if !unknown.is_empty() {

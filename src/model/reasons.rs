@@ -15,6 +15,7 @@ use crate::support::display::quoted;
 const STRONGEST: usize = 3;
 /// A smaller effect rounds to no points.
 const WEAKEST: f64 = 0.005;
+const LACKING: &str = "what it lacks";
 
 pub struct Explainer<'a> {
     pipeline: &'a FittedPipeline,
@@ -118,24 +119,50 @@ impl<'a> Explainer<'a> {
         account: usize,
         terms: &[TermEvidence],
     ) -> [Vec<Reason>; 2] {
+        [1.0, -1.0].map(|sign| self.ranked(values, effects, account, terms, sign).take(STRONGEST).collect())
+    }
+
+    /// The strongest for it that a reader can check: values that differ from the typical one, and terms that it has.
+    pub fn telling_reasons(
+        &self,
+        values: ArrayView2<'_, f64>,
+        effects: &Effects,
+        account: usize,
+        terms: &[TermEvidence],
+    ) -> Vec<String> {
+        let is_telling = |reason: &Reason| ![&*reason.typical, LACKING, "unknown"].contains(&&*reason.value);
+        let in_words = |Reason { meaning, value, typical, .. }| match &*typical {
+            "" | "unknown" => format!("{meaning}: {value}"),
+            _ => format!("{meaning}: {value} (others: {typical})"),
+        };
+        self.ranked(values, effects, account, terms, 1.0).filter(is_telling).take(STRONGEST).map(in_words).collect()
+    }
+
+    /// Those whose effect has this `sign`, the strongest first.
+    fn ranked(
+        &self,
+        values: ArrayView2<'_, f64>,
+        effects: &Effects,
+        account: usize,
+        terms: &[TermEvidence],
+        sign: f64,
+    ) -> impl Iterator<Item = Reason> {
         let (preprocessor, used) = (&self.pipeline.preprocessor, self.pipeline.preprocessor.used());
         let mut ranked = Vec::from_iter(effects.of_features.row(account).into_iter().enumerate());
         ranked.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
-        let reason = |&(place, &effect): &(usize, &f64)| {
+        let reason = move |(place, &effect): (usize, &f64)| {
             let Some(&index) = used.get(place) else {
                 let block = place - used.len();
                 let (meaning, value) =
                     (preprocessor.vocabularies[block].block.meaning(), &terms[block].terms[usize::from(effect < 0.0)]);
-                let value = if value.is_empty() { "what it lacks".to_owned() } else { in_words(value) };
+                let value = if value.is_empty() { LACKING.to_owned() } else { in_words(value) };
                 return Reason { meaning: meaning.to_owned(), value, typical: String::new(), effect };
             };
             let feature = &preprocessor.features[index];
             let [value, typical] = [values[(account, index)], self.typical[index]].map(|value| feature.written(value));
             Reason { meaning: feature.meaning.clone(), value, typical, effect }
         };
-        [1.0, -1.0].map(|sign| {
-            ranked.iter().filter(|(_, effect)| sign * *effect > WEAKEST).take(STRONGEST).map(reason).collect()
-        })
+        ranked.into_iter().filter(move |(_, effect)| sign * *effect > WEAKEST).map(reason)
     }
 }
 

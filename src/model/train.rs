@@ -4,6 +4,7 @@ use ndarray::ArrayView2;
 use serde::{Deserialize, Serialize};
 
 use super::{Model, Pipeline};
+use crate::active::AuditResult;
 use crate::features::{Conventions, FeatureSet, FeatureTable, Reference};
 use crate::indices::{IndexSettings, Rules};
 use crate::learn::{Calibration, FEWEST_LABELS, FOLDS, ModelKind, ModelSettings, class_sizes, verdict};
@@ -49,12 +50,6 @@ impl Default for TrainSettings {
     }
 }
 
-/// A model's result on a study's audit sample.
-pub struct Audit {
-    pub right: usize,
-    pub accounts: usize,
-}
-
 pub(super) fn fingerprints(rules: &Rules) -> Vec<String> {
     let mut checksums = Vec::from_iter(rules.files.iter().map(|file| file.sha256.clone()));
     checksums.sort_unstable();
@@ -76,7 +71,7 @@ impl Model {
         settings: &TrainSettings,
         rules: &Rules,
         progress: &dyn Progress,
-    ) -> Result<(Self, Option<Audit>)> {
+    ) -> Result<(Self, Option<AuditResult>)> {
         dataset.labels.check()?;
         let is_study = dataset.audit_roles.is_some();
         if is_study && settings.calibrate && settings.all_labels {
@@ -162,7 +157,7 @@ impl Model {
 
     /// Measures the model on a study's audit sample. If it is calibrated there too, no account's verdict has seen its
     /// own label.
-    fn audit(&mut self, dataset: &Dataset, pipeline: &Pipeline, values: ArrayView2<'_, f64>) -> Audit {
+    fn audit(&mut self, dataset: &Dataset, pipeline: &Pipeline, values: ArrayView2<'_, f64>) -> AuditResult {
         let audited = dataset.labels.labelled().filter(|(account, _)| dataset.audit_role(*account) == AuditRole::Audit);
         let (rows, truth): (Vec<usize>, Vec<usize>) = audited.unzip();
         let mut probabilities = self.pipeline.stack.probabilities(&pipeline.input(values, &rows));
@@ -172,8 +167,6 @@ impl Model {
         if self.pipeline.calibration.is_some() {
             probabilities = Calibration::cross_fitted(probabilities.view(), &truth, Seed(self.settings.seed));
         }
-        let right =
-            probabilities.rows().into_iter().zip(&truth).filter(|(row, class)| verdict(*row) == **class).count();
-        Audit { right, accounts: truth.len() }
+        AuditResult::of(&Vec::from_iter(probabilities.rows().into_iter().map(verdict)), &truth, self.classes.len())
     }
 }

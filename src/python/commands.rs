@@ -29,6 +29,7 @@ pub struct Outcome {
     json: String,
     html: String,
     table: Option<ArrowTable>,
+    predictions: Option<ArrowTable>,
     model: Option<Model>,
 }
 
@@ -106,6 +107,7 @@ fn work_of(job: &str, given: &Keywords, model: Option<Arc<crate::model::Model>>)
         "labels" => work(requests::labels(given)?, |request, observer| {
             jobs::labels::run(request, observer).map(Outcome::of_table)
         }),
+        "findings" => work(requests::findings(given)?, run_findings),
         "status" => work(jobs::status::Request { study: given.study()? }, |request, observer| {
             Outcome::of_json(&jobs::status::run(request, observer)?)
         }),
@@ -120,7 +122,19 @@ fn run_evaluation(request: &evaluate::Request, observer: &dyn Observer) -> Resul
         lines: all_printable(report::lines(&evaluated.evaluation)),
         json: json(&evaluated.evaluation)?,
         html: evaluated.html()?,
+        predictions: Some(ArrowTable(evaluated.evaluation.predictions()?.0)),
         ..Outcome::of_table(evaluated.curves()?)
+    })
+}
+
+fn run_findings(request: &jobs::findings::Request, observer: &dyn Observer) -> Result<Outcome> {
+    let findings = jobs::findings::run(request, observer)?;
+    jobs::findings::write_files(&findings, request, observer)?;
+    Ok(Outcome {
+        lines: all_printable(report::findings::lines(&findings)),
+        html: findings.html()?,
+        table: findings.list.as_ref().map(|list| ArrowTable(list.table.0.clone())),
+        ..Outcome::of_json(&findings)?
     })
 }
 

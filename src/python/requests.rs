@@ -11,12 +11,12 @@ use crate::jobs::import::ImportSettings;
 use crate::jobs::options::values::{parse_date, parse_decimal_mark, parse_mapping, parse_seconds};
 use crate::jobs::options::{CredRankOptions, OwnFeatures, Parameters, Reading, Rows, RuleOptions};
 use crate::jobs::{
-    answer, collect, coordination, demo, evaluate, features, import, indices, inspect, labels, predict, query, remove,
-    train,
+    answer, collect, coordination, demo, evaluate, features, findings, import, indices, inspect, labels, predict,
+    query, remove, train,
 };
 use crate::learn::LearnerOptions;
 use crate::model::Model;
-use crate::study::DEFAULT_LABELLER;
+use crate::study::{DEFAULT_LABELLER, FindingsSettings};
 use crate::support::error::Error;
 
 /// The options that several requests share.
@@ -154,6 +154,8 @@ pub fn evaluate(given: &Keywords) -> PyResult<evaluate::Request> {
         seed: given.one("seed")?,
         report: given.path("report")?,
         output: given.path("output")?,
+        predictions: given.path("predictions")?,
+        baseline: given.all("baseline")?,
         trusted: given.one("trusted")?,
         parameters: given.parameters()?,
         rules: given.rules()?,
@@ -211,7 +213,14 @@ pub fn import(given: &Keywords, rebuild: bool) -> PyResult<import::Request> {
         sources: given.paths("sources")?,
         seed: given.one("seed")?,
     };
-    Ok(import::Request { study: given.study()?, reading: given.reading()?, own: given.own()?, rebuild, settings })
+    Ok(import::Request {
+        study: given.study()?,
+        reading: given.reading()?,
+        own: given.own()?,
+        keep: given.all("keep")?,
+        rebuild,
+        settings,
+    })
 }
 
 pub fn remove(given: &Keywords, readmit: bool) -> PyResult<remove::Request> {
@@ -245,6 +254,18 @@ pub fn query(given: &Keywords) -> PyResult<query::Request> {
         size: Keywords::needed("n", given.one("size")?)?,
         output: given.path("output")?,
         labeller: given.one("labeller")?.unwrap_or(DEFAULT_LABELLER.to_owned()),
+        audit: given.flag("audit"),
+    })
+}
+
+pub fn findings(given: &Keywords) -> PyResult<findings::Request> {
+    let false_share = given.one("false_share")?.unwrap_or(FindingsSettings::default().false_share);
+    let settings = FindingsSettings { class: given.one("class_")?, false_share, by: given.one("by")? };
+    Ok(findings::Request {
+        study: given.study()?,
+        settings,
+        output: given.path("output")?,
+        report: given.path("report")?,
     })
 }
 

@@ -1,10 +1,12 @@
 //! The HTML report: one file, with no script and nothing loaded from elsewhere.
 //!
 //! `figures` chooses what each chart shows, and `chart` draws it. `text` is the short form for a terminal, and both
-//! share the table of results in `summary`.
+//! share the table of results in `summary` and the `conclusion`. `findings` is a study's report, in the same style.
 
 mod chart;
+mod conclusion;
 mod figures;
+pub mod findings;
 mod summary;
 mod text;
 
@@ -78,6 +80,8 @@ pub fn html(evaluation: &Evaluation, origin: &Origin<'_>) -> Result<String> {
         is_synthetic => origin.is_synthetic,
         warnings => Serde(datasets().flat_map(Dataset::warnings).chain(&evaluation.warnings).collect::<Vec<_>>()),
         posts => datasets().map(Dataset::post_count).sum::<usize>(),
+        conclusion => conclusion::sentences(evaluation).join(" "),
+        differences => Serde(conclusion::differences(evaluation)),
         header => Serde(SUMMARY_HEADER),
         summary => Serde(summary_rows(evaluation)),
         beside_the_paper => Serde(beside_the_paper(evaluation)),
@@ -94,17 +98,21 @@ pub fn html(evaluation: &Evaluation, origin: &Origin<'_>) -> Result<String> {
         files => files.collect::<Vec<_>>(),
         features => features.collect::<Vec<_>>(),
     };
+    render(include_str!("report.html"), &page)
+}
 
+fn render(template: &str, page: &Value) -> Result<String> {
     // A template whose name ends in `.html` escapes every value.
     let mut templates = Environment::new();
     templates.add_filter("thousands", thousands);
     templates.add_filter("percent", percent);
     templates.add_filter("tenths", |count: f64| format!("{count:.1}"));
+    templates.add_filter("hundredths", |figure: f64| format!("{figure:.2}"));
     templates.add_filter("thousandths", |figure: f64| format!("{figure:.3}"));
     let mut render = || {
         templates.add_template("report.css", include_str!("report.css"))?;
-        templates.add_template("report.html", include_str!("report.html"))?;
-        templates.get_template("report.html")?.render(&page)
+        templates.add_template("report.html", template)?;
+        templates.get_template("report.html")?.render(page)
     };
     render().map_err(Error::library("MiniJinja"))
 }

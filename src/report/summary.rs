@@ -47,6 +47,9 @@ pub fn summary_rows(evaluation: &Evaluation) -> Vec<SummaryRow> {
     let runs = evaluation.distinct_runs().map(|(run, strategies)| {
         let matched = match run.labels_to_match_random {
             Some(labels) => thousands(labels),
+            None if run.comparison.is_some_and(|comparison| has_random && comparison.is_noise()) => {
+                "(noise)".to_owned()
+            }
             None if has_random => "never".to_owned(),
             None => String::new(),
         };

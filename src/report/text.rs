@@ -1,5 +1,6 @@
 //! An evaluation as lines of text, for a terminal or a Python prompt.
 
+use super::conclusion;
 use super::summary::{SUMMARY_HEADER, model_cell, summary_rows, unavailable_baselines};
 use crate::evaluate::Evaluation;
 use crate::model::shares_in_words;
@@ -27,9 +28,15 @@ pub fn lines(evaluation: &Evaluation) -> Vec<String> {
         vec![heading, String::new()],
         table,
         vec![String::new(), key.to_owned()],
+        conclusion::differences(evaluation)
+            .iter()
+            .map(|difference| format!("With {}", difference.in_words()))
+            .collect(),
         reliability_lines(evaluation),
         evaluation.notes.clone(),
         unavailable_baselines(evaluation),
+        vec![String::new()],
+        conclusion::sentences(evaluation),
     ]
     .concat()
 }

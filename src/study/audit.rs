@@ -3,7 +3,7 @@
 //! A hash of the seed and its id decides whether an account is in the *reserve*, and its turn there. That depends on no
 //! label and no other account, so the loop cannot take the hard accounts out of it, and later imports do not move it.
 
-use super::store::ledger::Ledger;
+use super::store::ledger::{AUDIT, Ledger};
 use crate::support::display::count;
 use crate::support::seed::Seed;
 use crate::table::AuditRole;
@@ -51,11 +51,18 @@ pub fn audit_roles(accounts: usize, order: &[usize], drawn: &[usize]) -> Vec<Aud
 /// Fewer missing than this share of the sample cannot move its accuracy by much.
 const TOLERATED_GAPS: f64 = 0.1;
 
-pub fn caveat(labelled: usize, unanswered: usize) -> Option<String> {
+pub fn caveat<T: AsRef<str>>(order: &[usize], ids: &[T], ledger: &Ledger) -> Option<String> {
+    let drawn = drawn(order, ids, ledger);
+    let labelled = drawn.iter().filter(|&&account| ledger.label(ids[account].as_ref()).is_some()).count();
+    // Questions after the last that was answered are only waiting for their turn.
+    let waiting = ledger.asked.iter().rev().map(|id| &ledger.cases[id]).take_while(|case| case.opinions.is_empty());
+    let waiting =
+        waiting.filter(|case| case.question.as_ref().is_some_and(|question| question.reason == AUDIT)).count();
+    let unanswered = (due(order, &drawn) - labelled).saturating_sub(waiting);
     (labelled > 0 && unanswered as f64 > TOLERATED_GAPS * labelled as f64).then(|| {
         format!(
             "the audit sample lacks a label for {} (open, skipped, disputed, or imported later); if those differ from \
-             the rest, so does the true accuracy",
+             the rest, so do the true accuracy and shares",
             count(unanswered, "account")
         )
     })

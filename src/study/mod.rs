@@ -1,17 +1,21 @@
 //! A study: a folder of accounts, posts, edges, settings and answers, on which the loop runs with real labellers.
 //!
 //! `store/` is what the folder holds, and `update/` changes that. `prepared` makes the accounts ready for the loop,
-//! `labelling/` asks people about them, and `status/` measures the result on the `audit` sample.
+//! `labelling/` asks people about them, and `status/` measures the result on the `audit` sample. From
+//! that sample and the `scores` of all accounts come the `findings/`.
 
 mod audit;
+mod findings;
 mod labelling;
 mod prepared;
+mod scores;
 mod status;
 mod store;
 mod update;
 
 use std::path::{Path, PathBuf};
 
+pub use findings::{ClassList, Findings, FindingsSettings, Group, Share};
 pub use labelling::batch_answers::Recorded;
 pub use labelling::batches::{BatchFormat, DEFAULT_LABELLER, OpenBatch};
 pub use labelling::card::Card;
@@ -42,6 +46,8 @@ pub struct Study {
     pub settings: Settings,
     store: Store,
     reserve: Reserve,
+    /// Whether this run asks about the audit sample alone.
+    pub asks_audit_only: bool,
 }
 
 pub fn is_study(folder: &Path) -> bool {
@@ -79,7 +85,8 @@ impl Study {
         // Once there are tables, a missing database is a loss, which a new and empty one must not hide.
         let new = (!folder.join(tables::FOLDER).exists()).then(|| settings.reserve());
         let mut store = Store::open(&folder.join(STUDY_DATABASE), new)?;
-        let mut study = Self { folder: folder.to_owned(), reserve: store.reserve()?, settings, store };
+        let mut study =
+            Self { folder: folder.to_owned(), reserve: store.reserve()?, settings, store, asks_audit_only: false };
         study.finish_interrupted()?;
         study.check_classes(&study.settings)?;
         Ok(study)
@@ -167,13 +174,12 @@ impl Study {
         let order = self.reserve.order(&ids);
         let drawn = audit::drawn(&order, &ids, ledger);
         let audit_roles = Some(audit::audit_roles(ids.len(), &order, &drawn));
-        let audited = drawn.iter().filter(|&&account| labels.of_account[account].is_some()).count();
         let disputed = ledger.disputed().len();
         let mut warnings =
             Vec::from_iter((disputed > 0).then(|| {
                 format!("labellers disagree on {}, left unlabelled until settled", count(disputed, "account"))
             }));
-        warnings.extend(audit::caveat(audited, audit::due(&order, &drawn) - audited));
+        warnings.extend(audit::caveat(&order, &ids, ledger));
         Ok(Dataset { labels, audit_roles, files: imports.into_iter().map(file).collect(), warnings, ..tables })
     }
 }

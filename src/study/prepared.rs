@@ -39,8 +39,8 @@ pub struct PreparedStudy {
     pub is_reserved: Vec<bool>,
     pub pipeline: Pipeline,
     /// Every account as the classifier sees it.
-    input: Vectors,
-    documents: Option<Documents>,
+    pub(super) input: Vectors,
+    pub(super) documents: Option<Documents>,
 }
 
 /// What a model makes of one account.

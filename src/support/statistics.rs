@@ -28,9 +28,12 @@ pub fn interpolated(knots: &[(f64, f64)], value: f64) -> Option<f64> {
     }
 }
 
+/// The normal distribution has 95 % of its mass within this many standard deviations.
+pub const Z_95: f64 = 1.959_963_984_540_054;
+
 /// Wilson's 95 % interval.
 pub fn wilson(share: f64, trials: usize) -> [f64; 2] {
-    const Z: f64 = 1.959_963_984_540_054;
+    const Z: f64 = Z_95;
     let n = trials as f64;
     let centre = share + Z * Z / (2.0 * n);
     let half = Z * (share * (1.0 - share) / n + Z * Z / (4.0 * n * n)).sqrt();
@@ -42,16 +45,24 @@ pub fn wilson(share: f64, trials: usize) -> [f64; 2] {
 #[derive(Debug, Clone, Copy, Serialize)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// The share in the sample, from 0 to 1.
+    /// The share, from 0 to 1.
     pub value: f64,
-    /// Wilson's 95 % interval.
+    /// Its 95 % interval: Wilson's, unless a model has helped.
     pub ci: [f64; 2],
 }
 
 impl Estimate {
     pub(crate) fn in_words(self) -> String {
         let [value, low, high] = [self.value, self.ci[0], self.ci[1]].map(percent);
-        format!("{value} % (95 % interval {low}–{high})")
+        if self.width() == 0.0 {
+            format!("{value} % (counted)")
+        } else {
+            format!("{value} % (95 % interval {low}–{high})")
+        }
+    }
+
+    pub(crate) fn width(self) -> f64 {
+        self.ci[1] - self.ci[0]
     }
 
     pub(crate) fn of(hits: usize, trials: usize) -> Option<Self> {

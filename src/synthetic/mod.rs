@@ -1,8 +1,9 @@
 //! A seeded, synthetic population for the demo. Nobody in it exists, and its classes overlap by design.
 //!
-//! This file draws the profiles, and `posts` draws what they write.
+//! This file draws the profiles, `posts` draws what they do, and `words` what they write.
 
 mod posts;
+mod words;
 
 use chrono::DateTime;
 use polars::prelude::*;
@@ -30,6 +31,10 @@ struct Persona {
     is_trustworthy: bool,
     /// Drives every habit. It is around 1 for the trustworthy and −1 for the others, with much overlap.
     character: f64,
+    /// The same for how it writes. It is drawn apart, so the words tell something that the counts do not.
+    voice: f64,
+    /// Picks its topics.
+    taste: usize,
     followers: u32,
 }
 
@@ -62,13 +67,16 @@ pub fn generate(accounts: usize, seed: Seed) -> Result<Population> {
     let mut dice = Dice(seed.child("population", 0).rng());
     let persona = |number: usize| {
         let is_trustworthy = dice.chance(0.5);
-        let character = if is_trustworthy { 1.0 } else { -1.0 } + 0.6 * dice.normal();
+        let [character, voice] =
+            [0.6, 0.7].map(|spread| if is_trustworthy { 1.0 } else { -1.0 } + spread * dice.normal());
         let followers = dice.count(5.0 + 0.7 * character, 1.4);
         Persona {
             id: (100_001 + number).to_string(),
             handle: format!("synthetic_{number}"),
             is_trustworthy,
             character,
+            voice,
+            taste: dice.0.random_range(0..108),
             followers,
         }
     };
@@ -87,7 +95,7 @@ fn profiles(personas: &[Persona], dice: &mut Dice) -> Result<DataFrame> {
     let columns = vec![
         each("id", |who, _| who.id.clone()),
         each("handle", |who, _| who.handle.clone()),
-        each("bio", |who, dice| if dice.chance(0.8 + who.character) { "A synthetic account" } else { "" }.to_owned()),
+        each("bio", |who, dice| if dice.chance(0.8 + who.character) { words::bio(who, dice) } else { String::new() }),
         each("url", |who, dice| {
             if dice.chance(-0.5 + 0.6 * who.character) { format!("https://{}.example", who.id) } else { String::new() }
         }),

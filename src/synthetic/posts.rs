@@ -3,13 +3,9 @@
 use polars::prelude::*;
 use rand::RngExt;
 
-use super::{DAY, Dice, NOW, Persona, timestamp};
+use super::{DAY, Dice, NOW, Persona, timestamp, words};
 use crate::support::error::Result;
 
-const SUBJECTS: [&str; 6] = ["The ferry", "The library", "The market", "The council", "The night bus", "The harbour"];
-const KIND: [&str; 4] = ["is very good", "looks lovely", "is open", "was helpful"];
-const HARSH: [&str; 4] = ["is terrible", "is a stupid waste", "is not good", "was awful"];
-const WHEN: [&str; 5] = ["today", "this week", "again", "since spring", "for now"];
 const TAGS: [&str; 4] = ["#town", "#transit", "#weekend", "#vote"];
 const RELIABLE: [&str; 3] = ["gazette.example", "science.example", "wire.example"];
 const UNRELIABLE: [&str; 3] = ["rumours.example", "miracle-cures.example", "outrage.example"];
@@ -76,8 +72,7 @@ pub fn table(personas: &[Persona], dice: &mut Dice) -> Result<DataFrame> {
 
 fn own_post(author: usize, personas: &[Persona], dice: &mut Dice) -> Draft {
     let Persona { character, followers, .. } = personas[author];
-    let opinions = if dice.chance(-1.0 - 0.5 * character) { &HARSH } else { &KIND };
-    let mut text = format!("{} {} {}", dice.one_of(&SUBJECTS), dice.one_of(opinions), dice.one_of(&WHEN));
+    let mut text = words::post(&personas[author], dice);
     if dice.chance(-1.0 + 0.4 * character) {
         text += &format!(" @{}", dice.one_of(personas).handle);
     }
@@ -111,12 +106,12 @@ fn moment(dice: &mut Dice) -> i64 {
 /// One account addresses another, who is likelier to answer the more trustworthy they are.
 fn converse(from: usize, to: usize, personas: &[Persona], drafts: &mut Vec<Draft>, dice: &mut Dice) {
     let time = moment(dice);
-    let text = format!("@{} {} {}?", personas[to].handle, dice.one_of(&SUBJECTS), dice.one_of(&KIND));
+    let text = format!("@{} {}, right?", personas[to].handle, words::remark(&personas[from], dice));
     drafts.push(Draft { author: from, time, text, ..Draft::default() });
     if dice.chance(0.8 + 1.5 * personas[to].character) {
         let (time, text) = (
             time + i64::from(dice.count(5.7, 1.5)).min(DAY),
-            format!("@{} yes, {}", personas[from].handle, dice.one_of(&WHEN)),
+            format!("@{} {}", personas[from].handle, words::reply(dice)),
         );
         drafts.push(Draft { author: to, time, text, reply_to: Some(drafts.len() - 1), ..Draft::default() });
     }

@@ -7,7 +7,6 @@ mod api;
 mod guard;
 
 use std::net::{SocketAddr, TcpListener};
-use std::path::Path;
 use std::sync::Arc;
 
 use axum::extract::DefaultBodyLimit;
@@ -47,8 +46,7 @@ pub struct Server {
 
 impl Server {
     /// `names` are the host names under which others may reach it.
-    pub fn bind(folder: &Path, address: SocketAddr, names: &[String], progress: &dyn Progress) -> Result<Self> {
-        let study = Study::open(folder)?;
+    pub fn bind(study: Study, address: SocketAddr, names: &[String], progress: &dyn Progress) -> Result<Self> {
         let cannot_listen = |error| {
             Error::Unsuitable(format!(
                 "cannot listen on {address}: {error}; choose another --port, or --port 0 for any"

@@ -9,6 +9,8 @@ fn the_demo_does_the_whole_job_and_its_suggestions_work() {
         &["synthetic", "19 features", "trustbench-demo/report.html", "trustbench-demo/forest.model"],
     );
     assert_contains(&scratch.read("trustbench-demo/report.html"), &["This data is synthetic"]);
+    assert_contains(&scratch.read("trustbench-demo/findings.html"), &["This data is synthetic", "The list names"]);
+    assert_contains(&said, &["the best method  ", "the paper's method  ", "the truth  "]);
 
     let accuracy = said.lines().find(|line| line.starts_with("forest") && line.contains("random")).unwrap();
     let accuracy: f64 = accuracy.split_whitespace().nth(3).unwrap().parse().unwrap();

@@ -172,3 +172,62 @@ fn the_report_stands_alone_keeps_text_as_text_and_says_how_to_repeat_it() {
     scratch.ok(&format!("{command} --report again.html"));
     assert_eq!(scratch.read("again.html"), report);
 }
+
+#[test]
+fn another_model_is_compared_by_its_column_and_on_the_same_splits() {
+    let own = (1000..1300).map(|id| {
+        format!(
+            "{id},{},{}\n",
+            if id % 2 == 1 { 0.9 } else { 0.2 },
+            if id % 10 == 1 { "human" } else { ["human", "bot"][id % 2] }
+        )
+    });
+    let scratch = Scratch::with(&[
+        ("a.csv", &labelled_profiles(300, 2)),
+        ("own.csv", &format!("id,risk,mine\n{}", own.collect::<String>())),
+    ]);
+    let line = "evaluate a.csv own.csv --json --model forest --strategy margin,random --start 20 --batch 20 --rounds 3 --repeats 2";
+    let found =
+        scratch.ok(&format!("{line} --baseline risk,mine,followers --predictions p.csv --report r.html")).json();
+    let accuracy = |name: &str| {
+        found["baselines"].as_array().unwrap().iter().find(|baseline| baseline["name"] == name).unwrap()["accuracy"]
+            .as_f64()
+            .unwrap()
+    };
+    assert!(
+        accuracy("risk") == 1.0
+            && (0.8..0.97).contains(&accuracy("mine"))
+            && (0.6..0.9).contains(&accuracy("followers"))
+    );
+    assert_eq!(found["runs"][0]["curve"], scratch.ok(line).json()["runs"][0]["curve"]);
+    scratch.fails(&format!("{line} --baseline absent"), &["`absent`", "`risk`"]);
+
+    let predictions = scratch.read("p.csv");
+    assert!(predictions.starts_with("set,model,strategy,repeat,id,label,verdict,p_bot,p_human\n"));
+    let rows = Vec::from_iter(
+        predictions.lines().map(|line| Vec::from_iter(line.split(','))).filter(|row| row[2] == "margin"),
+    );
+    let right = rows.iter().filter(|row| row[5] == row[6]).count() as f64;
+    assert_eq!((rows.len(), Some(right / 120.0)), (120, found["runs"][0]["curve"][3]["accuracy"].as_f64()));
+
+    let mean = |run: usize| {
+        (1..4).map(|point| found["runs"][run]["curve"][point]["accuracy"].as_f64().unwrap()).sum::<f64>() / 3.0
+    };
+    assert!((found["runs"][0]["comparison"]["difference"].as_f64().unwrap() - (mean(0) - mean(1))).abs() < 1e-9);
+    assert_contains(
+        &scratch.read("r.html"),
+        &["class=\"conclusion\">With 80 labels", "paired 95 % interval", "within the noise", "--baseline risk"],
+    );
+}
+
+#[test]
+fn a_small_study_gets_sizes_that_fit_unless_one_is_given() {
+    let scratch = Scratch::with_study(300, "");
+    scratch.round(60, crate::support::truth);
+    let found = scratch.ok("evaluate s --json").json();
+    assert_eq!(
+        [&found["settings"]["start"], &found["settings"]["batch"], &found["runs"][0]["curve"][4]["labels"]],
+        [10, 10, 48]
+    );
+    scratch.fails("evaluate s --start 100", &["larger than the pool"]);
+}

@@ -12,7 +12,7 @@ use crate::support::{Outcome, Rows, run_in};
 
 const TWITTER_V1: &str = "formats/twitter-v1-arrays formats/twitter-v1-search formats/twitter-v1-stream";
 
-fn shared() -> PathBuf {
+pub fn shared() -> PathBuf {
     let beside = || concat!(env!("CARGO_MANIFEST_DIR"), "/../shared").into();
     let folder: PathBuf = std::env::var_os("TRUSTBENCH_SHARED").map_or_else(beside, PathBuf::from);
     assert!(folder.join("data").is_dir(), "set TRUSTBENCH_SHARED to the folder of reference data");

@@ -2,8 +2,6 @@
 
 mod request;
 
-use std::path::Path;
-
 use polars::prelude::*;
 
 #[cfg(feature = "python")]
@@ -12,11 +10,12 @@ pub use request::{Request, command};
 
 use super::Observer;
 use super::options::{Reading, RuleOptions};
-use super::outputs::{check_output, check_table_output, save_table, tell_of};
+use super::outputs::{check_report, check_table_output, save_table, tell_of, write_report};
 use crate::evaluate::{Evaluation, Metrics, evaluate_with};
 use crate::features::FeatureSet;
 use crate::indices::Rules;
-use crate::output::{Table, write_atomically};
+use crate::ingest::ReadOptions;
+use crate::output::Table;
 use crate::report::{self, Origin};
 use crate::support::error::{Error, Result};
 use crate::table::Dataset;
@@ -37,25 +36,26 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Evaluated> {
     let inputs =
         || reading.files().chain(test.iter().flat_map(Reading::files)).chain(RuleOptions::files(&settings.indices));
     check_table_output(request.output.as_deref(), inputs())?;
-    if let Some(report) = &request.report {
-        // `--report data/*` would otherwise write over the first data file.
-        if !report.extension().is_some_and(|end| end.eq_ignore_ascii_case("html") || end.eq_ignore_ascii_case("htm")) {
-            return Err(Error::setting("report", report.display(), "the name must end in .html"));
-        }
-        check_output("report", report, inputs())?;
-    }
+    check_table_output(request.predictions.as_deref(), inputs())?;
+    check_report(request.report.as_deref(), inputs())?;
 
     for path in test.iter().flat_map(Reading::files).filter(|path| *path != "-") {
         std::fs::metadata(path).map_err(Error::io("read", path))?;
     }
 
     let rules = request.rules.load(&settings.indices, reading.strict)?;
-    let dataset = reading.read(&reading.options(request.own.names()), observer)?;
-    let test = test.map(|test| test.read(&test.options(dataset.own_columns.clone()), observer)).transpose()?;
-    let evaluation = evaluate_with(&dataset, test.as_ref(), &settings, &rules, observer)?;
+    // A built-in feature is computed, and need not be a column.
+    let built_in = FeatureSet::widest(&settings.sets).names();
+    let other_columns = Vec::from_iter(settings.baselines.iter().filter(|name| !built_in.contains(name)).cloned());
+    let read = |reading: &Reading, features| {
+        reading.read(&ReadOptions { other_columns: other_columns.clone(), ..reading.options(features) }, observer)
+    };
+    let dataset = read(reading, request.own.names())?;
+    let test = test.map(|test| read(&test, dataset.own_columns.clone())).transpose()?;
+    let evaluation = evaluate_with(&dataset, test.as_ref(), &settings, request.start.is_none(), &rules, observer)?;
     observer.warn(&evaluation.warnings);
     super::hint_of_best(FeatureSet::widest(&settings.sets), &dataset, observer);
-    let command = command(&request.input_words(&dataset.own_columns), &settings);
+    let command = command(&request.input_words(&dataset.own_columns), &evaluation.settings);
     Ok(Evaluated { evaluation, dataset, test, rules, command, is_synthetic: false })
 }
 
@@ -63,7 +63,10 @@ impl Evaluated {
     /// Those that the request names.
     pub fn write_files(&self, request: &Request, observer: &dyn Observer) -> Result<()> {
         save_table(&self.curves()?, request.output.as_deref(), observer)?;
-        request.report.iter().try_for_each(|path| self.write_report(path).map(|()| tell_of(path, observer)))
+        if let Some(path) = &request.predictions {
+            save_table(&self.evaluation.predictions()?, Some(path), observer)?;
+        }
+        request.report.iter().try_for_each(|path| write_report(&self.html()?, path).map(|()| tell_of(path, observer)))
     }
 
     pub fn html(&self) -> Result<String> {
@@ -71,11 +74,6 @@ impl Evaluated {
         let origin =
             Origin { dataset, test: test.as_ref(), rules, command: command.clone(), is_synthetic: *is_synthetic };
         report::html(evaluation, &origin)
-    }
-
-    pub(super) fn write_report(&self, path: &Path) -> Result<()> {
-        let html = self.html()?;
-        write_atomically(path, |file| file.write_all(html.as_bytes()))
     }
 
     /// One row for each point of each run.

@@ -68,6 +68,12 @@ pub struct Request {
     /// Write the learning curves to a .csv, .parquet or .jsonl file
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// Write each test account's repeat, label and probabilities to a .csv, .parquet or .jsonl file
+    #[arg(long, value_name = "FILE")]
+    pub predictions: Option<PathBuf>,
+    /// Columns of the accounts to measure as baselines: scores of your own, or verdicts
+    #[arg(long, value_name = "COLUMN,…", value_delimiter = ',')]
+    pub baseline: Vec<String>,
     /// The trustworthy class, for the baselines [default: a usual name, such as `human`]
     #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
     pub trusted: Option<String>,
@@ -113,6 +119,7 @@ impl Request {
             seed: self.seed.unwrap_or(defaults.seed),
             parameters: self.parameters.settings(defaults.parameters)?,
             trusted: self.trusted.clone().or(defaults.trusted),
+            baselines: self.baseline.iter().map(|name| name.trim().to_owned()).collect(),
             indices: self.rules.settings(defaults.indices),
             stopping: StopSettings {
                 kappa: self.stopping.stop_kappa.unwrap_or(defaults.stopping.kappa),
@@ -155,6 +162,7 @@ pub fn command(input: &[String], settings: &EvaluateSettings) -> String {
         seed,
         parameters,
         trusted,
+        baselines,
         indices,
         stopping,
         sets,
@@ -188,6 +196,7 @@ pub fn command(input: &[String], settings: &EvaluateSettings) -> String {
                     .collect(),
                 Parameters::words(parameters),
                 trusted.iter().flat_map(|class| flag("trusted", class)).collect(),
+                baselines.iter().flat_map(|column| flag("baseline", column)).collect(),
                 RuleOptions::words(indices)
             ]
             .concat()

@@ -71,10 +71,14 @@ impl Study {
             (path.map(BatchFormat::of).transpose()?, Seed(getrandom::u64().map_err(Error::library("getrandom"))?));
         // Recorded first: a file whose keys the study does not know would waste a labeller's work.
         let (batch, issued) = self.store.write(|database, ledger| {
-            let accounts = Queue { database, ledger, prepared, ranking }.take(labeller, wanted, 0)?;
+            let accounts = Queue { database, ledger, prepared, ranking, is_audit_only: self.asks_audit_only }
+                .take(labeller, wanted, 0)?;
             if accounts.is_empty() {
-                let problem =
-                    format!("nothing is left to ask {}: every account is answered, skipped or held", quoted(labeller));
+                let which = if self.asks_audit_only { " that is set aside for the audit" } else { "" };
+                let problem = format!(
+                    "nothing is left to ask {}: every account{which} is answered, skipped or held",
+                    quoted(labeller)
+                );
                 return Err(Error::Unsuitable(format!("{problem}; `trustbench status` lists the open batches")));
             }
             database.execute(

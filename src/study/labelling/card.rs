@@ -16,7 +16,7 @@ const COMPARISONS: usize = 19;
 /// A value is unusual if this share of accounts, or fewer, are as extreme.
 const UNUSUAL: f64 = 0.1;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub struct Card {
     pub id: String,
     pub handle: String,
@@ -43,7 +43,7 @@ pub struct Card {
 }
 
 /// A feature in plain words, against all accounts of the study.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub struct Comparison {
     pub meaning: String,
     pub value: String,
@@ -108,7 +108,7 @@ fn web_link(url: &str) -> Option<String> {
     Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https")).map(String::from)
 }
 
-fn profile_link(pattern: &str, id: &str, handle: &str) -> Option<String> {
+pub fn profile_link(pattern: &str, id: &str, handle: &str) -> Option<String> {
     let encoded = |text: &str| form_urlencoded::byte_serialize(text.as_bytes()).collect::<String>();
     // The pattern that a study starts with is X's, and fits only X's own ids.
     if pattern == "https://x.com/i/user/{id}" {

@@ -98,7 +98,9 @@ impl Study {
             let is_open = |id: &String| ledger.standing(id, labeller).is_none() && prepared.account(id).is_some();
             let account = match held.into_iter().find(|(account,)| is_open(account)) {
                 Some((account,)) => Some(account),
-                None => Queue { database, ledger, prepared, ranking }.take(labeller, 1, QUESTIONS_AT_ONCE)?.pop(),
+                None => Queue { database, ledger, prepared, ranking, is_audit_only: self.asks_audit_only }
+                    .take(labeller, 1, QUESTIONS_AT_ONCE)?
+                    .pop(),
             };
             account.iter().try_for_each(|account| lease(database, account, labeller, settings))?;
             Ok(account)
@@ -130,7 +132,9 @@ impl Study {
     ) -> Result<()> {
         let (settings, ranking) = (&self.settings, &prepared.rank(&self.store.ledger, count)?);
         self.store.write(|database, ledger| {
-            for account in (Queue { database, ledger, prepared, ranking }).take(labeller, count, 0)? {
+            for account in (Queue { database, ledger, prepared, ranking, is_audit_only: self.asks_audit_only })
+                .take(labeller, count, 0)?
+            {
                 reply(account)
                     .as_answer(labeller, ledger, settings)?
                     .iter()

@@ -15,6 +15,7 @@ pub struct Queue<'a> {
     pub ledger: &'a Ledger,
     pub prepared: &'a PreparedStudy,
     pub ranking: &'a Ranking,
+    pub is_audit_only: bool,
 }
 
 impl Queue<'_> {
@@ -27,7 +28,11 @@ impl Queue<'_> {
         let is_free = |id: &&String| {
             self.ledger.cases[*id].is_open_to(labeller) && !held.contains(*id) && self.prepared.account(id).is_some()
         };
-        let mut taken: Vec<String> = self.ledger.asked.iter().filter(is_free).take(wanted).cloned().collect();
+        let is_wanted = |id: &&String| {
+            !self.is_audit_only || self.prepared.account(id).is_some_and(|account| self.prepared.is_reserved[account])
+        };
+        let mut taken: Vec<String> =
+            self.ledger.asked.iter().filter(is_free).filter(is_wanted).take(wanted).cloned().collect();
         if taken.len() < wanted {
             taken.extend(self.ask((wanted - taken.len()).max(least_new))?);
             taken.truncate(wanted);
@@ -37,7 +42,7 @@ impl Queue<'_> {
 
     /// Adds questions: the audit's share in its fixed order, and the rest from the ranking, shuffled so that they look alike.
     fn ask(&self, count: usize) -> Result<Vec<String>> {
-        let Self { database, ledger, prepared: PreparedStudy { ids, settings, audit_order, .. }, ranking } = self;
+        let Self { database, ledger, prepared: PreparedStudy { ids, settings, audit_order, .. }, ranking, .. } = self;
         // The ranking may be older than a removal.
         let removed = Removed::read(database)?;
         let unasked = |order: &'_ [usize]| {
@@ -54,7 +59,7 @@ impl Queue<'_> {
         let owed = ((ledger.asked.len() + count) as f64 * settings.audit_share).round() - ledger.audit_questions as f64;
         let exact = count as f64 * settings.audit_share;
         let share = owed.clamp(exact.floor(), exact.ceil()) as usize;
-        chosen.truncate(count - share.min(audit.len()));
+        chosen.truncate(if self.is_audit_only { 0 } else { count - share.min(audit.len()) });
         audit.truncate(count - chosen.len());
 
         let mut questions: Vec<(&String, &str)> = audit

@@ -8,13 +8,11 @@ use rust_xlsxwriter::{DataValidation, Format, FormatAlign, Workbook, XlsxError};
 use super::batches::SKIP;
 use super::card::Card;
 use super::timeline::Post;
-use crate::output::{Table, write_atomically};
+use crate::output::{LONGEST_CELL, Table, write_atomically};
 use crate::study::{BatchFormat, PreparedStudy, Settings};
 use crate::support::display::shortened;
 use crate::support::error::{Error, Result};
 
-/// Well within the 32,767 characters of an Excel cell.
-const LONGEST_CELL: usize = 4000;
 const LABEL_COLUMN: u16 = 2;
 
 /// A column's name, its width in a workbook, and its text.

@@ -27,7 +27,7 @@ pub struct Timeline {
     pub domains: Vec<(String, usize)>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Post {
     pub text: String,
     pub date: Option<String>,

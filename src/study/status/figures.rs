@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use crate::active::StopAdvice;
+use crate::active::{AuditResult, StopAdvice};
 use crate::study::OpenBatch;
 use crate::support::statistics::Estimate;
 
@@ -30,6 +30,8 @@ pub struct Status {
     pub disagreements: usize,
     /// Of the model that `train` would make now, on the audit sample.
     pub accuracy: Option<Estimate>,
+    /// That of always giving the audit sample's largest class.
+    pub majority_accuracy: Option<f64>,
     /// The accuracy of earlier models, on the same sample.
     pub curve: Vec<CurvePoint>,
     /// One for each class.
@@ -46,6 +48,9 @@ pub struct Status {
     pub advice: StopAdvice,
     /// Reasons to doubt these figures.
     pub notes: Vec<String>,
+    /// In the order of `classes`.
+    #[serde(skip)]
+    pub(crate) audit: AuditResult,
 }
 
 /// The accuracy at one point of a study.
@@ -66,8 +71,14 @@ pub struct ClassShare {
     pub class: String,
     /// The accounts that have it as their label.
     pub labels: usize,
-    /// Among all accounts, estimated from the audit sample.
+    /// Among all accounts, estimated from the audit sample alone.
     pub share: Option<Estimate>,
+    /// The same with the model's help, as `findings` gives it. Its interval is narrower.
+    pub estimate: Option<Estimate>,
+    /// Of its audit accounts, the share that the model finds.
+    pub recall: Option<Estimate>,
+    /// Of the audit accounts that the model gives this class, the share that have it.
+    pub precision: Option<Estimate>,
 }
 
 /// How well labellers agree.

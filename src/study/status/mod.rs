@@ -2,16 +2,19 @@
 
 mod agreement;
 mod figures;
+pub mod notes;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use ndarray::Array2;
 use rayon::prelude::*;
 
 pub use figures::{Agreement, ClassShare, CurvePoint, Pace, Status};
 
-use super::store::ledger::{AUDIT, Action, Ledger, now};
+use super::store::ledger::{Action, Ledger, now};
 use super::{PreparedStudy, Study, audit};
-use crate::active::{STOP_SET, Verdicts, agreements};
+use crate::active::{AuditResult, STOP_SET, StopSettings, Verdicts, agreements};
+use crate::evaluate::ShareEstimator;
 use crate::model::FittedPipeline;
 use crate::support::display::count;
 use crate::support::error::Result;
@@ -31,6 +34,8 @@ pub struct Models {
     tables_version: u32,
     labels: Vec<(usize, usize)>,
     by_size: BTreeMap<usize, FittedPipeline>,
+    /// Of all accounts, from all the labels.
+    scores: Option<Array2<f64>>,
 }
 
 impl Models {
@@ -45,6 +50,7 @@ impl Models {
         let unchanged = self.labels.iter().zip(labels).take_while(|(old, new)| old == new).count();
         let has_same_tables = self.tables_version == prepared.tables_version;
         self.by_size.retain(|size, _| has_same_tables && *size <= unchanged && sizes.contains(size));
+        let is_same = has_same_tables && self.labels == labels;
         (self.tables_version, self.labels) = (prepared.tables_version, labels.to_vec());
         let missing: Vec<usize> = sizes.iter().copied().filter(|size| !self.by_size.contains_key(size)).collect();
         let _task = Task::begin(progress, "measuring", missing.iter().sum::<usize>() as u64);
@@ -54,6 +60,9 @@ impl Models {
             Ok(model.map(|model| (size, model)))
         };
         self.by_size.extend(missing.par_iter().map(fit).collect::<Result<Vec<_>>>()?.into_iter().flatten());
+        if !is_same || self.scores.is_none() {
+            self.scores = prepared.held_out_scores(self.by_size.get(&labels.len()), labels)?;
+        }
         Ok(())
     }
 }
@@ -62,17 +71,18 @@ impl Study {
     /// Every point of the curve is measured on today's whole audit sample, so the points can be compared.
     pub fn status(&mut self, prepared: &PreparedStudy, models: &mut Models, progress: &dyn Progress) -> Result<Status> {
         let open_batches = self.open_batches()?;
-        let (ledger, settings, classes) = (self.ledger(), &self.settings, &prepared.classes);
-        let labels = prepared.training_labels(ledger);
-        let drawn = audit::drawn(&prepared.audit_order, &prepared.ids, ledger);
-        let labelled = drawn.iter().filter_map(|&account| Some((account, prepared.class_of(account, ledger)?)));
-        let (audited, truth): (Vec<usize>, Vec<usize>) = labelled.unzip();
-
+        let (settings, classes, labels) =
+            (&self.settings.clone(), &prepared.classes, prepared.training_labels(self.ledger()));
         let rounds = labels.len() / settings.round;
         let latest = (rounds + 1).saturating_sub(settings.stopping.rounds_needed()).max(1)..=rounds;
         let earlier = (1..*latest.start()).step_by(latest.start().div_ceil(EARLIER_POINTS));
         let sizes = earlier.chain(latest.clone()).map(|round| round * settings.round).chain([labels.len()]).collect();
         models.fit(prepared, &labels, &sizes, progress)?;
+        let (scored, ledger) = (self.scored(prepared, models.scores.as_ref())?, self.ledger());
+        let drawn = audit::drawn(&prepared.audit_order, &prepared.ids, ledger);
+        let labelled = drawn.iter().filter_map(|&account| Some((account, prepared.class_of(account, ledger)?)));
+        let (audited, truth): (Vec<usize>, Vec<usize>) = labelled.unzip();
+
         let stop_set = stop_set(prepared);
         let verdicts = |model: &FittedPipeline| Verdicts {
             stop_set: prepared.verdicts(model, &stop_set),
@@ -89,13 +99,15 @@ impl Study {
 
         // Answers outlast an import that is undone.
         let cases = || ledger.cases.iter().filter(|(id, _)| prepared.account(id).is_some()).map(|(_, case)| case);
-        let class_share = |class: &String| {
-            let index = classes.iter().position(|other| other == class);
-            ClassShare {
-                class: class.clone(),
-                labels: cases().filter(|case| case.label() == Some(class)).count(),
-                share: Estimate::of(truth.iter().filter(|&&other| Some(other) == index).count(), truth.len()),
-            }
+        let audit = AuditResult::of(verdicts.get(&labels.len()).map_or(&[], |last| &last.audit), &truth, classes.len());
+        let places = Vec::from_iter(settings.classes.iter().filter_map(|class| classes.binary_search(class).ok()));
+        let class_share = |&place: &usize| ClassShare {
+            class: classes[place].clone(),
+            labels: cases().filter(|case| case.label() == Some(&classes[place])).count(),
+            share: Estimate::of(truth.iter().filter(|&&class| class == place).count(), truth.len()),
+            estimate: ShareEstimator::new(&scored.units[place], scored.model_weight).map(|share| share.estimate()),
+            recall: audit.0[place].recall(),
+            precision: audit.0[place].precision(),
         };
         let mut labellers = BTreeMap::new();
         cases()
@@ -113,19 +125,28 @@ impl Study {
                 .count(),
             disagreements: ledger.disputed().len(),
             accuracy: curve.last().map(|point| point.accuracy),
+            majority_accuracy: audit.majority_accuracy(),
+            audit: AuditResult(places.iter().map(|&place| audit.0[place]).collect()),
             curve,
-            class_shares: settings.classes.iter().map(class_share).collect(),
+            class_shares: places.iter().map(class_share).collect(),
             agreement: agreement(ledger),
             pace: pace(ledger),
             labellers,
             open_batches,
-            advice: settings.stopping.advise(&latest, &truth, classes.len()),
+            advice: settings.stopping.advise(&latest, &truth, classes),
             notes: Vec::new(),
         };
         if status.labelled == status.accounts {
             (status.advice.stop, status.advice.reason) = (true, "every account has a label".to_owned());
         }
-        status.notes = notes(&status, prepared, ledger);
+        if !status.advice.stop {
+            let lacking = StopSettings::next_look(rounds) * settings.round - labels.len();
+            let to_go = ((lacking as f64 / (1.0 - settings.audit_share)).round() as usize)
+                .min(status.accounts - status.labelled);
+            status.advice.reason += &format!("; the next look is after about {}", count(to_go, "more label"));
+            status.advice.labels_to_go = Some(to_go);
+        }
+        status.notes = notes::of_status(&status, prepared, ledger);
         Ok(status)
     }
 }
@@ -139,7 +160,7 @@ fn stop_set(prepared: &PreparedStudy) -> Vec<usize> {
     open
 }
 
-fn agreement(ledger: &Ledger) -> Agreement {
+pub fn agreement(ledger: &Ledger) -> Agreement {
     let blind = ledger.cases.values().filter(|case| case.blind.len() >= 2);
     let mut units: Vec<Vec<&String>> = blind.map(|case| case.blind.iter().map(|(_, label)| label).collect()).collect();
     // A fixed order of summing.
@@ -162,55 +183,4 @@ fn pace(ledger: &Ledger) -> Pace {
         answers_in_last_hour: within(1),
         answers_in_last_day: within(24),
     }
-}
-
-fn notes(status: &Status, prepared: &PreparedStudy, ledger: &Ledger) -> Vec<String> {
-    let mut notes = Vec::from_iter(audit::caveat(status.audit_labels, status.audit_unanswered));
-    if prepared.audit_order.is_empty() {
-        notes.push(
-            "no account was set aside for an audit when this study was made, so it cannot measure accuracy".to_owned(),
-        );
-    }
-    let waiting = status.labelled.saturating_sub(status.training_labels + status.audit_labels);
-    if waiting > 0 {
-        notes.push(format!(
-            "set aside for the audit, and unused until their turn comes: {}",
-            count(waiting, "imported label")
-        ));
-    }
-    let absent =
-        ledger.cases.iter().filter(|(id, case)| case.label().is_some() && prepared.account(id).is_none()).count();
-    if absent > 0 {
-        notes.push(format!("unused, as their accounts are no longer in the study: {}", count(absent, "label")));
-    }
-    if prepared.settings.show_guess {
-        notes.push("labellers see the model's guess, which may flatter the accuracy".to_owned());
-    }
-    let changed = changed_audit_answers(ledger);
-    if changed > 0 && prepared.settings.show_reasons {
-        notes.push(format!(
-            "changed after the page may have shown the model's verdict, which may flatter the accuracy: {}",
-            count(changed, "audit answer")
-        ));
-    }
-    notes
-}
-
-/// Those that differ from what their labeller first said on the page.
-fn changed_audit_answers(ledger: &Ledger) -> usize {
-    let mut first = BTreeMap::new();
-    for answer in ledger.answers.iter().filter(|answer| answer.action == Action::Label && answer.batch_key.is_none()) {
-        if ledger
-            .cases
-            .get(&answer.account)
-            .and_then(|case| case.question.as_ref())
-            .is_some_and(|question| question.reason == AUDIT)
-        {
-            first.entry((&answer.account, &answer.labeller)).or_insert(&answer.label);
-        }
-    }
-    first
-        .iter()
-        .filter(|((account, who), label)| ledger.standing(account, who).is_some_and(|now| now.label != ***label))
-        .count()
 }

@@ -57,6 +57,7 @@ pub struct Source {
     pub author: Option<String>,
     pub dates: Option<DateOrder>,
     pub decimal_mark: Option<char>,
+    /// The user's own columns, features or not.
     pub features: Vec<String>,
     pub replace: bool,
     pub verdicts_as_labels: bool,
@@ -90,8 +91,8 @@ impl SourceFile {
 
 impl Source {
     pub fn of(options: &ReadOptions) -> Self {
-        let ReadOptions { map, author, dates, decimal_mark, features, verdicts_as_labels, .. } = options.clone();
-        let replace = options.merge_rule == MergeRule::Replace;
+        let ReadOptions { map, author, dates, decimal_mark, verdicts_as_labels, .. } = options.clone();
+        let (features, replace) = (options.own_columns(), options.merge_rule == MergeRule::Replace);
         Self { map, author, dates, decimal_mark, features, replace, verdicts_as_labels, ..Self::default() }
     }
 
@@ -118,7 +119,6 @@ impl Source {
     pub fn flags(&self) -> String {
         let mut words = self.column_flags();
         words.extend(self.author.iter().flat_map(|author| ["--author".to_owned(), author.clone()]));
-        words.extend((!self.features.is_empty()).then(|| format!("--feature={}", self.features.join(","))));
         words.extend(self.replace.then(|| "--replace".to_owned()));
         words.extend(self.verdicts_as_labels.then(|| "--verdicts-as-labels".to_owned()));
         shell_line(&words)

@@ -16,7 +16,7 @@ use crate::support::error::{Error, Place, Result};
 use crate::support::seed::Seed;
 use crate::table::check_settings_are_there;
 
-/// The newest format of a study. Format 2 adds `features`, the set `all`, and the learners after the forest and the SVM.
+/// The newest format of a study. Format 2 adds `features`, `keep`, the set `all`, and the learners after the forest and the SVM.
 const FORMAT: u32 = 2;
 const TEMPLATE: &str = include_str!("study.toml");
 
@@ -32,6 +32,8 @@ pub struct Settings {
     pub set: FeatureSet,
     /// The user's own columns.
     pub features: Vec<String>,
+    /// Further columns of theirs, which are no features.
+    pub keep: Vec<String>,
     pub model: ModelKind,
     pub strategy: Strategy,
     pub round: usize,
@@ -57,6 +59,7 @@ impl Default for Settings {
             seed: 0,
             set: FeatureSet::Paper,
             features: Vec::new(),
+            keep: Vec::new(),
             model: ModelKind::Forest,
             strategy: Strategy::Diverse,
             round: 100,
@@ -131,6 +134,7 @@ impl Settings {
     /// A study stays in format 1 while it can, so that older releases can open it.
     fn fit_format_1(&self) -> bool {
         self.features.is_empty()
+            && self.keep.is_empty()
             && self.set.is_in_format_1()
             && self.model.learner().is_in_format_1()
             && self.strategy.is_in_format_1()

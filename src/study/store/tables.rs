@@ -11,7 +11,7 @@ use polars_io::parquet::read::ParquetReader;
 use serde::{Deserialize, Serialize};
 
 use crate::ingest::guarded_parquet;
-use crate::output::{Table, remove_stale_drafts, sync_folder, write_atomically};
+use crate::output::{Table, sync_folder, write_atomically};
 use crate::support::error::{Error, Place, Result};
 use crate::table::{Dataset, Edges, ORIGINAL_AUTHOR, rebuild_command};
 
@@ -132,10 +132,11 @@ pub fn arrange(study: &Path, current: Version, earlier: &[Version]) {
         bytes += version.files().filter_map(|name| Some(path_of(study, &name).metadata().ok()?.len())).sum::<u64>();
         places.extend(version.files().filter(|_| age == 0 || bytes <= ROOM_FOR_EARLIER).map(|name| (name, EARLIER)));
     }
-    let is_ours =
-        |name: &String| name.split_once('-').is_some_and(|(start, _)| TABLES.contains(&start) || start == "cache");
+    let is_ours = |name: &String| {
+        name.split_once('-')
+            .is_some_and(|(start, _)| TABLES.contains(&start) || ["cache", ".trustbench"].contains(&start))
+    };
     for folder in [EARLIER, FOLDER] {
-        remove_stale_drafts(&study.join(folder));
         for name in names_in(&study.join(folder)).filter(is_ours).collect::<Vec<_>>() {
             let path = study.join(folder).join(&name);
             let _ = match places.get(&name).map(|place| study.join(place)) {

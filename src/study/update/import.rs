@@ -141,7 +141,12 @@ impl Read {
         let are_classes_open = is_blank && settings.classes == Settings::default().classes && !is_given("classes");
         let sets_the_reserve = is_given("seed") || is_given("audit_share");
         let classes = if are_classes_open { Vec::new() } else { settings.classes.clone() };
-        let options = ReadOptions { features: settings.features.clone(), classes, ..options.clone() };
+        let options = ReadOptions {
+            features: settings.features.clone(),
+            other_columns: settings.keep.clone(),
+            classes,
+            ..options.clone()
+        };
         let mut dataset = ingest::read(before, inputs, &options, &supplied(), progress)?;
         // A column that cannot be a feature would leave a study that does not open.
         let warnings = check_own_columns(&dataset)?;

@@ -17,6 +17,24 @@ const interval = ({ ci }) => `${percent(ci[0])}–${percent(ci[1])} %`;
  */
 const tile = (name, figure, detail) => panel(name, html("p", { class: "figure" }, figure), soft(detail));
 
+/** On fewer audit accounts, one figure says more than is known. */
+const FEWEST_FOR_A_FIGURE = 30;
+
+/** @param {Estimate} estimate */
+const range = ({ ci }) => `${Math.round(ci[0] * 100)}–${Math.round(ci[1] * 100)} %`;
+
+/** @param {Estimate | null} estimate */
+const rough = (estimate) => (estimate ? `${Math.round(estimate.value * 100)} % (${range(estimate)})` : "–");
+
+/** @param {Status} status */
+function accuracyTile({ accuracy, audit_labels: audited, majority_accuracy: majority }) {
+  if (!accuracy) return tile("Accuracy", "–", "Not known until an audit account and another are labelled");
+  const accounts = count(audited, "audit account");
+  return audited < FEWEST_FOR_A_FIGURE
+    ? tile("Accuracy", range(accuracy), `95 % interval: right on ${Math.round(accuracy.value * audited)} of only ${accounts}`)
+    : tile("Accuracy", `${percent(accuracy.value)} %`, `95 % interval ${interval(accuracy)}, on ${accounts}. Always giving the largest class gets ${percent(majority ?? 0)} %`);
+}
+
 /**
  * A step of 1, 2 or 5 times a power of ten that cuts `span` into at most six.
  * @param {number} span
@@ -64,12 +82,13 @@ function chart(curve) {
 
 /** @param {Status} status */
 export function progressView(status) {
-  const { accuracy, advice, agreement, pace } = status;
-  const classes = status.class_shares.map(({ class: name, labels, share }) => [
+  const { advice, agreement, pace } = status;
+  const classes = status.class_shares.map(({ class: name, labels, estimate }) => [
     name,
     whole(labels),
-    share ? `${percent(share.value)} % (${interval(share)})` : "–",
+    estimate ? `${percent(estimate.value)} % (${interval(estimate)})` : "–",
   ]);
+  const found = status.class_shares.map(({ class: name, recall, precision }) => [name, rough(recall), rough(precision)]);
   const team = Object.entries(status.labellers).map(([name, answers]) => [name, whole(answers)]);
   const batches = status.open_batches.map(({ batch, labeller, unanswered }) => [String(batch), labeller, whole(unanswered)]);
   return html(
@@ -79,9 +98,7 @@ export function progressView(status) {
     html(
       "div",
       { class: "tiles" },
-      accuracy
-        ? tile("Accuracy", `${percent(accuracy.value)} %`, `95 % interval ${interval(accuracy)}, on ${count(status.audit_labels, "audit account")}`)
-        : tile("Accuracy", "–", "Not known until an audit account and another are labelled"),
+      accuracyTile(status),
       tile("Labelled", whole(status.labelled), `of ${count(status.accounts, "account")}; ${whole(status.skipped)} skipped, ${whole(status.disagreements)} disputed`),
       tile("Agreement", agreement.alpha?.toFixed(2) ?? "–", `Krippendorff’s alpha, on ${count(agreement.accounts, "account")} labelled twice`),
       tile("Pace", pace.seconds_per_answer === null ? "–" : `${pace.seconds_per_answer.toFixed(1)} s`, `an answer; ${whole(pace.answers_in_last_hour)} in the last hour`),
@@ -103,6 +120,12 @@ export function progressView(status) {
         "div",
         {},
         panel("Classes", table(["class", "labels", "of all accounts (95 %)"], classes)),
+        status.accuracy !== null &&
+          panel(
+            "What the model finds",
+            table(["class", "recall", "precision"], found),
+            soft("Recall is the share of a class that the model finds. Precision is how often it is right when it gives that class. Both are on the audit sample, with 95 % intervals."),
+          ),
         team.length > 0 && panel("Labellers", table(["name", "answers"], team)),
         batches.length > 0 && panel("Open batches", table(["batch", "for", "unanswered"], batches)),
       ),

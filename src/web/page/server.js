@@ -17,7 +17,8 @@
  * @typedef {{
  *   accounts: number, labelled: number, training_labels: number, audit_labels: number, skipped: number,
  *   disagreements: number, accuracy: Estimate | null, curve: {labels: number, accuracy: Estimate}[],
- *   class_shares: {class: string, labels: number, share: Estimate | null}[],
+ *   class_shares: {class: string, labels: number, estimate: Estimate | null, recall: Estimate | null, precision: Estimate | null}[],
+ *   majority_accuracy: number | null,
  *   agreement: {accounts: number, alpha: number | null}, labellers: Record<string, number>,
  *   pace: {seconds_per_answer: number | null, answers_in_last_hour: number},
  *   open_batches: {batch: number, labeller: string, unanswered: number}[],

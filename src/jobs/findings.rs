@@ -1,0 +1,68 @@
+//! `trustbench findings`
+
+use std::path::PathBuf;
+
+use super::Observer;
+use super::outputs::{
+    check_output, check_report, check_table_output, has_extension, save_table, tell_of, write_report,
+};
+use crate::features::FeatureSet;
+use crate::learn::ModelKind;
+use crate::output::save_workbook;
+use crate::study::{Findings, FindingsSettings, PreparedStudy, Study};
+use crate::support::display::shell_line;
+use crate::support::error::{Error, Result};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  trustbench findings my-study --class bot -o bots.xlsx --report findings.html")]
+pub struct Request {
+    /// The study's folder
+    pub study: PathBuf,
+    #[command(flatten)]
+    pub settings: FindingsSettings,
+    /// Write the list, with its evidence, to a .csv, .xlsx, .parquet or .jsonl file
+    #[arg(short, long, value_name = "LIST")]
+    pub output: Option<PathBuf>,
+    /// Write a self-contained HTML report
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+}
+
+/// The files are left to [`write_files`], so that a full disk cannot cost the figures too.
+pub fn run(request: &Request, observer: &dyn Observer) -> Result<Findings> {
+    Error::check_range("false-share", request.settings.false_share, 0.001, 0.9)?;
+    match request.output.as_deref() {
+        Some(path) if has_extension(path, "xlsx") => check_output("output", path, [])?,
+        path => check_table_output(path, []).map_err(|error| match error {
+            Error::Setting { name, value, expected } => {
+                Error::setting(name, value, expected.replace(".csv,", ".csv, .xlsx,"))
+            }
+            other => other,
+        })?,
+    }
+    check_report(request.report.as_deref(), [])?;
+    let mut study = Study::open(&request.study)?;
+    let prepared = PreparedStudy::load_whole(&mut study, observer)?;
+    let findings = study.findings(&prepared, &request.settings, observer)?;
+    if (findings.set, findings.model) != (FeatureSet::All, ModelKind::Auto) && findings.labelled < findings.accounts {
+        let study = shell_line(&[request.study.display().to_string()]);
+        observer.note(&format!(
+            "the best method may find more in the same labels: `trustbench import {study} --set all --model auto`"
+        ));
+    }
+    Ok(findings)
+}
+
+/// Those that the request names.
+pub fn write_files(findings: &Findings, request: &Request, observer: &dyn Observer) -> Result<()> {
+    if let Some(path) = &request.output {
+        let no_class =
+            || Error::setting("output", path.display(), "it is not known which class to list; name it with --class");
+        let table = &findings.list.as_ref().ok_or_else(no_class)?.table;
+        match has_extension(path, "xlsx") {
+            true => save_workbook(table, path).map(|()| tell_of(path, observer))?,
+            false => save_table(table, Some(path), observer)?,
+        }
+    }
+    request.report.iter().try_for_each(|path| write_report(&findings.html()?, path).map(|()| tell_of(path, observer)))
+}

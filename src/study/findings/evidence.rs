@@ -1,0 +1,59 @@
+//! What speaks for each listed account being of its class.
+
+use rayon::prelude::*;
+
+use super::figures::Evidence;
+use crate::evaluate::Unit;
+use crate::features::TermBlock;
+use crate::model::{Explainer, FittedPipeline};
+use crate::study::PreparedStudy;
+use crate::support::arrays::rows_of;
+use crate::support::display::shortened;
+use crate::support::error::Result;
+use crate::support::statistics::sorted_known;
+use crate::table::texts;
+
+impl PreparedStudy {
+    /// Each feature's typical value outside the class. Where most accounts are bots, the typical account is one.
+    fn typical_of_others(&self, units: &[Unit]) -> Vec<f64> {
+        let others = Vec::from_iter(
+            (0..units.len()).filter(|&account| !units[account].is_member.unwrap_or(units[account].score >= 0.5)),
+        );
+        let values = rows_of(self.population.values.view(), &others);
+        let of_others = self
+            .population
+            .features
+            .iter()
+            .zip(values.columns())
+            .map(|(feature, column)| feature.typical(&sorted_known(column)));
+        of_others.collect()
+    }
+
+    /// For each of the `accounts`.
+    pub(super) fn evidence(
+        &self,
+        model: &FittedPipeline,
+        class: usize,
+        units: &[Unit],
+        accounts: &[usize],
+    ) -> Result<Vec<Evidence>> {
+        let Some(documents) = self.documents.as_ref().filter(|_| !accounts.is_empty()) else { return Ok(Vec::new()) };
+        let (typical, values) = (self.typical_of_others(units), rows_of(self.population.values.view(), accounts));
+        let explainer = Explainer::new(model, &typical);
+        let effects = explainer.effects(&self.input.select(accounts), &vec![class; accounts.len()]);
+        let words = model.preprocessor.vocabularies.iter().position(|vocabulary| vocabulary.block == TermBlock::Words);
+        let (ids, texts) = (texts(&self.dataset.posts, "id")?, texts(&self.dataset.posts, "text")?);
+        let of_account = |(row, &account): (usize, &usize)| {
+            let terms = explainer.terms(documents, &self.input.terms, account, class);
+            let (reasons, words) =
+                (explainer.telling_reasons(values.view(), &effects, row, &terms), words.map(|block| &terms[block]));
+            let post = words.and_then(|words| ids.binary_search(&words.post.as_deref()?).ok());
+            Evidence {
+                reasons,
+                words: words.map(|words| words.terms[0].clone()).unwrap_or_default(),
+                post: post.map(|post| [ids[post].to_owned(), shortened(texts[post], 500)]),
+            }
+        };
+        Ok(accounts.par_iter().enumerate().map(of_account).collect())
+    }
+}
