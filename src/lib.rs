@@ -52,6 +52,7 @@ pub use evaluate::{
     Reliability, Run, Stop, evaluate, evaluate_on,
 };
 pub use features::{Clip, FeatureSet};
+pub use graph::coaction::{ActionKind, Chance, CoordinatedGroup, GroupSettings, Groups, KindUsed};
 pub use indices::{Conversations, CredRankSettings, IndexSettings, Indices};
 pub use ingest::{DateOrder, Input, ReadOptions};
 pub use jobs::collect::CollectSettings;
@@ -61,7 +62,7 @@ pub use learn::{Criterion, Engine, Estimator, FittedEstimator, ModelKind, ModelS
 pub use library::active_learner::{ActiveLearner, LoopSettings};
 pub use library::collecting::Collected;
 pub use library::corrections::{Rebuilt, Removed};
-pub use library::functions::{extended_features, features, indices, read, read_inputs};
+pub use library::functions::{extended_features, features, groups, indices, read, read_inputs};
 pub use library::study::{AnswerSettings, Answered, Batch, Imported, QuerySettings, Study};
 pub use model::{EvidenceShare, Model, PredictSettings, Prediction, TellingTerms, TrainSettings};
 pub use output::Table;

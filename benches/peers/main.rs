@@ -1,16 +1,18 @@
-//! trustbench beside scikit-learn, scikit-learn-intelex and TextBlob, on the same data and threads.
+//! trustbench beside scikit-learn, scikit-learn-intelex, TextBlob and QUT's Coordination Network Toolkit, on the same data and threads.
 //!
-//! `cargo bench --bench peers` runs every part; `-- forest svm features words scale accuracy` names some. It installs the
+//! `cargo bench --bench peers` runs every part; `-- forest svm features words groups scale accuracy` names some. It installs the
 //! peers in a virtual environment under `target/`. Where a public set is not found, a synthetic one stands in.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod synthetic;
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
 use common::{CHILD, Measured, ratio};
+use flate2::read::GzDecoder;
 use serde_json::Value;
 
 const THREADS: &str = "2";
@@ -27,11 +29,12 @@ fn main() -> ExitCode {
     }
     let named: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let folder = tempfile::tempdir().unwrap();
-    let parts: [(&str, Part); 6] = [
+    let parts: [(&str, Part); 7] = [
         ("forest", |folder| loops(folder, "forest", &[("forest", true), ("forest", false)])),
         ("svm", |folder| loops(folder, "svm", &[("svm", true), ("svm-distances", true)])),
         ("features", features),
         ("words", words),
+        ("groups", groups),
         ("scale", scale),
         ("accuracy", accuracy),
     ];
@@ -146,6 +149,26 @@ fn words(folder: &Path) {
         let name = command.split(" -o").next().unwrap();
         ours(command, &set, folder).print(&format!("{name}: 50,000 × 200 synthetic posts"));
     }
+}
+
+/// Both start from plain CSV, the toolkit's in its own layout. Ours also shuffles.
+fn groups(folder: &Path) {
+    let set = set_or_stand_in("cresci-2015", folder, |set| synthetic::posts(&set.join("tweets.csv"), 22_674));
+    let posts = File::open(set.join("tweets.csv.gz")).map_or(set.join("tweets.csv"), |packed| {
+        let plain = folder.join("tweets.csv");
+        std::io::copy(&mut GzDecoder::new(packed), &mut File::create(&plain).unwrap()).unwrap();
+        plain
+    });
+    for by in ["text", "similar"] {
+        let command = format!("groups --by {by} -o out.csv --edges edges.csv");
+        let own = typical(|| ours(&command, &posts, folder)).print(&format!("groups by {by}, cresci-2015"));
+        let peer = Measured::of(peers(&format!("toolkit --by {by} --threads {THREADS}"), folder).arg(&posts));
+        let alone = Measured { seconds: json(&peer)["seconds"].as_f64().unwrap(), ..peer };
+        ratio("against ours", &alone.print("the Coordination Network Toolkit, without start-up"), &own);
+    }
+    let table = folder.join("actions.csv");
+    synthetic::actions(&table, 10_000_000);
+    ours("groups -o out.csv --edges edges.csv", &table, folder).print("groups, 10 million synthetic actions");
 }
 
 fn scale(folder: &Path) {

@@ -1,9 +1,11 @@
-"""The Python side of `cargo bench --bench peers`: scikit-learn's loop and TF-IDF, and TextBlob's sentiment.
+"""The Python side of `cargo bench --bench peers`: scikit-learn, TextBlob and the Coordination Network Toolkit.
 
 Each job prints one line of JSON, and then its peak memory.
 """
 
 import argparse
+import contextlib
+import io
 import json
 import time
 import warnings
@@ -81,6 +83,37 @@ def tf_idf(options: argparse.Namespace) -> dict[str, float]:
     return {"seconds": time.perf_counter() - began, "terms": terms}
 
 
+def toolkit(options: argparse.Namespace) -> dict[str, float]:
+    """From a table in the toolkit's layout to the edges between accounts that post the same or a similar text."""
+    import coordination_network_toolkit as qut
+
+    posts = pd.read_csv(options.table, dtype=str, keep_default_na=False).rename(columns={"author_id": "user_id"})
+    layout = "%a %b %d %H:%M:%S %z %Y" if posts["created_at"][0][0].isalpha() else "ISO8601"
+    times = pd.to_datetime(posts["created_at"], format=layout, utc=True)
+    table = {
+        "message_id": posts["id"],
+        "user_id": posts["user_id"],
+        "username": posts["user_id"],
+        "repost_id": posts["text"].where(posts["text"].str.startswith("RT @"), ""),
+        "reply_id": "",
+        "message": posts["text"],
+        "timestamp": (times - pd.Timestamp(0, tz="UTC")).dt.total_seconds(),
+        "urls": "",
+    }
+    pd.DataFrame(table).to_csv("toolkit.csv", index=False)
+    database, shared = f"{options.by}.db", {"min_edge_weight": 2, "n_threads": options.threads}
+    began = time.perf_counter()
+    with contextlib.redirect_stdout(io.StringIO()):
+        qut.preprocess.preprocess_csv_files(database, ["toolkit.csv"])
+        if options.by == "text":
+            qut.compute_networks.compute_co_tweet_network(database, 60, **shared)
+        else:
+            # Its default measure divides by zero on texts without words.
+            alike = {"similarity_function": qut.similarity.MinDocSizeSimilarity(5), "similarity_threshold": 0.6}
+            qut.compute_networks.compute_co_similar_tweet(database, 60, **alike, **shared)
+    return {"seconds": time.perf_counter() - began}
+
+
 def peak_kibibytes() -> float:
     """Only Linux tells."""
     try:
@@ -92,11 +125,12 @@ def peak_kibibytes() -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    jobs = {"loop": loop, "sentiment": sentiment, "tf-idf": tf_idf}
+    jobs = {"loop": loop, "sentiment": sentiment, "tf-idf": tf_idf, "toolkit": toolkit}
     parser.add_argument("job", choices=jobs)
     parser.add_argument("table")
     parser.add_argument("--labels")
     parser.add_argument("--model", choices=["forest", "svm", "svm-distances"])
+    parser.add_argument("--by", choices=["text", "similar"])
     parser.add_argument("--intelex", action="store_true")
     for name in ["--start", "--batch", "--rounds", "--threads"]:
         parser.add_argument(name, type=int)

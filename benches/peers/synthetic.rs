@@ -73,3 +73,14 @@ pub fn wordy_posts(path: &Path, accounts: u64, each: u64) {
     };
     write_table(path, "id,author_id,created_at,text", (0..accounts * each).map(row));
 }
+
+/// Reposts by a million accounts, over 30 days. Some posts get thousands, most of them in their first hour.
+pub fn actions(path: &Path, actions: u64) {
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    let row = |_| {
+        let item = (1e6 * rng.random::<f64>().powi(2)) as u64;
+        let time = 1_700_000_000 + item * 7919 % 2_592_000 + (86_400.0 * rng.random::<f64>().powi(5)) as u64;
+        format!("a{},{time},p{item}", rng.random_range(0..1_000_000))
+    };
+    write_table(path, "actor,time,item", (0..actions).map(row));
+}

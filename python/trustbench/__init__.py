@@ -12,17 +12,17 @@ from ._native import VERSION as __version__
 
 if TYPE_CHECKING:
     from . import spark as spark
-    from ._commands import coordination, demo, evaluate, features, indices, inspect, train
+    from ._commands import coordination, demo, evaluate, features, groups, indices, inspect, train
     from ._estimators import Linear, RandomForest, Scaler, Svm
     from ._model import Model, load_model
-    from ._results import Evaluation, Findings
+    from ._results import Evaluation, Findings, Groups
     from ._study import Study
 else:
     # Loaded on first use, so that the `trustbench` command does not wait for Polars and scikit-learn.
     _NAMES = {
-        "_commands": ("coordination", "demo", "evaluate", "features", "indices", "inspect", "train"),
+        "_commands": ("coordination", "demo", "evaluate", "features", "groups", "indices", "inspect", "train"),
         "_estimators": ("Linear", "RandomForest", "Scaler", "Svm"),
-        "_results": ("Evaluation", "Findings"),
+        "_results": ("Evaluation", "Findings", "Groups"),
         "_model": ("Model", "load_model"),
         "_study": ("Study",),
     }
@@ -45,6 +45,7 @@ __all__ = [
     "Evaluation",
     "FileError",
     "Findings",
+    "Groups",
     "InputError",
     "Linear",
     "MissingFileError",
@@ -59,6 +60,7 @@ __all__ = [
     "demo",
     "evaluate",
     "features",
+    "groups",
     "indices",
     "inspect",
     "load_model",

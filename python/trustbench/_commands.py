@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Iterable
-from typing import Any, TypeAlias, Unpack
+from typing import Any, TypeAlias, Unpack, cast
 
 import polars as pl
 
 from . import _options
 from ._model import Model
-from ._results import Evaluation
+from ._results import Evaluation, Groups
 from ._run import run, table_of
 from ._study import Study
 from ._tables import PathName, Source
@@ -40,8 +40,18 @@ def indices(*inputs: Input, **options: Unpack[_options.Indices]) -> pl.DataFrame
     return table_of(run("indices", options, _options.Indices, inputs=inputs))
 
 
-def coordination(actions: Source, **options: Unpack[_options.Coordination]) -> pl.DataFrame:
-    """CredRank's clusters of actors who act alike, in a table of `actor`, `time` and `item`."""
+def groups(*inputs: Input, **options: Unpack[_options.Groups]) -> Groups:
+    """Groups of accounts that do the same thing within seconds, in posts, a study, or a table of actions.
+
+    >>> groups("tweets.jsonl", by=["repost", "similar"], within="30s", evidence="evidence.csv").members
+    """
+    if isinstance(by := options.get("by"), str):
+        options["by"] = cast(list[_options.ActionKind], by.split(","))
+    return Groups(run("groups", options, _options.Groups, inputs=inputs))
+
+
+def coordination(actions: Input, **options: Unpack[_options.Coordination]) -> pl.DataFrame:
+    """CredRank's clusters of actors who act alike, in posts, a study, or a table of `actor`, `time` and `item`."""
     return table_of(run("coordination", options, _options.Coordination, actions=[actions]))
 
 

@@ -29,7 +29,7 @@ class Outcome:
     json: str
     html: str
     table: ArrowTable | None
-    predictions: ArrowTable | None
+    details: ArrowTable | None
     model: Model | None
 
 @final

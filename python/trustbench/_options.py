@@ -10,6 +10,7 @@ from typing import Literal, TypeAlias, TypedDict
 from ._choices import Conversations, Criterion, Engine, FeatureSet, LearnerSettings, ModelKind, Strategy
 from ._tables import PathName, Source
 
+ActionKind: TypeAlias = Literal["repost", "text", "similar", "link", "reply"]
 Renames: TypeAlias = Mapping[str, str] | Sequence[str]
 Sources: TypeAlias = Source | Sequence[Source]
 
@@ -94,6 +95,19 @@ class Indices(Reading, Rules, Rows, total=False):
 
 class Coordination(Columns, CredRank, Rows, Threads, total=False):
     pass
+
+
+class Groups(Reading, total=False):
+    by: ActionKind | Sequence[ActionKind] | None
+    within: str
+    min_shared: int
+    similarity: float
+    max_actions: int | None
+    seed: int
+    output: PathName | None
+    edges: PathName | None
+    evidence: PathName | None
+    report: PathName | None
 
 
 class Evaluate(Reading, OwnFeatures, Rules, Parameters, total=False):

@@ -1,4 +1,4 @@
-"""The results of `evaluate` and `findings`."""
+"""The results of `evaluate`, `findings` and `groups`."""
 
 import html
 import json
@@ -47,7 +47,7 @@ class Evaluation(Reported):
     def __init__(self, outcome: _native.Outcome) -> None:
         super().__init__(outcome)
         self.curves = table_of(outcome)
-        self.predictions = pl.DataFrame(outcome.predictions)
+        self.predictions = pl.DataFrame(outcome.details)
 
     @property
     def baselines(self) -> pl.DataFrame:
@@ -71,3 +71,19 @@ class Findings(Reported):
         rows = [(share["class"], share["estimate"], *share["ci"]) for share in self.figures["shares"]]
         self.shares = pl.DataFrame(rows, ["class", "estimate", "low", "high"], orient="row")
         self.list = None if outcome.table is None else table_of(outcome)
+
+
+class Groups(Reported):
+    """Accounts that act together. It prints as its conclusion, and shows as its report in a notebook."""
+
+    __module__ = "trustbench"
+
+    members: pl.DataFrame
+    """`id`, `handle`, `group` and `group_size`, for the accounts that are in a group."""
+    edges: pl.DataFrame
+    """`source`, `target`, `weight` and `kind`."""
+
+    def __init__(self, outcome: _native.Outcome) -> None:
+        super().__init__(outcome)
+        self.members = table_of(outcome)
+        self.edges = pl.DataFrame(outcome.details)

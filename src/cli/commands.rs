@@ -4,8 +4,8 @@ use clap::{CommandFactory, Subcommand};
 
 use super::terminal::Terminal;
 use super::{Cli, completions, demo, inspect, label, status};
-use crate::jobs;
 use crate::jobs::import::CORRECTING;
+use crate::jobs::{self, Observer};
 use crate::report;
 use crate::support::error::Result;
 
@@ -28,7 +28,15 @@ pub enum Command {
     Features(jobs::features::Request),
     /// Compute four rule-based indices of each account; they need no labels
     Indices(jobs::indices::Request),
-    /// Find actors who act alike in any table of actor, time and item (CredRank)
+    /// Find groups of accounts that do the same thing within seconds, and say what chance would give
+    Groups {
+        #[command(flatten)]
+        request: jobs::groups::Request,
+        /// Print every figure as JSON, in place of the members
+        #[arg(long, help_heading = None)]
+        json: bool,
+    },
+    /// Find actors whose whole behaviour is alike (CredRank)
     Coordination(jobs::coordination::Request),
     /// Replay active learning against known labels, and report its accuracy
     Evaluate {
@@ -104,6 +112,16 @@ pub fn run(command: Command, terminal: &Terminal) -> Result<()> {
         }
         Command::Indices(request) => {
             terminal.print_table(&jobs::indices::run(&request, terminal)?, request.rows.output.as_deref())
+        }
+        Command::Groups { request, json } => {
+            let groups = jobs::groups::run(&request, terminal)?;
+            if json {
+                terminal.print_result(&groups, json, report::groups::lines)?;
+            } else {
+                report::groups::lines(&groups).iter().for_each(|line| terminal.note(line));
+                terminal.print_table(&groups.member_table()?, request.output.as_deref())?;
+            }
+            jobs::groups::write_files(&groups, &request, terminal)
         }
         Command::Coordination(request) => {
             terminal.print_table(&jobs::coordination::run(&request, terminal)?, request.rows.output.as_deref())

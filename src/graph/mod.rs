@@ -1,8 +1,10 @@
 //! Accounts as the nodes of a graph. One `adjacency` structure serves every method that follows links between them.
 //!
 //! `contacts` finds whom and what each account deals with, and `network` takes means over an account's neighbours.
+//! `coaction/` links the accounts that do the same thing at the same time.
 
 mod adjacency;
+pub mod coaction;
 mod contacts;
 mod network;
 

@@ -17,7 +17,7 @@ use std::collections::BTreeMap;
 use chrono::DateTime;
 use polars::prelude::*;
 
-pub use credrank::{COORDINATION_COLUMNS, coordination};
+pub use credrank::{COORDINATION_COLUMNS, actions_of_posts, coordination};
 pub use settings::{Conversations, CredRankSettings, IndexSettings, Rules};
 
 use crate::output::Table;

@@ -30,7 +30,7 @@ mod values;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-pub use actions::read_actions;
+pub use actions::{Action, read_actions};
 pub use bytes::input::Input;
 #[cfg(feature = "python")]
 pub use bytes::input::{ArrowBatches, Content};
@@ -39,6 +39,7 @@ pub use filled_batch::{FilledRow, read_filled_batch};
 pub use formats::parquet::guarded as guarded_parquet;
 pub use formats::platforms::mastodon_address;
 pub use listing::files_in;
+pub use records::builder::NO_PROFILE;
 pub use records::builder::PostDetail;
 #[cfg(feature = "python")]
 pub use records::own_columns::SeenColumns;

@@ -2,20 +2,21 @@
 
 use super::Observer;
 use super::options::values::{input, parse_mapping};
-use super::options::{CredRankOptions, Rows};
-use crate::indices::{COORDINATION_COLUMNS, CredRankSettings, coordination};
-use crate::ingest::{DateOrder, Input, ReadOptions, read_actions};
+use super::options::{CredRankOptions, Rows, read_actions_or_posts};
+use crate::indices::{COORDINATION_COLUMNS, CredRankSettings, actions_of_posts, coordination};
+use crate::ingest::{Action, DateOrder, Input, ReadOptions};
 use crate::output::Table;
 use crate::support::display::count;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 use crate::support::progress::Task;
+use crate::table::{Actions, Window};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench coordination shares.csv --window 1h --sort cluster_size")]
 pub struct Request {
-    /// A table of `actor,time,item`. A time is a date, a Unix time, or any other key, such as a roll call
-    #[arg(value_parser = input())]
-    pub file: Input,
+    /// Posts, a study, or a table of `actor,time,item`, whose time may be any key, such as a roll call
+    #[arg(required = true, value_name = "INPUT", value_parser = input())]
+    pub inputs: Vec<Input>,
     /// Read the table's COLUMN as `actor`, `time` or `item`, as in url=item; may be repeated
     #[arg(long, value_name = "COLUMN=FIELD", value_parser = parse_mapping)]
     pub map: Vec<(String, String)>,
@@ -34,16 +35,27 @@ pub struct Request {
 pub fn run(request: &Request, observer: &dyn Observer) -> Result<Table> {
     let settings = request.credrank.settings(CredRankSettings::default());
     settings.check()?;
-    request.rows.check(&COORDINATION_COLUMNS, request.file.on_disk())?;
+    request.rows.check(&COORDINATION_COLUMNS, request.inputs.iter().filter_map(Input::on_disk))?;
     let options = ReadOptions {
         map: request.map.clone(),
         strict: request.strict,
         dates: request.dates,
         ..ReadOptions::default()
     };
-    let mut warnings = Vec::new();
-    let actions = read_actions(&request.file, settings.window_seconds, &options, &mut warnings, observer)?;
-    observer.warn(&warnings);
+    let (mut actions, seconds) = (Actions::default(), settings.window_seconds);
+    let mut add = |Action { actor, time, item, .. }: Action<'_>| {
+        actions.add(actor, time.map_or_else(|key| Window::Key(key.into()), |time| Window::around(time, seconds)), item);
+    };
+    if let Some(dataset) =
+        read_actions_or_posts(&request.inputs, &options, true, &mut add, observer)?.filter(|_| actions.rows.is_empty())
+    {
+        actions = actions_of_posts(&dataset, seconds)?;
+    }
+    if actions.rows.is_empty() {
+        return Err(Error::Unsuitable(
+            "no post has both a date and a text; `trustbench inspect` shows what was read".to_owned(),
+        ));
+    }
     observer.note(&format!(
         "read {} in {}",
         count(actions.rows.len(), "action"),

@@ -15,6 +15,7 @@ pub mod demo;
 pub mod evaluate;
 pub mod features;
 pub mod findings;
+pub mod groups;
 pub mod history;
 pub mod import;
 pub mod indices;

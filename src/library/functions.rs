@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
+use super::warnings::with_warnings;
 use crate::features::{Clip, Context, FeatureSet, FeatureTable};
+use crate::graph::coaction::{GroupSettings, Groups};
 use crate::indices::{Extras, IndexSettings, Indices, Rules};
 use crate::ingest::{Input, ReadOptions};
 use crate::jobs::options::read_dataset;
@@ -48,4 +50,16 @@ pub fn indices(dataset: &Dataset, settings: &IndexSettings, progress: &dyn Progr
     let mut indices = Indices::compute(dataset, &rules, Extras::default(), progress)?;
     indices.warnings.extend(rules.warnings);
     Ok(indices)
+}
+
+/// The groups of accounts that do the same thing within seconds, in posts, a study, or tables of `actor,time,item`.
+///
+/// What was wrong with the input comes second.
+pub fn groups(
+    inputs: &[Input],
+    options: &ReadOptions,
+    settings: &GroupSettings,
+    progress: &dyn Progress,
+) -> Result<(Groups, Vec<String>)> {
+    with_warnings(progress, |observer| crate::jobs::groups::find(inputs, options, settings, observer))
 }

@@ -29,7 +29,8 @@ pub struct Outcome {
     json: String,
     html: String,
     table: Option<ArrowTable>,
-    predictions: Option<ArrowTable>,
+    /// An evaluation's predictions, or the edges of groups.
+    details: Option<ArrowTable>,
     model: Option<Model>,
 }
 
@@ -71,6 +72,7 @@ fn work_of(job: &str, given: &Keywords, model: Option<Arc<crate::model::Model>>)
         "coordination" => work(requests::coordination(given)?, |request, observer| {
             jobs::coordination::run(request, observer).map(Outcome::of_table)
         }),
+        "groups" => work(requests::groups(given)?, run_groups),
         "evaluate" => work(requests::evaluate(given)?, run_evaluation),
         "train" => work(requests::train(given)?, |request, observer| {
             jobs::train::run(request, observer).map(Outcome::of_model)
@@ -122,8 +124,20 @@ fn run_evaluation(request: &evaluate::Request, observer: &dyn Observer) -> Resul
         lines: all_printable(report::lines(&evaluated.evaluation)),
         json: json(&evaluated.evaluation)?,
         html: evaluated.html()?,
-        predictions: Some(ArrowTable(evaluated.evaluation.predictions()?.0)),
+        details: Some(ArrowTable(evaluated.evaluation.predictions()?.0)),
         ..Outcome::of_table(evaluated.curves()?)
+    })
+}
+
+fn run_groups(request: &jobs::groups::Request, observer: &dyn Observer) -> Result<Outcome> {
+    let groups = jobs::groups::run(request, observer)?;
+    jobs::groups::write_files(&groups, request, observer)?;
+    Ok(Outcome {
+        lines: all_printable(report::groups::lines(&groups)),
+        html: groups.html()?,
+        table: Some(ArrowTable(groups.member_table()?.0)),
+        details: Some(ArrowTable(groups.edge_table()?.0)),
+        ..Outcome::of_json(&groups)?
     })
 }
 

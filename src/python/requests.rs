@@ -11,8 +11,8 @@ use crate::jobs::import::ImportSettings;
 use crate::jobs::options::values::{parse_date, parse_decimal_mark, parse_mapping, parse_seconds};
 use crate::jobs::options::{CredRankOptions, OwnFeatures, Parameters, Reading, Rows, RuleOptions};
 use crate::jobs::{
-    answer, collect, coordination, demo, evaluate, features, findings, import, indices, inspect, labels, predict,
-    query, remove, train,
+    answer, collect, coordination, demo, evaluate, features, findings, groups, import, indices, inspect, labels,
+    predict, query, remove, train,
 };
 use crate::learn::LearnerOptions;
 use crate::model::Model;
@@ -130,8 +130,30 @@ pub fn indices(given: &Keywords) -> PyResult<indices::Request> {
 
 pub fn coordination(given: &Keywords) -> PyResult<coordination::Request> {
     let Reading { map, strict, dates, .. } = given.reading()?;
-    let file = Keywords::needed("actions", given.input("actions")?)?;
-    Ok(coordination::Request { file, map, strict, dates, credrank: given.credrank()?, rows: given.rows()? })
+    Ok(coordination::Request {
+        inputs: given.inputs("actions")?,
+        map,
+        strict,
+        dates,
+        credrank: given.credrank()?,
+        rows: given.rows()?,
+    })
+}
+
+pub fn groups(given: &Keywords) -> PyResult<groups::Request> {
+    Ok(groups::Request {
+        reading: given.reading()?,
+        by: given.choices("by")?,
+        within: given.one_by("within", parse_seconds)?,
+        min_shared: given.one("min_shared")?,
+        similarity: given.one("similarity")?,
+        max_actions: given.one("max_actions")?,
+        seed: given.one("seed")?,
+        output: given.path("output")?,
+        edges: given.path("edges")?,
+        evidence: given.path("evidence")?,
+        report: given.path("report")?,
+    })
 }
 
 pub fn evaluate(given: &Keywords) -> PyResult<evaluate::Request> {

@@ -1,12 +1,13 @@
 //! The HTML report: one file, with no script and nothing loaded from elsewhere.
 //!
 //! `figures` chooses what each chart shows, and `chart` draws it. `text` is the short form for a terminal, and both
-//! share the table of results in `summary` and the `conclusion`. `findings` is a study's report, in the same style.
+//! share the table of results in `summary` and the `conclusion`. `findings` and `groups` are the other reports, in the same style.
 
 mod chart;
 mod conclusion;
 mod figures;
 pub mod findings;
+pub mod groups;
 mod summary;
 mod text;
 

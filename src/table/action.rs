@@ -1,4 +1,4 @@
-//! Who did what in which window of time, with each name stored once.
+//! Who did what, in which window of time or at which moment, with each name stored once.
 
 use std::fmt;
 
@@ -48,6 +48,41 @@ impl Actions {
     pub fn add(&mut self, actor: &str, window: Window, item: &str) {
         let window = self.windows.insert_full(window).0 as u32;
         self.rows.push([intern(&mut self.actors, actor), window, intern(&mut self.items, item)]);
+    }
+}
+
+/// One action at a moment.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct TimedAction {
+    pub item: u32,
+    pub time: Time,
+    pub actor: u32,
+    /// The row of its post, or its own place in a table of actions.
+    pub source: u32,
+}
+
+/// The rows of tables of `actor,time,item`.
+#[derive(Debug, Default)]
+pub struct ActionLog {
+    pub actors: IndexSet<Box<str>, RandomState>,
+    pub items: IndexSet<Box<str>, RandomState>,
+    pub rows: Vec<TimedAction>,
+    /// The ids of their posts, end to end, and where each ends.
+    posts: (String, Vec<usize>),
+}
+
+impl ActionLog {
+    /// `post` may be empty.
+    pub fn add(&mut self, actor: &str, time: Time, item: &str, post: &str) {
+        let (actor, item) = (intern(&mut self.actors, actor), intern(&mut self.items, item));
+        self.rows.push(TimedAction { item, time, actor, source: self.rows.len() as u32 });
+        self.posts.0.push_str(post);
+        self.posts.1.push(self.posts.0.len());
+    }
+
+    pub fn post(&self, source: u32) -> &str {
+        let (ids, ends) = &self.posts;
+        &ids[source.checked_sub(1).map_or(0, |before| ends[before as usize])..ends[source as usize]]
     }
 }
 

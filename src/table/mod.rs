@@ -21,7 +21,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 pub use account::{Account, AccountSet, Recency, ids_by_handle};
-pub use action::{Actions, Window};
+pub use action::{ActionLog, Actions, TimedAction, Window};
 pub use edge::{Edge, EdgeSet, Edges};
 pub use label::{LabelSet, Labels};
 pub use lists::Lists;

@@ -18,6 +18,7 @@ mod extended;
 mod features;
 mod findings;
 mod formats;
+mod groups;
 mod help;
 mod indices;
 mod layout;

@@ -14,7 +14,7 @@ use super::{CredRankSettings, IndexResults};
 use crate::output::Table;
 use crate::support::display::{count, quoted, some_of, thousands};
 use crate::support::error::Result;
-use crate::table::Actions;
+use crate::table::{Actions, Dataset};
 use join::Action;
 
 pub const COLUMNS: [&str; 3] = ["credrank", "credrank_cluster", "credrank_cluster_weight"];
@@ -129,6 +129,11 @@ pub fn coordination(actions: &Actions, settings: &CredRankSettings) -> Result<(T
         weight => figure(2),
     }?;
     Ok((Table(frame), clustering.summary("actor", settings)))
+}
+
+/// What each account does by posting.
+pub fn actions_of_posts(dataset: &Dataset, window_seconds: u64) -> Result<Actions> {
+    posts::actions(&Evidence::new(dataset, None)?, window_seconds)
 }
 
 pub fn compute(evidence: &Evidence<'_>, settings: &CredRankSettings, found: &mut IndexResults) -> Result<()> {

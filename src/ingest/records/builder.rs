@@ -18,6 +18,8 @@ use crate::table::{
 };
 use crate::text::{Entities, polarity};
 
+/// How the warning about posts without a profile begins. A job that needs no profiles leaves it out.
+pub const NO_PROFILE: &str = "no profile for";
 const POSTS_IN_A_CHUNK: usize = 1 << 12;
 /// Posts wait as structs until they fill this many chunks.
 const CHUNKS: usize = 8;
@@ -158,7 +160,7 @@ impl DatasetBuilder {
         drop(known);
         if !strangers.is_empty() {
             warnings.push(format!(
-                "no profile for {} with posts, whose profile features are null: {}",
+                "{NO_PROFILE} {} with posts, whose profile features are null: {}",
                 count(strangers.len(), "account"),
                 some_of(&strangers)
             ));

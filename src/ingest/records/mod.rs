@@ -3,6 +3,7 @@
 //! `header` and `columns` work out what each column holds, `rows` reads them, and `builder` gathers the records of all
 //! files into one data set. `edges` reads a table of edges. `sink` and `log` are what a format is handed.
 
+pub mod action_columns;
 pub mod builder;
 pub mod columns;
 pub mod edges;

@@ -4,6 +4,7 @@ use super::Reading;
 use crate::ingest::formats::exports::{Export, View, rtweet};
 use crate::ingest::guess::columns::Columns;
 use crate::ingest::guess::{self, Advice, Refusal};
+use crate::ingest::records::action_columns::are_actions;
 use crate::ingest::records::builder::DatasetBuilder;
 use crate::ingest::records::columns::{Layout, Role};
 use crate::ingest::records::edges::EdgeReader;
@@ -42,6 +43,11 @@ impl Body {
                 }
             }
             let header = vocabulary.renames.apply(&names);
+            if are_actions(&header) && !names.iter().any(|name| vocabulary.is_asked_for(name)) {
+                return Err(Refusal::Other(
+                    "this is a table of actions, with an actor, a time and an item; `trustbench groups` and `trustbench coordination` read it".to_owned(),
+                ));
+            }
             let edges = EdgeReader::of(&header, given.decimal_mark.unwrap_or(head.decimal_mark.mark()));
             if let Some(edges) =
                 edges.filter(|edges| !guess::are_messages(columns, vocabulary) || edges.is_mapped(&header))

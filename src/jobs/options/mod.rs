@@ -2,12 +2,14 @@
 //!
 //! One that was not given is `None` or empty, and the job then takes a study's setting or else the default.
 
+mod actions;
 mod parameters;
 mod reading;
 mod rows;
 mod rules;
 pub mod values;
 
+pub use actions::read_actions_or_posts;
 pub use parameters::Parameters;
 pub use reading::{OwnFeatures, Reading, read_dataset};
 pub use rows::Rows;

@@ -1,0 +1,150 @@
+//! What to look for, and what was found. As JSON, the latter is what `groups --json` prints.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::Serialize;
+
+use super::{ActionKind, Member, Network};
+use crate::support::error::{Error, Result};
+
+/// What counts as acting together.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct GroupSettings {
+    /// The kinds of action. Empty is all that the input has.
+    pub by: Vec<ActionKind>,
+    /// The most seconds between two actions.
+    pub within: u64,
+    /// The fewest items on which two accounts must act together, by one kind of action.
+    pub min_shared: u32,
+    /// The least share of their words that near-copies have in common.
+    pub similarity: f64,
+    /// Items with more actions than this are left out.
+    pub max_actions: Option<usize>,
+    /// Of the shuffles.
+    pub seed: u64,
+}
+
+impl Default for GroupSettings {
+    fn default() -> Self {
+        Self { by: Vec::new(), within: 60, min_shared: 2, similarity: 0.6, max_actions: None, seed: 0 }
+    }
+}
+
+impl GroupSettings {
+    pub(crate) fn check(&self) -> Result<()> {
+        Error::check_range("within", self.within, 0, 366 * 86_400)?;
+        Error::check_range("min-shared", self.min_shared, 1, 1_000_000)?;
+        Error::check_range("similarity", self.similarity, 0.5, 1.0)?;
+        self.max_actions.map_or(Ok(()), |most| Error::check_range("max-actions", most, 2, 1_000_000_000))
+    }
+}
+
+/// The groups of accounts that act together, beside what chance would give.
+#[derive(Serialize)]
+#[non_exhaustive]
+pub struct Groups {
+    /// The accounts of the input.
+    pub accounts: usize,
+    /// Those that are in a group.
+    pub members: usize,
+    /// The linked pairs of accounts, once for each kind of action.
+    pub edges: usize,
+    /// The kinds of action that were used.
+    pub kinds: Vec<KindUsed>,
+    /// The heaviest first. Their numbers count from 1.
+    pub groups: Vec<CoordinatedGroup>,
+    /// The same, with the times shuffled.
+    pub chance: Chance,
+    /// For each label, its accounts in the groups, and in the whole input.
+    pub labels: BTreeMap<String, [usize; 2]>,
+    /// The settings that gave this result.
+    pub settings: GroupSettings,
+    #[serde(skip)]
+    pub(crate) network: Network,
+}
+
+/// Its sizes alone, as the network may be large.
+impl fmt::Debug for Groups {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Groups").field("members", &self.members).field("edges", &self.edges).finish_non_exhaustive()
+    }
+}
+
+/// One kind of action.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct KindUsed {
+    /// Which.
+    pub kind: ActionKind,
+    /// The input's dated actions of that kind.
+    pub actions: usize,
+    /// The pairs of accounts that they link.
+    pub edges: usize,
+}
+
+/// Accounts that are linked with each other, directly or through others.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct CoordinatedGroup {
+    /// Its number.
+    pub group: usize,
+    /// Its accounts.
+    pub size: usize,
+    /// The sum of its edges' weights.
+    pub weight: u64,
+    /// (1 + the shuffles whose heaviest group is as heavy) / (1 + all shuffles).
+    pub p_value: f64,
+    /// Whether it outweighs the heaviest group of every shuffle.
+    pub beyond_chance: bool,
+}
+
+/// The least and the most that any shuffle gave.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Chance {
+    /// Their number.
+    pub shuffles: usize,
+    /// The edges.
+    pub edges: [u64; 2],
+    /// The accounts in groups.
+    pub members: [u64; 2],
+    /// The weight of the heaviest group.
+    pub heaviest: [u64; 2],
+}
+
+impl Groups {
+    /// `shuffled` has each shuffle's edges, members and greatest weight.
+    pub(super) fn of(network: Network, weights: Vec<u64>, shuffled: &[[u64; 3]], settings: &GroupSettings) -> Self {
+        let range = |figure: usize| {
+            shuffled.iter().fold([u64::MAX, 0], |[least, most], own| [least.min(own[figure]), most.max(own[figure])])
+        };
+        let group = |((weight, members), group): ((u64, &Vec<u32>), usize)| {
+            let as_heavy = shuffled.iter().filter(|[.., heaviest]| *heaviest >= weight).count();
+            let p_value = (1 + as_heavy) as f64 / (1 + shuffled.len()) as f64;
+            CoordinatedGroup { group, size: members.len(), weight, p_value, beyond_chance: as_heavy == 0 }
+        };
+        let mut labels = BTreeMap::<String, [usize; 2]>::new();
+        let members = network.members.iter().flatten().map(|&account| (0, &network.accounts[account as usize]));
+        for (side, Member { label, .. }) in members.chain(network.accounts.iter().map(|account| (1, account))) {
+            label.iter().for_each(|label| labels.entry(label.to_string()).or_default()[side] += 1);
+        }
+        let kinds = Vec::from_iter(network.layers.iter().map(|layer| KindUsed {
+            kind: layer.kind,
+            actions: layer.all_actions,
+            edges: layer.pairs.len(),
+        }));
+        Self {
+            accounts: network.accounts.len(),
+            members: network.members.iter().map(Vec::len).sum(),
+            edges: kinds.iter().map(|kind| kind.edges).sum(),
+            kinds,
+            groups: weights.into_iter().zip(&network.members).zip(1..).map(group).collect(),
+            chance: Chance { shuffles: shuffled.len(), edges: range(0), members: range(1), heaviest: range(2) },
+            labels,
+            settings: settings.clone(),
+            network,
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Which texts are near-copies of each other. MinHash (Broder 1997) finds the candidates, so no two are compared without cause.
+
+use petgraph::unionfind::UnionFind;
+use rayon::prelude::*;
+
+/// A shorter text has only exact copies, as a few words in common say nothing.
+const FEWEST_WORDS: usize = 5;
+/// Two texts that share 60 % of their words meet in one of these bands 98 times in 100.
+const BANDS: usize = 16;
+const HASHES_IN_A_BAND: usize = 3;
+
+/// The finaliser of MurmurHash3.
+fn mixed(hash: u32) -> u32 {
+    let hash = (hash ^ hash >> 16).wrapping_mul(0x85eb_ca6b);
+    let hash = (hash ^ hash >> 13).wrapping_mul(0xc2b2_ae35);
+    hash ^ hash >> 16
+}
+
+/// The hashes of its distinct words, sorted. In a script without spaces, each two characters are a word.
+fn words(text: &str) -> Vec<u32> {
+    let hash = |characters: &[char]| {
+        mixed(characters.iter().fold(0x811c_9dc5_u32, |hash, &next| (hash ^ next as u32).wrapping_mul(0x0100_0193)))
+    };
+    let has_no_spaces = |character: &char| matches!(character, '\u{e00}'..='\u{eff}' | '\u{3040}'..='\u{9fff}');
+    let (mut hashes, mut word) = (Vec::with_capacity(24), Vec::new());
+    for part in text.split(|character: char| !character.is_alphanumeric()).filter(|part| !part.is_empty()) {
+        word.clear();
+        word.extend(part.chars());
+        let length = if word.iter().any(has_no_spaces) { word.len().min(2) } else { word.len() };
+        hashes.extend(word.windows(length).map(hash));
+    }
+    hashes.sort_unstable();
+    hashes.dedup();
+    hashes
+}
+
+fn bands(words: &[u32]) -> [u32; BANDS] {
+    let factors: [u32; BANDS * HASHES_IN_A_BAND] = std::array::from_fn(|place| mixed(place as u32 + 1) | 1);
+    let mut least = [u32::MAX; BANDS * HASHES_IN_A_BAND];
+    for word in words {
+        least.iter_mut().zip(factors).for_each(|(least, factor)| *least = word.wrapping_mul(factor).min(*least));
+    }
+    std::array::from_fn(|band| {
+        least[band * HASHES_IN_A_BAND..][..HASHES_IN_A_BAND].iter().fold(0, |key, hash| mixed(key ^ hash))
+    })
+}
+
+/// The Jaccard coefficient.
+fn overlap(a: &[u32], b: &[u32]) -> f64 {
+    let shared = a.iter().filter(|word| b.binary_search(word).is_ok()).count();
+    shared as f64 / (a.len() + b.len() - shared) as f64
+}
+
+/// For each text, the one that stands for its cluster: the first in the alphabet. Near-copies of near-copies are joined.
+pub fn clusters(texts: &[Box<str>], similarity: f64) -> Vec<u32> {
+    let words: Vec<Vec<u32>> = texts.par_iter().map(|text| words(text)).collect();
+    // A hash of all its words orders a bucket, so that the order of the input does not.
+    let signature = |(text, words): (usize, &Vec<u32>)| {
+        (words.len() >= FEWEST_WORDS)
+            .then(|| (text as u32, words.iter().fold(0, |hash, word| mixed(hash ^ word)), bands(words)))
+    };
+    let signatures: Vec<_> = words.par_iter().enumerate().filter_map(signature).collect();
+    let alike_in = |band: usize| {
+        let mut keyed = Vec::from_iter(
+            signatures.iter().map(|(text, hash, bands)| (u64::from(bands[band]) << 32 | u64::from(*hash), *text)),
+        );
+        keyed.sort_unstable_by_key(|(key, _)| *key);
+        // Each is compared with its bucket's first and with its neighbour, however many the bucket has.
+        let candidates = |bucket: &'_ [(u64, u32)]| {
+            let with_first = bucket.iter().skip(2).map(|(_, text)| [bucket[0].1, *text]);
+            Vec::from_iter(bucket.windows(2).map(|pair| [pair[0].1, pair[1].1]).chain(with_first))
+        };
+        let pairs =
+            keyed.chunk_by(|a, b| a.0 >> 32 == b.0 >> 32).filter(|bucket| bucket.len() > 1).flat_map(candidates);
+        Vec::from_iter(pairs.filter(|&[a, b]| overlap(&words[a as usize], &words[b as usize]) >= similarity))
+    };
+    let mut joined = UnionFind::<u32>::new(texts.len());
+    for [a, b] in (0..BANDS).into_par_iter().flat_map_iter(alike_in).collect::<Vec<_>>() {
+        joined.union(a, b);
+    }
+    let (roots, mut first) = (joined.into_labeling(), Vec::from_iter(0..texts.len() as u32));
+    for (&root, text) in roots.iter().zip(0..) {
+        if texts[text as usize] < texts[first[root as usize] as usize] {
+            first[root as usize] = text;
+        }
+    }
+    roots.into_iter().map(|root| first[root as usize]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn near_copies_are_joined_in_any_script_and_short_texts_are_not() {
+        let texts = [
+            "vote for the harbour plan on friday, it helps us all",
+            "please vote for the harbour plan on friday: it helps us!",
+            "the harbour was closed on friday for a plan of repairs",
+            "good morning all",
+            "good morning all!",
+            "今天的港口计划非常重要请大家投票",
+            "今天的港口计划非常重要请大家投票吧",
+        ];
+        assert_eq!(super::clusters(&texts.map(Box::from), 0.6), [1, 1, 2, 3, 4, 5, 5]);
+    }
+}

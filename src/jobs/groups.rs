@@ -1,0 +1,123 @@
+//! `trustbench groups`
+
+use std::path::PathBuf;
+
+use super::Observer;
+use super::options::values::parse_seconds;
+use super::options::{Reading, read_actions_or_posts};
+use super::outputs::{
+    check_output, check_report, check_table_output, has_extension, save_table, tell_of, write_report,
+};
+use crate::graph::coaction::{ActionKind, GroupSettings, Groups};
+use crate::ingest::{Action, Input, ReadOptions};
+use crate::support::display::{count, quoted};
+use crate::support::error::{Error, Result};
+use crate::table::ActionLog;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  trustbench groups tweets.jsonl --within 60s --edges edges.graphml --report groups.html"
+)]
+#[command(mut_arg("inputs", |inputs| inputs.help("Posts in any known format, a study, or a table of `actor,time,item`; - is standard input")))]
+pub struct Request {
+    #[command(flatten)]
+    pub reading: Reading,
+    /// The kinds of action, separated by commas [default: all that the input has]
+    #[arg(long, value_delimiter = ',', value_name = "KIND,…")]
+    pub by: Vec<ActionKind>,
+    /// The longest time between two actions: a number and s, m, h or d [default: 60s]
+    #[arg(long, value_name = "LENGTH", value_parser = parse_seconds)]
+    pub within: Option<u64>,
+    /// The fewest items on which two accounts must act together [default: 2]
+    #[arg(long, value_name = "N")]
+    pub min_shared: Option<u32>,
+    /// The least share of their words that near-copies have in common [default: 0.6]
+    #[arg(long, value_name = "SHARE")]
+    pub similarity: Option<f64>,
+    /// Leave out the items that have more actions than this, such as viral posts
+    #[arg(long, value_name = "N")]
+    pub max_actions: Option<usize>,
+    /// Fixes the shuffles that show what chance would give [default: 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// Write the members to a .csv, .parquet or .jsonl file [default: CSV on standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Write the edges as such a table, or as .graphml
+    #[arg(long, value_name = "FILE")]
+    pub edges: Option<PathBuf>,
+    /// Write the posts behind each edge as such a table
+    #[arg(long, value_name = "FILE")]
+    pub evidence: Option<PathBuf>,
+    /// Write a self-contained HTML report, with the network drawn
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+}
+
+/// The files are left to [`write_files`], so that a full disk cannot cost the figures too.
+pub fn run(request: &Request, observer: &dyn Observer) -> Result<Groups> {
+    let (usual, reading) = (GroupSettings::default(), &request.reading);
+    let settings = GroupSettings {
+        by: request.by.clone(),
+        within: request.within.unwrap_or(usual.within),
+        min_shared: request.min_shared.unwrap_or(usual.min_shared),
+        similarity: request.similarity.unwrap_or(usual.similarity),
+        max_actions: request.max_actions,
+        seed: request.seed.unwrap_or(usual.seed),
+    };
+    for (flag, path) in [("output", &request.output), ("edges", &request.edges), ("evidence", &request.evidence)] {
+        let checked = match path.as_deref() {
+            Some(path) if flag == "edges" && has_extension(path, "graphml") => {
+                check_output(flag, path, reading.files())
+            }
+            path => check_table_output(path, reading.files()),
+        };
+        checked.map_err(|error| match error {
+            Error::Setting { value, expected, .. } if flag == "edges" => {
+                Error::setting(flag, value, expected.replace(".csv,", ".graphml, .csv,"))
+            }
+            Error::Setting { value, expected, .. } => Error::setting(flag, value, expected),
+            other => other,
+        })?;
+    }
+    check_report(request.report.as_deref(), reading.files())?;
+    find(&reading.inputs, &reading.options(Vec::new()), &settings, observer)
+}
+
+/// The same, for options that have been put together already.
+pub fn find(
+    inputs: &[Input],
+    options: &ReadOptions,
+    settings: &GroupSettings,
+    observer: &dyn Observer,
+) -> Result<Groups> {
+    settings.check()?;
+    let (mut log, mut first_key) = (ActionLog::default(), None);
+    let mut add = |Action { actor, time, item, post }: Action<'_>| match time {
+        Ok(time) => log.add(actor, time, item, post),
+        Err(key) if first_key.is_none() => first_key = Some(quoted(key)),
+        Err(_) => {}
+    };
+    match (read_actions_or_posts(inputs, options, false, &mut add, observer)?, first_key) {
+        (_, Some(key)) if log.rows.is_empty() || options.strict => Err(Error::Unsuitable(format!(
+            "the time {key} is no date or Unix time, which finding groups takes; `trustbench coordination` takes any key"
+        ))),
+        (Some(dataset), _) if log.rows.is_empty() => Groups::of_posts(&dataset, settings, observer),
+        (dataset, _) => {
+            observer.note(&format!(
+                "read {} by {}",
+                count(log.rows.len(), "action"),
+                count(log.actors.len(), "account")
+            ));
+            Groups::of_actions(log, dataset.as_ref(), settings, observer)
+        }
+    }
+}
+
+/// Those that the request names.
+pub fn write_files(groups: &Groups, request: &Request, observer: &dyn Observer) -> Result<()> {
+    save_table(&groups.member_table()?, request.output.as_deref(), observer)?;
+    request.edges.iter().try_for_each(|path| groups.save_edges(path).map(|()| tell_of(path, observer)))?;
+    request.evidence.iter().try_for_each(|path| save_table(&groups.evidence_table()?, Some(path), observer))?;
+    request.report.iter().try_for_each(|path| write_report(&groups.html()?, path).map(|()| tell_of(path, observer)))
+}

@@ -1,0 +1,63 @@
+//! Input that may be posts, a study, or tables of `actor,time,item`.
+
+use super::read_dataset;
+use crate::ingest::{Action, Input, NO_PROFILE, ReadOptions, read_actions};
+use crate::jobs::Observer;
+use crate::study::is_study;
+use crate::support::display::{count, table_sizes};
+use crate::support::error::{Error, Result};
+use crate::table::Dataset;
+
+/// Gives the rows of tables of actions to `add`, and the rest of the input as a data set. Without such tables, that has posts.
+pub fn read_actions_or_posts(
+    inputs: &[Input],
+    options: &ReadOptions,
+    any_columns: bool,
+    add: &mut dyn FnMut(Action<'_>),
+    observer: &dyn Observer,
+) -> Result<Option<Dataset>> {
+    let mut warnings = Vec::new();
+    let files = match inputs.iter().filter_map(Input::on_disk).any(is_study) {
+        true => None,
+        false => Some(read_actions(inputs, options, any_columns, add, &mut warnings, observer)?),
+    };
+    observer.warn(&warnings);
+    let (found, others, near_miss) =
+        files.map_or((0, inputs.to_vec(), None), |files| (files.found, files.others, files.near_miss));
+    if found > 0 && others.is_empty() && options.labels.is_none() {
+        return Ok(None);
+    }
+    let options = ReadOptions {
+        map: if found > 0 { Vec::new() } else { options.map.clone() },
+        may_be_empty: found > 0,
+        ..options.clone()
+    };
+    let dataset = match read_dataset(&others, &options, observer) {
+        Err(error @ Error::Unrecognised { .. }) if found > 0 && !options.strict => {
+            observer.warn(&[format!("only the actions are read, as there is a fault in {error}")]);
+            return Ok(None);
+        }
+        Err(error @ Error::Unrecognised { .. }) => {
+            return Err(near_miss.filter(|_| !error.to_string().contains("post")).unwrap_or(error));
+        }
+        Ok(dataset) if found == 0 && dataset.post_count() == 0 => {
+            let problem = "the input has no posts and no table of actions; give posts with their times, or a table of `actor,time,item`";
+            return Err(near_miss.unwrap_or_else(|| Error::Unsuitable(problem.to_owned())));
+        }
+        outcome => outcome?,
+    };
+    observer
+        .warn(&Vec::from_iter(dataset.warnings().iter().filter(|warning| !warning.starts_with(NO_PROFILE)).cloned()));
+    let sizes = table_sizes(
+        dataset.account_count(),
+        dataset.post_count(),
+        dataset.edge_count(),
+        dataset.labels.labelled().count(),
+    );
+    observer.note(&format!("read {sizes} from {}", count(dataset.files.len(), "file")));
+    if found > 0 && dataset.post_count() > 0 {
+        observer
+            .warn(&["the posts are not used, as the input has a table of actions; give one or the other".to_owned()]);
+    }
+    Ok(Some(dataset))
+}
