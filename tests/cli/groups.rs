@@ -13,8 +13,8 @@ const START: u64 = 1_700_000_000;
 const POSTS: &str = "id,author_id,created_at,text,repost_of,reply_to_post\n";
 
 /// 300 accounts repost 400 posts, with delays of up to five hours. The first 60 also repost all that a star posts.
-fn crowd() -> String {
-    let (mut rng, mut table) = (ChaCha8Rng::seed_from_u64(1), POSTS.to_owned());
+fn crowd(seed: u64) -> String {
+    let (mut rng, mut table) = (ChaCha8Rng::seed_from_u64(seed), POSTS.to_owned());
     for item in 0..400_u64 {
         let mut accounts = Vec::from_iter(0..if item < 30 { 60 } else { 300 });
         accounts.shuffle(&mut rng);
@@ -57,10 +57,12 @@ fn a_campaign_that_varies_its_wording_is_found_in_any_order_of_rows() {
 
 #[test]
 fn fans_with_delays_like_everyones_are_no_more_than_chance() {
-    let scratch = Scratch::with(&[("p.csv", &crowd())]);
-    let found = scratch.ok("groups p.csv --json").json();
-    assert!(found["members"].as_u64().unwrap() >= 50, "{found}");
-    assert!(found["groups"].as_array().unwrap().iter().all(|group| group["beyond_chance"] == false), "{found}");
+    for seed in 0..8 {
+        let scratch = Scratch::with(&[("p.csv", &crowd(seed))]);
+        let found = scratch.ok("groups p.csv --json").json();
+        assert!(found["members"].as_u64().unwrap() >= 50, "{found}");
+        assert!(found["groups"].as_array().unwrap().iter().all(|group| group["beyond_chance"] == false), "{found}");
+    }
 }
 
 /// Two accounts do each kind of thing twice, ten seconds apart.

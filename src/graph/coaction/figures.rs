@@ -8,6 +8,9 @@ use serde::Serialize;
 use super::{ActionKind, Member, Network};
 use crate::support::error::{Error, Result};
 
+/// Where an item's first action is a fan's and not its author's, shuffles come out a few per cent too light.
+const MARGIN: f64 = 1.1;
+
 /// What counts as acting together.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -96,7 +99,7 @@ pub struct CoordinatedGroup {
     pub weight: u64,
     /// (1 + the shuffles whose heaviest group is as heavy) / (1 + all shuffles).
     pub p_value: f64,
-    /// Whether it outweighs the heaviest group of every shuffle.
+    /// Whether it outweighs the heaviest group of every shuffle by more than a tenth.
     pub beyond_chance: bool,
 }
 
@@ -123,7 +126,8 @@ impl Groups {
         let group = |((weight, members), group): ((u64, &Vec<u32>), usize)| {
             let as_heavy = shuffled.iter().filter(|[.., heaviest]| *heaviest >= weight).count();
             let p_value = (1 + as_heavy) as f64 / (1 + shuffled.len()) as f64;
-            CoordinatedGroup { group, size: members.len(), weight, p_value, beyond_chance: as_heavy == 0 }
+            let beyond_chance = weight as f64 > MARGIN * range(2)[1] as f64;
+            CoordinatedGroup { group, size: members.len(), weight, p_value, beyond_chance }
         };
         let mut labels = BTreeMap::<String, [usize; 2]>::new();
         let members = network.members.iter().flatten().map(|&account| (0, &network.accounts[account as usize]));

@@ -72,7 +72,9 @@ impl Groups {
             ),
             by_chance,
             match beyond {
-                0 => format!("Every group is no more than chance, which gives weights of up to {chance}."),
+                0 => format!(
+                    "Every group is no more than chance, which gives weights of up to {chance}; a group must be a tenth above that."
+                ),
                 1 => format!("Group 1 outweighs any group of those shuffles (up to {chance}){rest}."),
                 _ => format!("Groups 1 to {beyond} outweigh any group of those shuffles (up to {chance}){rest}."),
             },
