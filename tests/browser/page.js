@@ -58,6 +58,7 @@ async function look(page, name) {
 const scenarios = {
   async keyboard() {
     const page = await signIn("First");
+    assert.doesNotMatch(await page.locator("main").innerText(), /mean rank/);
     const first = await account(page);
     await look(page, "label");
     await press(page, "1");
@@ -91,7 +92,8 @@ const scenarios = {
 
     await press(page, "p");
     await sees(page, "Keep going");
-    await sees(page, /95 % interval \d+\.\d–\d+\.\d %, on 6\d audit accounts/);
+    // The answers above are arbitrary, so one may put an audit account in dispute.
+    await sees(page, /95 % interval \d+\.\d–\d+\.\d %, on (59|6\d) audit accounts/);
     assert.equal(await page.locator("svg circle").count(), 5);
     await look(page, "progress");
     await press(page, "g");

@@ -19,6 +19,12 @@ const FEWEST_LINKED: f64 = 0.05;
 const STEPS: [(&str, &str); 2] =
     [("neighbours_", "its neighbours' mean rank in"), ("second_neighbours_", "two steps away, the mean rank in")];
 
+impl Feature {
+    pub fn is_of_neighbours(&self) -> bool {
+        STEPS.iter().any(|(_, meaning)| self.meaning.starts_with(meaning))
+    }
+}
+
 pub struct Degrees;
 
 impl Block for Degrees {

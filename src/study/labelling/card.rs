@@ -75,7 +75,8 @@ impl Population {
     fn compare(&self, account: usize) -> Vec<Comparison> {
         let compare = |(index, sorted): (usize, &Vec<f64>)| {
             let (feature, value) = (&self.features[index], self.values[(account, index)]);
-            if value.is_nan() || sorted.first() == sorted.last() {
+            // Means over neighbours are many, and would crowd out what a person can check.
+            if value.is_nan() || sorted.first() == sorted.last() || feature.is_of_neighbours() {
                 return None;
             }
             let share = |accounts: usize| accounts as f64 / sorted.len() as f64;
