@@ -133,12 +133,14 @@ def test_a_file_may_be_named_like_a_flag(examples, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "name", "inspect features indices coordination evaluate train predict demo import query answer labels".split()
+    "name",
+    "inspect features indices groups coordination evaluate train predict demo import query answer labels".split(),
 )
 def test_keyword_arguments_are_the_flags(name, command):
     flags = set(re.findall(r"^ +(?:-\w, )?--([\w-]+)", command(name, "--help").stdout, re.MULTILINE))
     keywords = {keyword.replace("_", "-") for keyword in getattr(_options, name.title()).__annotations__}
-    assert keywords == flags - {"help", "json", "size", "withdraw"}
+    # In Python, the last three are methods of their own.
+    assert keywords == flags - {"help", "json", "size", "withdraw", "history", "rebuild", "undo"}
 
 
 def test_the_packages_command_starts_without_the_libraries():

@@ -15,7 +15,9 @@ ROWS_IN_A_BATCH = 10_000
 
 
 def _narrow(kind: pa.DataType) -> pa.DataType:
-    """Spark has no lists with 64-bit offsets, and by default no such text."""
+    """Spark has no unsigned numbers, no lists with 64-bit offsets, and by default no such text."""
+    if pa.types.is_unsigned_integer(kind):
+        return pa.int64()
     if pa.types.is_large_list(kind):
         return pa.list_(_narrow(kind.value_type))
     return {pa.large_string(): pa.string(), pa.large_binary(): pa.binary(), pa.null(): pa.string()}.get(kind, kind)
