@@ -81,8 +81,11 @@ def test_findings_are_those_of_the_command_line(study, truth, command, tmp_path)
         command("findings", study.path, "--json", "--false-share", 0.2, "--by", "year").stdout
     )
     assert findings.figures["audit_labels"] == 100 and findings.html == (tmp_path / "r.html").read_text()
-    _, _, low, high = findings.shares.row(1)
-    assert low < (truth["label"] == "untrustworthy").mean() < high and "The list names" in repr(findings)
+    share = findings.figures["shares"][1]
+    assert findings.shares.row(1) == ("untrustworthy", share["estimate"], *share["ci"])
+    # One interval in twenty misses, so coverage is left to the simulated studies.
+    assert share["estimate"] == pytest.approx((truth["label"] == "untrustworthy").mean(), abs=0.1)
+    assert "The list names" in repr(findings)
     assert (findings.list.join(truth, on="id")["label"] == "untrustworthy").mean() > 0.7
 
 

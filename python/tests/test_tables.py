@@ -77,7 +77,7 @@ def test_nested_records_give_what_their_json_does(table, tmp_path):
 
 def test_labels_may_be_a_pandas_series(data):
     labels = pd.read_csv(data[0], index_col="id")["label"].map({"trustworthy": "a", "untrustworthy": "b"})
-    assert trustbench.inspect(data[0], labels=labels)["labels"] == {"a": 1245, "b": 755}
+    assert trustbench.inspect(data[0], labels=labels)["labels"] == labels.value_counts().to_dict()
 
 
 def test_ids_that_became_floats_are_not_taken_for_exact():
