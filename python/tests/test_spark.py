@@ -56,7 +56,9 @@ def pool(spark, data):
 
 
 def local(table):
-    return pl.DataFrame(table.toArrow()).sort("id")
+    # Spark has no unsigned type.
+    counts = pl.col("^known_features$").cast(pl.UInt32)
+    return pl.DataFrame(table.toArrow()).sort("id").with_columns(counts)
 
 
 def without_graph(features):
