@@ -39,7 +39,6 @@ pub use filled_batch::{FilledRow, read_filled_batch};
 pub use formats::parquet::guarded as guarded_parquet;
 pub use formats::platforms::mastodon_address;
 pub use listing::files_in;
-pub use records::builder::NO_PROFILE;
 pub use records::builder::PostDetail;
 #[cfg(feature = "python")]
 pub use records::own_columns::SeenColumns;
@@ -98,6 +97,10 @@ pub struct ReadOptions {
     /// The `features` are a model's, which says itself if one is missing.
     pub(crate) are_features_optional: bool,
     pub(crate) keep: PostDetail,
+    /// The job neither stores nor reports the files' SHA-256, which takes a tenth of the reading.
+    pub(crate) skips_digests: bool,
+    /// Posts without a profile get no warning.
+    pub(crate) needs_no_profiles: bool,
     /// An input with no accounts is no error.
     pub(crate) may_be_empty: bool,
     /// Nor is a column in `map` that no table has.
@@ -157,6 +160,7 @@ pub fn read(
         || Ok(DatasetBuilder::new(options.keep)),
         |before| DatasetBuilder::holding(&before, supplied, options.merge_rule),
     )?;
+    (tables.skips_digests, tables.needs_no_profiles) = (options.skips_digests, options.needs_no_profiles);
     tables.expect_labels(options.strict, &options.classes);
     let (read, warnings) = read_into(&mut tables, &files, &vocabulary, options, progress)?;
     if !options.is_map_optional {

@@ -9,7 +9,7 @@ use super::outputs::{
     check_output, check_report, check_table_output, has_extension, save_table, tell_of, write_report,
 };
 use crate::graph::coaction::{ActionKind, GroupSettings, Groups};
-use crate::ingest::{Action, Input, ReadOptions};
+use crate::ingest::{Action, Input, PostDetail, ReadOptions};
 use crate::support::display::{count, quoted};
 use crate::support::error::{Error, Result};
 use crate::table::ActionLog;
@@ -98,7 +98,12 @@ pub fn find(
         Err(key) if first_key.is_none() => first_key = Some(quoted(key)),
         Err(_) => {}
     };
-    match (read_actions_or_posts(inputs, options, false, &mut add, observer)?, first_key) {
+    let uses_links = settings.by.is_empty() || settings.by.contains(&ActionKind::Link);
+    let keep = if uses_links { PostDetail::Everything } else { PostDetail::Texts };
+    match (
+        read_actions_or_posts(inputs, &ReadOptions { keep, ..options.clone() }, false, &mut add, observer)?,
+        first_key,
+    ) {
         (_, Some(key)) if log.rows.is_empty() || options.strict => Err(Error::Unsuitable(format!(
             "the time {key} is no date or Unix time, which finding groups takes; `trustbench coordination` takes any key"
         ))),

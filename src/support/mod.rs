@@ -9,6 +9,7 @@ pub mod seed;
 pub mod statistics;
 #[cfg(test)]
 pub mod testing;
+pub mod work_queue;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -84,7 +84,7 @@ impl<'a> Stream<'a> {
     pub fn open(
         path: &Path,
         in_memory: Option<&'a [u8]>,
-        digest: &'a mut Sha256,
+        mut digest: Option<&'a mut Sha256>,
         budget: &'a Budget,
         progress: &'a dyn Progress,
     ) -> Result<Self> {
@@ -95,7 +95,7 @@ impl<'a> Stream<'a> {
         };
         let metered = ReadWith(move |buffer: &mut [u8]| {
             let length = input.read(buffer)?;
-            digest.update(&buffer[..length]);
+            digest.iter_mut().for_each(|digest| digest.update(&buffer[..length]));
             budget.packed.update(|sum| sum + length as u64);
             progress.advance(length as u64);
             Ok(length)

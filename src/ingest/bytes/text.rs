@@ -28,7 +28,7 @@ const OTHER_FORMATS: [(&[u8], &str); 5] = [
 /// The whole of a short file, such as one of settings. `holds` says what it is, for the report.
 pub fn read_small_text(path: &Path, holds: &str) -> Result<(String, InputFile)> {
     let (mut digest, budget) = (Sha256::new(), Budget::default());
-    let content = match Text::new(path, Stream::open(path, None, &mut digest, &budget, &Silent)?)? {
+    let content = match Text::new(path, Stream::open(path, None, Some(&mut digest), &budget, &Silent)?)? {
         text if text.has_ended() && !text.is_cut_off() => {
             text.decode(text.rest()).replace("\r\n", "\n").replace('\r', "\n")
         }
@@ -144,7 +144,8 @@ impl<'a> Text<'a> {
 
     /// The same for a look ahead, of which nothing is told.
     pub fn decoded(bytes: &[u8]) -> Cow<'_, str> {
-        str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+        simdutf8::basic::from_utf8(bytes)
+            .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
     }
 
     /// What to tell of an encoding that was guessed.

@@ -76,7 +76,7 @@ impl Dialect {
     }
 
     fn cut(self, bytes: &[u8], has_ended: bool, inner_quotes: InnerQuotes) -> Option<Record<'_>> {
-        let mut record = Record { inner_quotes, ..Record::default() };
+        let mut record = Record { inner_quotes, fields: Vec::with_capacity(16), ..Record::default() };
         let has_backslashes = inner_quotes == InnerQuotes::AfterBackslash;
         let mut start = 0;
         loop {

@@ -26,11 +26,18 @@ pub fn read_file(
     progress: &dyn Progress,
 ) -> Result<InputFile> {
     let (mut digest, budget) = (Sha256::new(), Budget::default());
+    let wants_digest = sink.tables().is_none_or(|tables| !tables.skips_digests);
     let mut reader = Reader { sink, strict, warnings, budget: &budget, parts: Vec::new() };
     match content {
-        Content::OnDisk => reader.read(path, Stream::open(path, None, &mut digest, &budget, progress)?, false)?,
+        Content::OnDisk => {
+            reader.read(
+                path,
+                Stream::open(path, None, wants_digest.then_some(&mut digest), &budget, progress)?,
+                false,
+            )?;
+        }
         Content::Bytes(bytes) => {
-            reader.read(path, Stream::open(path, Some(bytes), &mut digest, &budget, progress)?, false)?;
+            reader.read(path, Stream::open(path, Some(bytes), Some(&mut digest), &budget, progress)?, false)?;
         }
         Content::Table(table) => {
             let mut log = FileLog::new(path, strict);
@@ -44,7 +51,7 @@ pub fn read_file(
         holds: list(parts.iter().map(|part| &part.holds).collect::<BTreeSet<_>>()),
         records: parts.iter().map(|part| part.records).sum(),
         skipped: parts.iter().map(|part| part.skipped).sum(),
-        sha256: hex(&digest.finalize()),
+        sha256: if wants_digest { hex(&digest.finalize()) } else { String::new() },
         parts,
     })
 }

@@ -2,23 +2,26 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rayon::prelude::*;
-
 use super::Format;
 use super::json_records::{Record, Splitter};
 use super::json_rows::Table;
 use super::platforms::{self, Content, Held};
 use crate::ingest::bytes::text::Text;
-use crate::ingest::records::builder::DatasetBuilder;
+use crate::ingest::records::builder::{DatasetBuilder, PostDetail, chunk_of};
 use crate::ingest::records::log::FileLog;
 use crate::ingest::records::sink::{Finding, RowSink};
 use crate::support::display::{count, list, some_of};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Position, Result};
+use crate::support::work_queue::WorkQueue;
+use crate::table::PostChunk;
 
 pub const FORMAT: Format = Format::Text { recognises, read };
 
 const BYTES_IN_A_CHUNK: usize = 4 << 20;
 const RECORDS_IN_A_CHUNK: usize = 1 << 14;
+/// A chunk is parsed in parts of at least this many records. A quarter as many posts are worth columns of their own.
+const RECORDS_IN_A_PART: usize = 256;
+const PARTS_AHEAD: usize = 16;
 /// This many records tell what the rest of a file is likely to be. A stream may start with many notices.
 const SAMPLE: usize = 16;
 const LONGEST_SAMPLE: usize = 256;
@@ -65,7 +68,7 @@ fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> Resul
             Ok(format!("JSON of {}", sink.end(log)?))
         }
         (Shape::Platform, Some(tables)) => {
-            read_platform(chunks, |json| platforms::parse(json, !is_marked), tables, log)
+            read_platform(chunks, move |json| platforms::parse(json, !is_marked), tables, log)
         }
         (Shape::Wrapped, Some(tables)) => read_platform(chunks, platforms::search, tables, log),
         (_, None) => Err(Error::unrecognised(&log.path, "these are a platform's records, and a table is needed here")),
@@ -133,30 +136,56 @@ fn shape(records: &[Record], is_marked: bool, sink: &mut dyn RowSink, log: &mut 
 
 type Parsed = Result<(&'static str, Content), String>;
 
+/// Each record's content, and the posts that were taken out of those.
+fn parse_part(
+    records: Vec<Record>,
+    parse: impl Fn(&str) -> Parsed,
+    keep: PostDetail,
+) -> (Vec<(Position, Parsed)>, Option<PostChunk>) {
+    let parse = |record: Record| {
+        (record.position, record.json().and_then(&parse).map(|(format, content)| (format, content.tidied())))
+    };
+    let mut parsed = Vec::from_iter(records.into_iter().map(parse));
+    let mut contents = Vec::from_iter(parsed.iter_mut().filter_map(|(_, parsed)| Some(&mut parsed.as_mut().ok()?.1)));
+    let are_many = contents.iter().map(|content| content.post_count()).sum::<usize>() >= RECORDS_IN_A_PART / 4;
+    let posts =
+        are_many.then(|| chunk_of(contents.iter_mut().flat_map(|content| content.take_posts()).collect(), keep));
+    (parsed, posts)
+}
+
 fn read_platform(
-    chunks: impl Iterator<Item = Result<Vec<Record>>>,
-    parse: impl Fn(&str) -> Parsed + Sync,
+    mut chunks: impl Iterator<Item = Result<Vec<Record>>>,
+    parse: impl Fn(&str) -> Parsed + Copy + Send + 'static,
     tables: &mut DatasetBuilder,
     log: &mut FileLog,
 ) -> Result<String> {
     let (mut notices, mut formats, mut left_out, mut future) = (0, BTreeSet::new(), BTreeMap::new(), (0, None));
-    for chunk in chunks {
-        let chunk = chunk?;
-        let parse =
-            |record: &Record| record.json().and_then(&parse).map(|(format, content)| (format, content.tidied()));
-        let parsed: Vec<_> = chunk.par_iter().map(parse).collect();
-        for (record, content) in chunk.iter().zip(parsed) {
+    let (mut parsing, keep) = (WorkQueue::default(), tables.keep);
+    let mut next_part = || loop {
+        if let Some(part) = parsing.pop_beyond(PARTS_AHEAD) {
+            return Result::<_>::Ok(Some(part));
+        }
+        let Some(chunk) = chunks.next().transpose()? else { return Ok(parsing.pop_beyond(0)) };
+        let (size, mut records) = (chunk.len().div_ceil(4).max(RECORDS_IN_A_PART), chunk.into_iter());
+        while records.len() > 0 {
+            let part = Vec::from_iter(records.by_ref().take(size));
+            parsing.push(move || parse_part(part, parse, keep));
+        }
+    };
+    while let Some((parsed, posts)) = next_part()? {
+        posts.into_iter().for_each(|posts| tables.posts.add(posts));
+        for (position, content) in parsed {
             match content {
                 Ok((format, content)) => {
                     formats.insert(format);
                     notices += content.notices;
                     content.left_out.iter().for_each(|&why| *left_out.entry(why).or_insert(0) += 1);
                     if content.future_dates > 0 {
-                        future = (future.0 + content.future_dates, future.1.or(Some(record.position)));
+                        future = (future.0 + content.future_dates, future.1.or(Some(position)));
                     }
-                    content.put(record.position, log, tables)?;
+                    content.put(position, log, tables)?;
                 }
-                Err(problem) => log.skip(record.position, &problem)?,
+                Err(problem) => log.skip(position, &problem)?,
             }
         }
     }

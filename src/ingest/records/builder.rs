@@ -18,8 +18,6 @@ use crate::table::{
 };
 use crate::text::{Entities, polarity};
 
-/// How the warning about posts without a profile begins. A job that needs no profiles leaves it out.
-pub const NO_PROFILE: &str = "no profile for";
 const POSTS_IN_A_CHUNK: usize = 1 << 12;
 /// Posts wait as structs until they fill this many chunks.
 const CHUNKS: usize = 8;
@@ -29,6 +27,8 @@ const CHUNKS: usize = 8;
 pub enum PostDetail {
     #[default]
     Everything,
+    /// All but the links, hashtags and mentions that only a text gives.
+    Texts,
     /// What the 19 features need, and no text.
     Tallies,
 }
@@ -39,6 +39,8 @@ pub struct DatasetBuilder {
     pub accounts: AccountSet,
     pub posts: PostSet,
     pub keep: PostDetail,
+    pub skips_digests: bool,
+    pub needs_no_profiles: bool,
     waiting_posts: Vec<(Post, Recency)>,
     pub labels: LabelSet,
     /// Those of columns that were only guessed to be labels. They count if there are no others.
@@ -158,9 +160,9 @@ impl DatasetBuilder {
         let strangers =
             Vec::from_iter((0..posts.height()).into_par_iter().filter_map(stranger).collect::<BTreeSet<_>>());
         drop(known);
-        if !strangers.is_empty() {
+        if !strangers.is_empty() && !self.needs_no_profiles {
             warnings.push(format!(
-                "{NO_PROFILE} {} with posts, whose profile features are null: {}",
+                "no profile for {} with posts, whose profile features are null: {}",
                 count(strangers.len(), "account"),
                 some_of(&strangers)
             ));
@@ -203,9 +205,9 @@ fn labelled_ends(edges: &Edges, labels: &LabelSet, accounts: &AccountSet) -> Vec
 }
 
 pub fn chunk_of(mut posts: Vec<(Post, Recency)>, keep: PostDetail) -> PostChunk {
-    posts.iter_mut().for_each(|(post, _)| fill_entities(post));
+    posts.iter_mut().filter(|_| keep != PostDetail::Texts).for_each(|(post, _)| fill_entities(post));
     match keep {
-        PostDetail::Everything => PostChunk::whole(&posts),
+        PostDetail::Everything | PostDetail::Texts => PostChunk::whole(&posts),
         PostDetail::Tallies => PostChunk::without_text(&posts, polarity),
     }
 }

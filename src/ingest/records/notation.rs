@@ -13,6 +13,7 @@ pub struct Given {
     pub decimal_mark: Option<char>,
 }
 
+#[derive(Clone)]
 pub struct Notation {
     given_dates: Option<DateOrder>,
     /// The order that a row has shown, and that row.

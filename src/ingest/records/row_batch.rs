@@ -22,6 +22,10 @@ impl RowBatch {
         self.positions.push(position);
     }
 
+    pub fn rows(&self) -> usize {
+        self.positions.len()
+    }
+
     pub fn is_full(&self) -> bool {
         self.positions.len() >= MOST_ROWS || self.text.len() >= MOST_BYTES
     }

@@ -1,18 +1,18 @@
 //! The cells of a batch of rows to accounts and posts. Batches are parsed apart from each other, in parallel.
 
 use std::hash::BuildHasher;
+use std::path::Path;
 
 use foldhash::quality::FixedState;
 
 use super::columns::Layout;
-use super::log::FileLog;
 use super::notation::Notation;
 use super::row_batch::RowBatch;
 use super::value_warnings::ValueWarnings;
 use crate::ingest::values::cell::{self, Parsed};
 use crate::ingest::values::{number, own, time};
 use crate::support::display::quoted;
-use crate::support::error::{Position, Result};
+use crate::support::error::{Place, Position, Result};
 use crate::table::{Account, Post, Range, Recency, Time};
 use crate::text::{Entities, decode_escapes, reposted_handle, strip_repost_mark};
 
@@ -22,6 +22,7 @@ type Checked<T> = Result<T, (usize, String)>;
 const PROFILE_FLAGS: [&str; 4] = ["verified", "protected", "default_profile", "default_profile_image"];
 
 /// What holds for every row of a table.
+#[derive(Clone)]
 pub struct RowParser {
     pub layout: Layout,
     pub used: Vec<usize>,
@@ -71,13 +72,14 @@ impl RowParser {
     }
 
     /// Parses rows whose ids have been checked.
-    pub fn parse(&self, batch: &RowBatch, log: &FileLog) -> Result<(Vec<(Post, Recency)>, Found)> {
-        let mut parser = Parser { table: self, position: Position::Row(0), posts: Vec::new(), found: Found::default() };
+    pub fn parse(&self, batch: &RowBatch, path: &Path) -> Result<(Vec<(Post, Recency)>, Found)> {
+        let posts = Vec::with_capacity(self.layout.author_id.map_or(0, |_| batch.rows()));
+        let mut parser = Parser { table: self, position: Position::Row(0), posts, found: Found::default() };
         batch.for_each(&self.used, self.layout.header.len(), |ids, cells, position| {
             parser.position = position;
-            parser
-                .row(ids, cells)
-                .map_err(|(column, problem)| log.cell(position, &self.layout.header[column]).error(problem))
+            parser.row(ids, cells).map_err(|(column, problem)| {
+                Place::at(path, position).column(&self.layout.header[column]).error(problem)
+            })
         })?;
         Ok((parser.posts, parser.found))
     }

@@ -1,8 +1,7 @@
 //! Rows of a table, in any format: their ids and labels in order, and the rest in batches.
 
 use std::borrow::Cow;
-
-use rayon::prelude::*;
+use std::sync::Arc;
 
 use super::builder::{DatasetBuilder, chunk_of};
 use super::columns::{Kind, Layout};
@@ -17,10 +16,11 @@ use crate::ingest::values::time::DateOrder;
 use crate::ingest::values::{cell, time};
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Position, Result};
-use crate::table::{Account, MergeRule, Range};
+use crate::support::work_queue::WorkQueue;
+use crate::table::{Account, MergeRule, PostChunk, Range};
 
 const TOTALS: [&str; 4] = ["total", "totals", "grand total", "sum"];
-/// This many are parsed at once. It bounds the text that is held.
+/// This many wait for a row that shows how to read them, and this many are parsed meanwhile.
 const BATCHES: usize = 16;
 
 /// The id of a row, and for a post that of its author.
@@ -35,6 +35,7 @@ pub struct RowReader {
     follows_a_numeric_id: bool,
     filling: RowBatch,
     full: Vec<RowBatch>,
+    parsing: WorkQueue<Result<(PostChunk, Found)>>,
     found: Found,
     void_labels: ValueWarnings,
     deleted_authors: ValueWarnings,
@@ -57,6 +58,7 @@ impl RowReader {
             follows_a_numeric_id: false,
             filling: RowBatch::default(),
             full: Vec::new(),
+            parsing: WorkQueue::default(),
             found: Found::default(),
             void_labels: ValueWarnings::default(),
             deleted_authors: ValueWarnings::default(),
@@ -142,8 +144,10 @@ impl RowReader {
         if self.filling.is_full() {
             self.full.push(std::mem::take(&mut self.filling));
         }
-        if self.full.len() >= BATCHES && !notation.is_open() {
-            self.parse_full_batches(log, tables)?;
+        // A fraction may be read otherwise once a count shows the decimal mark.
+        let may_change = || notation.has_open_date() || !layout.supplied.is_empty() || !layout.own.is_empty();
+        if !self.full.is_empty() && !notation.is_open() && (self.full.len() >= BATCHES || !may_change()) {
+            self.parse_full_batches(BATCHES, log, tables)?;
         }
         Ok(Some((id, author_id)))
     }
@@ -152,12 +156,15 @@ impl RowReader {
         &self.table.layout
     }
 
-    fn parse_full_batches(&mut self, log: &FileLog, tables: &mut DatasetBuilder) -> Result<()> {
+    /// Waits until at most `ahead` are unfinished.
+    fn parse_full_batches(&mut self, ahead: usize, log: &FileLog, tables: &mut DatasetBuilder) -> Result<()> {
         self.table.notation.commit();
-        let (table, keep) = (&self.table, tables.keep);
-        let parse = |batch: RowBatch| table.parse(&batch, log).map(|(posts, found)| (chunk_of(posts, keep), found));
-        // Not collected as one `Result`, which would give whichever error a thread met first.
-        for parsed in self.full.par_drain(..).with_max_len(1).map(parse).collect::<Vec<_>>() {
+        let (table, keep) = (Arc::new(self.table.clone()), tables.keep);
+        for batch in self.full.drain(..) {
+            let (table, path) = (table.clone(), log.path.clone());
+            self.parsing.push(move || table.parse(&batch, &path).map(|(posts, found)| (chunk_of(posts, keep), found)));
+        }
+        while let Some(parsed) = self.parsing.pop_beyond(ahead) {
             let (posts, found) = parsed?;
             tables.posts.add(posts);
             self.found.append(found);
@@ -172,7 +179,7 @@ impl RowReader {
     pub fn finish(mut self, log: &mut FileLog, tables: &mut DatasetBuilder) -> Result<()> {
         self.table.notation.check(log)?;
         self.full.push(std::mem::take(&mut self.filling));
-        self.parse_full_batches(log, tables)?;
+        self.parse_full_batches(0, log, tables)?;
         // Some database dumps write false as a blank. Such a table never writes it any other way.
         let blank_is_false = self.found.writes_true_or_null && !self.found.writes_false;
         for (mut account, blanks) in self.found.accounts {

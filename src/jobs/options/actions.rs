@@ -1,7 +1,7 @@
 //! Input that may be posts, a study, or tables of `actor,time,item`.
 
 use super::read_dataset;
-use crate::ingest::{Action, Input, NO_PROFILE, ReadOptions, read_actions};
+use crate::ingest::{Action, Input, ReadOptions, read_actions};
 use crate::jobs::Observer;
 use crate::study::is_study;
 use crate::support::display::{count, table_sizes};
@@ -30,6 +30,8 @@ pub fn read_actions_or_posts(
     let options = ReadOptions {
         map: if found > 0 { Vec::new() } else { options.map.clone() },
         may_be_empty: found > 0,
+        skips_digests: true,
+        needs_no_profiles: true,
         ..options.clone()
     };
     let dataset = match read_dataset(&others, &options, observer) {
@@ -46,8 +48,7 @@ pub fn read_actions_or_posts(
         }
         outcome => outcome?,
     };
-    observer
-        .warn(&Vec::from_iter(dataset.warnings().iter().filter(|warning| !warning.starts_with(NO_PROFILE)).cloned()));
+    observer.warn(dataset.warnings());
     let sizes = table_sizes(
         dataset.account_count(),
         dataset.post_count(),

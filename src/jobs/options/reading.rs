@@ -70,9 +70,9 @@ impl Reading {
         }
     }
 
-    /// The same, keeping no more of each post than this set of features needs.
+    /// The same, keeping no more of the input than this set of features needs.
     pub fn options_for(&self, set: FeatureSet, features: Vec<String>) -> ReadOptions {
-        ReadOptions { keep: set.post_detail(), ..self.options(features) }
+        ReadOptions { keep: set.post_detail(), skips_digests: true, ..self.options(features) }
     }
 
     /// Reads the input, and tells what was found.

@@ -5,7 +5,7 @@ use crate::ingest::records::log::FileLog;
 use crate::ingest::records::twibot::FOLLOW;
 use crate::ingest::values::{cell, time};
 use crate::support::error::{Place, Position, Result};
-use crate::table::{Account, OriginalAuthor, Post};
+use crate::table::{Account, OriginalAuthor, Post, Recency};
 use crate::text::{reposted_handle, strip_repost_mark};
 
 #[derive(Default)]
@@ -65,6 +65,20 @@ impl Content {
         }
         self.profiles.iter_mut().chain(self.posts.iter_mut().map(|(_, author)| author)).for_each(tidy);
         self
+    }
+
+    pub fn post_count(&self) -> usize {
+        self.posts.len()
+    }
+
+    /// Each with the recency of its author's snapshot, which stays behind as a profile.
+    pub fn take_posts(&mut self) -> impl Iterator<Item = (Post, Recency)> {
+        self.profiles.reserve_exact(self.posts.len());
+        std::mem::take(&mut self.posts).into_iter().map(|(post, author)| {
+            let recency = author.recency();
+            self.profiles.push(author);
+            (post, recency)
+        })
     }
 
     /// Counts one item of a page, or notes why it cannot be read. Either way the others are read.
