@@ -56,9 +56,7 @@ def pool(spark, data):
 
 
 def local(table):
-    # Spark has no unsigned type.
-    counts = pl.col("^known_features$").cast(pl.UInt32)
-    return pl.DataFrame(table.toArrow()).sort("id").with_columns(counts)
+    return pl.DataFrame(table.toArrow()).sort("id")
 
 
 def without_graph(features):

@@ -19,6 +19,8 @@ pub struct Feature {
     pub aliases: &'static [&'static str],
     /// Whether the accounts table holds it anyway.
     pub is_profile_field: bool,
+    /// Whether it is a mean over other accounts.
+    pub is_of_neighbours: bool,
     pub terms: Terms,
 }
 
@@ -40,6 +42,7 @@ impl Feature {
             is_clipped: false,
             aliases: &[],
             is_profile_field: false,
+            is_of_neighbours: false,
             terms: Terms::Of(&[]),
         }
     }

@@ -19,12 +19,6 @@ const FEWEST_LINKED: f64 = 0.05;
 const STEPS: [(&str, &str); 2] =
     [("neighbours_", "its neighbours' mean rank in"), ("second_neighbours_", "two steps away, the mean rank in")];
 
-impl Feature {
-    pub fn is_of_neighbours(&self) -> bool {
-        STEPS.iter().any(|(_, meaning)| self.meaning.starts_with(meaning))
-    }
-}
-
 pub struct Degrees;
 
 impl Block for Degrees {
@@ -102,8 +96,9 @@ impl Transform for NeighbourMeans {
     fn features(&self) -> Vec<Feature> {
         let of_feature = |name: &String| {
             let meaning = feature_named(name).map_or(name, |feature| &feature.meaning);
-            STEPS.map(|(start, words)| {
-                Feature::new(&format!("{start}{name}"), Range::Share, &format!("{words} “{meaning}”"))
+            STEPS.map(|(start, words)| Feature {
+                is_of_neighbours: true,
+                ..Feature::new(&format!("{start}{name}"), Range::Share, &format!("{words} “{meaning}”"))
             })
         };
         self.of.iter().flat_map(of_feature).collect()

@@ -76,7 +76,7 @@ impl Population {
         let compare = |(index, sorted): (usize, &Vec<f64>)| {
             let (feature, value) = (&self.features[index], self.values[(account, index)]);
             // Means over neighbours are many, and would crowd out what a person can check.
-            if value.is_nan() || sorted.first() == sorted.last() || feature.is_of_neighbours() {
+            if value.is_nan() || sorted.first() == sorted.last() || feature.is_of_neighbours {
                 return None;
             }
             let share = |accounts: usize| accounts as f64 / sorted.len() as f64;
