@@ -1,4 +1,5 @@
-//! Whom and what each account deals with: the edges that were given, and those that its posts imply.
+//! Whom and what each account deals with: the edges that were given, those that its posts imply, and those to the
+//! accounts that it acts together with.
 
 use std::sync::LazyLock;
 
@@ -6,10 +7,14 @@ use foldhash::HashMap;
 use polars::prelude::Column;
 use regex::Regex;
 
+use super::coaction::edges_for_learning;
 use super::{Adjacency, Network};
 use crate::support::error::Result;
 use crate::table::{Address, Dataset, Edge, EdgeSet, Edges, Lists, ORIGINAL_AUTHOR, ids_by_handle, texts};
 use crate::text::mention_of_handle;
+
+/// The kind of an edge between two accounts that act together. It leads both ways.
+pub const COACTION: &str = "co-action";
 
 pub struct Contacts {
     edges: Edges,
@@ -43,6 +48,12 @@ impl Contacts {
             ids.binary_search(&name).ok().or_else(|| may_be_handle.then(named)?).map(|row| row as u32)
         };
         let mut all = edges_of_posts(dataset, authors)?;
+        for pair in edges_for_learning(dataset, authors)? {
+            let [a, b] = pair.ends.map(|end| ids[end as usize]);
+            [[a, b], [b, a]]
+                .into_iter()
+                .for_each(|[source, target]| all.add(source, target, COACTION, pair.weight.into()));
+        }
         all.add_table(&dataset.edges);
         let edges = all.finish();
         let accounts = Vec::from_iter(edges.ends.iter().map(|end| row_of(end)));

@@ -56,6 +56,30 @@ fn a_campaign_that_varies_its_wording_is_found_in_any_order_of_rows() {
 }
 
 #[test]
+fn a_heavy_group_does_not_hide_a_lighter_one() {
+    let mut table = campaign();
+    for (item, bot) in (0..200).flat_map(|item| (0..20).map(move |bot| (item, bot))) {
+        table += &format!("b{item}-{bot},bot{bot},{},,advert{item},\n", START + item * 9000 + bot);
+    }
+    // Slower reposts of as many other items give the shuffles longer delays to draw from.
+    for (item, user) in (0..200).flat_map(|item| (0..20).map(move |user| (item, user))) {
+        table += &format!("u{item}-{user},reader{item}-{user},{},,news{item},\n", START + user * 700);
+    }
+    let found = Scratch::with(&[("p.csv", &table)]).ok("groups p.csv --json").json();
+    let [bots, agents] = [0, 1].map(|group| &found["groups"][group]);
+    assert_eq!([&bots["size"], &agents["size"]], [20, 8]);
+    assert!(found["chance"]["heaviest"][0].as_u64() > agents["weight"].as_u64(), "{found}");
+    assert_eq!([&bots["beyond_chance"], &agents["beyond_chance"]], [true, true]);
+}
+
+#[test]
+fn accounts_that_act_together_are_neighbours_for_the_best_method() {
+    let scratch = Scratch::with(&[("p.csv", &every_kind()), ("q.csv", "id,author_id,created_at,text\n9,c,1700000000,alone\n")]);
+    let rows = scratch.ok("features p.csv q.csv --set all").rows();
+    assert_eq!(["a", "b<&>", "c"].map(|id| rows.number(id, "out_degree")), [Some(1.0), Some(1.0), Some(0.0)]);
+}
+
+#[test]
 fn fans_with_delays_like_everyones_are_no_more_than_chance() {
     for seed in 0..8 {
         let scratch = Scratch::with(&[("p.csv", &crowd(seed))]);

@@ -5,8 +5,11 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::chance::Shuffle;
+use super::pairs::Rule;
 use super::{ActionKind, Member, Network};
 use crate::support::error::{Error, Result};
+use crate::table::Time;
 
 /// Where an item's first action is a fan's and not its author's, shuffles come out a few per cent too light.
 const MARGIN: f64 = 1.1;
@@ -36,6 +39,10 @@ impl Default for GroupSettings {
 }
 
 impl GroupSettings {
+    pub(super) fn rule(&self) -> Rule {
+        Rule { within: self.within as Time * 1000, min_shared: self.min_shared }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         Error::check_range("within", self.within, 0, 366 * 86_400)?;
         Error::check_range("min-shared", self.min_shared, 1, 1_000_000)?;
@@ -97,9 +104,12 @@ pub struct CoordinatedGroup {
     pub size: usize,
     /// The sum of its edges' weights.
     pub weight: u64,
-    /// (1 + the shuffles whose heaviest group is as heavy) / (1 + all shuffles).
+    /// The least and the most that a shuffle's heaviest group weighs, without the members of the heavier groups that are
+    /// beyond chance.
+    pub by_chance: [u64; 2],
+    /// (1 + the shuffles in which that group is as heavy) / (1 + all shuffles).
     pub p_value: f64,
-    /// Whether it outweighs the heaviest group of every shuffle by more than a tenth.
+    /// Whether it outweighs that group of every shuffle by more than a tenth.
     pub beyond_chance: bool,
 }
 
@@ -118,16 +128,18 @@ pub struct Chance {
 }
 
 impl Groups {
-    /// `shuffled` has each shuffle's edges, members and greatest weight.
-    pub(super) fn of(network: Network, weights: Vec<u64>, shuffled: &[[u64; 3]], settings: &GroupSettings) -> Self {
-        let range = |figure: usize| {
-            shuffled.iter().fold([u64::MAX, 0], |[least, most], own| [least.min(own[figure]), most.max(own[figure])])
+    pub(super) fn of(network: Network, weights: Vec<u64>, shuffled: &[Shuffle], settings: &GroupSettings) -> Self {
+        let range = |figure: &dyn Fn(&Shuffle) -> u64| {
+            shuffled.iter().map(figure).fold([u64::MAX, 0], |[least, most], own| [least.min(own), most.max(own)])
         };
-        let group = |((weight, members), group): ((u64, &Vec<u32>), usize)| {
-            let as_heavy = shuffled.iter().filter(|[.., heaviest]| *heaviest >= weight).count();
-            let p_value = (1 + as_heavy) as f64 / (1 + shuffled.len()) as f64;
-            let beyond_chance = weight as f64 > MARGIN * range(2)[1] as f64;
-            CoordinatedGroup { group, size: members.len(), weight, p_value, beyond_chance }
+        let (mut beyond, mut p_value) = (0, 0.0_f64);
+        let group = |(place, (weight, members)): (usize, (u64, &Vec<u32>))| {
+            let as_heavy = shuffled.iter().filter(|shuffle| shuffle.heaviest[beyond] >= weight).count();
+            p_value = p_value.max((1 + as_heavy) as f64 / (1 + shuffled.len()) as f64);
+            let by_chance = range(&|shuffle| shuffle.heaviest[beyond]);
+            let beyond_chance = beyond == place && weight as f64 > MARGIN * by_chance[1] as f64;
+            beyond += usize::from(beyond_chance);
+            CoordinatedGroup { group: place + 1, size: members.len(), weight, by_chance, p_value, beyond_chance }
         };
         let mut labels = BTreeMap::<String, [usize; 2]>::new();
         let members = network.members.iter().flatten().map(|&account| (0, &network.accounts[account as usize]));
@@ -144,8 +156,13 @@ impl Groups {
             members: network.members.iter().map(Vec::len).sum(),
             edges: kinds.iter().map(|kind| kind.edges).sum(),
             kinds,
-            groups: weights.into_iter().zip(&network.members).zip(1..).map(group).collect(),
-            chance: Chance { shuffles: shuffled.len(), edges: range(0), members: range(1), heaviest: range(2) },
+            groups: weights.into_iter().zip(&network.members).enumerate().map(group).collect(),
+            chance: Chance {
+                shuffles: shuffled.len(),
+                edges: range(&|shuffle| shuffle.edges),
+                members: range(&|shuffle| shuffle.members),
+                heaviest: range(&|shuffle| shuffle.heaviest[0]),
+            },
             labels,
             settings: settings.clone(),
             network,

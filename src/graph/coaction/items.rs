@@ -1,16 +1,17 @@
 //! What accounts do by posting, for each kind of action.
 
-use std::borrow::Cow;
+use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
+use polars::prelude::DataFrame;
 use rayon::prelude::*;
 use serde::Serialize;
 use url::Url;
 
 use super::near_copies;
 use crate::support::error::Result;
-use crate::table::{Dataset, Lists, TimedAction, texts};
+use crate::table::{Dataset, Lists, TimedAction};
 
 /// What two accounts may both do.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum, Serialize, strum_macros::Display)]
@@ -35,71 +36,117 @@ const TRACKING: [&str; 14] = [
     "ocid", "cmpid",
 ];
 
-/// Each post's actions of one kind, and the names of their items. `authors` has each post's account.
-pub fn of_posts(
-    dataset: &Dataset,
-    authors: &[u32],
-    kind: ActionKind,
-    similarity: f64,
-) -> Result<(Vec<TimedAction>, Vec<Box<str>>)> {
-    let posts = &dataset.posts;
-    let (times, is_repost) =
-        (posts.column("created_at")?.datetime()?.physical().rechunk(), posts.column("is_repost")?.bool()?.rechunk());
-    let is_repost = &*is_repost;
-    let of_posts = |is_wanted: bool| {
-        (0..posts.height()).into_par_iter().filter(move |&post| is_repost.get(post) == Some(is_wanted))
+/// The dated actions of one kind.
+pub struct Actions {
+    /// It may lack those that are alone on their item.
+    pub shared: Vec<TimedAction>,
+    pub items: Vec<Box<str>>,
+    pub all: usize,
+}
+
+/// Gives the name of each item on which a post acts. The text is room to write in.
+type ItemsOf<'a> = Box<dyn Fn(usize, &mut String, &mut dyn FnMut(&str)) + Sync + 'a>;
+
+fn items_of(posts: &DataFrame, kind: ActionKind) -> Result<ItemsOf<'_>> {
+    let column = |name: &str| Result::<_>::Ok(posts.column(name)?.str()?.rechunk());
+    let texts = column("text")?;
+    let text = move |post: usize, room: &mut String, each: &mut dyn FnMut(&str)| {
+        write_plainly(texts.get(post).unwrap_or_default(), room);
+        each(room);
     };
-    let named: Vec<(usize, Cow<'_, str>)> = match kind {
+    Ok(match kind {
         ActionKind::Repost => {
-            let (originals, texts) = (texts(posts, "repost_of")?, texts(posts, "text")?);
-            let item = |post: usize| {
-                if originals[post].is_empty() { plain(texts[post]).into() } else { originals[post].into() }
-            };
-            of_posts(true).map(|post| (post, item(post))).collect()
+            let originals = column("repost_of")?;
+            Box::new(move |post, room, each| match originals.get(post).filter(|id| !id.is_empty()) {
+                Some(original) => each(original),
+                None => text(post, room, each),
+            })
         }
-        ActionKind::Text | ActionKind::Similar => {
-            let texts = texts(posts, "text")?;
-            of_posts(false).map(|post| (post, plain(texts[post]).into())).collect()
-        }
+        ActionKind::Text | ActionKind::Similar => Box::new(text),
         ActionKind::Link => {
             let urls = Lists::of(posts.column("urls")?)?;
-            of_posts(false)
-                .flat_map_iter(|post| urls.items(post).filter_map(move |url| Some((post, bare_link(url)?.into()))))
-                .collect()
+            Box::new(move |post, _, each| urls.items(post).filter_map(bare_link).for_each(|link| each(&link)))
         }
         ActionKind::Reply => {
-            let parents = texts(posts, "reply_to_post")?;
-            of_posts(false).map(|post| (post, parents[post].into())).collect()
+            let parents = column("reply_to_post")?;
+            Box::new(move |post, _, each| each(parents.get(post).unwrap_or_default()))
         }
+    })
+}
+
+/// `authors` has each post's account.
+pub fn of_posts(dataset: &Dataset, authors: &[u32], kind: ActionKind, similarity: f64) -> Result<Actions> {
+    let (posts, hasher) = (&dataset.posts, RandomState::default());
+    let (times, is_repost) =
+        (posts.column("created_at")?.datetime()?.physical().rechunk(), posts.column("is_repost")?.bool()?.rechunk());
+    let items_of = items_of(posts, kind)?;
+    let acts = |&post: &u32| {
+        is_repost.get(post as usize) == Some(kind == ActionKind::Repost) && times.get(post as usize).is_some()
     };
-    let mut items =
-        IndexSet::<Cow<'_, str>, RandomState>::with_capacity_and_hasher(named.len(), RandomState::default());
-    let action = |(post, item): (usize, _)| {
-        let time = times.get(post)?;
-        Some(TimedAction { item: items.insert_full(item).0 as u32, time, actor: authors[post], source: post as u32 })
+    let mut acting: Vec<u32> = (0..posts.height() as u32).into_par_iter().filter(acts).collect();
+
+    // Most items have one action. Their hashes show which, and their names are never kept.
+    let mut all = None;
+    if kind != ActionKind::Similar {
+        let mut hashed = each_item(&acting, &items_of, |name| hasher.hash_one(name));
+        hashed.par_sort_unstable_by_key(|(hash, _)| *hash);
+        let repeated = hashed.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1);
+        (acting, all) = (repeated.flatten().map(|(_, post)| *post).collect(), Some(hashed.len()));
+        acting.par_sort_unstable();
+        acting.dedup();
+    }
+    let named = each_item(&acting, &items_of, |name| Box::<str>::from(name));
+    let mut items = IndexSet::with_capacity_and_hasher(named.len(), hasher);
+    let action = |(item, post): (_, u32)| {
+        let (item, time) = (items.insert_full(item).0 as u32, times.get(post as usize)?);
+        Some(TimedAction { item, time, actor: authors[post as usize], source: post })
     };
-    let mut actions = Vec::from_iter(named.into_iter().filter(|(_, item)| !item.is_empty()).filter_map(action));
-    let items = Vec::from_iter(items.into_iter().map(Box::from));
+    let mut shared = Vec::from_iter(named.into_iter().filter_map(action));
+    let items = Vec::from_iter(items);
     if kind == ActionKind::Similar {
         let original_of = near_copies::clusters(&items, similarity);
-        actions.iter_mut().for_each(|action| action.item = original_of[action.item as usize]);
+        shared.iter_mut().for_each(|action| action.item = original_of[action.item as usize]);
     }
-    Ok((actions, items))
+    Ok(Actions { all: all.unwrap_or(shared.len()), shared, items })
+}
+
+/// What `keep` makes of each item's name, with the post that acts on it.
+fn each_item<T: Send>(posts: &[u32], items_of: &ItemsOf<'_>, keep: impl Fn(&str) -> T + Sync) -> Vec<(T, u32)> {
+    let of_some = |posts: &[u32]| {
+        let (mut kept, mut room) = (Vec::with_capacity(posts.len()), String::new());
+        for &post in posts {
+            items_of(post as usize, &mut room, &mut |name| kept.extend((!name.is_empty()).then(|| (keep(name), post))));
+        }
+        kept
+    };
+    posts.par_chunks(1 << 12).flat_map_iter(of_some).collect()
 }
 
 /// In lower case, with single spaces, and without mentions or the `t.co` link that X gives each copy.
-fn plain(text: &str) -> String {
+fn write_plainly(text: &str, plain: &mut String) {
     let is_kept =
         |word: &&str| !word.starts_with('@') && !word.starts_with("http://t.co/") && !word.starts_with("https://t.co/");
-    let mut plain = String::with_capacity(text.len());
-    for word in text.split_whitespace().filter(is_kept) {
-        plain.extend([if plain.is_empty() { "" } else { " " }, word]);
+    plain.clear();
+    let mut add = |word: &str| {
+        if !plain.is_empty() {
+            plain.push(' ');
+        }
+        if word.is_ascii() { plain.push_str(word) } else { plain.push_str(&word.to_lowercase()) }
+    };
+    let (mut start, mut is_simple) = (0, true);
+    for (at, byte) in text.bytes().chain([b' ']).enumerate() {
+        if byte != b' ' {
+            is_simple &= byte.is_ascii_graphic();
+            continue;
+        }
+        match &text[start..at] {
+            "" => {}
+            word if is_simple => Some(word).into_iter().filter(is_kept).for_each(&mut add),
+            other => other.split_whitespace().filter(is_kept).for_each(&mut add),
+        }
+        (start, is_simple) = (at + 1, true);
     }
-    if plain.is_ascii() {
-        plain.make_ascii_lowercase();
-        return plain;
-    }
-    plain.to_lowercase()
+    plain.make_ascii_lowercase();
 }
 
 /// Without its scheme, `www.`, fragment and tracking parameters.
@@ -127,7 +174,9 @@ mod tests {
 
     #[test]
     fn copies_are_alike_without_what_each_gets_of_its_own() {
-        assert_eq!(plain("@ann  WIN\nÜber now https://t.co/AAA"), "win über now");
+        let mut plain = "earlier".to_owned();
+        write_plainly("@ann  WIN\nÜber now https://t.co/AAA", &mut plain);
+        assert_eq!(plain, "win über now");
         assert_eq!(
             bare_link("https://WWW.News.example/Ab/?utm_source=x&id=7&fbclid=1#top").unwrap(),
             "news.example/Ab?id=7"

@@ -23,11 +23,14 @@ use crate::support::display::{count, list, quoted, thousands};
 use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Task};
 use crate::support::seed::Seed;
-use crate::table::{ActionLog, Dataset, Time, TimedAction, texts};
+use crate::table::{ActionLog, Dataset, TimedAction, texts};
+use chance::Shuffle;
+use items::Actions;
 use pairs::{Pair, Rule, Windows};
 
 const MOST_COMPARISONS: u64 = 200_000_000;
 const MOST_EDGES: usize = 20_000_000;
+const MOST_EDGES_FOR_LEARNING: usize = 2_000_000;
 /// A group that outweighs all shuffles is chance once in 40, or for a large input once in 20.
 const SHUFFLES: [usize; 2] = [39, 19];
 const LARGE: u64 = 3_000_000;
@@ -68,8 +71,8 @@ enum Posts {
 
 impl Layer {
     /// Its items are put in the order of their names, so that the order of the input does not change a shuffle.
-    fn new(kind: ActionKind, mut actions: Vec<TimedAction>, mut names: Vec<Box<str>>) -> Self {
-        let (all_actions, mut sizes) = (actions.len(), vec![0_u32; names.len()]);
+    fn new(kind: ActionKind, Actions { shared: mut actions, items: mut names, all: all_actions }: Actions) -> Self {
+        let mut sizes = vec![0_u32; names.len()];
         actions.iter().for_each(|action| sizes[action.item as usize] += 1);
         actions.retain(|action| sizes[action.item as usize] > 1);
         let mut shared = Vec::from_iter((0..names.len()).filter(|&item| sizes[item] > 1));
@@ -114,6 +117,35 @@ fn connected<'a>(accounts: usize, pairs: impl Iterator<Item = &'a Pair> + Clone)
     groups
 }
 
+/// Each account's place among the `groups`, or their number if it is in none.
+fn group_of(accounts: usize, groups: &[Vec<u32>]) -> Vec<usize> {
+    let mut places = vec![groups.len(); accounts];
+    for (group, members) in groups.iter().enumerate() {
+        members.iter().for_each(|&account| places[account as usize] = group);
+    }
+    places
+}
+
+impl Network {
+    pub fn group_of(&self) -> Vec<usize> {
+        group_of(self.accounts.len(), &self.members)
+    }
+}
+
+/// The edges that `groups` finds by default, but for near-copies, which cost too much for every fit. Each is two rows of
+/// accounts and a weight. A kind of action that links too many accounts gives none.
+pub fn edges_for_learning(dataset: &Dataset, authors: &[u32]) -> Result<Vec<Pair>> {
+    let (settings, mut pairs) = (GroupSettings::default(), Vec::new());
+    for &kind in ActionKind::value_variants().iter().filter(|kind| **kind != ActionKind::Similar) {
+        let mut actions = items::of_posts(dataset, authors, kind, settings.similarity)?.shared;
+        actions.par_sort_unstable();
+        let windows = Windows::new(&actions, dataset.account_count(), settings.rule());
+        let found = (windows.comparisons() <= MOST_COMPARISONS).then(|| windows.pairs(MOST_EDGES_FOR_LEARNING));
+        pairs.extend(found.into_iter().flatten().flatten());
+    }
+    Ok(pairs)
+}
+
 fn members_of(dataset: &Dataset) -> Result<Vec<Member>> {
     let (ids, handles, labels) =
         (texts(&dataset.accounts, "id")?, dataset.accounts.column("handle")?.str()?, &dataset.labels);
@@ -128,10 +160,8 @@ fn members_of(dataset: &Dataset) -> Result<Vec<Member>> {
 impl Groups {
     pub(crate) fn of_posts(dataset: &Dataset, settings: &GroupSettings, progress: &dyn Progress) -> Result<Self> {
         let (task, authors) = (Task::begin(progress, "finding actions", 0), dataset.authors()?);
-        let layer = |&kind: &ActionKind| {
-            let (actions, items) = items::of_posts(dataset, &authors, kind, settings.similarity)?;
-            Ok(Layer::new(kind, actions, items))
-        };
+        let layer =
+            |&kind: &ActionKind| Ok(Layer::new(kind, items::of_posts(dataset, &authors, kind, settings.similarity)?));
         let is_wanted = |kind: &&ActionKind| settings.by.is_empty() || settings.by.contains(kind);
         let layers = ActionKind::value_variants().iter().filter(is_wanted).map(layer).collect::<Result<Vec<_>>>()?;
         let (layers, lacking): (Vec<_>, Vec<_>) = layers.into_iter().partition(|layer| layer.all_actions > 0);
@@ -179,7 +209,8 @@ impl Groups {
                 id,
             }
         };
-        let layer = Layer::new(ActionKind::Repost, actions, std::mem::take(&mut log.items).into_iter().collect());
+        let items = std::mem::take(&mut log.items).into_iter().collect();
+        let layer = Layer::new(ActionKind::Repost, Actions { all: actions.len(), shared: actions, items });
         Self::find(ids.into_iter().map(member).collect(), vec![layer], Posts::Log(Box::new(log)), settings, progress)
     }
 
@@ -190,7 +221,7 @@ impl Groups {
         settings: &GroupSettings,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let (rule, mut work) = (Rule { within: settings.within as Time * 1000, min_shared: settings.min_shared }, 0);
+        let (rule, mut work) = (settings.rule(), 0);
         for layer in &mut layers {
             if let Some(most) = settings.max_actions {
                 layer.actions = layer
@@ -207,6 +238,9 @@ impl Groups {
             work += windows.comparisons() + layer.actions.len() as u64;
         }
         let shuffles = SHUFFLES[usize::from(work > LARGE)];
+        let (weights, members): (_, Vec<_>) =
+            connected(accounts.len(), layers.iter().flat_map(|layer| &layer.pairs)).into_iter().unzip();
+        let group_of = group_of(accounts.len(), &members);
         let _task = Task::begin(progress, "shuffling", shuffles as u64);
         let by_chance = |shuffle: usize| {
             let of_layer = |layer: &Layer| {
@@ -217,20 +251,13 @@ impl Groups {
                 windows.pairs(4 * MOST_EDGES).ok_or_else(|| layer.too_many(&windows))
             };
             let pairs = layers.iter().map(of_layer).collect::<Result<Vec<_>>>()?;
-            let groups = connected(accounts.len(), pairs.iter().flatten());
             progress.advance(1);
-            let (edges, members) = (
-                pairs.iter().map(Vec::len).sum::<usize>(),
-                groups.iter().map(|(_, members)| members.len()).sum::<usize>(),
-            );
-            Ok([edges as u64, members as u64, groups.first().map_or(0, |(weight, _)| *weight)])
+            Ok(Shuffle::of(pairs, &group_of, members.len()))
         };
         // A large input's shuffles take turns, as each is a copy of it.
         let at_once = if work > LARGE { shuffles } else { 1 };
         let shuffled =
             (0..shuffles).into_par_iter().with_min_len(at_once).map(by_chance).collect::<Result<Vec<_>>>()?;
-        let (weights, members) =
-            connected(accounts.len(), layers.iter().flat_map(|layer| &layer.pairs)).into_iter().unzip();
         Ok(Self::of(Network { accounts, layers, members, rule, posts }, weights, &shuffled, settings))
     }
 }

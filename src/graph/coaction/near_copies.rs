@@ -16,14 +16,20 @@ fn mixed(hash: u32) -> u32 {
     hash ^ hash >> 16
 }
 
+fn hash_of(characters: impl Iterator<Item = u32>) -> u32 {
+    mixed(characters.fold(0x811c_9dc5_u32, |hash, next| (hash ^ next).wrapping_mul(0x0100_0193)))
+}
+
 /// The hashes of its distinct words, sorted. In a script without spaces, each two characters are a word.
 fn words(text: &str) -> Vec<u32> {
-    let hash = |characters: &[char]| {
-        mixed(characters.iter().fold(0x811c_9dc5_u32, |hash, &next| (hash ^ next as u32).wrapping_mul(0x0100_0193)))
-    };
+    let hash = |characters: &[char]| hash_of(characters.iter().map(|&character| character.into()));
     let has_no_spaces = |character: &char| matches!(character, '\u{e00}'..='\u{eff}' | '\u{3040}'..='\u{9fff}');
     let (mut hashes, mut word) = (Vec::with_capacity(24), Vec::new());
     for part in text.split(|character: char| !character.is_alphanumeric()).filter(|part| !part.is_empty()) {
+        if part.is_ascii() {
+            hashes.push(hash_of(part.bytes().map(u32::from)));
+            continue;
+        }
         word.clear();
         word.extend(part.chars());
         let length = if word.iter().any(has_no_spaces) { word.len().min(2) } else { word.len() };
@@ -45,9 +51,13 @@ fn bands(words: &[u32]) -> [u32; BANDS] {
     })
 }
 
-/// The Jaccard coefficient.
+/// The Jaccard coefficient of two sorted sets.
 fn overlap(a: &[u32], b: &[u32]) -> f64 {
-    let shared = a.iter().filter(|word| b.binary_search(word).is_ok()).count();
+    let (mut in_a, mut in_b, mut shared) = (0, 0, 0);
+    while let (Some(own), Some(other)) = (a.get(in_a), b.get(in_b)) {
+        shared += usize::from(own == other);
+        (in_a, in_b) = (in_a + usize::from(own <= other), in_b + usize::from(other <= own));
+    }
     shared as f64 / (a.len() + b.len() - shared) as f64
 }
 

@@ -76,7 +76,9 @@ impl Groups {
                     "Every group is no more than chance, which gives weights of up to {chance}; a group must be a tenth above that."
                 ),
                 1 => format!("Group 1 outweighs any group of those shuffles (up to {chance}){rest}."),
-                _ => format!("Groups 1 to {beyond} outweigh any group of those shuffles (up to {chance}){rest}."),
+                _ => format!(
+                    "Groups 1 to {beyond} each outweigh any group of those shuffles, once the heavier ones are set aside{rest}."
+                ),
             },
         ];
         if beyond < self.groups.len() {
@@ -102,12 +104,7 @@ impl Groups {
     /// The report: one page, with no script and nothing loaded from elsewhere.
     pub fn html(&self) -> Result<String> {
         let (network, drawn) = (&self.network, self.groups.len().min(DRAWN));
-        let mut group_of = vec![usize::MAX; self.accounts];
-        network
-            .members
-            .iter()
-            .enumerate()
-            .for_each(|(group, members)| members.iter().for_each(|&account| group_of[account as usize] = group));
+        let group_of = network.group_of();
         let (mut edges, mut shared) = (vec![Vec::new(); drawn], vec![Shared::new(); drawn.min(DESCRIBED)]);
         for (_, pair) in network.each_edge() {
             edges
@@ -131,7 +128,7 @@ impl Groups {
             };
             let (dots, size) = (Vec::from_iter(drawing.dots.iter().map(dot)), drawing.dots.len() as f64);
             context! {
-                figures => Serde(&self.groups[place]), dots, lines => drawing.lines.clone(), is_whole => drawing.is_whole,
+                figures => Serde(&self.groups[place]), by_chance => range(self.groups[place].by_chance), dots, lines => drawing.lines.clone(), is_whole => drawing.is_whole,
                 radius => format!("{:.3}", (0.3 / size.sqrt()).min(0.16)), width => (26.0 * size.sqrt()).clamp(44.0, 300.0).round(),
                 shared => shared.get(place).map(|shared| self.describe(shared)).unwrap_or_default(),
             }
@@ -144,7 +141,6 @@ impl Groups {
             labels => Serde(&labels),
             drawn => Vec::from_iter(drawings.iter().enumerate().map(group)),
             members_shown => MEMBERS_SHOWN,
-            heaviest => range(self.chance.heaviest),
         };
         render(include_str!("groups.html"), &page)
     }
