@@ -10,7 +10,7 @@ use super::outputs::{
 };
 use crate::graph::coaction::{ActionKind, GroupSettings, Groups};
 use crate::ingest::{Action, Input, PostDetail, ReadOptions};
-use crate::support::display::{count, quoted};
+use crate::support::display::{count, quoted, some_of};
 use crate::support::error::{Error, Result};
 use crate::table::ActionLog;
 
@@ -114,9 +114,18 @@ pub fn find(
                 count(log.rows.len(), "action"),
                 count(log.actors.len(), "account")
             ));
+            observer.warn(alike_but_for_case(&log).as_slice());
             Groups::of_actions(log, dataset.as_ref(), settings, observer)
         }
     }
+}
+
+/// An id may be sensitive to case, so such actors stay apart.
+fn alike_but_for_case(log: &ActionLog) -> Option<String> {
+    let has_twin = |actor: &&str| actor.contains(char::is_uppercase) && log.actors.contains(&*actor.to_lowercase());
+    let twins = Vec::from_iter(log.actors.iter().map(|actor| &**actor).filter(has_twin));
+    (!twins.is_empty())
+        .then(|| format!("some actors differ from another only in letter case, and count as two: {}", some_of(&twins)))
 }
 
 /// Those that the request names.

@@ -74,7 +74,8 @@ fn a_heavy_group_does_not_hide_a_lighter_one() {
 
 #[test]
 fn accounts_that_act_together_are_neighbours_for_the_best_method() {
-    let scratch = Scratch::with(&[("p.csv", &every_kind()), ("q.csv", "id,author_id,created_at,text\n9,c,1700000000,alone\n")]);
+    let scratch =
+        Scratch::with(&[("p.csv", &every_kind()), ("q.csv", "id,author_id,created_at,text\n9,c,1700000000,alone\n")]);
     let rows = scratch.ok("features p.csv q.csv --set all").rows();
     assert_eq!(["a", "b<&>", "c"].map(|id| rows.number(id, "out_degree")), [Some(1.0), Some(1.0), Some(0.0)]);
 }
@@ -139,6 +140,8 @@ fn a_table_of_actions_is_never_taken_for_accounts() {
     scratch.fails("features a.csv", &["actions", "groups"]);
     scratch.refuses("groups a.csv --by link", &["--by", "only its items"]);
     scratch.refuses("groups a.csv --edges e.png", &["--edges", ".graphml"]);
+    scratch.write("case.csv", "actor,time,item\nann,1700000000,x\nAnn,1700000005,x\n");
+    scratch.ok("groups case.csv").tells(&["only in letter case", "`Ann`"]);
     scratch.write("votes.csv", "actor,time,item\nann,first,yes\nbob,first,yes\n");
     scratch.fails("groups votes.csv", &["`first` is no date", "trustbench coordination"]);
 }

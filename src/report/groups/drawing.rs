@@ -54,6 +54,8 @@ fn settle(dots: usize, springs: &[[usize; 2]]) -> Vec<[f32; 2]> {
         [f32::cos, f32::sin].map(|along| along(dot as f32 * 2.399_963) * ((dot as f32 + 0.5) / dots as f32).sqrt())
     };
     let (mut places, spacing) = (Vec::from_iter((0..dots).map(start)), (2.0 / dots as f32).sqrt());
+    // Or a group in which all are linked would shrink to a blot.
+    let springs_a_dot = (springs.len() as f32 / dots as f32).max(1.0);
     for step in 0..STEPS {
         let mut moves = Vec::from_iter(places.iter().map(|place| place.map(|coordinate| -coordinate)));
         let mut push = |[a, b]: [usize; 2], force: &dyn Fn(f32) -> f32| {
@@ -65,7 +67,7 @@ fn settle(dots: usize, springs: &[[usize; 2]]) -> Vec<[f32; 2]> {
             }
         };
         (0..dots).for_each(|a| (0..a).for_each(|b| push([a, b], &|distance| (spacing / distance).powi(2))));
-        springs.iter().for_each(|&ends| push(ends, &|distance| -distance / spacing));
+        springs.iter().for_each(|&ends| push(ends, &|distance| -distance / spacing / springs_a_dot));
         let longest = 0.2 * (1.0 - step as f32 / STEPS as f32);
         for (place, by) in places.iter_mut().zip(moves) {
             let share = (longest / by[0].hypot(by[1]).max(1e-6)).min(1.0);
