@@ -1,5 +1,6 @@
 //! How often a study's interval covers the truth, and how many of its list are wrong, on the public data sets.
-//! The peer is the interval of the audit sample alone. Run it with `cargo bench --bench findings [-- STUDIES [DATA SET]]`.
+//! The peer is the interval of the audit sample alone. Run it with `cargo bench --bench findings [-- STUDIES [DATA SET [PICKS]]]`.
+//! With PICKS, a user also labels that many of the top suspects after each batch.
 
 #[path = "../tests/cli/simulation.rs"]
 mod simulation;
@@ -19,10 +20,12 @@ fn main() {
     let mut words = std::env::args().skip(1).filter(|word| word != "--bench");
     let (studies, only) =
         (words.next().map_or(400, |number| number.parse().expect("a number of studies")), words.next());
+    let picks = words.next().map_or(0, |number| number.parse().expect("a number of picks"));
     let data = PathBuf::from(std::env::var_os("TRUSTBENCH_SHARED").unwrap_or("../shared".into())).join("data");
     println!("data set      bots   audit  covered   width  of plain   wrong (± s.e.)   found  holds");
     for name in DATA.into_iter().filter(|name| only.as_ref().is_none_or(|only| only == name)) {
-        let population = Population::read(&data.join(name));
+        let mut population = Population::read(&data.join(name));
+        population.picks = picks;
         for (bots, share) in [("all", None), ("10 %", Some(0.1)), ("2 %", Some(0.02))] {
             for (audit, found) in [50, 200].into_iter().zip(population.simulate(share, studies)) {
                 let shares = [found.coverage, found.width, found.wrong, found.wrong_error, found.found];

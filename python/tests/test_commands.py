@@ -134,7 +134,7 @@ def test_a_file_may_be_named_like_a_flag(examples, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     "name",
-    "inspect features indices groups coordination evaluate train predict demo import query answer labels".split(),
+    "inspect features indices groups coordination evaluate train predict demo start import query answer labels".split(),
 )
 def test_keyword_arguments_are_the_flags(name, command):
     flags = set(re.findall(r"^ +(?:-\w, )?--([\w-]+)", command(name, "--help").stdout, re.MULTILINE))

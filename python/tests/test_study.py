@@ -1,4 +1,6 @@
 import json
+import urllib.error
+import urllib.request
 
 import polars as pl
 import pytest
@@ -95,3 +97,18 @@ def test_an_evaluation_takes_a_score_of_ones_own_and_gives_its_predictions(data)
     assert evaluation.baselines.filter(name="mine")["accuracy"].item() == 1
     predictions = evaluation.predictions
     assert (predictions["label"] == predictions["verdict"]).mean() == pytest.approx(evaluation.curves["accuracy"][-1])
+
+
+def test_start_serves_the_page_until_it_is_stopped(examples, tmp_path):
+    study = trustbench.Study(tmp_path / "study")
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with study.start(examples / "accounts.csv", port=0, no_browser=True) as page:
+        request = urllib.request.Request(
+            f"{page.link}api/next", b'{"labeller": "one"}', {"Content-Type": "application/json"}
+        )
+        account = json.load(opener.open(request))["card"]["id"]
+    with pytest.raises(urllib.error.URLError):
+        opener.open(page.link)
+
+    study.answer(pl.DataFrame({"id": [account], "label": ["untrustworthy"]}), picked=True)
+    assert study.labels(record=True).select("id", "reason").rows() == [(account, "picked")]

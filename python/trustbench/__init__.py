@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ._commands import coordination, demo, evaluate, features, groups, indices, inspect, train
     from ._estimators import Linear, RandomForest, Scaler, Svm
     from ._model import Model, load_model
+    from ._page import Page
     from ._results import Evaluation, Findings, Groups
     from ._study import Study
 else:
@@ -24,6 +25,7 @@ else:
         "_estimators": ("Linear", "RandomForest", "Scaler", "Svm"),
         "_results": ("Evaluation", "Findings", "Groups"),
         "_model": ("Model", "load_model"),
+        "_page": ("Page",),
         "_study": ("Study",),
     }
 
@@ -50,6 +52,7 @@ __all__ = [
     "Linear",
     "MissingFileError",
     "Model",
+    "Page",
     "RandomForest",
     "Scaler",
     "SettingError",

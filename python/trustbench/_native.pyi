@@ -31,6 +31,13 @@ class Outcome:
     table: ArrowTable | None
     details: ArrowTable | None
     model: Model | None
+    page: Page | None
+
+@final
+class Page:
+    link: str
+    shared_link: str
+    def stop(self) -> None: ...
 
 @final
 class Model:

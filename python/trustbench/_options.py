@@ -169,6 +169,14 @@ class Import(Reading, OwnFeatures, total=False):
     seed: int
 
 
+class Start(Import, total=False):
+    port: int | None
+    host: str
+    allow_name: str | Sequence[str] | None
+    audit: bool
+    no_browser: bool
+
+
 class Collect(Threads, total=False):
     max_posts: int
     follows: int
@@ -198,6 +206,7 @@ class Answer(Threads, total=False):
     labeller: str | None
     second_opinion: bool
     settle: bool
+    picked: bool
     strict: bool
 
 

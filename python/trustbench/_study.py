@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeAlias, Unpack
 import polars as pl
 
 from . import _options
+from ._page import Page
 from ._results import Findings
 from ._run import run, table_of
 from ._tables import PathName, Source, path_of
@@ -45,6 +46,15 @@ class Study:
             run(job, options, _options.Import, study=[self], inputs=inputs)
         else:
             run(job, options, _options.Import, study=[self])
+
+    def start(self, *inputs: Source | Iterable[Source], **options: Unpack[_options.Start]) -> Page:
+        """Imports any inputs, serves the page and opens it in a browser. A new study gets the best method."""
+        sources = {"inputs": inputs} if inputs else {}
+        served = run(
+            "start", options, _options.Start, model=None, numbers=None, names=None, study=[self], **sources
+        ).page
+        assert served is not None
+        return Page(served)
 
     def history(self) -> pl.DataFrame:
         """Every import, undo, rebuild and removal, and what it did."""

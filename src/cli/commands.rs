@@ -3,7 +3,7 @@
 use clap::{CommandFactory, Subcommand};
 
 use super::terminal::Terminal;
-use super::{Cli, completions, demo, inspect, label, status};
+use super::{Cli, completions, demo, inspect, serve, status};
 use crate::jobs::import::CORRECTING;
 use crate::jobs::{self, Observer};
 use crate::report;
@@ -14,6 +14,8 @@ const ALL_OF_AN_IMPORT: [&str; 5] = ["Reading", "OwnFeatures", "keep", "ImportSe
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Do the whole job in a browser: add files, label, explore, and conclude
+    Start(Box<jobs::start::Request>),
     /// Do the whole job on a synthetic population: features, active learning, a model, a report
     Demo(jobs::demo::Request),
     /// Show how files are understood, and which features and indices they support
@@ -66,8 +68,8 @@ pub enum Command {
     Remove(jobs::remove::Request),
     /// Fetch accounts, their recent posts and their follows from Bluesky, Mastodon or X, into a study
     Collect(jobs::collect::Request),
-    /// Open a study's labelling page
-    Label(label::Args),
+    /// Serve a study's labelling page, with one link for a whole team
+    Label(serve::Label),
     /// Write the next accounts to label as a spreadsheet
     #[command(mut_arg("output", |output| output.required_unless_present("withdraw")))]
     Query {
@@ -146,7 +148,8 @@ pub fn run(command: Command, terminal: &Terminal) -> Result<()> {
             terminal.print_table(&collected.table, request.output.as_deref())?;
             collected.check(&request, terminal)
         }
-        Command::Label(args) => label::run(&args, terminal),
+        Command::Start(request) => serve::start(&request, terminal),
+        Command::Label(args) => serve::label(&args, terminal),
         Command::Query { request, withdraw: None } => jobs::query::run(&request, terminal).map(drop),
         Command::Query { request, withdraw: Some(batch) } => {
             jobs::query::withdraw(&request.study, batch, terminal).map(drop)

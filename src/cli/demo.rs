@@ -51,7 +51,7 @@ pub fn lines(demo: &Demo, folder: &Path) -> Vec<String> {
     lines.extend([
         String::new(),
         "Open the findings in a browser. Then try (from a checkout, with `cargo run --` for `trustbench`):".to_owned(),
-        format!("  trustbench label {}", shown(folder)),
+        format!("  trustbench start {}", shown(folder)),
         format!("  trustbench status {}", shown(folder)),
         format!("  trustbench findings {} --by year", shown(folder)),
         format!("  trustbench features {data}"),

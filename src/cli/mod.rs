@@ -7,7 +7,7 @@ mod commands;
 mod completions;
 mod demo;
 mod inspect;
-mod label;
+mod serve;
 mod status;
 mod terminal;
 #[cfg(test)]

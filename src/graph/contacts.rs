@@ -14,7 +14,7 @@ use crate::table::{Address, Dataset, Edge, EdgeSet, Edges, Lists, ORIGINAL_AUTHO
 use crate::text::mention_of_handle;
 
 /// The kind of an edge between two accounts that act together. It leads both ways.
-pub const COACTION: &str = "co-action";
+const COACTION: &str = "co-action";
 
 pub struct Contacts {
     edges: Edges,
@@ -32,8 +32,16 @@ pub struct Contact<'a> {
     pub name: &'a str,
     pub kind: &'a str,
     pub is_outgoing: bool,
-    pub is_account: bool,
+    /// Its row, if it is an account.
+    pub account: Option<u32>,
     pub weight: f64,
+}
+
+impl Contact<'_> {
+    /// Whether it only repeats an edge that leads the other way.
+    pub fn is_mirrored(&self) -> bool {
+        self.kind == COACTION && !self.is_outgoing
+    }
 }
 
 impl Contacts {
@@ -76,14 +84,15 @@ impl Contacts {
 
     /// An edge from an account to itself is none.
     pub fn of_account(&self, account: u32) -> impl Iterator<Item = Contact<'_>> {
-        let side = move |edges: &'_ Adjacency, is_outgoing: bool| {
-            Vec::from_iter(edges.targets_of(account).iter().map(|&place| (place, is_outgoing)))
-        };
-        [side(&self.outgoing, true), side(&self.incoming, false)].into_iter().flatten().map(|(place, is_outgoing)| {
+        let sides = [(&self.outgoing, true), (&self.incoming, false)].into_iter();
+        let places = sides.flat_map(move |(edges, is_outgoing)| {
+            edges.targets_of(account).iter().map(move |&place| (place, is_outgoing))
+        });
+        places.map(|(place, is_outgoing)| {
             let Edge { source, target, kind, weight } = self.edges.rows[place as usize];
             let other = if is_outgoing { target } else { source } as usize;
             let (name, kind) = (&*self.edges.ends[other], &*self.edges.kinds[kind as usize]);
-            Contact { name, kind, is_outgoing, is_account: self.accounts[other].is_some(), weight }
+            Contact { name, kind, is_outgoing, account: self.accounts[other], weight }
         })
     }
 }

@@ -51,6 +51,13 @@ fn add(path: &Path, depth: usize, files: &mut Vec<Listed>) -> Result<()> {
         files.push(listed(0));
         return Ok(());
     }
+    if path.to_string_lossy().starts_with('@') && !path.exists() {
+        let remedy = "to look an account up, open its study with `trustbench start`, and search for it under Explore";
+        return Err(Error::io("read", path)(std::io::Error::new(
+            std::io::ErrorKind::NotFound,
+            format!("there is no such file; {remedy}"),
+        )));
+    }
     let metadata = fs::metadata(path).map_err(Error::io("read", path))?;
     if !metadata.is_dir() {
         files.push(listed(metadata.len()));

@@ -20,6 +20,7 @@ mod guess;
 mod listing;
 #[cfg(feature = "python")]
 pub mod partition;
+mod preview;
 mod records;
 mod remembered;
 mod seeds;
@@ -39,7 +40,9 @@ pub use filled_batch::{FilledRow, read_filled_batch};
 pub use formats::parquet::guarded as guarded_parquet;
 pub use formats::platforms::mastodon_address;
 pub use listing::files_in;
+pub use preview::{ColumnPreview, preview};
 pub use records::builder::PostDetail;
+pub use records::columns::field_names;
 #[cfg(feature = "python")]
 pub use records::own_columns::SeenColumns;
 pub use records::own_columns::check_own_names;

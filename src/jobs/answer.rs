@@ -8,7 +8,7 @@ use super::options::values::input;
 use crate::ingest::{Input, read_filled_batch};
 use crate::study::{DEFAULT_LABELLER, Recorded, Signature, Study, labeller_name};
 use crate::support::display::{count, quoted, thousands};
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench answer my-study batch.xlsx")]
@@ -27,6 +27,9 @@ pub struct Request {
     /// The file is from `trustbench labels --disagreements`, and its labels settle them
     #[arg(long)]
     pub settle: bool,
+    /// The file has `id` and `label` for accounts that you chose yourself; they never count as random audit answers
+    #[arg(long, conflicts_with_all = ["settle", "second_opinion"])]
+    pub picked: bool,
     /// Fail on a line that cannot be read, rather than skip and report it
     #[arg(long)]
     pub strict: bool,
@@ -36,11 +39,16 @@ pub struct Request {
 pub fn run(request: &Request, observer: &dyn Observer) -> Result<usize> {
     let labeller = request.labeller.as_deref().map(labeller_name).transpose()?;
     check_needs(("second-opinion", request.second_opinion), ("labeller", labeller.is_some()))?;
+    if request.picked && (request.settle || request.second_opinion) {
+        return Err(Error::setting("picked", "with --settle or --second-opinion", "choose one of them"));
+    }
     let mut study = Study::open(&request.study)?;
     let mut warnings = Vec::new();
     let (filled, empty) = read_filled_batch(&request.batch, &study.settings.classes, request.strict, &mut warnings)?;
     observer.warn(&warnings);
-    let recorded = if request.settle {
+    let recorded = if request.picked {
+        study.record_picks(&filled, labeller.as_deref().unwrap_or(DEFAULT_LABELLER))?
+    } else if request.settle {
         study.record_settlements(&filled, labeller.as_deref().unwrap_or(DEFAULT_LABELLER))?
     } else {
         study.record_batch(

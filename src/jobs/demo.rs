@@ -15,6 +15,7 @@ use crate::ingest::{Input, ReadOptions};
 use crate::learn::ModelKind;
 use crate::model::{Model, TrainSettings};
 use crate::output::write_atomically;
+use crate::report::Layout;
 use crate::study::{self, Findings, FindingsSettings, PreparedStudy, Reply, Study};
 use crate::support::error::{Error, Result};
 use crate::support::seed::Seed;
@@ -90,7 +91,7 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Demo> {
     Model::train(&dataset, &TrainSettings { seed, ..TrainSettings::default() }, observer)?.save(&model)?;
     let findings = run_study(folder, &reading.inputs, &dataset, seed, observer)?;
     let findings_report = folder.join("findings.html");
-    write_report(&findings[0].page(true)?, &findings_report)?;
+    write_report(&findings[0].page(Layout::File, true)?, &findings_report)?;
 
     let (ids, suspects) = (texts(&dataset.accounts, "id")?, dataset.labels.members().pop().unwrap_or_default());
     let suspects = BTreeSet::from_iter(suspects.into_iter().map(|account| Some(ids[account])));
@@ -146,6 +147,10 @@ fn run_study(
     (study.settings.set, study.settings.model) = (FeatureSet::Paper, ModelKind::Forest);
     let prepared = PreparedStudy::load_whole(&mut study, observer)?;
     Ok([best, study.findings(&prepared, &settings, observer)?])
+}
+
+pub fn is_demo(folder: &Path) -> bool {
+    folder.join(NOTICE_FILE).exists()
 }
 
 fn claim(folder: &Path) -> Result<()> {

@@ -30,7 +30,7 @@ pub struct Request {
 
 /// The files are left to [`write_files`], so that a full disk cannot cost the figures too.
 pub fn run(request: &Request, observer: &dyn Observer) -> Result<Findings> {
-    Error::check_range("false-share", request.settings.false_share, 0.001, 0.9)?;
+    request.settings.check()?;
     match request.output.as_deref() {
         Some(path) if has_extension(path, "xlsx") => check_output("output", path, [])?,
         path => check_table_output(path, []).map_err(|error| match error {

@@ -51,6 +51,9 @@ pub struct ImportSettings {
     /// A text file of guidelines for labellers
     #[arg(long, value_name = "FILE")]
     pub guidelines: Option<PathBuf>,
+    /// The same, as typed on the page
+    #[arg(skip)]
+    pub(crate) guidelines_text: Option<String>,
     /// The model that picks the accounts [default: forest]
     #[arg(long)]
     pub model: Option<ModelKind>,
@@ -81,7 +84,7 @@ pub struct ImportSettings {
 }
 
 impl ImportSettings {
-    fn changes(&self, options: &ReadOptions) -> Result<Changes> {
+    pub(super) fn changes(&self, options: &ReadOptions) -> Result<Changes> {
         // TOML has no larger whole number.
         self.seed.map_or(Ok(()), |seed| Error::check_range("seed", seed, 0, i64::MAX as u64))?;
         Rules::load(&IndexSettings { sources: self.sources.clone(), ..IndexSettings::default() }, options.strict)?;
@@ -91,7 +94,7 @@ impl ImportSettings {
         let guidelines = self.guidelines.as_deref().map(|path| read_small_text(path, "guidelines")).transpose()?;
         let given = [
             ("classes", (!self.classes.is_empty()).then(|| self.classes.iter().map(|class| class.trim()).collect())),
-            ("guidelines", guidelines.map(|(text, _)| text.into())),
+            ("guidelines", guidelines.map(|(text, _)| text).or(self.guidelines_text.clone()).map(Into::into)),
             ("model", self.model.map(|model| model.to_string().into())),
             ("strategy", self.strategy.map(|strategy| strategy.to_string().into())),
             ("set", self.set.map(|set| set.to_string().into())),
@@ -112,14 +115,27 @@ impl ImportSettings {
     }
 }
 
-pub fn run(request: &Request, observer: &dyn Observer) -> Result<()> {
-    let Request { study, reading, own, settings, .. } = request;
-    let other_columns = request.keep.iter().map(|name| name.trim().to_owned()).collect();
-    let options = ReadOptions { other_columns, ..reading.options(own.names()) };
-    match request.rebuild {
-        true => rebuild(study, &reading.inputs, &options, settings, observer).map(drop),
-        false => import(study, &reading.inputs, &options, settings, observer).map(drop),
+impl Request {
+    pub fn options(&self) -> ReadOptions {
+        let other_columns = self.keep.iter().map(|name| name.trim().to_owned()).collect();
+        ReadOptions { other_columns, ..self.reading.options(self.own.names()) }
     }
+}
+
+pub fn run(request: &Request, observer: &dyn Observer) -> Result<()> {
+    let (Request { study, reading, settings, .. }, options) = (request, request.options());
+    let is_new = !study::is_study(study);
+    if request.rebuild {
+        return rebuild(study, &reading.inputs, &options, settings, observer).map(drop);
+    }
+    import(study, &reading.inputs, &options, settings, observer)?;
+    if is_new {
+        let shown = shell_line(&[study.display().to_string()]);
+        observer.note(&format!(
+            "check its study.toml, then run `trustbench label {shown}` or `trustbench query {shown} -o batch.xlsx`"
+        ));
+    }
+    Ok(())
 }
 
 /// The same, for options that have been put together already.
@@ -144,10 +160,6 @@ pub fn import(
     tell(folder, &added, &changes, observer);
     if is_new {
         hint(settings.set.unwrap_or_default(), &added.dataset, observer)?;
-        let shown = shell_line(&[folder.display().to_string()]);
-        observer.note(&format!(
-            "check its study.toml, then run `trustbench label {shown}` or `trustbench query {shown} -o batch.xlsx`"
-        ));
     }
     Ok(added)
 }
@@ -210,9 +222,10 @@ fn tell(folder: &Path, added: &Added, changes: &Changes, observer: &dyn Observer
 /// A slip in the order of the arguments must not turn a folder of data into a study.
 pub(super) fn check_vacant(folder: &Path) -> Result<()> {
     check_settings_are_there(folder)?;
-    // `collect` keeps its journal there before the study exists.
+    // `collect` and the page keep their files there before the study exists.
     let is_visible = |entry: fs::DirEntry| {
-        !entry.file_name().as_encoded_bytes().starts_with(b".") && entry.file_name() != crate::collect::FOLDER
+        !entry.file_name().as_encoded_bytes().starts_with(b".")
+            && ![crate::collect::FOLDER, study::UPLOADS].iter().any(|own| entry.file_name() == *own)
     };
     if folder.is_file() || fs::read_dir(folder).is_ok_and(|entries| entries.flatten().any(is_visible)) {
         let problem = "is neither a study nor an empty folder; name the study first, then the files";

@@ -9,7 +9,7 @@ use super::options::{OwnFeatures, Reading, RuleOptions, read_dataset};
 use crate::features::{Context, FeatureSet, FeatureTable, check_own_columns};
 use crate::graph::edges_of_posts;
 use crate::indices::{Extras, IndexSettings, Indices, Rules, column_names};
-use crate::ingest::ReadOptions;
+use crate::ingest::{Input, ReadOptions};
 use crate::support::error::Result;
 use crate::table::{Dataset, FilePart};
 
@@ -54,9 +54,14 @@ const NO_DATA: &str = "the input has no data for them";
 
 pub fn run(Request { reading, own, rules }: &Request, observer: &dyn Observer) -> Result<Inspection> {
     let rules = rules.load(&rules.settings(IndexSettings::default()), reading.strict)?;
-    let options = ReadOptions { may_be_empty: true, ..reading.options(own.names()) };
-    let dataset = read_dataset(&reading.inputs, &options, observer)?;
-    let inspection = Inspection::of(&dataset, &rules, observer)?;
+    inspect(&reading.inputs, &reading.options(own.names()), &rules, observer)
+}
+
+/// The same, for options that have been put together already.
+pub fn inspect(inputs: &[Input], options: &ReadOptions, rules: &Rules, observer: &dyn Observer) -> Result<Inspection> {
+    let options = ReadOptions { may_be_empty: true, skips_digests: true, ..options.clone() };
+    let dataset = read_dataset(inputs, &options, observer)?;
+    let inspection = Inspection::of(&dataset, rules, observer)?;
     observer.warn(&inspection.warnings);
     dataset.notes.iter().for_each(|note| observer.note(note));
     Ok(inspection)

@@ -69,12 +69,12 @@ fn frame(request: &Request, study: &mut Study, observer: &dyn Observer) -> Resul
                 count(disputed.len(), "account")
             )]);
         }
-        labels(ledger)?
+        label_table(ledger)?
     };
     Ok(frame)
 }
 
-fn labels(ledger: &Ledger) -> PolarsResult<DataFrame> {
+pub fn label_table(ledger: &Ledger) -> PolarsResult<DataFrame> {
     let mut labels: Vec<(&str, &str)> =
         ledger.cases.iter().filter_map(|(id, case)| Some((id.as_str(), case.label()?))).collect();
     labels.sort_unstable();
@@ -92,7 +92,7 @@ fn doubtful(study: &mut Study, observer: &dyn Observer) -> Result<DataFrame> {
         suspects.len()
     ));
     let labellers = |account: &str| {
-        let opinions = study.ledger().cases[account].opinions.iter().filter(|opinion| opinion.label.is_some());
+        let opinions = study.ledger().cases[account].standing().filter(|opinion| opinion.label.is_some());
         Vec::from_iter(opinions.map(|opinion| opinion.labeller.as_str())).join("; ")
     };
     let each = || suspects.iter();
@@ -124,15 +124,22 @@ fn disagreements(study: &Study, disputed: &[(&String, &Case)]) -> PolarsResult<D
 
 fn record(ledger: &Ledger) -> PolarsResult<DataFrame> {
     let each = || ledger.answers.iter();
-    let question =
-        |answer: &Answer| ledger.cases.get(&answer.account)?.question.as_ref().filter(|_| answer.labeller != IMPORTER);
+    let question = |answer: &Answer| {
+        ledger
+            .cases
+            .get(&answer.account)?
+            .question
+            .as_ref()
+            .filter(|_| answer.labeller != IMPORTER && !answer.is_picked())
+    };
+    let unasked = |answer: &Answer| if answer.is_picked() { "picked" } else { IMPORTER };
     df! {
         "id" => each().map(|answer| answer.account.as_str()).collect::<Vec<_>>(),
         "label" => each().map(|answer| answer.label.as_deref()).collect::<Vec<_>>(),
         "labeller" => each().map(|answer| answer.labeller.as_str()).collect::<Vec<_>>(),
         "action" => each().map(|answer| answer.action.name()).collect::<Vec<_>>(),
         "time" => each().map(|answer| timestamp(answer.at)).collect::<Vec<_>>(),
-        "reason" => each().map(|answer| question(answer).map_or(IMPORTER, |question| &question.reason)).collect::<Vec<_>>(),
+        "reason" => each().map(|answer| question(answer).map_or(unasked(answer), |question| &question.reason)).collect::<Vec<_>>(),
         "model_labels" => each().map(|answer| Some(question(answer)?.model_labels)).collect::<Vec<_>>(),
         "batch_key" => each().map(|answer| answer.batch_key.as_deref()).collect::<Vec<_>>(),
         "note" => each().map(|answer| answer.note.as_str()).collect::<Vec<_>>(),

@@ -5,7 +5,8 @@
 //! [`Observer`].
 //!
 //! A request's fields are the command's flags, and their comments are its help. `options/` has those that several
-//! commands share. `labelling/` is the one job that lasts: it answers the page for as long as that is served.
+//! commands share. Two jobs last for as long as the page is served: `workbench/` takes files, and `labelling/` does
+//! all that follows.
 
 pub mod answer;
 pub mod collect;
@@ -27,8 +28,11 @@ pub mod outputs;
 pub mod predict;
 pub mod query;
 pub mod remove;
+pub mod start;
 pub mod status;
 pub mod train;
+pub mod warnings;
+pub mod workbench;
 
 use crate::features::{FeatureSet, hint_of_more};
 use crate::support::display::list;

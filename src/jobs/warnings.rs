@@ -1,4 +1,4 @@
-//! A job's warnings, gathered for a Rust program.
+//! A job's warnings, gathered for a Rust program or the page.
 
 use std::sync::Mutex;
 

@@ -1,9 +1,9 @@
 //! Collecting accounts into a study, for a Rust program.
 
 use super::study::Study;
-use super::warnings::with_warnings;
 use crate::collect::Platform;
 use crate::jobs::collect::{self, CollectSettings, Request};
+use crate::jobs::warnings::with_warnings;
 use crate::output::Table;
 use crate::support::error::Result;
 use crate::support::progress::Progress;

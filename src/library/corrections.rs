@@ -1,10 +1,10 @@
 //! Correcting a study's data, for a Rust program.
 
 use super::study::Study;
-use super::warnings::with_warnings;
 use crate::ingest::{Input, ReadOptions};
 use crate::jobs;
 use crate::jobs::import::ImportSettings;
+use crate::jobs::warnings::with_warnings;
 use crate::output::Table;
 use crate::study::Removal;
 use crate::support::error::Result;

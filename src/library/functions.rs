@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::warnings::with_warnings;
 use crate::features::{Clip, Context, FeatureSet, FeatureTable};
 use crate::graph::coaction::{GroupSettings, Groups};
 use crate::indices::{Extras, IndexSettings, Indices, Rules};
 use crate::ingest::{Input, ReadOptions};
 use crate::jobs::options::read_dataset;
+use crate::jobs::warnings::with_warnings;
 use crate::output::Table;
 use crate::support::error::Result;
 use crate::support::progress::Progress;

@@ -7,5 +7,5 @@ pub mod active_learner;
 pub mod collecting;
 pub mod corrections;
 pub mod functions;
+pub mod page;
 pub mod study;
-mod warnings;

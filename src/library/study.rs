@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::warnings::with_warnings;
 use crate::evaluate::EvaluateSettings;
 use crate::ingest::{Input, ReadOptions};
 use crate::jobs::import::ImportSettings;
+use crate::jobs::warnings::with_warnings;
 use crate::jobs::{self, defaults};
 use crate::model::TrainSettings;
 use crate::output::Table;
@@ -100,6 +100,8 @@ pub struct AnswerSettings {
     pub second_opinion: bool,
     /// The rows are from [`Study::disagreements`], and their labels settle them.
     pub settle: bool,
+    /// The rows have `id` and `label` for accounts that a person chose. They never count as random audit answers.
+    pub picked: bool,
     /// Fail on a line that cannot be read, rather than skip and report it.
     pub strict: bool,
 }
@@ -175,13 +177,14 @@ impl Study {
 
     /// Records a batch with all or some of its labels filled in: a file, or what [`Batch::fill`] gave.
     pub fn answer(&self, batch: &Input, settings: &AnswerSettings) -> Result<Answered> {
-        let AnswerSettings { labeller, second_opinion, settle, strict } = settings.clone();
+        let AnswerSettings { labeller, second_opinion, settle, picked, strict } = settings.clone();
         let request = jobs::answer::Request {
             study: self.folder.clone(),
             batch: batch.clone(),
             labeller,
             second_opinion,
             settle,
+            picked,
             strict,
         };
         let (new, warnings) = with_warnings(&Silent, |observer| jobs::answer::run(&request, observer))?;

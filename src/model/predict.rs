@@ -152,7 +152,8 @@ impl Model {
             )
         });
         let drift = drift.warnings(&ids, &known);
-        columns.extend(settings.explain.then(|| Column::new("".into(), Vec::from_iter(known.into_iter().map(i64::from)))));
+        columns
+            .extend(settings.explain.then(|| Column::new("".into(), Vec::from_iter(known.into_iter().map(i64::from)))));
         let named = columns
             .into_iter()
             .zip(&self.prediction_columns(settings)[2..])

@@ -122,7 +122,27 @@ impl<'a> Explainer<'a> {
         [1.0, -1.0].map(|sign| self.ranked(values, effects, account, terms, sign).take(STRONGEST).collect())
     }
 
-    /// The strongest for it that a reader can check: values that differ from the typical one, and terms that it has.
+    /// The strongest of one `sign` that a reader can check: values that differ from the typical one, and terms that it has.
+    pub fn telling(
+        &self,
+        values: ArrayView2<'_, f64>,
+        effects: &Effects,
+        account: usize,
+        terms: &[TermEvidence],
+        sign: f64,
+    ) -> impl Iterator<Item = Reason> {
+        let is_telling = |reason: &Reason| ![&*reason.typical, LACKING, "unknown"].contains(&&*reason.value);
+        let features = &self.pipeline.preprocessor.features;
+        let is_own = |reason: &Reason| {
+            !features.iter().any(|feature| feature.is_of_neighbours && feature.meaning == reason.meaning)
+        };
+        let (own, of_neighbours): (Vec<_>, Vec<_>) =
+            self.ranked(values, effects, account, terms, sign).filter(is_telling).partition(is_own);
+        // Nobody can check a mean over other accounts, so it is given only for want of anything else.
+        if own.is_empty() { of_neighbours } else { own }.into_iter().take(STRONGEST)
+    }
+
+    /// Those for the verdict, in words.
     pub fn telling_reasons(
         &self,
         values: ArrayView2<'_, f64>,
@@ -130,12 +150,11 @@ impl<'a> Explainer<'a> {
         account: usize,
         terms: &[TermEvidence],
     ) -> Vec<String> {
-        let is_telling = |reason: &Reason| ![&*reason.typical, LACKING, "unknown"].contains(&&*reason.value);
         let in_words = |Reason { meaning, value, typical, .. }| match &*typical {
             "" | "unknown" => format!("{meaning}: {value}"),
             _ => format!("{meaning}: {value} (others: {typical})"),
         };
-        self.ranked(values, effects, account, terms, 1.0).filter(is_telling).take(STRONGEST).map(in_words).collect()
+        self.telling(values, effects, account, terms, 1.0).map(in_words).collect()
     }
 
     /// Those whose effect has this `sign`, the strongest first.

@@ -8,4 +8,4 @@ pub use atomic::{
     abandon_unfinished_files, check_writable, remove_stale_drafts, rename_durably, sync_folder, write_atomically,
 };
 pub use table::{Format, Table};
-pub use workbook::{LONGEST_CELL, save_workbook};
+pub use workbook::{LONGEST_CELL, save_workbook, workbook_bytes};

@@ -16,8 +16,12 @@ const MOST_LINKS: u32 = 65_000;
 
 /// Texts are stored as text, so none is run as a formula and no id is rounded. A column `link` can be clicked.
 pub fn save_workbook(table: &Table, path: &Path) -> Result<()> {
-    let bytes = workbook(&table.0).map_err(Error::library("rust_xlsxwriter"))?;
+    let bytes = workbook_bytes(table)?;
     write_atomically(path, |file| file.write_all(&bytes))
+}
+
+pub fn workbook_bytes(table: &Table) -> Result<Vec<u8>> {
+    workbook(&table.0).map_err(Error::library("rust_xlsxwriter"))
 }
 
 fn workbook(table: &DataFrame) -> Result<Vec<u8>, XlsxError> {

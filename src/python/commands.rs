@@ -12,6 +12,7 @@ use super::background::{Watch, check_not_forked, in_background};
 use super::errors::{all_printable, exception};
 use super::keywords::{Keywords, Texts};
 use super::model::Model;
+use super::page::Page;
 use super::requests;
 use crate::jobs::{self, Observer, evaluate};
 use crate::output::Table;
@@ -32,6 +33,7 @@ pub struct Outcome {
     /// An evaluation's predictions, or the edges of groups.
     details: Option<ArrowTable>,
     model: Option<Model>,
+    page: Option<Page>,
 }
 
 impl Outcome {
@@ -85,6 +87,9 @@ fn work_of(job: &str, given: &Keywords, model: Option<Arc<crate::model::Model>>)
         }
         "import" | "rebuild" => work(requests::import(given, job == "rebuild")?, |request, observer| {
             jobs::import::run(request, observer).map(Outcome::empty)
+        }),
+        "start" => work(requests::start(given)?, |request, observer| {
+            Ok(Outcome { page: Some(Page::start(request, observer)?), ..Outcome::default() })
         }),
         "undo" => work(given.study()?, |study, observer| jobs::history::undo(study, observer).map(Outcome::empty)),
         "history" => work(given.study()?, |study, _| jobs::history::table(study).map(Outcome::of_table)),

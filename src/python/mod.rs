@@ -11,6 +11,7 @@ mod errors;
 mod estimators;
 mod keywords;
 mod model;
+mod page;
 mod requests;
 
 use pyo3::prelude::*;
@@ -30,6 +31,7 @@ mod _native {
         distributed::Job,
         estimators::{Classifier, Scaler},
         model::Model,
+        page::Page,
     };
 
     #[pymodule_init]

@@ -12,7 +12,7 @@ use crate::jobs::options::values::{parse_date, parse_decimal_mark, parse_mapping
 use crate::jobs::options::{CredRankOptions, OwnFeatures, Parameters, Reading, Rows, RuleOptions};
 use crate::jobs::{
     answer, collect, coordination, demo, evaluate, features, findings, groups, import, indices, inspect, labels,
-    predict, query, remove, train,
+    predict, query, remove, start, train,
 };
 use crate::learn::LearnerOptions;
 use crate::model::Model;
@@ -225,6 +225,7 @@ pub fn import(given: &Keywords, rebuild: bool) -> PyResult<import::Request> {
         replace: given.flag("replace"),
         classes: given.all("classes")?,
         guidelines: given.path("guidelines")?,
+        guidelines_text: None,
         model: given.choice("model")?,
         strategy: given.choice("strategy")?,
         set: given.choice("set")?,
@@ -243,6 +244,17 @@ pub fn import(given: &Keywords, rebuild: bool) -> PyResult<import::Request> {
         rebuild,
         settings,
     })
+}
+
+pub fn start(given: &Keywords) -> PyResult<start::Request> {
+    let usual = start::PageSettings::default();
+    let page = start::PageSettings {
+        port: given.one("port")?,
+        host: given.one_by("host", start::parse_address)?.unwrap_or(usual.host),
+        allow_name: given.all("allow_name")?,
+        audit: given.flag("audit"),
+    };
+    Ok(start::Request { import: import(given, false)?, page, no_browser: given.flag("no_browser") })
 }
 
 pub fn remove(given: &Keywords, readmit: bool) -> PyResult<remove::Request> {
@@ -298,6 +310,7 @@ pub fn answer(given: &Keywords) -> PyResult<answer::Request> {
         labeller: given.one("labeller")?,
         second_opinion: given.flag("second_opinion"),
         settle: given.flag("settle"),
+        picked: given.flag("picked"),
         strict: given.flag("strict"),
     })
 }

@@ -31,6 +31,16 @@ use summary::{SUMMARY_HEADER, beside_the_paper, metric_cells, strategy_names, su
 /// So many features are shown for each model.
 const IMPORTANT: usize = 10;
 
+pub const STYLE: &str = include_str!("report.css");
+
+/// Where a report is shown.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Layout {
+    File,
+    /// Within the labelling page, which brings the style. Accounts then link to their pages there.
+    View,
+}
+
 /// Where an evaluation came from.
 pub struct Origin<'a> {
     pub dataset: &'a Dataset,
@@ -110,8 +120,12 @@ fn render(template: &str, page: &Value) -> Result<String> {
     templates.add_filter("tenths", |count: f64| format!("{count:.1}"));
     templates.add_filter("hundredths", |figure: f64| format!("{figure:.2}"));
     templates.add_filter("thousandths", |figure: f64| format!("{figure:.3}"));
+    templates.add_filter("in_address", |text: &str| {
+        String::from_iter(url::form_urlencoded::byte_serialize(text.as_bytes())).replace('+', "%20")
+    });
     let mut render = || {
-        templates.add_template("report.css", include_str!("report.css"))?;
+        templates.add_template("report.css", STYLE)?;
+        templates.add_template("page.html", include_str!("page.html"))?;
         templates.add_template("report.html", template)?;
         templates.get_template("report.html")?.render(page)
     };

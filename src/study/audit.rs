@@ -28,12 +28,13 @@ impl Reserve {
 /// The audit sample: the reserved accounts that were asked about, and those before the first that has not been.
 ///
 /// So an imported label counts only when its turn has come. Whoever chose to label that account may not have chosen at
-/// random.
+/// random. A label that somebody picked never counts: that account is asked about in its turn, like any other.
 pub fn drawn<T: AsRef<str>>(order: &[usize], ids: &[T], ledger: &Ledger) -> Vec<usize> {
-    let case = |account: &usize| ledger.cases.get(ids[*account].as_ref());
+    let case = |account: &usize| ledger.cases.get(ids[*account].as_ref()).filter(|case| case.has_had_its_turn());
     let (in_turn, later) = order.split_at(order.iter().take_while(|account| case(account).is_some()).count());
     let was_asked = |account: &&usize| case(account).is_some_and(|case| case.question.is_some());
-    in_turn.iter().chain(later.iter().filter(was_asked)).copied().collect()
+    let is_unpicked = |account: &&usize| case(account).is_some_and(|case| case.pick().is_none());
+    in_turn.iter().chain(later.iter().filter(was_asked)).filter(is_unpicked).copied().collect()
 }
 
 /// How many accounts the sample would have if none before its last were missing.

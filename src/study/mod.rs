@@ -2,9 +2,10 @@
 //!
 //! `store/` is what the folder holds, and `update/` changes that. `prepared` makes the accounts ready for the loop,
 //! `labelling/` asks people about them, and `status/` measures the result on the `audit` sample. From
-//! that sample and the `scores` of all accounts come the `findings/`.
+//! that sample and the `scores` of all accounts come the `findings/`. `explore/` lets a person look around.
 
 mod audit;
+pub mod explore;
 mod findings;
 mod labelling;
 mod prepared;
@@ -15,16 +16,19 @@ mod update;
 
 use std::path::{Path, PathBuf};
 
-pub use findings::{ClassList, Findings, FindingsSettings, Group, Share};
+pub use findings::{ClassList, Findings, FindingsSettings, Group, Share, columns_to_group_by};
+pub use labelling::assessment::Assessment;
 pub use labelling::batch_answers::Recorded;
 pub use labelling::batches::{BatchFormat, DEFAULT_LABELLER, OpenBatch};
 pub use labelling::card::Card;
 pub use labelling::credit::Signature;
 pub use labelling::leases::Reply;
-pub use prepared::{Assessment, PreparedStudy, Ranking};
+pub use labelling::picks::{Picked, SELECTION};
+pub use prepared::{PreparedStudy, Ranking};
 pub use status::{Agreement, ClassShare, CurvePoint, Models, Pace, Status};
 pub use store::history::Entry;
 pub use store::ledger::{Answer, Case, IMPORTER, Ledger, labeller_name};
+pub use store::links::{Link, new_token};
 pub use store::removed::Removed;
 pub use store::settings::{Changes, Settings};
 pub use update::import::{Added, import};
@@ -39,6 +43,8 @@ use audit::Reserve;
 use store::database::{Store, rows};
 use store::tables::{self, Extent, Version};
 
+/// The folder for the files that come through the page.
+pub const UPLOADS: &str = "uploads";
 const OWN_FOLDERS: [&str; 3] = [tables::FOLDER, tables::EARLIER, crate::collect::FOLDER];
 
 pub struct Study {

@@ -1,8 +1,10 @@
 //! A study's accounts made ready for the loop: scaled features, and which accounts to ask about next.
 
-use ndarray::Array2;
-use serde::Serialize;
+use std::sync::OnceLock;
 
+use ndarray::Array2;
+
+use super::labelling::assessment::Verdicts;
 use super::labelling::card::Population;
 use super::labelling::timeline::Timelines;
 use super::store::cache::{Cache, Cached};
@@ -12,8 +14,7 @@ use crate::active::{Pool, can_guide};
 use crate::features::{Conventions, Documents, FeatureTable, Preprocessor, Vectors};
 use crate::indices::{IndexSettings, Rules};
 use crate::learn::verdict;
-use crate::model::{Explainer, FittedPipeline, Pipeline, Reason};
-use crate::support::arrays::rows_of;
+use crate::model::{FittedPipeline, Pipeline};
 use crate::support::error::Result;
 use crate::support::progress::{Progress, Silent};
 use crate::support::seed::Seed;
@@ -43,20 +44,15 @@ pub struct PreparedStudy {
     pub(super) documents: Option<Documents>,
 }
 
-/// What a model makes of one account.
-#[derive(Debug, Serialize)]
-pub struct Assessment {
-    pub verdict: String,
-    pub probability: f64,
-    pub reasons_for: Vec<Reason>,
-    pub reasons_against: Vec<Reason>,
-}
-
 /// The accounts outside the reserve, the most worth asking about first.
 pub struct Ranking {
     pub accounts: Vec<usize>,
     pub reason: String,
-    model: Option<FittedPipeline>,
+    pub(super) model: Option<FittedPipeline>,
+    /// Computed when somebody first looks at them.
+    pub(super) verdicts: OnceLock<Verdicts>,
+    /// For each class, each feature's typical value among the accounts that the model does not give it.
+    pub(super) typical_of_others: OnceLock<Vec<Vec<f64>>>,
     /// What it was made from.
     pub labels: Vec<(usize, usize)>,
 }
@@ -184,7 +180,7 @@ impl PreparedStudy {
         (!labels.is_empty() && self.has_features()).then(fit).transpose()
     }
 
-    fn probabilities(&self, model: &FittedPipeline, accounts: &[usize]) -> Array2<f64> {
+    pub(super) fn probabilities(&self, model: &FittedPipeline, accounts: &[usize]) -> Array2<f64> {
         model.stack.probabilities(&self.input.select(accounts))
     }
 
@@ -211,28 +207,6 @@ impl PreparedStudy {
             ),
             (None, _) => (pool.spread(seed), SPREAD.to_owned()),
         };
-        Ok(Ranking { accounts, reason, model, labels })
-    }
-
-    /// The model's verdict on an account, with its reasons.
-    pub fn assess(&self, ranking: &Ranking, account: usize) -> Option<Assessment> {
-        let (verdict, probability) = self.guess(ranking, account)?;
-        let typical = self.population.typical();
-        let explainer = Explainer::new(ranking.model.as_ref()?, &typical);
-        let (values, class) = (
-            rows_of(self.population.values.view(), &[account]),
-            self.classes.iter().position(|class| class == verdict)?,
-        );
-        let effects = explainer.effects(&self.input.select(&[account]), &[class]);
-        let terms = explainer.terms(self.documents.as_ref()?, &self.input.terms, account, class);
-        let [reasons_for, reasons_against] = explainer.reasons(values.view(), &effects, 0, &terms);
-        Some(Assessment { verdict: verdict.to_owned(), probability, reasons_for, reasons_against })
-    }
-
-    /// The model's verdict on an account, and its probability.
-    pub fn guess(&self, ranking: &Ranking, account: usize) -> Option<(&str, f64)> {
-        let probabilities = self.probabilities(ranking.model.as_ref()?, &[account]);
-        let class = verdict(probabilities.row(0));
-        Some((&self.classes[class], probabilities[(0, class)]))
+        Ok(Ranking { accounts, reason, model, labels, verdicts: OnceLock::new(), typical_of_others: OnceLock::new() })
     }
 }

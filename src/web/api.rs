@@ -1,42 +1,135 @@
-//! What the page can ask for. Every request is a POST of JSON that names its labeller; `docs/labelling.md` lists them.
+//! What the page can ask for. Every request but an upload is a POST of JSON; `docs/server.md` lists them.
 
 use std::sync::Arc;
 
-use axum::extract::State;
-use axum::http::StatusCode;
-use axum::response::{IntoResponse, Response};
-use axum::routing::{MethodRouter, post};
-use axum::{Json, Router};
-use serde::de::DeserializeOwned;
+use axum::Router;
+use axum::extract::DefaultBodyLimit;
+use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
+use axum::response::{Html, IntoResponse, Response};
+use axum::routing::post;
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
-use crate::jobs::labelling::Labelling;
+use super::guard::Access;
+use super::handlers::Needs::{AnyLink, Lead, SharedLink};
+use super::handlers::{Call, json, with_reply};
+use super::{Site, upload};
+use crate::jobs::labelling::{Export, File, FindingsQuery, GroupQuery, SelectionReply};
+use crate::jobs::workbench::Corrections;
+use crate::study::explore::AccountQuery;
 use crate::study::{Reply, labeller_name};
-use crate::support::error::{Error, Result};
+use crate::support::locked;
 
-pub fn routes() -> Router<Arc<Labelling>> {
-    Router::new()
-        .route("/study", handle(|job, labeller, Nothing {}| Ok(job.overview(labeller))))
-        .route("/next", handle(|job, labeller, Nothing {}| job.next(labeller)))
-        .route("/answer", handle(|job, labeller, reply: Reply| job.answer(labeller, &reply)))
-        .route("/undo", handle(|job, labeller, About { account }| job.undo(labeller, &account).map(|()| Nothing {})))
-        .route("/account", handle(|job, _, About { account }| job.card(&account)))
-        .route("/history", handle(|job, labeller, Search { search }| job.history(labeller, &search)))
-        .route("/disagreements", handle(|job, _, Nothing {}| job.disagreements()))
-        .route("/doubtful", handle(|job, labeller, Nothing {}| job.doubtful(labeller)))
-        .route("/settle", handle(|job, labeller, reply: Reply| job.settle(labeller, &reply).map(|()| Nothing {})))
-        .route("/status", handle(|job, _, Nothing {}| job.status()))
+const LARGEST_REQUEST: usize = 32 << 10;
+/// The lead's may hold a selection, or guidelines.
+const LARGEST_OF_THE_LEAD: usize = 2 << 20;
+
+pub(super) fn routes() -> Router<Arc<Site>> {
+    let of_lead = exploring().merge(reports()).merge(team()).merge(files());
+    labelling()
+        .layer(DefaultBodyLimit::max(LARGEST_REQUEST))
+        .merge(of_lead.layer(DefaultBodyLimit::max(LARGEST_OF_THE_LEAD)))
 }
 
-#[derive(Deserialize)]
-struct Signed<T> {
-    labeller: String,
-    #[serde(flatten)]
-    body: T,
+#[rustfmt::skip]
+fn labelling() -> Router<Arc<Site>> {
+    Router::new()
+        .route("/access", json(AnyLink, |call, Nothing {}| Ok(access(call))))
+        .route("/study", json(AnyLink, |call, Nothing {}| Ok(call.job()?.overview(&call.labeller()?))))
+        .route("/next", json(AnyLink, |call, Next { audit }| {
+            call.job()?.next(&call.labeller()?, audit, call.may_see_verdicts())
+        }))
+        .route("/answer", json(AnyLink, |call, reply: Reply| {
+            call.job()?.answer(&call.labeller()?, &reply, call.may_see_verdicts())
+        }))
+        .route("/undo", json(AnyLink, |call, About { account }| call.job()?.undo(&call.labeller()?, &account).map(done)))
+        .route("/account", json(AnyLink, |call, About { account }| call.job()?.card(&account)))
+        .route("/posts", json(AnyLink, |call, Paged { query: Posts { account, search }, offset }| {
+            call.job()?.posts(&account, &search, offset)
+        }))
+        .route("/history", json(AnyLink, |call, Search { search }| call.job()?.history(&call.labeller()?, &search)))
+        .route("/disagreements", json(SharedLink, |call, Nothing {}| call.job()?.disagreements()))
+        .route("/doubtful", json(SharedLink, |call, Nothing {}| call.job()?.doubtful(&call.labeller()?)))
+        .route("/settle", json(SharedLink, |call, reply: Reply| call.job()?.settle(&call.labeller()?, &reply).map(done)))
+        .route("/status", json(SharedLink, |call, Nothing {}| call.job()?.status(&call.site.workbench.work)))
+        .route("/work", json(SharedLink, |call, Nothing {}| Ok(call.site.workbench.work.running())))
+}
+
+#[rustfmt::skip]
+fn exploring() -> Router<Arc<Site>> {
+    Router::new()
+        .route("/accounts", json(Lead, |call, Paged { query, offset }| call.job()?.accounts(&call.labeller()?, &query, offset)))
+        .route("/ids", json(Lead, |call, query: AccountQuery| call.job()?.ids(&query)))
+        .route("/profile", json(Lead, |call, About { account }| call.job()?.profile(&call.labeller()?, &account)))
+        .route("/pick", json(Lead, |call, reply: SelectionReply| call.job()?.pick(&call.labeller()?, reply)))
+        .route("/unpick", json(Lead, |call, Selection { selection }| {
+            Ok(json!({"accounts": call.job()?.unpick(&call.labeller()?, &selection)?}))
+        }))
+}
+
+#[rustfmt::skip]
+fn reports() -> Router<Arc<Site>> {
+    Router::new()
+        .route("/choices", json(Lead, |call, Nothing {}| call.job()?.choices()))
+        .route("/findings", with_reply(Lead, |call, query: FindingsQuery| {
+            Ok(Html(call.job()?.findings_view(query, &call.site.workbench.work)?).into_response())
+        }))
+        .route("/groups", with_reply(Lead, |call, query: GroupQuery| {
+            Ok(Html(call.job()?.groups_view(&query, &call.site.workbench.work)?).into_response())
+        }))
+        .route("/export", with_reply(Lead, |call, export: Export| {
+            call.job()?.export(export, &call.site.workbench.work).map(download)
+        }))
+}
+
+#[rustfmt::skip]
+fn team() -> Router<Arc<Site>> {
+    Router::new()
+        .route("/team", json(Lead, |call, Nothing {}| {
+            Ok(json!({"links": call.job()?.links()?, "shared": call.site.guard.shared}))
+        }))
+        .route("/invite", json(Lead, |call, Named { name }| {
+            let token = call.job()?.make_link(&labeller_name(&name)?)?;
+            Ok(json!({"labeller": labeller_name(&name)?, "link": call.site.link(&token), "token": token}))
+        }))
+        .route("/withdraw", json(Lead, |call, Named { name }| call.job()?.withdraw_link(&labeller_name(&name)?).map(done)))
+}
+
+#[rustfmt::skip]
+fn files() -> Router<Arc<Site>> {
+    Router::new()
+        .route("/upload", post(upload::receive))
+        .route("/discard", json(Lead, |call, Named { name }| locked(&call.site.workbench.uploads).discard(&name).map(done)))
+        .route("/inspect", json(Lead, |call, corrections: Corrections| call.site.workbench.understand(&corrections)))
+        .route("/import", json(Lead, |call, corrections: Corrections| call.site.workbench.import(&corrections)))
+}
+
+fn access(call: &Call) -> Value {
+    let (link, labeller) = match &call.access {
+        Access::Labeller(name) => ("labeller", Some(name)),
+        Access::Shared => ("shared", None),
+        Access::Lead => ("lead", None),
+    };
+    json!({"link": link, "labeller": labeller, "has_accounts": call.job().is_ok()})
+}
+
+fn download(File { name, bytes }: File) -> Response {
+    let disposition = format!("attachment; filename=\"{name}\"");
+    ([(CONTENT_TYPE, "application/octet-stream".to_owned()), (CONTENT_DISPOSITION, disposition)], bytes).into_response()
 }
 
 #[derive(Deserialize, Serialize)]
 struct Nothing {}
+
+fn done((): ()) -> Nothing {
+    Nothing {}
+}
+
+#[derive(Deserialize)]
+struct Next {
+    #[serde(default)]
+    audit: bool,
+}
 
 #[derive(Deserialize)]
 struct About {
@@ -49,25 +142,27 @@ struct Search {
     search: String,
 }
 
-/// Runs `work` on a thread that may block, and turns its error into words for the page.
-fn handle<T: DeserializeOwned + Send + 'static, R: Serialize + Send + 'static>(
-    work: fn(&Labelling, &str, T) -> Result<R>,
-) -> MethodRouter<Arc<Labelling>> {
-    post(move |State(job): State<Arc<Labelling>>, Json(request): Json<Signed<T>>| async move {
-        let outcome =
-            tokio::task::spawn_blocking(move || work(&job, &labeller_name(&request.labeller)?, request.body)).await;
-        match outcome.map_err(Error::library("the web server")).flatten() {
-            Ok(reply) => Json(serde_json::json!(reply)).into_response(),
-            Err(error) => failure(&error),
-        }
-    })
+#[derive(Deserialize)]
+struct Posts {
+    account: String,
+    #[serde(default)]
+    search: String,
 }
 
-fn failure(error: &Error) -> Response {
-    let (status, message) = match error {
-        Error::Setting { expected, .. } => (StatusCode::BAD_REQUEST, expected.clone()),
-        Error::Unsuitable(problem) => (StatusCode::BAD_REQUEST, problem.clone()),
-        _ => (StatusCode::INTERNAL_SERVER_ERROR, error.with_causes()),
-    };
-    (status, message).into_response()
+#[derive(Deserialize)]
+struct Paged<T> {
+    #[serde(flatten)]
+    query: T,
+    #[serde(default)]
+    offset: usize,
+}
+
+#[derive(Deserialize)]
+struct Selection {
+    selection: String,
+}
+
+#[derive(Deserialize)]
+struct Named {
+    name: String,
 }

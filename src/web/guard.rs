@@ -10,8 +10,10 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use subtle::ConstantTimeEq;
 
-use crate::support::display::hex;
-use crate::support::error::{Error, Result};
+use super::Site;
+use super::handlers::{blocking, failure};
+use crate::study::new_token;
+use crate::support::error::Result;
 
 const HEADERS: [(HeaderName, &str); 4] = [
     (
@@ -26,18 +28,27 @@ const HEADERS: [(HeaderName, &str); 4] = [
     (header::CACHE_CONTROL, "no-store"),
 ];
 
+/// The kind of link that a request came by.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Access {
+    /// One labeller's own. It answers under that name, and sees neither verdicts nor others' answers.
+    Labeller(String),
+    /// It labels under any name, settles, and sees the progress.
+    Shared,
+    Lead,
+}
+
 pub struct Guard {
-    /// The first part of every path.
-    pub token: String,
+    /// A token is the first part of every path. These two are new at each start.
+    pub lead: String,
+    pub shared: String,
     is_loopback: bool,
     names: Vec<String>,
 }
 
 impl Guard {
     pub fn new(address: IpAddr, names: &[String]) -> Result<Self> {
-        let mut secret = [0; 16];
-        getrandom::fill(&mut secret).map_err(Error::library("getrandom"))?;
-        Ok(Self { token: hex(&secret), is_loopback: address.is_loopback(), names: names.to_vec() })
+        Ok(Self { lead: new_token()?, shared: new_token()?, is_loopback: address.is_loopback(), names: names.to_vec() })
     }
 
     /// Another site can point its own name at this machine, but cannot be served under an address.
@@ -55,23 +66,44 @@ impl Guard {
         let host = text(header::HOST).unwrap_or_default();
         let is_from_here =
             |origin: &str| ["http://", "https://"].iter().any(|scheme| origin.strip_prefix(scheme) == Some(host));
-        let token = request.uri().path().split('/').nth(1).unwrap_or_default();
         if !host.parse::<Authority>().is_ok_and(|authority| self.knows(authority.host())) {
             Some("This server is not known by that name. Start it with --allow-name to change that.")
         } else if !text(header::ORIGIN).is_none_or(is_from_here) {
             Some("Requests from other sites are refused.")
-        } else if !bool::from(token.as_bytes().ct_eq(self.token.as_bytes())) {
-            Some("Open the link that `trustbench label` printed. It is a new one each time the server starts.")
         } else {
             None
         }
     }
 }
 
-pub async fn check(State(guard): State<Arc<Guard>>, request: Request, next: Next) -> Response {
-    let mut response = match guard.objection(&request) {
+const UNKNOWN_LINK: &str = "This link is not valid. Open the one that trustbench printed, which is new each time it starts. \
+                            If you had a link of your own, ask the study's lead for a new one.";
+
+async fn access(site: Arc<Site>, token: String) -> Result<Option<Access>> {
+    let is = |known: &str| bool::from(token.as_bytes().ct_eq(known.as_bytes()));
+    match site.workbench.labelling() {
+        _ if is(&site.guard.lead) => Ok(Some(Access::Lead)),
+        _ if is(&site.guard.shared) => Ok(Some(Access::Shared)),
+        // The study is asked each time, as another server on it may have withdrawn the link.
+        Ok(job) if token.len() == site.guard.lead.len() => {
+            Ok(blocking(move || job.labeller_of(&token)).await?.map(Access::Labeller))
+        }
+        _ => Ok(None),
+    }
+}
+
+pub(super) async fn check(State(site): State<Arc<Site>>, mut request: Request, next: Next) -> Response {
+    let token = request.uri().path().split('/').nth(1).unwrap_or_default().to_owned();
+    let mut response = match site.guard.objection(&request) {
         Some(objection) => (StatusCode::FORBIDDEN, objection).into_response(),
-        None => next.run(request).await,
+        None => match access(site, token).await {
+            Ok(Some(access)) => {
+                request.extensions_mut().insert(access);
+                next.run(request).await
+            }
+            Ok(None) => (StatusCode::FORBIDDEN, UNKNOWN_LINK).into_response(),
+            Err(error) => failure(&error),
+        },
     };
     response.headers_mut().extend(HEADERS.map(|(name, value)| (name, HeaderValue::from_static(value))));
     response

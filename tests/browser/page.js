@@ -2,8 +2,9 @@
 // With TRUSTBENCH_SCREENSHOTS set to a folder, it saves what it sees there.
 
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import axe from "axe-core";
 import { chromium } from "playwright-core";
 
 const [scenario, link] = process.argv.slice(2);
@@ -13,14 +14,19 @@ assert(executablePath, "install chromium, or set CHROMIUM to its path");
 const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
 const faults = [];
 
-async function signIn(name) {
+async function open(address) {
   const page = await (await browser.newContext({ viewport: { width: 1200, height: 800 } })).newPage();
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("dialog", (dialog) => faults.push(`dialog: ${dialog.message()}`));
   page.on("console", (message) => /Content Security|Trusted/.test(message.text()) && faults.push(message.text()));
-  page.on("request", (request) => request.url().startsWith(link) || faults.push(`loaded ${request.url()}`));
-  await page.goto(link);
-  await page.locator("#name:focus").waitFor();
+  page.on("request", (request) => request.url().startsWith(address) || faults.push(`loaded ${request.url()}`));
+  await page.goto(address);
+  return page;
+}
+
+async function signIn(name, opened) {
+  const page = opened ?? (await open(link));
+  await page.locator("#name:focus").waitFor({ timeout: 120_000 });
   await page.keyboard.type(`${name}\n`);
   await page.locator("[data-account]").waitFor();
   return page;
@@ -44,7 +50,7 @@ async function tabTo(page, text) {
   assert.fail(`Tab never reached ${text}`);
 }
 
-/** Checks that a screen fits a wide window in light colours and a narrow one in dark. */
+/** Checks that a screen fits a wide window in light colours and a narrow one in dark, and that axe finds nothing serious. */
 async function look(page, name) {
   for (const [width, colorScheme] of [[360, "dark"], [1200, "light"]]) {
     await page.setViewportSize({ width, height: 800 });
@@ -52,10 +58,148 @@ async function look(page, name) {
     assert(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), `${name} overflows at ${width}`);
     const folder = process.env.TRUSTBENCH_SCREENSHOTS;
     if (folder) await page.screenshot({ path: join(folder, `${name}-${colorScheme}.png`) });
+    await page.evaluate(axe.source);
+    const { violations } = await page.evaluate(() => globalThis.axe.run({ preload: false, resultTypes: ["violations"] }));
+    const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+    faults.push(...serious.map(({ id, nodes }) => `${name} at ${width}: ${id}: ${nodes[0].html.slice(0, 200)} ${nodes[0].failureSummary}`));
   }
 }
 
+const rows = (page) => page.locator("[data-row]");
+
+async function search(page, words, found) {
+  await page.keyboard.press("/");
+  await page.keyboard.press("Control+a");
+  await page.keyboard.type(`${words}\n`);
+  await page.locator("mark.found", { hasText: found ?? words }).first().waitFor();
+}
+
+/** Drops a file of the current folder on the page, as from a file manager. */
+async function drop(page, name) {
+  const dataTransfer = await page.evaluateHandle(([name, text]) => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File([text], name));
+    return transfer;
+  }, [name, readFileSync(name, "utf8")]);
+  await page.dispatchEvent(".drop", "drop", { dataTransfer });
+}
+
+async function makeStudy() {
+  const page = await open(link);
+  await sees(page, "Up to 2 GB");
+  await look(page, "start");
+  await page.locator("input[type=file]").setInputFiles(["demo/accounts.csv", "demo/posts.csv"]);
+  await sees(page, /2,000 accounts, .* 2,000 labels/);
+  await page.getByLabel("Read label of accounts.csv as").selectOption("ignore");
+  await sees(page, /2,000 accounts, .* 0 labels/);
+  await drop(page, "world.csv");
+  await sees(page, "2,001 accounts");
+  await look(page, "columns");
+  await page.getByLabel("Guidelines").fill("Slogans are a bad sign.");
+  await look(page, "classes");
+  await page.getByRole("button", { name: "Make the study" }).click();
+  return signIn("First", page);
+}
+
+async function answerSixty(page) {
+  const lines = readFileSync("demo/accounts.csv", "utf8").split("\n");
+  const suspects = new Set(lines.filter((line) => line.includes("untrustworthy")).map((line) => line.split(",")[0]));
+  for (let answers = 0; answers < 60; answers++) await press(page, suspects.has(await account(page)) ? "2" : "1");
+  await sees(page, "60 answers");
+  await press(page, "c");
+  await sees(page, "It is too early to tell.");
+  assert(await page.locator("#problem").isHidden());
+  await press(page, "p");
+  await page.locator("svg circle").nth(3).waitFor();
+  await look(page, "early-progress");
+}
+
+async function explore(page) {
+  await press(page, "e");
+  await page.locator("td.verdict", { hasText: "untrustworthy" }).first().waitFor();
+  await look(page, "explore");
+  await search(page, "港口");
+  await page.keyboard.press("j");
+  await press(page, "Enter");
+  assert.equal(await page.getByText("مرحبا").first().evaluate((post) => getComputedStyle(post).direction), "rtl");
+  await look(page, "scripts");
+  await page.goBack();
+  await rows(page).waitFor();
+
+  await search(page, "rumours.example");
+  await look(page, "search");
+  const [exported] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name: "Export as CSV" }).click()]);
+  const total = Number((await page.getByRole("status").innerText()).replace(",", "").match(/\d+/)[0]);
+  assert.equal(readFileSync(await exported.path(), "utf8").trim().split("\n").length, total + 1);
+  await page.keyboard.press("j");
+  await press(page, "Enter");
+  await sees(page, "Similar accounts");
+  await page.locator(".verdict blockquote mark").first().waitFor();
+  await look(page, "account");
+  await page.keyboard.press("a");
+  await sees(page, /^All \d+ posts/);
+  await search(page, "RUMOURS", "rumours");
+  await page.reload();
+  await sees(page, "The model says");
+}
+
+async function answerAGroup(page) {
+  await press(page, "o");
+  await sees(page, "The network");
+  await look(page, "groups");
+  await page.getByRole("link", { name: "Explore its accounts" }).first().click();
+  await rows(page).first().waitFor();
+  const labelled = () => page.locator("td.label:not(:empty)").count();
+  const before = await labelled();
+  for (const isTakenBack of [true, false]) {
+    await page.keyboard.press("a");
+    await sees(page, "accounts selected");
+    if (isTakenBack) await look(page, "selection");
+    await page.keyboard.press("2");
+    await page.getByRole("button", { name: "Take back untrustworthy for" }).waitFor();
+    assert.equal(await labelled(), await rows(page).count());
+    if (!isTakenBack) return;
+    await page.keyboard.press("u");
+    await page.getByRole("button", { name: "Take back" }).waitFor({ state: "hidden" });
+    assert.equal(await labelled(), before);
+  }
+}
+
+async function inviteAndWithdraw(page) {
+  await press(page, "t");
+  await page.getByLabel("The labeller’s name").fill("Second");
+  await page.keyboard.press("Enter");
+  const own = await open(await page.getByLabel("The link of second").inputValue());
+  await look(page, "team");
+  await own.locator("[data-account]").waitFor();
+  assert.deepEqual(await own.locator("nav a").allInnerTexts(), ["Label", "History", "Guidelines"]);
+  await press(own, "s");
+  await press(own, "g");
+  await sees(own, "Slogans are a bad sign.");
+  await page.getByRole("button", { name: "Withdraw" }).click();
+  await page.getByRole("button", { name: "Withdraw" }).waitFor({ state: "hidden" });
+  await own.keyboard.press("l");
+  await sees(own, "This link is not valid");
+}
+
 const scenarios = {
+  /** It runs in a folder with the demo's files. */
+  async whole_job() {
+    const page = await makeStudy();
+    await press(page, "f");
+    await sees(page, "No findings yet");
+    await press(page, "l");
+    await answerSixty(page);
+    await explore(page);
+    await answerAGroup(page);
+    await inviteAndWithdraw(page);
+    await press(page, "f");
+    await sees(page, "How many");
+    await look(page, "findings");
+    const [report] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("r")]);
+    await report.saveAs(report.suggestedFilename());
+  },
+
   async keyboard() {
     const page = await signIn("First");
     assert.doesNotMatch(await page.locator("main").innerText(), /mean rank/);
@@ -94,7 +238,7 @@ const scenarios = {
     await sees(page, "Keep going");
     // The answers above are arbitrary, so one may put an audit account in dispute.
     await sees(page, /95 % interval \d+\.\d–\d+\.\d %, on (59|6\d) audit accounts/);
-    assert.equal(await page.locator("svg circle").count(), 5);
+    assert.equal(await page.locator("svg circle").count(), 8);
     await look(page, "progress");
     await press(page, "g");
     await sees(page, "These accounts are synthetic");
@@ -132,6 +276,13 @@ const scenarios = {
     await press(page, "1");
     await sees(page, "Nothing is left for you");
     await press(page, "h");
+    await isText();
+    await press(page, "e");
+    await page.getByRole("searchbox").fill("<script>alert(1)");
+    await page.locator("mark").first().waitFor();
+    await isText();
+    await page.locator("[data-row] a").click();
+    await page.locator("[data-account]").waitFor();
     await isText();
   },
 

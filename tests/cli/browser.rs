@@ -1,6 +1,7 @@
 //! The page, in real Chromium. The steps are in `tests/browser/page.js`; `docs/development.md` says what they need.
 #![cfg(unix)]
 
+use std::path::Path;
 use std::process::Command;
 
 use crate::client::Server;
@@ -8,8 +9,16 @@ use crate::durability::short_of_room;
 use crate::support::{Scratch, assert_contains};
 
 fn play(scenario: &str, server: &Server) {
+    play_in(Path::new("."), scenario, server);
+}
+
+fn play_in(folder: &Path, scenario: &str, server: &Server) {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/browser/page.js");
-    let output = Command::new("node").args([script, scenario, &server.link]).output().expect("Node.js is on the PATH");
+    let output = Command::new("node")
+        .args([script, scenario, &server.link])
+        .current_dir(folder)
+        .output()
+        .expect("Node.js is on the PATH");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }
 
@@ -24,6 +33,23 @@ fn one_labeller_works_by_keyboard_alone() {
     let steps: Vec<String> = theirs.map(|cells| [cells[3], cells[1], cells[8]].join(" ").trim().to_owned()).collect();
     assert_eq!(steps, ["label trustworthy", "undo", "label untrustworthy 1 sure sign", "skip", "change trustworthy"]);
     scratch.fails("demo demo", &["answers of yours"]);
+}
+
+#[test]
+#[ignore = "needs Chromium and Node.js"]
+fn a_lead_goes_from_an_empty_start_to_a_downloaded_report() {
+    let scratch = Scratch::new();
+    scratch.ok("demo demo");
+    let posts = "id,author_id,created_at,text\nw1,w,2024-05-01 10:00:00,مرحبا بالعالم، هذا منشور تجريبي!\nw2,w,2024-05-02 11:00:00,今天的港口计划非常重要\n";
+    scratch.write("world.csv", posts);
+    play_in(&scratch.path(""), "whole_job", &Server::lead(&scratch.path(""), "s"));
+    assert_contains(
+        &scratch.read("findings.html"),
+        &["Findings on 2,001 accounts", "95 % interval", "as one of a selection"],
+    );
+    let (status, record) = (scratch.status(), scratch.ok("labels s --record").stdout);
+    assert_eq!([&status["audit_labels"], &status["labellers"]["second"]], [12, 1]);
+    assert_contains(&record, &[",untrustworthy,first,pick,", ",first,unpick,"]);
 }
 
 #[test]
@@ -48,7 +74,7 @@ fn an_accounts_text_stays_text() {
         ("p.csv", &format!("id,author_id,text,reposts,urls\n1,{markup},{markup},1,javascript:alert(1)\n")),
     ]);
     scratch.ok("import s a.csv p.csv");
-    play("markup", &Server::start(&scratch.path("s")));
+    play("markup", &Server::lead(&scratch.path(""), "s"));
     assert_eq!(scratch.ok("labels s").rows().ids(), [markup]);
 }
 

@@ -1,4 +1,4 @@
-//! A running `trustbench label`, and just enough HTTP to talk to it on loopback.
+//! A running `trustbench label` or `start`, and just enough HTTP to talk to it on loopback.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
@@ -24,6 +24,12 @@ pub struct Response {
 impl Server {
     pub fn start(study: &Path) -> Self {
         Self::from_command(Command::new(env!("CARGO_BIN_EXE_trustbench")).arg("label").arg(study).args(["--port", "0"]))
+    }
+
+    /// `trustbench start` in a folder. Its link is the lead's.
+    pub fn lead(folder: &Path, arguments: &str) -> Self {
+        let words = ["start"].into_iter().chain(arguments.split(' ')).chain(["--port", "0", "--no-browser"]);
+        Self::from_command(Command::new(env!("CARGO_BIN_EXE_trustbench")).args(words).current_dir(folder))
     }
 
     pub fn from_command(command: &mut Command) -> Self {
@@ -57,11 +63,15 @@ impl Server {
 
     pub fn post(&self, route: &str, labeller: &str, mut body: Value) -> Option<Response> {
         body["labeller"] = labeller.into();
-        let head = format!(
-            "POST /{}/api/{route} HTTP/1.1\nHost: {}\nContent-Type: application/json",
-            self.token, self.address
-        );
-        self.send(&head, &body.to_string())
+        self.post_by(&self.token, route, &body.to_string())
+    }
+
+    /// By another link to the same server.
+    pub fn post_by(&self, token: &str, route: &str, body: &str) -> Option<Response> {
+        self.send(
+            &format!("POST /{token}/api/{route} HTTP/1.1\nHost: {}\nContent-Type: application/json", self.address),
+            body,
+        )
     }
 
     #[track_caller]

@@ -244,3 +244,12 @@ fn simulated_studies_of_real_accounts_keep_both_promises() {
     assert!([&small, &large].into_iter().chain(&rare).all(|summary| summary.holds()), "{small:?} {large:?} {rare:?}");
     assert!(large.width_ratio <= 0.75 && large.found >= 0.7, "{large:?}");
 }
+
+#[test]
+#[ignore = "needs the public data sets"]
+fn simulated_studies_keep_both_promises_when_a_user_labels_the_top_suspects() {
+    let mut population = Population::read(&crate::real_data::shared().join("data/cresci-stock"));
+    population.picks = 200;
+    let summaries = population.simulate(Some(0.1), 16);
+    assert!(summaries.iter().all(|summary| summary.holds()), "{summaries:?}");
+}

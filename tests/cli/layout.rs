@@ -23,7 +23,8 @@ const FOLDERS: &[&[&str]] = &[
     &["study"],
     &["report", "synthetic", "distributed"],
     &["jobs"],
-    &["web", "library"],
+    &["web"],
+    &["library"],
     &["cli"],
     &["python"],
 ];

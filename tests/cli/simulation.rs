@@ -1,6 +1,6 @@
 //! Simulated studies, through the real loop and audit sample, and how often their findings hold.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::thread;
 
@@ -8,8 +8,8 @@ use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use trustbench::{
-    AnswerSettings, FeatureSet, FindingsSettings, ImportSettings, IndexSettings, Input, QuerySettings, ReadOptions,
-    Silent, Study,
+    AnswerSettings, FeatureSet, FindingsSettings, ImportSettings, IndexSettings, Input, Model, QuerySettings,
+    ReadOptions, Silent, Study,
 };
 
 /// The batches up to 50 audit labels, and from there to 200.
@@ -23,6 +23,8 @@ pub struct Population {
     features: Vec<String>,
     /// Each account's id, its row without a label, and whether it is a bot.
     rows: Vec<(String, String, bool)>,
+    /// After each batch, a user labels this many of the model's top suspects, as they would from the table.
+    pub picks: usize,
 }
 
 impl Population {
@@ -33,7 +35,7 @@ impl Population {
             let (cells, label) = rest.rsplit_once(',').unwrap();
             (id.to_owned(), cells.to_owned(), label != "human")
         });
-        Self { header: lines.next().unwrap().1, rows: lines.collect(), features: Vec::new() }
+        Self { header: lines.next().unwrap().1, rows: lines.collect(), features: Vec::new(), picks: 0 }
     }
 
     /// From `accounts.csv`; or from `users.csv` and posts, whose features are computed once and not by every study.
@@ -54,7 +56,7 @@ impl Population {
         };
         let rows = table.texts("id").unwrap().into_iter().enumerate().filter_map(row).collect();
         let features = Vec::from_iter((0..columns.len()).map(|column| format!("x{column}")));
-        Self { header: format!(",{}", features.join(",")), features, rows }
+        Self { header: format!(",{}", features.join(",")), features, rows, picks: 0 }
     }
 
     /// With the bots cut to this share, if one is given.
@@ -85,6 +87,7 @@ impl Population {
                 let filled =
                     study.query(&query, &Silent).unwrap().fill(|id| Some(if is_bot[id] { "bot" } else { "human" }));
                 study.answer(&filled.unwrap(), &AnswerSettings::default()).unwrap();
+                pick_suspects(&study, self.picks, &is_bot);
             }
             let findings = study.findings(&FindingsSettings::default(), &Silent).unwrap();
             let (list, [low, high]) = (findings.list.unwrap(), findings.shares[1].ci);
@@ -111,6 +114,23 @@ impl Population {
         });
         [0, 1].map(|stage| Summary::of(&Vec::from_iter(outcomes.iter().map(|both| both[stage]))))
     }
+}
+
+fn pick_suspects(study: &Study, picks: usize, is_bot: &BTreeMap<&str, bool>) {
+    let train = || Model::train(&study.dataset()?, &study.train_settings()?, &Silent);
+    // While a rare class has no label, there is no model, and the table has no suspects.
+    let Some(Ok(model)) = (picks > 0).then(train) else { return };
+    let (verdicts, labels) =
+        (model.predict(&study.dataset().unwrap(), &Silent).unwrap().table, study.labels().unwrap());
+    let labelled = BTreeSet::from_iter(labels.texts("id").unwrap());
+    let scored = verdicts.numbers("p_bot").unwrap().into_iter().flatten().zip(verdicts.texts("id").unwrap());
+    let mut suspects = Vec::from_iter(scored.filter(|(_, id)| !labelled.contains(id)));
+    suspects.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let row = |id: &str| format!("{id},{}\n", if is_bot[id] { "bot" } else { "human" });
+    let rows = String::from_iter(suspects.into_iter().take(picks).filter_map(|(_, id)| id.map(row)));
+    let mut settings = AnswerSettings::default();
+    settings.picked = true;
+    study.answer(&Input::bytes("picked", format!("id,label\n{rows}")), &settings).unwrap();
 }
 
 #[derive(Clone, Copy)]

@@ -118,7 +118,7 @@ impl<'a> Document<'a> {
             };
             give(contact.kind, if contact.is_outgoing { "to" } else { "from" });
             // A table of edges that have no direction lists each one in whichever way.
-            if contact.is_account {
+            if contact.account.is_some() {
                 give("", "with");
             }
         }

@@ -127,7 +127,24 @@ pub struct Chance {
     pub heaviest: [u64; 2],
 }
 
+impl Network {
+    fn label_sizes(&self) -> BTreeMap<String, [usize; 2]> {
+        let mut labels = BTreeMap::<String, [usize; 2]>::new();
+        let members = self.members.iter().flatten().map(|&account| (0, &self.accounts[account as usize]));
+        for (side, Member { label, .. }) in members.chain(self.accounts.iter().map(|account| (1, account))) {
+            label.iter().for_each(|label| labels.entry(label.to_string()).or_default()[side] += 1);
+        }
+        labels
+    }
+}
+
 impl Groups {
+    /// For a study, whose labels change while its groups stay.
+    pub(crate) fn relabel<'a>(&mut self, label_of: impl Fn(&str) -> Option<&'a str>) {
+        self.network.accounts.iter_mut().for_each(|member| member.label = label_of(&member.id).map(Box::from));
+        self.labels = self.network.label_sizes();
+    }
+
     pub(super) fn of(network: Network, weights: Vec<u64>, shuffled: &[Shuffle], settings: &GroupSettings) -> Self {
         let range = |figure: &dyn Fn(&Shuffle) -> u64| {
             shuffled.iter().map(figure).fold([u64::MAX, 0], |[least, most], own| [least.min(own), most.max(own)])
@@ -141,11 +158,6 @@ impl Groups {
             beyond += usize::from(beyond_chance);
             CoordinatedGroup { group: place + 1, size: members.len(), weight, by_chance, p_value, beyond_chance }
         };
-        let mut labels = BTreeMap::<String, [usize; 2]>::new();
-        let members = network.members.iter().flatten().map(|&account| (0, &network.accounts[account as usize]));
-        for (side, Member { label, .. }) in members.chain(network.accounts.iter().map(|account| (1, account))) {
-            label.iter().for_each(|label| labels.entry(label.to_string()).or_default()[side] += 1);
-        }
         let kinds = Vec::from_iter(network.layers.iter().map(|layer| KindUsed {
             kind: layer.kind,
             actions: layer.all_actions,
@@ -163,7 +175,7 @@ impl Groups {
                 members: range(&|shuffle| shuffle.members),
                 heaviest: range(&|shuffle| shuffle.heaviest[0]),
             },
-            labels,
+            labels: network.label_sizes(),
             settings: settings.clone(),
             network,
         }

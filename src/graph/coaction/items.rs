@@ -123,7 +123,7 @@ fn each_item<T: Send>(posts: &[u32], items_of: &ItemsOf<'_>, keep: impl Fn(&str)
 }
 
 /// In lower case, with single spaces, and without mentions or the `t.co` link that X gives each copy.
-fn write_plainly(text: &str, plain: &mut String) {
+pub fn write_plainly(text: &str, plain: &mut String) {
     let is_kept =
         |word: &&str| !word.starts_with('@') && !word.starts_with("http://t.co/") && !word.starts_with("https://t.co/");
     plain.clear();

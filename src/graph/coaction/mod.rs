@@ -17,7 +17,7 @@ use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
 pub use figures::{Chance, CoordinatedGroup, GroupSettings, Groups, KindUsed};
-pub use items::ActionKind;
+pub use items::{ActionKind, write_plainly};
 
 use crate::support::display::{count, list, quoted, thousands};
 use crate::support::error::{Error, Result};

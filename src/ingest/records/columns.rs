@@ -148,6 +148,13 @@ impl Vocabulary {
     }
 }
 
+/// What `--map` can read a column as, under one name each.
+pub fn field_names() -> Vec<&'static str> {
+    let named =
+        BTreeSet::from_iter(PROFILE.iter().chain(&POST).map(|names| names[0]).chain(EDGE_FIELDS.iter().copied()));
+    ["id", "author_id", "label"].into_iter().chain(named).collect()
+}
+
 fn field_keys(supplied: &[Supplied]) -> BTreeSet<String> {
     let built_in = [ACCOUNT_ID, POST_ID, LABEL, &["class"]].into_iter().chain(PROFILE).chain(POST).flatten();
     let supplied = supplied.iter().flat_map(|supplied| supplied.aliases.iter().chain([&supplied.name]));

@@ -1,31 +1,46 @@
 //! Labelling one account at a time, by several people at once. The page asks; each method is one of its requests.
 //!
-//! `trainer` does the slow work on threads of its own, and `replies` has the results.
+//! `trainer` refits the model on a thread of its own, and `replies` has the results. `exploring` and `reports` are for the lead.
 
+mod exploring;
 mod replies;
+mod reports;
 mod trainer;
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 
-use crate::study::{Answer, Card, Case, Reply, Status, Study};
+pub use exploring::SelectionReply;
+pub use reports::{Export, File, FindingsQuery, GroupQuery};
+
+use crate::study::explore::PostPage;
+use crate::study::{Answer, Case, Link, Reply, Study};
 use crate::support::error::Result;
 use crate::support::locked;
 use crate::support::progress::Progress;
-use replies::{AnswerRow, Answered, Doubt, Next, Overview, Page};
-use trainer::{Latest, Reporter, Trainer};
+use replies::{AnswerRow, Answered, Doubt, Next, Overview, Page, WholeCard};
+use reports::Reporter;
+use trainer::{Latest, Trainer};
 
 /// A study that is open for labellers. A transaction that panics is rolled back, so a poisoned lock hides no damage.
 pub struct Labelling {
     study: Mutex<Study>,
     trainer: Arc<Trainer>,
-    /// Apart from `study`, as measuring takes seconds and must hold up no labeller.
     reporter: Mutex<Reporter>,
+    asks_audit_only: bool,
+    is_synthetic: bool,
 }
 
 impl Labelling {
-    pub fn start(study: Study, progress: &dyn Progress) -> Result<Self> {
+    pub fn start(study: Study, asks_audit_only: bool, progress: &dyn Progress) -> Result<Self> {
         let (trainer, reporter) = (Trainer::start(&study.folder, progress)?, Reporter::new(&study.folder)?);
-        Ok(Self { study: Mutex::new(study), trainer, reporter: Mutex::new(reporter) })
+        let is_synthetic = super::demo::is_demo(&study.folder);
+        Ok(Self { study: Mutex::new(study), trainer, reporter: Mutex::new(reporter), asks_audit_only, is_synthetic })
+    }
+
+    /// With what other processes have written.
+    fn fresh_study(&self) -> Result<MutexGuard<'_, Study>> {
+        let mut study = locked(&self.study);
+        study.refresh().map(|()| study)
     }
 
     pub fn overview(&self, labeller: &str) -> Overview {
@@ -39,28 +54,31 @@ impl Labelling {
         }
     }
 
-    pub fn next(&self, labeller: &str) -> Result<Next> {
-        let Latest { prepared, ranking, trouble } = self.trainer.latest();
-        let mut study = locked(&self.study);
-        let account = study.next_account(labeller, &prepared, &ranking)?;
+    /// The model's guess is given only to one who `may_see_verdicts`.
+    pub fn next(&self, labeller: &str, is_audit_only: bool, may_see_verdicts: bool) -> Result<Next> {
+        let Latest { explorer, ranking, trouble } = self.trainer.latest();
+        let (prepared, mut study) = (&explorer.prepared, locked(&self.study));
+        study.asks_audit_only = self.asks_audit_only || is_audit_only;
+        let account = study.next_account(labeller, prepared, &ranking)?;
         let last = study.ledger().history(labeller).find(|answer| answer.batch_key.is_none());
         let last = last.map(|answer| self.row(answer));
-        let (answered, shows_guess) = (study.ledger().history(labeller).count(), study.settings.show_guess);
+        let (answered, shows_guess) =
+            (study.ledger().history(labeller).count(), study.settings.show_guess && may_see_verdicts);
         drop(study);
 
         let guess =
             account.as_deref().filter(|_| shows_guess).and_then(|id| prepared.guess(&ranking, prepared.account(id)?));
         let guess = guess.map(|(class, probability)| (class.to_owned(), probability));
-        Ok(Next { card: account.map(|id| prepared.card(&id)).transpose()?, guess, last, answered, trouble })
+        Ok(Next { card: account.map(|id| WholeCard::of(&explorer, &id)).transpose()?, guess, last, answered, trouble })
     }
 
-    pub fn answer(&self, labeller: &str, reply: &Reply) -> Result<Answered> {
+    pub fn answer(&self, labeller: &str, reply: &Reply, may_see_verdicts: bool) -> Result<Answered> {
         // Taken first, so that the model has not learnt this very answer.
-        let Latest { prepared, ranking, .. } = self.trainer.latest();
-        let mut study = locked(&self.study);
+        let Latest { explorer, ranking, .. } = self.trainer.latest();
+        let (prepared, mut study) = (&explorer.prepared, locked(&self.study));
         study.answer(labeller, reply)?;
         // A skipped account may still be answered, and that answer must be the labeller's own.
-        let shows_reasons = study.settings.show_reasons && reply.label.is_some();
+        let shows_reasons = may_see_verdicts && study.settings.show_reasons && reply.label.is_some();
         drop(study);
         self.trainer.note_answer();
         let account = prepared.account(&reply.account).filter(|_| shows_reasons);
@@ -75,27 +93,29 @@ impl Labelling {
         locked(&self.study).settle(labeller, reply)
     }
 
-    pub fn card(&self, account: &str) -> Result<Card> {
-        self.trainer.latest().prepared.card(account)
+    pub fn card(&self, account: &str) -> Result<WholeCard> {
+        WholeCard::of(&self.trainer.latest().explorer, account)
+    }
+
+    pub fn posts(&self, account: &str, search: &str, offset: usize) -> Result<PostPage> {
+        let explorer = self.trainer.latest().explorer;
+        explorer.posts(explorer.prepared.known_account(account)?, search, offset)
     }
 
     /// A labeller sees their own answers only, which keeps second opinions blind.
     pub fn history(&self, labeller: &str, search: &str) -> Result<Page<AnswerRow>> {
-        let (prepared, search) = (self.trainer.latest().prepared, search.trim().trim_start_matches('@').to_lowercase());
+        let (explorer, search) = (self.trainer.latest().explorer, search.trim().trim_start_matches('@').to_lowercase());
         let is_found = |answer: &&Answer| {
             let label = answer.label.as_deref().unwrap_or("skipped");
-            let texts = [&answer.account, &prepared.handle(&answer.account), label, &answer.note];
+            let texts = [&answer.account, &explorer.prepared.handle(&answer.account), label, &answer.note];
             texts.iter().any(|text| text.to_lowercase().contains(&search))
         };
-        let mut study = locked(&self.study);
-        study.refresh()?;
-        Ok(Page::of(study.ledger().history(labeller).filter(is_found), |answer| self.row(answer)))
+        Ok(Page::of(self.fresh_study()?.ledger().history(labeller).filter(is_found), |answer| self.row(answer)))
     }
 
     /// For each disputed account, the labellers' answers.
     pub fn disagreements(&self) -> Result<Page<Vec<AnswerRow>>> {
-        let mut study = locked(&self.study);
-        study.refresh()?;
+        let study = self.fresh_study()?;
         let ledger = study.ledger();
         let answers = |(_, case): (&String, &Case)| {
             case.opinions.iter().map(|opinion| self.row(&ledger.answers[opinion.answer])).collect()
@@ -105,12 +125,14 @@ impl Labelling {
 
     /// A labeller's own answers that the model doubts.
     pub fn doubtful(&self, labeller: &str) -> Result<Page<Doubt>> {
-        let prepared = self.trainer.latest().prepared;
+        let prepared = &self.trainer.latest().explorer.prepared;
         let labels = prepared.training_labels(locked(&self.study).ledger());
         let suspects = prepared.suspect_labels(labels)?;
         let study = locked(&self.study);
         let own = suspects.into_iter().filter_map(|suspect| {
-            let answer = study.ledger().standing(&suspect.account, labeller)?;
+            let own =
+                study.ledger().cases.get(&suspect.account)?.standing().filter(|opinion| opinion.labeller == labeller);
+            let answer = &study.ledger().answers[own.last()?.answer];
             (answer.label.as_ref() == Some(&suspect.label)).then_some((answer, suspect))
         });
         Ok(Page::of(own, |(answer, suspect)| Doubt {
@@ -120,13 +142,26 @@ impl Labelling {
         }))
     }
 
-    pub fn status(&self) -> Result<Status> {
-        let mut reporter = locked(&self.reporter);
-        reporter.status(&self.trainer.latest().prepared)
+    pub fn links(&self) -> Result<Vec<Link>> {
+        locked(&self.study).links()
+    }
+
+    /// Gives the link's token.
+    pub fn make_link(&self, labeller: &str) -> Result<String> {
+        locked(&self.study).make_link(labeller)
+    }
+
+    pub fn withdraw_link(&self, labeller: &str) -> Result<()> {
+        locked(&self.study).withdraw_link(labeller)
+    }
+
+    pub fn labeller_of(&self, token: &str) -> Result<Option<String>> {
+        locked(&self.study).labeller_of(token)
     }
 
     fn row(&self, answer: &Answer) -> AnswerRow {
         let Answer { account, labeller, label, note, at, .. } = answer.clone();
-        AnswerRow { handle: self.trainer.latest().prepared.handle(&account), account, labeller, label, note, at }
+        let handle = self.trainer.latest().explorer.prepared.handle(&account);
+        AnswerRow { handle, account, labeller, label, note, at, is_picked: answer.is_picked() }
     }
 }

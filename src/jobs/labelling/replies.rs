@@ -2,7 +2,9 @@
 
 use serde::Serialize;
 
+use crate::study::explore::{Activity, Explorer};
 use crate::study::{Assessment, Card};
+use crate::support::error::Result;
 
 #[derive(Serialize)]
 pub struct Overview {
@@ -14,9 +16,26 @@ pub struct Overview {
 }
 
 #[derive(Serialize)]
+pub struct WholeCard {
+    #[serde(flatten)]
+    card: Card,
+    #[serde(flatten)]
+    activity: Activity,
+}
+
+impl WholeCard {
+    pub fn of(explorer: &Explorer, id: &str) -> Result<Self> {
+        Ok(Self {
+            card: explorer.prepared.card(id)?,
+            activity: explorer.activity(explorer.prepared.known_account(id)?)?,
+        })
+    }
+}
+
+#[derive(Serialize)]
 pub struct Next {
     /// `None` when nothing is left for this labeller.
-    pub card: Option<Card>,
+    pub card: Option<WholeCard>,
     /// The model's verdict and its probability, if the study shows them.
     pub guess: Option<(String, f64)>,
     /// The labeller's latest answer on the page.
@@ -38,6 +57,8 @@ pub struct AnswerRow {
     pub label: Option<String>,
     pub note: String,
     pub at: i64,
+    /// Whether the labeller chose the account.
+    pub is_picked: bool,
 }
 
 #[derive(Serialize)]

@@ -87,6 +87,17 @@ fn of_labels(Findings { accounts, posts, labelled, agreement, details, .. }: &Fi
         format!("We analysed {}{posts} with trustbench {}.", count(*accounts, "account"), env!("CARGO_PKG_VERSION")),
         format!("Labels for {} came {source}.", count(*labelled, "account")),
     ];
+    if let (picked @ 1.., at_once) = details.picked.into() {
+        let at_once = if at_once > 0 {
+            format!(", and gave {} their label as one of a selection", thousands(at_once))
+        } else {
+            String::new()
+        };
+        sentences.push(format!(
+            "Labellers chose {} of these accounts themselves{at_once}; none of those counted in the audit sample.",
+            thousands(picked)
+        ));
+    }
     sentences.extend(agreement.alpha.map(|alpha| {
         format!(
             "On the {} that were labelled twice, Krippendorff's alpha was {alpha:.2}.",

@@ -5,7 +5,7 @@ mod methods;
 use minijinja::context;
 use minijinja::value::Serde;
 
-use super::render;
+use super::{Layout, render};
 use crate::study::{ClassList, Findings, Share};
 use crate::support::display::{aligned, count, percent, thousands};
 use crate::support::error::Result;
@@ -73,16 +73,17 @@ impl Findings {
 
     /// The report: one page, with no script and nothing loaded from elsewhere.
     pub fn html(&self) -> Result<String> {
-        self.page(false)
+        self.page(Layout::File, false)
     }
 
-    pub(crate) fn page(&self, is_synthetic: bool) -> Result<String> {
+    pub(crate) fn page(&self, layout: Layout, is_synthetic: bool) -> Result<String> {
         let details = &self.details;
         let main = Vec::from_iter(self.main_shares(&self.shares).map(|share| &share.class));
         let page = context! {
             version => env!("CARGO_PKG_VERSION"),
             f => Serde(self),
             is_synthetic,
+            is_view => layout == Layout::View,
             is_census => self.is_census(),
             conclusion => Serde(self.conclusion()),
             next_step => Serde(self.next_step()),

@@ -9,7 +9,7 @@ use minijinja::value::Serde;
 use minijinja::{Value, context};
 use rayon::prelude::*;
 
-use super::render;
+use super::{Layout, render};
 use crate::graph::coaction::{ActionKind, Chance, CoordinatedGroup, GroupSettings, Groups, Member};
 use crate::support::display::{count, duration, list, percent, shortened, some_of, thousands, timestamp};
 use crate::support::error::Result;
@@ -89,7 +89,7 @@ impl Groups {
         let [in_groups, all] = [0, 1].map(|side| self.labels.values().map(|sizes| sizes[side]).sum::<usize>());
         let of_label = |(label, sizes): (&String, &[usize; 2])| {
             let [own, usual] = [sizes[0] as f64 / in_groups as f64, sizes[1] as f64 / all as f64].map(percent);
-            format!("{} are “{label}” ({own} %, against {usual} % of all)", thousands(sizes[0]))
+            format!("{} are “{label}” ({own} %, against {usual} % of all that have one)", thousands(sizes[0]))
         };
         sentences.extend((in_groups > 0).then(|| {
             format!(
@@ -103,6 +103,10 @@ impl Groups {
 
     /// The report: one page, with no script and nothing loaded from elsewhere.
     pub fn html(&self) -> Result<String> {
+        self.page(Layout::File)
+    }
+
+    pub(crate) fn page(&self, layout: Layout) -> Result<String> {
         let (network, drawn) = (&self.network, self.groups.len().min(DRAWN));
         let group_of = network.group_of();
         let (mut edges, mut shared) = (vec![Vec::new(); drawn], vec![Shared::new(); drawn.min(DESCRIBED)]);
@@ -136,6 +140,7 @@ impl Groups {
         let page = context! {
             version => env!("CARGO_PKG_VERSION"),
             g => Serde(self),
+            is_view => layout == Layout::View,
             conclusion => Serde(self.conclusion()),
             caution => CAUTION,
             labels => Serde(&labels),

@@ -10,7 +10,6 @@ use crate::study::PreparedStudy;
 use crate::support::arrays::rows_of;
 use crate::support::display::shortened;
 use crate::support::error::Result;
-use crate::support::statistics::sorted_known;
 use crate::table::texts;
 
 impl PreparedStudy {
@@ -19,14 +18,7 @@ impl PreparedStudy {
         let others = Vec::from_iter(
             (0..units.len()).filter(|&account| !units[account].is_member.unwrap_or(units[account].score >= 0.5)),
         );
-        let values = rows_of(self.population.values.view(), &others);
-        let of_others = self
-            .population
-            .features
-            .iter()
-            .zip(values.columns())
-            .map(|(feature, column)| feature.typical(&sorted_known(column)));
-        of_others.collect()
+        self.population.typical_of(&others)
     }
 
     /// For each of the `accounts`.

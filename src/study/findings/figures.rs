@@ -6,6 +6,7 @@ use crate::features::FeatureSet;
 use crate::learn::ModelKind;
 use crate::output::Table;
 use crate::study::{Agreement, Card};
+use crate::support::error::{Error, Result};
 use crate::support::statistics::Estimate;
 
 /// What to find out.
@@ -27,6 +28,12 @@ pub struct FindingsSettings {
 impl Default for FindingsSettings {
     fn default() -> Self {
         Self { class: None, false_share: 0.1, by: None }
+    }
+}
+
+impl FindingsSettings {
+    pub(crate) fn check(&self) -> Result<()> {
+        Error::check_range("false-share", self.false_share, 0.001, 0.9)
     }
 }
 
@@ -145,6 +152,8 @@ pub struct Details {
     pub strategy: String,
     pub labellers: usize,
     pub imported_labels: usize,
+    /// The labels of accounts that people chose, and those of them that were given to several at once.
+    pub picked: [usize; 2],
     pub seed: u64,
     /// The days of the first and the last post.
     pub period: Option<[String; 2]>,

@@ -17,6 +17,19 @@ const YEAR: &str = "year";
 const UNKNOWN: &str = "(unknown)";
 const BUILT_IN: [&str; 6] = ["followers", "friends", "statuses", "verified", "verified_type", "location"];
 
+/// Those that some account has a value of.
+pub fn columns_to_group_by(dataset: &Dataset) -> Vec<String> {
+    let has_values = |name: &str| dataset.accounts.column(name).is_ok_and(|cells| cells.null_count() < cells.len());
+    let built_in = BUILT_IN.into_iter().filter(|name| has_values(name));
+    has_values("created_at")
+        .then_some(YEAR)
+        .into_iter()
+        .chain(built_in)
+        .chain(dataset.held_columns())
+        .map(str::to_owned)
+        .collect()
+}
+
 /// Each group's name and accounts, in the order in which they are shown.
 pub fn by(dataset: &Dataset, column: &str) -> Result<Vec<(String, Vec<usize>)>> {
     let (cells, is_year) = (cells(dataset, column)?, column == YEAR && dataset.own_column(YEAR).is_none());

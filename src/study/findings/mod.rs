@@ -13,10 +13,11 @@ use std::collections::BTreeSet;
 use polars::prelude::ChunkAgg;
 
 pub use figures::{ClassList, Findings, FindingsSettings, Group, Share};
+pub use groups::columns_to_group_by;
 
 use super::labelling::timeline::day;
 use super::status::{agreement, notes};
-use super::{IMPORTER, PreparedStudy, Study};
+use super::{Case, IMPORTER, PreparedStudy, Study};
 use crate::evaluate::{ShareEstimator, Unit, trusted_class};
 use crate::learn::verdict;
 use crate::support::display::{count, quoted, some_of};
@@ -30,7 +31,7 @@ const SUSPECT_NAMES: [&str; 6] = ["untrustworthy", "bot", "fake", "spam", "troll
 
 impl Study {
     /// The place among the sorted `classes` of the one to list. The meaning of 0 and 1 is never guessed.
-    fn class_to_list(&self, classes: &[String], named: Option<&str>) -> Result<Option<usize>> {
+    pub fn class_to_list(&self, classes: &[String], named: Option<&str>) -> Result<Option<usize>> {
         if let Some(named) = named {
             let unknown =
                 || Error::setting("class", quoted(named), format!("the study's classes are {}", some_of(classes)));
@@ -104,7 +105,9 @@ impl Study {
         });
 
         let labelled = units.iter().filter(|unit| unit.is_member.is_some()).count();
-        let mut notes = if labelled < units.len() { notes::of_audit(prepared, self.ledger()) } else { Vec::new() };
+        let not_blind = self.audit_labels_not_blind(prepared)?;
+        let mut notes =
+            if labelled < units.len() { notes::of_audit(prepared, self.ledger(), not_blind) } else { Vec::new() };
         notes.extend((scored.verdict_labels > 0).then(|| {
             format!(
                 "a model's verdicts, which were imported as labels, count as no label here: {}",
@@ -147,7 +150,7 @@ impl Study {
     /// How the study was made.
     fn details(&self, PreparedStudy { dataset, settings, .. }: &PreparedStudy) -> Result<Details> {
         let (opinions, times) =
-            (self.ledger().cases.values().flat_map(|case| &case.opinions), dataset.posts.column("created_at")?);
+            (self.ledger().cases.values().flat_map(Case::standing), dataset.posts.column("created_at")?);
         let (imported, answered): (Vec<_>, Vec<_>) = opinions.partition(|opinion| opinion.labeller == IMPORTER);
         let times = times.datetime()?.physical();
         let file = |file: &crate::table::InputFile| {
@@ -157,6 +160,7 @@ impl Study {
             strategy: settings.strategy.to_string(),
             labellers: BTreeSet::from_iter(answered.iter().map(|opinion| &opinion.labeller)).len(),
             imported_labels: imported.len(),
+            picked: self.ledger().picked(),
             seed: settings.seed,
             period: day(times.min()).zip(day(times.max())).map(Into::into),
             files: dataset.files.iter().map(file).collect(),

@@ -10,9 +10,11 @@ use super::credit::{Returned, Signature, credit};
 use crate::ingest::FilledRow;
 use crate::study::store::database::rows;
 use crate::study::store::ledger::{Answer, Ledger};
+use crate::study::store::tables::Extent;
 use crate::study::{Removed, Reply, Settings, Study};
 use crate::support::display::quoted;
 use crate::support::error::{Error, Result};
+use crate::table::texts;
 
 /// What a filled file came to.
 #[derive(Debug, Default)]
@@ -99,6 +101,19 @@ impl Study {
     /// Whether none of these rows would settle a disagreement that is still open, so that the file can go.
     pub fn has_settled(&self, filled: &[FilledRow]) -> bool {
         self.disputed_accounts(filled).iter().all(|account| self.ledger().label(account).is_some())
+    }
+
+    /// Records the labels of accounts that a person chose. Those that have an answer keep it, and count as known.
+    pub fn record_picks(&mut self, filled: &[FilledRow], labeller: &str) -> Result<Recorded> {
+        let (accounts, mut replies) = (self.read(Extent::Accounts)?.accounts, Vec::new());
+        let ids = texts(&accounts, "id")?;
+        for (account, row) in distinct(filled.iter().map(|row| (row.id.as_str(), row)))? {
+            let reply = Reply { account: account.to_owned(), label: Some(row.label.clone()), note: row.note.clone() };
+            reply.class(&self.settings).map_err(|error| row.place.clone().error(error.to_string()))?;
+            replies.push(reply);
+        }
+        let picked = self.pick(super::picks::FILE, labeller, &replies, &ids)?;
+        Ok(Recorded { new: picked.labelled, known: picked.kept, ..Recorded::default() })
     }
 
     /// Settles disagreements, or corrects their settlement.

@@ -7,6 +7,7 @@ use url::{Url, form_urlencoded};
 use super::timeline::{Post, Timeline, Timelines, day};
 use crate::features::Feature;
 use crate::study::PreparedStudy;
+use crate::support::arrays::rows_of;
 use crate::support::display::{quoted, shortened};
 use crate::support::error::{Error, Result};
 use crate::support::statistics::sorted_known;
@@ -67,9 +68,14 @@ impl Population {
         Self { features, sorted: values.columns().into_iter().map(sorted_known).collect(), values, timelines }
     }
 
-    /// Each feature's typical value.
-    pub fn typical(&self) -> Vec<f64> {
-        self.features.iter().zip(&self.sorted).map(|(feature, known)| feature.typical(known)).collect()
+    /// Each feature's typical value among these accounts.
+    pub fn typical_of(&self, accounts: &[usize]) -> Vec<f64> {
+        let values = rows_of(self.values.view(), accounts);
+        self.features
+            .iter()
+            .zip(values.columns())
+            .map(|(feature, column)| feature.typical(&sorted_known(column)))
+            .collect()
     }
 
     fn compare(&self, account: usize) -> Vec<Comparison> {
@@ -132,9 +138,12 @@ impl PreparedStudy {
         handle().unwrap_or_default().to_owned()
     }
 
+    pub fn known_account(&self, id: &str) -> Result<usize> {
+        self.account(id).ok_or_else(|| Error::Unsuitable(format!("the study has no account {}", quoted(id))))
+    }
+
     pub fn card(&self, id: &str) -> Result<Card> {
-        let account =
-            self.account(id).ok_or_else(|| Error::Unsuitable(format!("the study has no account {}", quoted(id))))?;
+        let account = self.known_account(id)?;
         let accounts = &self.dataset.accounts;
         let text = |name: &str| {
             Ok::<_, Error>(shortened(accounts.column(name)?.str()?.get(account).unwrap_or_default(), 2000))

@@ -30,7 +30,7 @@ impl PreparedStudy {
     pub fn suspect_labels(&self, mut labels: Vec<(usize, usize)>) -> Result<Vec<SuspectLabel>> {
         if labels.len() < FEWEST_LABELS || !self.has_features() {
             return Err(Error::Unsuitable(format!(
-                "finding doubtful labels takes {FEWEST_LABELS} training labels and features that vary; the study has {} such labels",
+                "finding doubtful labels takes {FEWEST_LABELS} training labels and features that vary; the study has {} such labels, as some answers go to the audit",
                 thousands(labels.len())
             )));
         }

@@ -55,7 +55,7 @@ impl Reply {
         }
     }
 
-    fn class<'a>(&self, settings: &'a Settings) -> Result<Option<&'a str>> {
+    pub(super) fn class<'a>(&self, settings: &'a Settings) -> Result<Option<&'a str>> {
         if self.note.chars().count() > LONGEST_NOTE {
             return Err(Error::Unsuitable(format!("a note may have {LONGEST_NOTE} characters at most")));
         }
@@ -94,8 +94,10 @@ impl Study {
                 "SELECT account FROM leases WHERE labeller = ?1 ORDER BY number DESC",
                 [labeller],
             )?;
+            let is_wanted = |account: usize| !self.asks_audit_only || prepared.is_reserved[account];
             // An undone import may have taken the account away.
-            let is_open = |id: &String| ledger.standing(id, labeller).is_none() && prepared.account(id).is_some();
+            let is_open =
+                |id: &String| ledger.standing(id, labeller).is_none() && prepared.account(id).is_some_and(is_wanted);
             let account = match held.into_iter().find(|(account,)| is_open(account)) {
                 Some((account,)) => Some(account),
                 None => Queue { database, ledger, prepared, ranking, is_audit_only: self.asks_audit_only }

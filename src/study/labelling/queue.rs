@@ -5,7 +5,7 @@ use rand::seq::SliceRandom;
 use rusqlite::Connection;
 
 use crate::study::store::database::rows;
-use crate::study::store::ledger::{AUDIT, Ledger, now};
+use crate::study::store::ledger::{AUDIT, Case, Ledger, now};
 use crate::study::{PreparedStudy, Ranking, Removed};
 use crate::support::error::Result;
 use crate::support::seed::Seed;
@@ -45,15 +45,16 @@ impl Queue<'_> {
         let Self { database, ledger, prepared: PreparedStudy { ids, settings, audit_order, .. }, ranking, .. } = self;
         // The ranking may be older than a removal.
         let removed = Removed::read(database)?;
-        let unasked = |order: &'_ [usize]| {
+        let unasked = |order: &'_ [usize], is_done: fn(&Case) -> bool| {
             order
                 .iter()
                 .map(|&account| &ids[account])
-                .filter(|id| !ledger.cases.contains_key(*id) && !removed.has(id))
+                .filter(|id| !ledger.cases.get(*id).is_some_and(is_done) && !removed.has(id))
                 .take(count)
                 .collect::<Vec<_>>()
         };
-        let (mut audit, mut chosen) = (unasked(audit_order), unasked(&ranking.accounts));
+        let (mut audit, mut chosen) =
+            (unasked(audit_order, Case::has_had_its_turn), unasked(&ranking.accounts, |_| true));
 
         // The share holds over time even when batches are too small to hold it exactly.
         let owed = ((ledger.asked.len() + count) as f64 * settings.audit_share).round() - ledger.audit_questions as f64;

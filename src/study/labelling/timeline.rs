@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use chrono::DateTime;
+use chrono::{DateTime, Timelike};
 use polars::prelude::DataFrame;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -31,6 +31,8 @@ pub struct Timeline {
 pub struct Post {
     pub text: String,
     pub date: Option<String>,
+    /// Of day, in UTC.
+    pub time: Option<String>,
     pub is_repost: bool,
     pub likes: Option<u64>,
     pub reposts: Option<u64>,
@@ -45,10 +47,7 @@ pub enum Timelines {
 
 impl Timelines {
     pub fn of(dataset: &Dataset) -> Result<Self> {
-        let (posts, mut rows) = (dataset.posts.clone(), vec![Vec::new(); dataset.account_count()]);
-        dataset.authors()?.into_iter().zip(0..).for_each(|(author, post)| rows[author as usize].push(post));
-        let dates = posts.column("created_at")?.datetime()?.physical();
-        rows.iter_mut().for_each(|posts| posts.sort_by_cached_key(|&post| Reverse(dates.get(post as usize))));
+        let (posts, rows) = (dataset.posts.clone(), posts_by_account(dataset, &dataset.authors()?)?);
         Ok(Self::OfPosts { urls: Lists::of(posts.column("urls")?)?, posts, rows })
     }
 
@@ -70,24 +69,43 @@ pub fn day(time: Option<Time>) -> Option<String> {
     Some(DateTime::from_timestamp_millis(time?)?.date_naive().to_string())
 }
 
-fn timeline(posts: &DataFrame, urls: &Lists, rows: &[u32]) -> Result<Timeline> {
+/// The rows of each account's posts, the latest first. `authors` has each post's account.
+pub fn posts_by_account(dataset: &Dataset, authors: &[u32]) -> Result<Vec<Vec<u32>>> {
+    let mut rows = vec![Vec::new(); dataset.account_count()];
+    authors.iter().zip(0..).for_each(|(&author, post)| rows[author as usize].push(post));
+    let dates = dataset.posts.column("created_at")?.datetime()?.physical();
+    rows.par_iter_mut().for_each(|posts| posts.sort_by_cached_key(|&post| Reverse(dates.get(post as usize))));
+    Ok(rows)
+}
+
+/// Gives the post in a row, with at most so many characters of its text.
+pub fn post_reader(posts: &DataFrame, characters: usize) -> Result<impl Fn(&usize) -> Post + Copy> {
     let (likes, reposts) = (posts.column("likes")?.u64()?, posts.column("reposts")?.u64()?);
     let (texts, is_repost) = (posts.column("text")?.str()?, posts.column("is_repost")?.bool()?);
     let dates = posts.column("created_at")?.datetime()?.physical();
-    let post = |&row: &usize| Post {
-        text: shortened(texts.get(row).unwrap_or_default(), 2000),
+    Ok(move |&row: &usize| Post {
+        text: shortened(texts.get(row).unwrap_or_default(), characters),
         date: day(dates.get(row)),
+        time: dates
+            .get(row)
+            .and_then(DateTime::from_timestamp_millis)
+            .map(|at| format!("{:02}:{:02}", at.hour(), at.minute())),
         is_repost: is_repost.get(row) == Some(true),
         likes: likes.get(row),
         reposts: reposts.get(row),
-    };
+    })
+}
 
+fn timeline(posts: &DataFrame, urls: &Lists, rows: &[u32]) -> Result<Timeline> {
+    let (likes, reposts, post) =
+        (posts.column("likes")?.u64()?, posts.column("reposts")?.u64()?, post_reader(posts, 2000)?);
     let rows: Vec<usize> = rows.iter().map(|&row| row as usize).collect();
     let mut shared: Vec<usize> = rows.iter().copied().filter(|&row| reposts.get(row) > Some(0)).collect();
     shared.sort_by_cached_key(|&row| Reverse((reposts.get(row), likes.get(row))));
     let mut links: BTreeMap<String, usize> = BTreeMap::new();
     let addresses = rows.iter().take(POSTS_FOR_DOMAINS).flat_map(|&row| urls.items(row)).filter_map(Address::parse);
-    addresses.for_each(|address| *links.entry(address.host).or_default() += 1);
+    // X wraps every link in this one.
+    addresses.filter(|address| address.host != "t.co").for_each(|address| *links.entry(address.host).or_default() += 1);
     let mut domains = Vec::from_iter(links);
     domains.sort_by_key(|(_, links)| Reverse(*links));
     domains.truncate(DOMAINS);

@@ -24,6 +24,8 @@ pub struct Status {
     pub audit_labels: usize,
     /// Audit accounts whose turn has come, and which have no label.
     pub audit_unanswered: usize,
+    /// The audit labels of accounts that somebody had looked up or labelled before their turn.
+    pub audit_not_blind: usize,
     /// The accounts that every labeller passed over.
     pub skipped: usize,
     /// The accounts on which labellers disagree.
@@ -34,6 +36,8 @@ pub struct Status {
     pub majority_accuracy: Option<f64>,
     /// The accuracy of earlier models, on the same sample.
     pub curve: Vec<CurvePoint>,
+    /// The same for a few models of fewer labels than a round.
+    pub early_curve: Vec<CurvePoint>,
     /// One for each class.
     pub class_shares: Vec<ClassShare>,
     /// How well labellers agree.

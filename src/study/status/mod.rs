@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 pub use figures::{Agreement, ClassShare, CurvePoint, Pace, Status};
 
-use super::store::ledger::{Action, Ledger, now};
+use super::store::ledger::{Action, Case, Ledger, now};
 use super::{PreparedStudy, Study, audit};
 use crate::active::{AuditResult, STOP_SET, StopSettings, Verdicts, agreements};
 use crate::evaluate::ShareEstimator;
@@ -24,6 +24,8 @@ use crate::support::statistics::{Estimate, percentile};
 
 /// Beside the latest rounds, the curve shows at most this many earlier ones: each costs a fit.
 const EARLIER_POINTS: usize = 10;
+/// The labels of the early curve's models, as far as they are fewer than a round.
+const EARLY_POINTS: [usize; 4] = [10, 20, 40, 70];
 /// In seconds. A shorter gap between two answers is a program's, and a longer one is a break.
 const QUICKEST_THOUGHT: f64 = 0.1;
 const LONGEST_THOUGHT: f64 = 300.0;
@@ -76,7 +78,10 @@ impl Study {
         let rounds = labels.len() / settings.round;
         let latest = (rounds + 1).saturating_sub(settings.stopping.rounds_needed()).max(1)..=rounds;
         let earlier = (1..*latest.start()).step_by(latest.start().div_ceil(EARLIER_POINTS));
-        let sizes = earlier.chain(latest.clone()).map(|round| round * settings.round).chain([labels.len()]).collect();
+        let is_early = |size: &usize| *size < settings.round.min(labels.len());
+        let sizes = earlier.chain(latest.clone()).map(|round| round * settings.round).chain([labels.len()]);
+        let sizes = sizes.chain(EARLY_POINTS.into_iter().filter(is_early)).collect();
+        let audit_not_blind = self.audit_labels_not_blind(prepared)?;
         models.fit(prepared, &labels, &sizes, progress)?;
         let (scored, ledger) = (self.scored(prepared, models.scores.as_ref())?, self.ledger());
         let drawn = audit::drawn(&prepared.audit_order, &prepared.ids, ledger);
@@ -84,16 +89,21 @@ impl Study {
         let (audited, truth): (Vec<usize>, Vec<usize>) = labelled.unzip();
 
         let stop_set = stop_set(prepared);
-        let verdicts = |model: &FittedPipeline| Verdicts {
-            stop_set: prepared.verdicts(model, &stop_set),
+        let verdicts = |size: usize, model: &FittedPipeline| Verdicts {
+            stop_set: if size >= latest.start() * settings.round {
+                prepared.verdicts(model, &stop_set)
+            } else {
+                Vec::new()
+            },
             audit: prepared.verdicts(model, &audited),
         };
         let verdicts: BTreeMap<usize, Verdicts> =
-            models.by_size.iter().map(|(&size, model)| (size, verdicts(model))).collect();
+            models.by_size.iter().map(|(&size, model)| (size, verdicts(size, model))).collect();
         let point = |(&labels, verdicts): (&usize, &Verdicts)| {
             Some(CurvePoint { labels, accuracy: Estimate::of(agreements(&verdicts.audit, &truth), truth.len())? })
         };
-        let curve: Vec<CurvePoint> = verdicts.iter().filter_map(point).collect();
+        let (early_curve, curve): (Vec<_>, Vec<_>) =
+            verdicts.iter().filter_map(point).partition(|point| is_early(&point.labels));
         let latest: Vec<Verdicts> =
             latest.filter_map(|round| verdicts.get(&(round * settings.round)).cloned()).collect();
 
@@ -111,7 +121,7 @@ impl Study {
         };
         let mut labellers = BTreeMap::new();
         cases()
-            .flat_map(|case| &case.opinions)
+            .flat_map(Case::standing)
             .for_each(|opinion| *labellers.entry(opinion.labeller.clone()).or_default() += 1);
         let mut status = Status {
             accounts: prepared.ids.len(),
@@ -120,14 +130,16 @@ impl Study {
             training_labels: labels.len(),
             audit_labels: truth.len(),
             audit_unanswered: audit::due(&prepared.audit_order, &drawn) - truth.len(),
+            audit_not_blind,
             skipped: cases()
-                .filter(|case| !case.opinions.is_empty() && case.opinions.iter().all(|opinion| opinion.label.is_none()))
+                .filter(|case| !case.opinions.is_empty() && case.standing().all(|opinion| opinion.label.is_none()))
                 .count(),
             disagreements: ledger.disputed().len(),
             accuracy: curve.last().map(|point| point.accuracy),
             majority_accuracy: audit.majority_accuracy(),
             audit: AuditResult(places.iter().map(|&place| audit.0[place]).collect()),
             curve,
+            early_curve,
             class_shares: places.iter().map(class_share).collect(),
             agreement: agreement(ledger),
             pace: pace(ledger),

@@ -50,16 +50,21 @@ pub enum Action {
     Undo,
     Settle,
     Import,
+    /// A label on an account that the labeller chose. Its key is that of the selection.
+    Pick,
+    Unpick,
 }
 
 impl Action {
-    const NAMES: [(Self, &str); 6] = [
+    const NAMES: [(Self, &str); 8] = [
         (Self::Label, "label"),
         (Self::Skip, "skip"),
         (Self::Change, "change"),
         (Self::Undo, "undo"),
         (Self::Settle, "settle"),
         (Self::Import, "import"),
+        (Self::Pick, "pick"),
+        (Self::Unpick, "unpick"),
     ];
 
     pub fn name(self) -> &'static str {
@@ -82,6 +87,10 @@ impl Answer {
     pub fn new(account: &str, labeller: &str, action: Action, label: Option<&str>, note: &str) -> Self {
         let (account, labeller, note) = (account.to_owned(), labeller.to_owned(), note.trim().to_owned());
         Self { account, labeller, action, label: label.map(str::to_owned), note, batch_key: None, at: now() }
+    }
+
+    pub fn is_picked(&self) -> bool {
+        matches!(self.action, Action::Pick | Action::Unpick)
     }
 
     pub fn record(&self, database: &Connection) -> Result<()> {
@@ -114,6 +123,8 @@ pub struct Opinion {
 pub struct Case {
     pub question: Option<Question>,
     pub opinions: Vec<Opinion>,
+    /// Labels that were given out of turn, each with its selection. The latest stands until an opinion has a label.
+    pub picks: Vec<(Opinion, Option<String>)>,
     /// Each labeller's first label, on which agreement is measured. Once there are two, either may have seen the
     /// other's, so not even an undo removes one.
     pub blind: Vec<(String, String)>,
@@ -130,13 +141,32 @@ impl Case {
 
     /// `None` while nobody has labelled it, or labellers disagree.
     pub fn label(&self) -> Option<&str> {
-        self.settled
-            .as_deref()
-            .or_else(|| self.labels().next().filter(|first| self.labels().all(|label| label == *first)))
+        let agreed = || self.labels().next().filter(|first| self.labels().all(|label| label == *first));
+        self.settled.as_deref().or_else(agreed).or_else(|| self.pick()?.label.as_deref())
+    }
+
+    /// Whether somebody has labelled it when asked, or by an import.
+    pub fn has_answer(&self) -> bool {
+        self.labels().next().is_some()
+    }
+
+    /// The pick that gives it its label, if one does.
+    pub fn pick(&self) -> Option<&Opinion> {
+        self.picks.last().filter(|_| !self.has_answer()).map(|(pick, _)| pick)
+    }
+
+    /// A pick does not use up an account's turn in the audit.
+    pub fn has_had_its_turn(&self) -> bool {
+        self.question.is_some() || !self.opinions.is_empty()
+    }
+
+    /// The opinions, and the pick that stands.
+    pub fn standing(&self) -> impl Iterator<Item = &Opinion> {
+        self.opinions.iter().chain(self.pick())
     }
 
     pub fn is_disputed(&self) -> bool {
-        self.label().is_none() && self.labels().next().is_some()
+        self.label().is_none() && self.has_answer()
     }
 
     /// Whether its labellers differ, settled or not.
@@ -158,8 +188,12 @@ impl Case {
     fn apply(&mut self, answer: &Answer, place: usize) {
         self.first_answer.get_or_insert(place);
         let Answer { labeller, label, action, .. } = answer;
-        if *action == Action::Settle {
-            return self.settled.clone_from(label);
+        let opinion = Opinion { labeller: labeller.clone(), label: label.clone(), answer: place };
+        match action {
+            Action::Settle => return self.settled.clone_from(label),
+            Action::Pick => return self.picks.push((opinion, answer.batch_key.clone())),
+            Action::Unpick => return self.picks.retain(|(_, selection)| *selection != answer.batch_key),
+            _ => {}
         }
         let before =
             self.opinions.iter().position(|opinion| opinion.labeller == *labeller).map(|at| self.opinions.remove(at));
@@ -175,7 +209,7 @@ impl Case {
             }
             _ => {}
         }
-        self.opinions.push(Opinion { labeller: labeller.clone(), label: label.clone(), answer: place });
+        self.opinions.push(opinion);
     }
 }
 
@@ -220,7 +254,7 @@ impl Ledger {
             let case = self.cases.entry(answer.account.clone()).or_default();
             case.apply(&answer, self.answers.len());
             // An account whose imported label was taken away can be asked about again.
-            if case.question.is_none() && case.opinions.is_empty() {
+            if !case.has_had_its_turn() && case.picks.is_empty() {
                 self.cases.remove(&answer.account);
             }
             self.answers.push(answer);
@@ -234,7 +268,13 @@ impl Ledger {
 
     /// The classes that standing answers name.
     pub fn classes(&self) -> BTreeSet<&str> {
-        self.cases.values().flat_map(|case| case.labels().chain(case.label())).collect()
+        self.cases
+            .values()
+            .flat_map(|case| {
+                let picked = case.picks.iter().filter_map(|(pick, _)| pick.label.as_deref());
+                case.labels().chain(case.label()).chain(picked)
+            })
+            .collect()
     }
 
     /// The answer that stands as a labeller's opinion on an account.
@@ -242,12 +282,13 @@ impl Ledger {
         Some(&self.answers[self.cases.get(account)?.opinion_of(labeller)?.answer])
     }
 
-    /// A labeller's standing answers, the latest first.
+    /// A labeller's standing answers and picks, the latest first.
     pub fn history<'a>(&'a self, labeller: &'a str) -> impl Iterator<Item = &'a Answer> {
-        let stands = |answer: &&Answer| {
-            self.standing(&answer.account, &answer.labeller).is_some_and(|standing| std::ptr::eq(standing, *answer))
+        let stands = |(place, answer): &(usize, &Answer)| {
+            self.cases.get(&answer.account).is_some_and(|case| case.standing().any(|opinion| opinion.answer == *place))
         };
-        self.answers.iter().rev().filter(move |answer| answer.labeller == labeller).filter(stands)
+        let own = self.answers.iter().enumerate().rev().filter(move |(_, answer)| answer.labeller == labeller);
+        own.filter(stands).map(|(_, answer)| answer)
     }
 
     /// The accounts on which labellers disagree, by id.

@@ -6,6 +6,7 @@ pub mod cache;
 pub mod database;
 pub mod history;
 pub mod ledger;
+pub mod links;
 pub mod removed;
 pub mod settings;
 pub mod tables;

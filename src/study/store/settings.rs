@@ -85,6 +85,10 @@ impl Settings {
         Self::parse(&read_small_text(path, "settings")?.0, path)
     }
 
+    pub fn of_a_new_study() -> Result<Self> {
+        Self::parse(TEMPLATE, Path::new(crate::table::STUDY_FILE))
+    }
+
     /// The file's text, or a new study's.
     pub fn text_of(path: &Path) -> Result<String> {
         let is_there = path.metadata().is_ok_and(|file| file.len() > 0);

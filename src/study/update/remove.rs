@@ -8,7 +8,7 @@ use rusqlite::Connection;
 use super::Update;
 use super::sources::all_sources;
 use crate::collect::Journal;
-use crate::study::store::database::{erase, rows};
+use crate::study::store::database::{erase, has_table, rows};
 use crate::study::store::history::{Kind, Source};
 use crate::study::store::tables::Extent;
 use crate::study::{Removed, Study};
@@ -122,7 +122,8 @@ fn forget_sources(source: &mut Source, names: &Names) {
 fn forget_rows(database: &Connection, names: &Names) -> Result<()> {
     let theirs = "account IN (SELECT value FROM json_each(?1))";
     let all = [serde_json::json!(names.0).to_string()];
-    for table in ["answers", "questions", "leases"] {
+    let looks = has_table(database, "looks")?.then_some("looks");
+    for table in ["answers", "questions", "leases"].into_iter().chain(looks) {
         database.execute(&format!("DELETE FROM {table} WHERE {theirs}"), all.clone())?;
     }
     // The key stays, so that a batch which is out can still be answered.

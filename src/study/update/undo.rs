@@ -24,7 +24,9 @@ pub fn undo(folder: &Path) -> Result<(String, Vec<String>)> {
         other => other,
     })?;
     let (ids, ledger) = (texts(&tables.accounts, "id").unwrap_or_default(), update.study.ledger());
-    let is_answered = |case: &&crate::study::Case| case.opinions.iter().any(|opinion| opinion.labeller != IMPORTER);
+    let is_answered = |case: &&crate::study::Case| {
+        !case.picks.is_empty() || case.opinions.iter().any(|opinion| opinion.labeller != IMPORTER)
+    };
     let gone =
         ledger.cases.iter().filter(|(id, case)| is_answered(case) && ids.binary_search(&id.as_str()).is_err()).count();
     if gone > 0 {

@@ -1,8 +1,11 @@
 // One account: its profile, its posts, and how it compares with the others.
 
-import { count, html, panel, soft, whole } from "./dom.js";
+import { contactsPanel, repeatedPanel, timesPanel } from "./activity.js";
+import { html, panel, soft, whole, written } from "./dom.js";
+import { postItems, postsPanel } from "./posts.js";
 
-/** @import { Card, Feature, Post } from "./server.js" */
+/** @import { Child, Marks } from "./dom.js" */
+/** @import { Card, Feature } from "./server.js" */
 
 /**
  * @param {string} text
@@ -12,8 +15,11 @@ function link(text, address) {
   return address ? html("a", { href: address, target: "_blank", rel: "noopener noreferrer" }, text) : html("span", {}, text);
 }
 
-/** @param {Card} card */
-function profile(card) {
+/**
+ * @param {Card} card
+ * @param {Marks[]} marks
+ */
+function profile(card, marks) {
   /** @type {[string, number | null][]} */
   const counts = [["followers", card.followers], ["following", card.friends], ["posts", card.statuses]];
   const title = card.name || (card.handle ? `@${card.handle}` : `Account ${card.id}`);
@@ -30,21 +36,14 @@ function profile(card) {
       card.location && html("bdi", {}, card.location),
       card.profile_link && link("open profile ↗", card.profile_link),
     ),
-    card.bio && html("p", { class: "written", dir: "auto" }, card.bio),
+    card.bio && written(card.bio, marks),
     card.url && html("p", { class: "written" }, link(card.url, card.url_link)),
-    html(
+    counts.some(([, number]) => number !== null) && html(
       "p",
       { class: "facts" },
       ...counts.map(([name, number]) => number !== null && html("span", {}, html("b", {}, whole(number)), ` ${name}`)),
     ),
   );
-}
-
-/** @param {Post} post */
-function postItem({ text, date, is_repost, likes, reposts }) {
-  const response = is_repost ? ["repost"] : [likes !== null && count(likes, "like"), reposts !== null && count(reposts, "repost")];
-  const about = [date, ...response].filter(Boolean).join(" · ");
-  return html("li", {}, html("p", { class: "written", dir: "auto" }, text || "(no text)"), about && soft(about));
 }
 
 /** @param {Feature} feature */
@@ -61,22 +60,32 @@ function featureItem({ meaning, value, typical, comparison, rank, is_unusual }) 
   );
 }
 
-/** @param {Card} card */
-export function cardView(card) {
-  const posts = (/** @type {Post[]} */ list) => html("ul", { class: "posts" }, ...list.map(postItem));
-  const domains = card.domains.map(([domain, links]) => html("span", { class: "tag" }, `${domain} × ${whole(links)}`));
+/**
+ * @param {Card} card
+ * @param {{below?: Child[], beside?: Child[], after?: Child, marks?: Marks[]}} more Panels below the profile, beside it, and
+ * after the posts; and words to mark.
+ */
+export function cardView(card, { below = [], beside = [], after, marks = [] } = {}) {
   return html(
     "div",
-    { class: "columns" },
+    { class: "columns card" },
     html(
       "div",
       {},
-      profile(card),
-      card.posts === 0 && panel("Posts", soft("The study holds no posts of this account.")),
-      domains.length > 0 && panel("Links to", html("p", { class: "facts" }, ...domains)),
-      card.posts > 0 && panel(`Latest of ${count(card.posts, "post")}`, posts(card.recent)),
-      card.most_shared.length > 0 && panel("Most shared", posts(card.most_shared)),
+      profile(card, marks),
+      ...below,
+      card.posts === 0 ? panel("Posts", soft("The study holds no posts of this account.")) : postsPanel(card, marks),
+      repeatedPanel(card, marks),
+      card.posts > card.recent.length && card.most_shared.length > 0 && panel("Most shared", html("ul", { class: "posts" }, ...postItems(card.most_shared, marks))),
+      after,
     ),
-    html("div", {}, panel("Against the other accounts", html("ul", { class: "features" }, ...card.features.map(featureItem)))),
+    html(
+      "div",
+      {},
+      timesPanel(card),
+      ...beside,
+      ...contactsPanel(card),
+      card.features.length > 0 && panel("Against the other accounts", html("ul", { class: "features" }, ...card.features.map(featureItem))),
+    ),
   );
 }

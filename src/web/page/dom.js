@@ -60,11 +60,11 @@ export function panel(title, ...children) {
 }
 
 /**
- * @param {string[]} header
+ * @param {Child[]} header An empty name is that of a column of buttons.
  * @param {Child[][]} rows
  */
 export function table(header, rows) {
-  const head = html("tr", {}, ...header.map((name) => html("th", { scope: "col" }, name)));
+  const head = html("tr", {}, ...header.map((name) => html(name ? "th" : "td", name ? { scope: "col" } : {}, name)));
   const body = rows.map((cells) => html("tr", {}, ...cells.map((cell) => html("td", {}, cell))));
   return html("table", {}, html("thead", {}, head), html("tbody", {}, ...body));
 }
@@ -80,3 +80,69 @@ export const whole = (number) => number.toLocaleString("en-US");
  * @param {string} noun
  */
 export const count = (number, noun) => `${whole(number)} ${noun}${number === 1 ? "" : "s"}`;
+
+/** @param {Child[]} children */
+export const banner = (...children) => html("p", { class: "advice" }, ...children);
+
+/** @param {number} time */
+export const when = (time) => new Date(time).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
+
+/** @param {string} message One of the server's, which start in lower case. */
+export const sentence = (message) => `${message[0].toUpperCase()}${message.slice(1)}${message.endsWith(".") ? "" : "."}`;
+
+/**
+ * A list to choose from.
+ * @param {string} name
+ * @param {string[][]} options Each a value and its text.
+ * @param {string} chosen
+ * @param {(value: string) => void} choose
+ */
+export function select(name, options, chosen, choose) {
+  const list = html("select", { "aria-label": name }, ...options.map(([value, text]) => html("option", { value, selected: value === chosen }, text ?? value)));
+  list.addEventListener("change", () => choose(list.value));
+  return list;
+}
+
+/**
+ * @param {string} name
+ * @param {Child} control
+ */
+export const labelled = (name, control) => html("label", { class: "field" }, html("span", { class: "soft" }, name), control);
+
+/** @typedef {{words: string[], style: string, isWhole?: boolean}} Marks */
+
+/** Where words are set apart by spaces, a telling word must not be marked within another. */
+const LETTER = String.raw`(?![\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}])[\p{L}\p{N}_]`;
+
+/**
+ * A text with some words marked, in any letter case. The marks too hold nothing but text.
+ * @param {string} text
+ * @param {Marks[]} marks
+ * @returns {Child[]}
+ */
+export function marked(text, marks) {
+  const wanted = marks.flatMap(({ words, ...rest }) => words.map((word) => ({ word: word.trim(), ...rest }))).filter(({ word }) => word);
+  if (wanted.length === 0) return [text];
+  wanted.sort((a, b) => b.word.length - a.word.length);
+  const patterns = wanted.map(({ word, isWhole }) => {
+    const literal = word.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&").replace(/\s+/g, "\\s+");
+    const has = (/** @type {string} */ end) => isWhole && new RegExp(end, "u").test(word);
+    return `${has(`^${LETTER}`) ? `(?<!${LETTER})` : ""}(${literal})${has(`${LETTER}$`) ? `(?!${LETTER})` : ""}`;
+  });
+  /** @type {Child[]} */
+  const pieces = [];
+  let end = 0;
+  for (const found of text.matchAll(new RegExp(patterns.join("|"), "giu"))) {
+    const { style } = wanted[found.slice(1).findIndex((group) => group !== undefined)];
+    pieces.push(text.slice(end, found.index), html("mark", { class: style }, found[0]));
+    end = found.index + found[0].length;
+  }
+  return [...pieces, text.slice(end)];
+}
+
+/**
+ * What an account wrote, in its own direction.
+ * @param {string} text
+ * @param {Marks[]} marks
+ */
+export const written = (text, marks = []) => html("p", { class: "written", dir: "auto" }, ...marked(text, marks));

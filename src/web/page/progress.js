@@ -1,7 +1,10 @@
 // The progress view: accuracy on the audit sample, the classes, the team, and whether to stop.
 
 import { count, html, panel, soft, svg, table, whole } from "./dom.js";
+import { waitingFor } from "./screen.js";
+import { ask } from "./server.js";
 
+/** @import { Screen } from "./screen.js" */
 /** @import { Estimate, Status } from "./server.js" */
 
 /** @param {number} share */
@@ -81,7 +84,8 @@ function chart(curve) {
 }
 
 /** @param {Status} status */
-export function progressView(status) {
+function progressView(status) {
+  const curve = [...status.early_curve, ...status.curve];
   const { advice, agreement, pace } = status;
   const classes = status.class_shares.map(({ class: name, labels, estimate }) => [
     name,
@@ -111,7 +115,7 @@ export function progressView(status) {
         {},
         panel(
           "Accuracy on the audit sample",
-          status.curve.length > 1 ? chart(status.curve) : soft("The curve appears after the first round."),
+          curve.length > 1 ? chart(curve) : soft("The curve appears after about 15 answers."),
           soft("Audit accounts are drawn at random and never trained on. The band is Wilson’s 95 % interval."),
           ...status.notes.map((note) => soft(`Note: ${note}.`)),
         ),
@@ -131,4 +135,9 @@ export function progressView(status) {
       ),
     ),
   );
+}
+
+/** @returns {Promise<Screen>} */
+export async function progressScreen() {
+  return { view: [progressView(await waitingFor("Measuring", ask("status")))] };
 }

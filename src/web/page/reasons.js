@@ -1,30 +1,60 @@
-// What the model made of the account that was just answered.
+// What the model makes of an account, and why.
 
-import { html, soft } from "./dom.js";
+import { html, soft, written } from "./dom.js";
 
+/** @import { Marks } from "./dom.js" */
 /** @import { Assessment, Reason } from "./server.js" */
 
 /**
+ * @param {Assessment} assessment
+ * @returns {Marks[]}
+ */
+export const tellingWords = ({ words_for, words_against }) => [
+  { words: words_for, style: "for", isWhole: true },
+  { words: words_against, style: "against", isWhole: true },
+];
+
+/**
  * @param {string} title
+ * @param {"for" | "against"} style
  * @param {Reason[]} reasons
  */
-function side(title, reasons) {
-  const item = (/** @type {Reason} */ { meaning, value, typical }) =>
-    html("li", { class: "meaning" }, `${meaning}: `, html("b", {}, value), html("span", { class: "soft" }, typical && ` (typical: ${typical})`));
+function side(title, style, reasons) {
+  const item = (/** @type {Reason} */ { meaning, value, typical }) => {
+    // A block of terms has no typical value, and its terms stand between backticks.
+    const terms = value.slice(1, -1).split("`, `").flatMap((term) => [html("mark", { class: style }, html("bdi", {}, term)), " "]);
+    const shown = typical ? [html("b", {}, value), typical !== "unknown" && html("span", { class: "soft" }, ` (typical: ${typical})`)] : terms;
+    return html("li", { class: "meaning" }, `${meaning}: `, ...shown);
+  };
   return html("div", {}, html("h2", {}, title), reasons.length > 0 ? html("ul", {}, ...reasons.map(item)) : soft("Nothing much."));
 }
+
+/** @param {Assessment} assessment */
+export function evidence(assessment) {
+  const { verdict, reasons_for, reasons_against, post } = assessment;
+  return [
+    html("div", { class: "sides" }, side(`For ${verdict}`, "for", reasons_for), side("Against", "against", reasons_against)),
+    post && html("blockquote", {}, written(post, tellingWords(assessment)), soft(`Its post that speaks most for ${verdict}`)),
+    soft("“Typical” is of the accounts with another verdict. The model can be wrong."),
+  ];
+}
+
+/**
+ * @param {string | null} label
+ * @param {Assessment} assessment
+ */
+export const stance = (label, { verdict }) => (verdict === label ? "agrees" : `says ${verdict}`);
 
 /**
  * @param {string} who
  * @param {string} label
  * @param {Assessment} assessment
  */
-export function reasonsView(who, label, { verdict, probability, reasons_for, reasons_against }) {
-  const stance = verdict === label ? "agrees" : `says ${verdict}`;
+export function previousView(who, label, assessment) {
   return html(
     "section",
     { class: "panel reasons", "aria-label": "The previous account" },
-    html("p", {}, "Previous account, ", html("bdi", {}, who), `: you said ${label}. The model ${stance} (${Math.round(probability * 100)} %). It can be wrong.`),
-    html("div", { class: "sides" }, side(`For ${verdict}`, reasons_for), side("Against", reasons_against)),
+    html("p", {}, "Previous account, ", html("bdi", {}, who), `: you said ${label}. The model ${stance(label, assessment)} (${Math.round(assessment.probability * 100)} %).`),
+    ...evidence(assessment),
   );
 }

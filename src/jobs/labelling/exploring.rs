@@ -1,0 +1,157 @@
+//! The table of all accounts, an account's own page, and answers to accounts that a person picks.
+
+use serde::{Deserialize, Serialize};
+
+use super::Labelling;
+use super::replies::{AnswerRow, WholeCard};
+use super::trainer::Latest;
+use crate::output::Table;
+use crate::study::explore::{AccountQuery, AccountRow, Standing};
+use crate::study::{Assessment, Picked, Reply, SELECTION};
+use crate::support::display::thousands;
+use crate::support::error::{Error, Result};
+use crate::support::locked;
+
+const ROWS_IN_A_PAGE: usize = 50;
+const SIMILAR_SHOWN: usize = 6;
+const GROUPS_OFFERED: usize = 200;
+const LARGEST_SELECTION: usize = 10_000;
+
+#[derive(Serialize)]
+pub struct AccountPage {
+    total: usize,
+    rows: Vec<AccountRow>,
+    /// The class whose probability the rows have. `None` while there is no model.
+    class: Option<String>,
+    /// Each group's size, and whether it is beyond chance. `None` while they are being found.
+    groups: Option<Vec<(usize, bool)>>,
+    last_selection: Option<Selection>,
+}
+
+/// A labeller's latest answer to a selection, which they can take back.
+#[derive(Serialize)]
+pub struct Selection {
+    selection: String,
+    label: String,
+    accounts: usize,
+}
+
+#[derive(Serialize)]
+pub struct Profile {
+    card: WholeCard,
+    assessment: Option<Assessment>,
+    label: Option<String>,
+    answers: Vec<AnswerRow>,
+    /// Its number, its size, and whether it is beyond chance.
+    group: Option<(usize, usize, bool)>,
+    similar: Vec<AccountRow>,
+    last_selection: Option<Selection>,
+}
+
+#[derive(Deserialize)]
+pub struct SelectionReply {
+    accounts: Vec<String>,
+    label: String,
+    #[serde(default)]
+    note: String,
+}
+
+impl Labelling {
+    fn standing<'a>(&self, Latest { explorer, ranking, .. }: &'a Latest, query: &AccountQuery) -> Result<Standing<'a>> {
+        let (prepared, verdicts) = (&explorer.prepared, explorer.prepared.all_verdicts(ranking));
+        explorer.visit();
+        let study = self.fresh_study()?;
+        let last = study.settings.classes.last().map(String::as_str);
+        let class = study.class_to_list(&prepared.classes, query.verdict.as_deref())?;
+        let class = class.or(study.class_to_list(&prepared.classes, last)?).unwrap_or_default();
+        Ok(Standing { verdicts, class, labels: prepared.labels(study.ledger()), groups: explorer.known_groups() })
+    }
+
+    fn last_selection(&self, labeller: &str) -> Option<Selection> {
+        let study = locked(&self.study);
+        let pick = study.ledger().last_pick(labeller)?;
+        let (selection, label) = (pick.batch_key.clone()?, pick.label.clone()?);
+        Some(Selection { accounts: study.ledger().picks_of(&selection).count(), selection, label })
+    }
+
+    pub fn accounts(&self, labeller: &str, query: &AccountQuery, offset: usize) -> Result<AccountPage> {
+        let latest = self.trainer.latest();
+        let (explorer, standing) = (&latest.explorer, self.standing(&latest, query)?);
+        let found = explorer.select(query, &standing)?;
+        let shown = Vec::from_iter(found.iter().copied().skip(offset).take(ROWS_IN_A_PAGE));
+        // Without a model, a row tells no more than a card does.
+        if standing.verdicts.is_some() {
+            locked(&self.study).note_looks(&explorer.prepared, &shown)?;
+        }
+        Ok(AccountPage {
+            total: found.len(),
+            rows: explorer.rows(query, &standing, &shown)?,
+            class: standing.verdicts.map(|_| explorer.prepared.classes[standing.class].clone()),
+            groups: standing.groups.map(|groups| groups.sizes.iter().copied().take(GROUPS_OFFERED).collect()),
+            last_selection: self.last_selection(labeller),
+        })
+    }
+
+    /// Those of all the accounts that fit, for a selection.
+    pub fn ids(&self, query: &AccountQuery) -> Result<Vec<String>> {
+        let latest = self.trainer.latest();
+        let found = latest.explorer.select(query, &self.standing(&latest, query)?)?;
+        check_size(found.len())?;
+        Ok(found.into_iter().map(|account| latest.explorer.prepared.ids[account].clone()).collect())
+    }
+
+    pub(super) fn account_table(&self, query: &AccountQuery) -> Result<Table> {
+        let latest = self.trainer.latest();
+        let standing = self.standing(&latest, query)?;
+        latest.explorer.table(query, &standing, &latest.explorer.select(query, &standing)?)
+    }
+
+    pub fn profile(&self, labeller: &str, id: &str) -> Result<Profile> {
+        let (latest, all) = (self.trainer.latest(), AccountQuery::default());
+        let (explorer, prepared) = (&latest.explorer, &latest.explorer.prepared);
+        let (account, standing) = (prepared.known_account(id)?, self.standing(&latest, &all)?);
+        let has_verdict = standing.verdicts.is_some_and(|verdicts| verdicts.class(account).is_some());
+        let mut study = locked(&self.study);
+        study.note_looks(prepared, &[account])?;
+        let opinions = study.ledger().cases.get(id).into_iter().flat_map(|case| case.standing());
+        let answers = opinions.map(|opinion| self.row(&study.ledger().answers[opinion.answer])).collect();
+        drop(study);
+        let group = standing.group(account).zip(standing.groups.as_ref());
+        let group = group.map(|(group, all)| (group, all.sizes[group - 1].0, all.sizes[group - 1].1));
+        Ok(Profile {
+            card: WholeCard::of(explorer, id)?,
+            assessment: has_verdict.then(|| prepared.assess(&latest.ranking, account)).flatten(),
+            label: standing.labels[account].map(|class| prepared.classes[class].clone()),
+            answers,
+            group,
+            // Without their verdicts, so that they stay unseen for the audit.
+            similar: explorer.rows(
+                &all,
+                &Standing { verdicts: None, ..standing },
+                &explorer.similar(account, SIMILAR_SHOWN),
+            )?,
+            last_selection: self.last_selection(labeller),
+        })
+    }
+
+    pub fn pick(&self, labeller: &str, SelectionReply { accounts, label, note }: SelectionReply) -> Result<Picked> {
+        check_size(accounts.len())?;
+        let reply = |account| Reply { account, label: Some(label.clone()), note: note.clone() };
+        let (replies, explorer) = (Vec::from_iter(accounts.into_iter().map(reply)), self.trainer.latest().explorer);
+        locked(&self.study)
+            .pick(SELECTION, labeller, &replies, &explorer.prepared.ids)
+            .inspect(|_| self.trainer.note_answer())
+    }
+
+    pub fn unpick(&self, labeller: &str, selection: &str) -> Result<usize> {
+        locked(&self.study).unpick(labeller, selection).inspect(|_| self.trainer.note_answer())
+    }
+}
+
+fn check_size(accounts: usize) -> Result<()> {
+    if accounts > LARGEST_SELECTION {
+        let most = thousands(LARGEST_SELECTION);
+        return Err(Error::Unsuitable(format!("a selection may have {most} accounts at most; narrow the search")));
+    }
+    Ok(())
+}

@@ -1,0 +1,155 @@
+//! The status, the findings and the groups, as the page shows them and as files.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::Labelling;
+use crate::graph::coaction::{GroupSettings, Groups};
+use crate::jobs::labels::label_table;
+use crate::output::{Table, workbook_bytes};
+use crate::report::Layout;
+use crate::study::explore::AccountQuery;
+use crate::study::{Findings, FindingsSettings, Models, Status, Study, columns_to_group_by};
+use crate::support::error::{Error, Result};
+use crate::support::locked;
+use crate::support::progress::Progress;
+
+/// It has a connection of its own, as measuring takes seconds and must hold up no labeller.
+pub struct Reporter {
+    study: Study,
+    models: Models,
+    /// With the version of the tables, the number of answers and the settings that they are of.
+    findings: Option<((u32, usize, FindingsSettings), Arc<Findings>)>,
+}
+
+impl Reporter {
+    pub fn new(folder: &Path) -> Result<Self> {
+        Ok(Self { study: Study::open(folder)?, models: Models::default(), findings: None })
+    }
+}
+
+#[derive(Deserialize)]
+pub struct FindingsQuery {
+    class: Option<String>,
+    false_share: Option<f64>,
+    by: Option<String>,
+}
+
+/// What is left out stays as it was.
+#[derive(Deserialize)]
+pub struct GroupQuery {
+    within: Option<u64>,
+    min_shared: Option<u32>,
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "what", rename_all = "snake_case")]
+pub enum Export {
+    Accounts(AccountQuery),
+    Labels,
+    Findings(FindingsQuery),
+    List(FindingsQuery),
+    Groups,
+    Edges,
+}
+
+pub struct File {
+    pub name: &'static str,
+    pub bytes: Vec<u8>,
+}
+
+/// What the views of findings and groups offer to choose from, and what was last chosen.
+#[derive(Serialize)]
+pub struct Choices {
+    columns: Vec<String>,
+    listed: Option<String>,
+    within: u64,
+    min_shared: u32,
+}
+
+impl Labelling {
+    pub fn status(&self, progress: &dyn Progress) -> Result<Status> {
+        let Reporter { study, models, .. } = &mut *locked(&self.reporter);
+        study.status(&self.trainer.latest().explorer.prepared, models, progress)
+    }
+
+    pub fn choices(&self) -> Result<Choices> {
+        let explorer = self.trainer.latest().explorer;
+        let (classes, groups) = (&explorer.prepared.classes, explorer.known_groups());
+        let GroupSettings { within, min_shared, .. } = groups.map(|groups| groups.settings.clone()).unwrap_or_default();
+        let listed = locked(&self.study).class_to_list(classes, None)?.map(|class| classes[class].clone());
+        Ok(Choices { columns: columns_to_group_by(&explorer.prepared.dataset), listed, within, min_shared })
+    }
+
+    fn findings(
+        &self,
+        FindingsQuery { class, false_share, by }: FindingsQuery,
+        progress: &dyn Progress,
+    ) -> Result<Arc<Findings>> {
+        let settings =
+            FindingsSettings { class, by, false_share: false_share.unwrap_or(FindingsSettings::default().false_share) };
+        settings.check()?;
+        let (Reporter { study, findings, .. }, explorer) =
+            (&mut *locked(&self.reporter), self.trainer.latest().explorer);
+        study.refresh()?;
+        let made_from = (explorer.prepared.tables_version, study.ledger().answers.len(), settings);
+        if let Some((_, known)) = findings.as_ref().filter(|(before, _)| *before == made_from) {
+            return Ok(known.clone());
+        }
+        let new = study.findings(&explorer.prepared, &made_from.2, progress)?;
+        Ok(findings.insert((made_from, new.into())).1.clone())
+    }
+
+    pub fn findings_view(&self, query: FindingsQuery, progress: &dyn Progress) -> Result<String> {
+        let (findings, explorer) = (self.findings(query, progress)?, self.trainer.latest().explorer);
+        let shown = findings.details.entries.iter().filter_map(|entry| explorer.prepared.account(&entry.card.id));
+        locked(&self.study).note_looks(&explorer.prepared, &Vec::from_iter(shown))?;
+        findings.page(Layout::View, self.is_synthetic)
+    }
+
+    fn with_groups<T>(
+        &self,
+        settings: Option<GroupSettings>,
+        progress: &dyn Progress,
+        work: impl FnOnce(&Groups) -> Result<T>,
+    ) -> Result<T> {
+        let found = self.trainer.latest().explorer.groups(settings, progress);
+        let mut groups = locked(found.groups.as_ref().map_err(|problem| Error::Unsuitable(problem.clone()))?);
+        let study = locked(&self.study);
+        groups.relabel(|id| study.ledger().label(id));
+        drop(study);
+        work(&groups)
+    }
+
+    pub fn groups_view(&self, query: &GroupQuery, progress: &dyn Progress) -> Result<String> {
+        let Choices { within, min_shared, .. } = self.choices()?;
+        let (within, min_shared) = (query.within.unwrap_or(within), query.min_shared.unwrap_or(min_shared));
+        let settings = GroupSettings { within, min_shared, ..GroupSettings::default() };
+        settings.check()?;
+        self.with_groups(Some(settings), progress, |groups| groups.page(Layout::View))
+    }
+
+    pub fn export(&self, export: Export, progress: &dyn Progress) -> Result<File> {
+        let csv = |table: Table| {
+            let mut bytes = Vec::new();
+            table.write_csv(&mut bytes, false).map(|()| bytes).map_err(Error::library("csv"))
+        };
+        let no_class = || Error::Unsuitable("choose the class to list first".to_owned());
+        let (name, bytes) = match export {
+            Export::Accounts(query) => ("accounts.csv", csv(self.account_table(&query)?)?),
+            Export::Labels => ("labels.csv", csv(Table(label_table(self.fresh_study()?.ledger())?))?),
+            Export::Findings(query) => {
+                ("findings.html", self.findings(query, progress)?.page(Layout::File, self.is_synthetic)?.into())
+            }
+            Export::List(query) => (
+                "list.xlsx",
+                workbook_bytes(&self.findings(query, progress)?.list.as_ref().ok_or_else(no_class)?.table)?,
+            ),
+            Export::Groups => ("groups.html", self.with_groups(None, progress, Groups::html)?.into()),
+            Export::Edges => ("edges.csv", csv(self.with_groups(None, progress, Groups::edge_table)?)?),
+        };
+        Ok(File { name, bytes })
+    }
+}

@@ -1,0 +1,94 @@
+//! `trustbench start`
+
+use std::net::{IpAddr, Ipv4Addr};
+use std::path::Path;
+
+use super::Observer;
+use super::import::{self, ImportSettings, check_vacant};
+use super::workbench::Workbench;
+use crate::features::FeatureSet;
+use crate::ingest::{Input, ReadOptions};
+use crate::learn::ModelKind;
+use crate::study::{Study, is_study};
+use crate::support::error::{Error, Result};
+
+#[derive(clap::Args)]
+#[group(id = "start")]
+#[command(after_help = "Examples:\n  trustbench start my-study tweets.jsonl\n  trustbench start my-study")]
+#[command(mut_arg("inputs", |inputs| {
+    inputs.required(false).value_name("FILE").help("Files and folders to add, in any known format; without any, the page asks for them")
+}))]
+#[command(mut_arg("set", |set| set.help("The features that it learns from [default: all]")))]
+#[command(mut_arg("model", |model| model.help("The model that picks the accounts [default: auto]")))]
+#[command(mut_arg("rebuild", |rebuild| rebuild.hide(true)))]
+pub struct Request {
+    #[command(flatten)]
+    pub import: import::Request,
+    #[command(flatten)]
+    pub page: PageSettings,
+    /// Print the link without opening it
+    #[arg(long)]
+    pub no_browser: bool,
+}
+
+/// How the page is served.
+#[derive(Debug, Clone, PartialEq, clap::Args)]
+#[command(next_help_heading = "The page", about = None, long_about = None)]
+#[non_exhaustive]
+pub struct PageSettings {
+    /// The port to listen on; 0 takes any that is free [default: 8750]
+    #[arg(long, value_name = "N")]
+    pub port: Option<u16>,
+    /// The address to listen on. 0.0.0.0 opens the page to a team, without encryption
+    #[arg(long, value_name = "ADDRESS", default_value_t = Self::default().host, value_parser = parse_address)]
+    pub host: IpAddr,
+    /// A host name by which labellers reach this machine or its proxy; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub allow_name: Vec<String>,
+    /// Ask about random accounts only, for a tighter finding rather than a better model
+    #[arg(long)]
+    pub audit: bool,
+}
+
+impl Default for PageSettings {
+    fn default() -> Self {
+        Self { port: None, host: Ipv4Addr::LOCALHOST.into(), allow_name: Vec::new(), audit: false }
+    }
+}
+
+pub fn parse_address(text: &str) -> Result<IpAddr, &'static str> {
+    let text = if text == "localhost" { "127.0.0.1" } else { text };
+    text.parse().map_err(|_| "give an IP address, such as 0.0.0.0; a name belongs in --allow-name")
+}
+
+pub fn run(Request { import, page, .. }: &Request, observer: &dyn Observer) -> Result<Workbench> {
+    if import.rebuild {
+        return Err(Error::setting("rebuild", "with `start`", "run `trustbench import --rebuild` first"));
+    }
+    open(&import.study, &import.reading.inputs, &import.options(), &import.settings, page, observer)
+}
+
+/// Imports the inputs, if there are any. A new study gets the best method, unless the settings name another.
+pub fn open(
+    folder: &Path,
+    inputs: &[Input],
+    options: &ReadOptions,
+    settings: &ImportSettings,
+    page: &PageSettings,
+    observer: &dyn Observer,
+) -> Result<Workbench> {
+    let (is_new, mut settings) = (!is_study(folder), settings.clone());
+    if is_new {
+        check_vacant(folder)?;
+        settings.set.get_or_insert(FeatureSet::All);
+        settings.model.get_or_insert(ModelKind::Auto);
+    }
+    let has_changes = !settings.changes(options)?.is_empty() || options.labels.is_some();
+    if !inputs.is_empty() || !is_new && has_changes {
+        import::import(folder, inputs, options, &settings, observer)?;
+    }
+    match is_study(folder) && Study::open(folder)?.tables_version()? > 0 {
+        true => Workbench::of_study(folder, page.audit, observer),
+        false => Ok(Workbench::empty(folder, (options.clone(), settings), page.audit)),
+    }
+}

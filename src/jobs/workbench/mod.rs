@@ -1,0 +1,175 @@
+//! A study on the page, from before it has any data. Files are uploaded, looked over, and imported; labelling then begins.
+
+mod uploads;
+mod work;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use serde::{Deserialize, Serialize};
+
+pub use uploads::{LARGEST_UPLOAD, Uploads};
+pub use work::Work;
+
+use super::import::{ImportSettings, import};
+use super::inspect::{Inspection, inspect};
+use super::labelling::Labelling;
+use super::warnings::with_warnings;
+use crate::indices::{IndexSettings, Rules};
+use crate::ingest::{ColumnPreview, Input, ReadOptions, field_names, preview, read_small_text};
+use crate::study::{Settings, Study, is_study};
+use crate::support::error::{Error, Result};
+use crate::support::locked;
+use crate::support::progress::Progress;
+
+pub struct Workbench {
+    folder: PathBuf,
+    /// The flags that were given for a study which the page is to make.
+    given: (ReadOptions, ImportSettings),
+    asks_audit_only: bool,
+    labelling: Mutex<Option<Arc<Labelling>>>,
+    /// Held while the waiting files are changed or read.
+    pub uploads: Mutex<Uploads>,
+    pub work: Work,
+}
+
+/// How the user wants the waiting files read.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Corrections {
+    /// Pairs of a column and a field.
+    map: Vec<(String, String)>,
+    features: Vec<String>,
+    dates: Option<String>,
+    decimal_mark: Option<char>,
+    author: Option<String>,
+    classes: Vec<String>,
+    guidelines: Option<String>,
+}
+
+/// How the waiting files are understood.
+#[derive(Serialize)]
+pub struct Understood {
+    files: Vec<WaitingFile>,
+    inspection: Option<Inspection>,
+    /// Why they cannot be read so.
+    problem: Option<String>,
+    /// What a column can be read as.
+    fields: Vec<&'static str>,
+    largest_upload: u64,
+    /// What to propose for a new study.
+    classes: Vec<String>,
+    guidelines: String,
+}
+
+#[derive(Serialize)]
+struct WaitingFile {
+    name: String,
+    bytes: u64,
+    columns: Vec<ColumnPreview>,
+}
+
+#[derive(Serialize)]
+pub struct Imported {
+    summary: String,
+    warnings: Vec<String>,
+}
+
+impl Workbench {
+    /// One that waits for files.
+    pub fn empty(folder: &Path, given: (ReadOptions, ImportSettings), asks_audit_only: bool) -> Self {
+        let (labelling, uploads, work) = (Mutex::default(), Mutex::new(Uploads::of(folder)), Work::default());
+        Self { folder: folder.to_owned(), given, asks_audit_only, labelling, uploads, work }
+    }
+
+    pub fn of_study(folder: &Path, asks_audit_only: bool, progress: &dyn Progress) -> Result<Self> {
+        let workbench = Self::empty(folder, Default::default(), asks_audit_only);
+        workbench.begin_labelling(progress).map(|()| workbench)
+    }
+
+    fn begin_labelling(&self, progress: &dyn Progress) -> Result<()> {
+        let labelling = Labelling::start(Study::open(&self.folder)?, self.asks_audit_only, progress)?;
+        *locked(&self.labelling) = Some(labelling.into());
+        Ok(())
+    }
+
+    pub fn labelling(&self) -> Result<Arc<Labelling>> {
+        let no_data = || Error::Unsuitable("the study has no accounts yet; its lead adds them on the page".to_owned());
+        locked(&self.labelling).clone().ok_or_else(no_data)
+    }
+
+    fn options(&self, corrections: &Corrections) -> Result<ReadOptions> {
+        let mut options = if is_study(&self.folder) { ReadOptions::default() } else { self.given.0.clone() };
+        let order = |name: &String| clap::ValueEnum::from_str(name, false).map_err(Error::Unsuitable);
+        options.map.splice(..0, corrections.map.iter().cloned());
+        options.features.extend_from_slice(&corrections.features);
+        options.dates = corrections.dates.as_ref().map(order).transpose()?.or(options.dates);
+        options.decimal_mark = corrections.decimal_mark.or(options.decimal_mark);
+        options.author = corrections.author.clone().or(options.author);
+        // New features join those that the study has.
+        if !options.features.is_empty() && is_study(&self.folder) {
+            let known = Study::open(&self.folder)?.settings.features;
+            options.features.retain(|name| !known.contains(name));
+            options.features.splice(..0, known);
+        }
+        Ok(options)
+    }
+
+    pub fn understand(&self, corrections: &Corrections) -> Result<Understood> {
+        let (uploads, options) = (locked(&self.uploads), self.options(corrections)?);
+        let (inputs, rules) = (uploads.waiting(), Rules::load(&IndexSettings::default(), false)?);
+        let options = ReadOptions { are_features_optional: is_study(&self.folder), ..options };
+        let outcome = (!inputs.is_empty())
+            .then(|| with_warnings(&self.work, |observer| inspect(&inputs, &options, &rules, observer)))
+            .transpose();
+        let (mut inspection, problem) = match outcome {
+            Ok(inspection) => (inspection.map(|(inspection, _)| inspection), None),
+            Err(error) => (None, Some(uploads.without_folder(&error.with_causes()))),
+        };
+        if let Some(Inspection { files, warnings, .. }) = &mut inspection {
+            let texts = files.iter_mut().map(|file| &mut file.path).chain(warnings);
+            texts.for_each(|text| *text = uploads.without_folder(text));
+        }
+        let file = |input: &Input| WaitingFile {
+            name: input.name.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            bytes: input.size(),
+            columns: preview(input),
+        };
+        let (given, found) =
+            (&self.given.1, Vec::from_iter(inspection.iter().flat_map(|found| found.labels.keys().cloned())));
+        let usual = Settings::of_a_new_study()?;
+        let guidelines = given.guidelines.as_deref().map(|path| read_small_text(path, "guidelines")).transpose()?;
+        Ok(Understood {
+            files: inputs.iter().map(file).collect(),
+            inspection,
+            problem,
+            fields: field_names(),
+            largest_upload: LARGEST_UPLOAD,
+            classes: [given.classes.clone(), found]
+                .into_iter()
+                .find(|classes| classes.len() > 1)
+                .unwrap_or(usual.classes),
+            guidelines: guidelines.map_or(usual.guidelines, |(text, _)| text),
+        })
+    }
+
+    /// Makes the study from the waiting files, or adds them to it.
+    pub fn import(&self, corrections: &Corrections) -> Result<Imported> {
+        let (uploads, is_new) = (locked(&self.uploads), !is_study(&self.folder));
+        let mut settings = if is_new { self.given.1.clone() } else { ImportSettings::default() };
+        if !corrections.classes.is_empty() {
+            settings.classes.clone_from(&corrections.classes);
+        }
+        if corrections.guidelines.is_some() {
+            (settings.guidelines, settings.guidelines_text) = (None, corrections.guidelines.clone());
+        }
+        let options = ReadOptions { is_map_optional: !is_new, ..self.options(corrections)? };
+        let (added, warnings) = uploads.hand_over(|inputs| {
+            with_warnings(&self.work, |observer| import(&self.folder, inputs, &options, &settings, observer))
+        })?;
+        let summary = if added.is_news() { added.summary() } else { "these files were imported before".to_owned() };
+        drop(added);
+        self.begin_labelling(&self.work)?;
+        Ok(Imported { summary, warnings: warnings.iter().map(|warning| uploads.without_folder(warning)).collect() })
+    }
+}

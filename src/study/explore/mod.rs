@@ -1,0 +1,93 @@
+//! Looking around in a study.
+//!
+//! `search` finds words, and `table` filters and sorts all accounts. Of one account, `activity` sums up what it does, and
+//! `similar` finds those that are like it. `groups` are the accounts that act together.
+
+mod activity;
+mod groups;
+mod search;
+mod similar;
+mod table;
+
+use std::sync::{Arc, Mutex, Once, OnceLock};
+
+use polars::prelude::StringChunked;
+
+pub use activity::Activity;
+pub use groups::FoundGroups;
+pub use search::PostPage;
+pub use table::{AccountQuery, AccountRow, Standing};
+
+use super::PreparedStudy;
+use super::labelling::timeline::posts_by_account;
+use crate::features::Documents;
+use crate::support::error::Result;
+use crate::table::texts;
+
+/// A study with its posts. What is slow to compute is computed when it is first needed.
+pub struct Explorer {
+    pub prepared: PreparedStudy,
+    texts: StringChunked,
+    /// Each post's account.
+    authors: Vec<u32>,
+    /// Each account's posts, the latest first.
+    posts: Vec<Vec<u32>>,
+    documents: Documents,
+    /// Each account's place among all, by its handle.
+    alphabet: Vec<u32>,
+    last_search: Mutex<Option<(String, Arc<Vec<search::Hit>>)>>,
+    sketches: OnceLock<similar::Sketches>,
+    groups: Mutex<Option<Arc<FoundGroups>>>,
+    /// Held while groups are being found.
+    finding_groups: Mutex<()>,
+    first_visit: Once,
+}
+
+impl Explorer {
+    pub fn new(prepared: PreparedStudy) -> Result<Self> {
+        let (dataset, authors) = (&prepared.dataset, prepared.dataset.authors()?);
+        let (handles, mut by_handle) = (texts(&dataset.accounts, "handle")?, Vec::from_iter(0..prepared.ids.len()));
+        by_handle.sort_by_cached_key(|&account| (handles[account].is_empty(), handles[account].to_lowercase()));
+        let mut alphabet = vec![0; by_handle.len()];
+        by_handle.into_iter().zip(0..).for_each(|(account, place)| alphabet[account] = place);
+        let documents = prepared.documents.clone().filter(|documents| !documents.0.is_empty());
+        Ok(Self {
+            texts: dataset.posts.column("text")?.str()?.rechunk().into_owned(),
+            posts: posts_by_account(dataset, &authors)?,
+            documents: documents.map_or_else(|| Documents::of(dataset), Ok)?,
+            authors,
+            alphabet,
+            prepared,
+            last_search: Mutex::default(),
+            sketches: OnceLock::new(),
+            groups: Mutex::default(),
+            finding_groups: Mutex::default(),
+            first_visit: Once::new(),
+        })
+    }
+
+    /// Begins the slow work, unless it has been begun. Labellers who only answer never cause it.
+    pub fn visit(self: &Arc<Self>) {
+        self.first_visit.call_once(|| {
+            let explorer = self.clone();
+            std::thread::spawn(move || {
+                explorer.sketches();
+                explorer.groups(None, &crate::support::progress::Silent);
+            });
+        });
+    }
+
+    pub fn is_visited(&self) -> bool {
+        self.first_visit.is_completed()
+    }
+
+    fn text(&self, post: u32) -> &str {
+        self.texts.get(post as usize).unwrap_or_default()
+    }
+
+    /// An account's value in a column of texts.
+    fn profile(&self, column: &str, account: usize) -> &str {
+        let cell = || self.prepared.dataset.accounts.column(column).ok()?.str().ok()?.get(account);
+        cell().unwrap_or_default()
+    }
+}

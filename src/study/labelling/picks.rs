@@ -1,0 +1,132 @@
+//! Accounts that a person chose to look at or to label, rather than the queue.
+//!
+//! People pick the suspicious ones, so a pick is no random answer. Nor may the audit pass over a picked account, or its
+//! sample would lack just those. The account keeps its turn, and its answer is then counted as not blind.
+
+use foldhash::{HashMap, HashSet};
+use rusqlite::Connection;
+use serde::Serialize;
+
+use crate::study::store::database::{has_table, rows};
+use crate::study::store::ledger::{Action, Answer, Case, Ledger};
+use crate::study::{PreparedStudy, Removed, Reply, Study, audit};
+use crate::support::display::quoted;
+use crate::support::error::{Error, Result};
+
+/// How the key of some picks begins: those of one answer on the page, and those of a file.
+pub const SELECTION: &str = "selection";
+pub(super) const FILE: &str = "file";
+
+/// What one answer to a selection of accounts did.
+#[derive(Debug, Clone, Default, Serialize)]
+pub struct Picked {
+    /// The key by which it is taken back.
+    pub selection: String,
+    pub labelled: usize,
+    /// The accounts that keep an answer which they had.
+    pub kept: usize,
+}
+
+fn record_looks<'a>(database: &Connection, accounts: impl Iterator<Item = &'a str>) -> Result<()> {
+    for account in accounts {
+        database.prepare_cached("CREATE TABLE IF NOT EXISTS looks (account TEXT PRIMARY KEY) STRICT")?.execute(())?;
+        database.prepare_cached("INSERT OR IGNORE INTO looks VALUES (?1)")?.execute([account])?;
+    }
+    Ok(())
+}
+
+impl Ledger {
+    fn has_answer(&self, account: &str) -> bool {
+        self.cases.get(account).is_some_and(Case::has_answer)
+    }
+
+    /// The picks of a selection that have not been taken back.
+    pub fn picks_of<'a>(&'a self, selection: &'a str) -> impl Iterator<Item = &'a Answer> {
+        let picks = self.cases.values().flat_map(|case| &case.picks);
+        picks.filter(move |(_, key)| key.as_deref() == Some(selection)).map(|(pick, _)| &self.answers[pick.answer])
+    }
+
+    /// The picks that stand, and those of them that one answer on the page gave to several accounts.
+    pub fn picked(&self) -> [usize; 2] {
+        let mut sizes = HashMap::<_, usize>::default();
+        self.cases
+            .values()
+            .filter_map(Case::pick)
+            .for_each(|pick| *sizes.entry(&self.answers[pick.answer].batch_key).or_default() += 1);
+        let is_selection = |key: &Option<String>| key.as_ref().is_some_and(|key| key.starts_with(SELECTION));
+        [
+            sizes.values().sum(),
+            sizes.iter().filter(|(key, size)| **size > 1 && is_selection(key)).map(|(_, size)| size).sum(),
+        ]
+    }
+
+    /// A labeller's latest pick that has not been taken back.
+    pub fn last_pick(&self, labeller: &str) -> Option<&Answer> {
+        let picks = self.cases.values().flat_map(|case| &case.picks).filter(|(pick, _)| pick.labeller == labeller);
+        picks.map(|(pick, _)| pick.answer).max().map(|place| &self.answers[place])
+    }
+}
+
+impl Study {
+    /// Labels accounts out of turn, all or none. One that has an answer keeps it. `ids` are the study's, sorted.
+    pub fn pick(&mut self, kind: &str, labeller: &str, replies: &[Reply], ids: &[impl AsRef<str>]) -> Result<Picked> {
+        let (settings, reserve) = (&self.settings, self.reserve);
+        let selection = format!("{kind}-{:016x}", getrandom::u64().map_err(Error::library("getrandom"))?);
+        self.store.write(|database, ledger| {
+            let (removed, mut seen) = (Removed::read(database)?, HashSet::default());
+            let mut picked = Picked { selection, ..Picked::default() };
+            for reply @ Reply { account, note, .. } in replies.iter().filter(|reply| seen.insert(&reply.account)) {
+                if ids.binary_search_by(|id| id.as_ref().cmp(account)).is_err() || removed.has(account) {
+                    return Err(Error::Unsuitable(format!(
+                        "the study has no account {}; nothing was recorded",
+                        quoted(account)
+                    )));
+                }
+                let no_class = || Error::Unsuitable("an account that you pick takes a class, not a skip".to_owned());
+                let label = reply.class(settings)?.ok_or_else(no_class)?;
+                if ledger.has_answer(account) || ledger.label(account) == Some(label) {
+                    picked.kept += 1;
+                    continue;
+                }
+                let answer = Answer::new(account, labeller, Action::Pick, Some(label), note);
+                Answer { batch_key: Some(picked.selection.clone()), ..answer }.record(database)?;
+                record_looks(database, reserve.order(&[account]).iter().map(|_| account.as_str()))?;
+                picked.labelled += 1;
+            }
+            Ok(picked)
+        })
+    }
+
+    /// Takes back a labeller's answer to a selection, and gives the number of its accounts.
+    pub fn unpick(&mut self, labeller: &str, selection: &str) -> Result<usize> {
+        self.store.write(|database, ledger| {
+            let mut own = Vec::from_iter(ledger.picks_of(selection).filter(|pick| pick.labeller == labeller));
+            own.sort_by_key(|pick| &pick.account);
+            for pick in &own {
+                let answer = Answer::new(&pick.account, labeller, Action::Unpick, None, "");
+                Answer { batch_key: pick.batch_key.clone(), ..answer }.record(database)?;
+            }
+            Ok(own.len())
+        })
+    }
+
+    /// To be called before a person is shown these accounts with what the model makes of them.
+    pub fn note_looks(&mut self, prepared: &PreparedStudy, accounts: &[usize]) -> Result<()> {
+        let reserved = accounts.iter().filter(|&&account| prepared.is_reserved[account]);
+        let ids = reserved.map(|&account| prepared.ids[account].as_str());
+        self.store.write(|database, ledger| {
+            let removed = Removed::read(database)?;
+            record_looks(database, ids.filter(|id| !ledger.has_answer(id) && !removed.has(id)))
+        })
+    }
+
+    /// The audit labels of accounts that somebody had looked up or picked before.
+    pub fn audit_labels_not_blind(&mut self, PreparedStudy { audit_order, ids, .. }: &PreparedStudy) -> Result<usize> {
+        self.store.read(|database, ledger| {
+            let looks = has_table(database, "looks")?.then(|| rows::<(String,)>(database, "SELECT * FROM looks", ()));
+            let looks = HashSet::from_iter(looks.transpose()?.into_iter().flatten().map(|(account,)| account));
+            let audited = audit::drawn(audit_order, ids, ledger).into_iter().map(|account| &ids[account]);
+            Ok(audited.filter(|id| ledger.label(id).is_some() && looks.contains(*id)).count())
+        })
+    }
+}

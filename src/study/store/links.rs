@@ -1,0 +1,76 @@
+//! Labellers' own links to the page. Only a digest of each token is kept, so a copy of the study opens no door.
+
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+
+use super::database::{has_table, rows};
+use super::ledger::now;
+use crate::study::Study;
+use crate::support::display::{hex, quoted};
+use crate::support::error::{Error, Result};
+use crate::table::Time;
+
+#[derive(Debug, Serialize)]
+pub struct Link {
+    pub labeller: String,
+    pub made_at: Time,
+    pub answers: usize,
+}
+
+/// The secret part of a link.
+pub fn new_token() -> Result<String> {
+    let mut secret = [0; 16];
+    getrandom::fill(&mut secret).map_err(Error::library("getrandom"))?;
+    Ok(hex(&secret))
+}
+
+fn digest(token: &str) -> String {
+    hex(&Sha256::digest(token))
+}
+
+impl Study {
+    /// Gives the token of a new link, which takes the place of any that this labeller has.
+    pub fn make_link(&mut self, labeller: &str) -> Result<String> {
+        let token = new_token()?;
+        self.store.write(|database, _| {
+            let columns = "labeller TEXT PRIMARY KEY, digest TEXT NOT NULL UNIQUE, at INTEGER NOT NULL";
+            database.execute_batch(&format!("CREATE TABLE IF NOT EXISTS links ({columns}) STRICT"))?;
+            Ok(database
+                .execute("INSERT OR REPLACE INTO links VALUES (?1, ?2, ?3)", (labeller, digest(&token), now()))?)
+        })?;
+        Ok(token)
+    }
+
+    /// The labeller's answers stay, and the account that they hold goes to others.
+    pub fn withdraw_link(&mut self, labeller: &str) -> Result<()> {
+        self.store.write(|database, _| {
+            let delete = |table| database.execute(&format!("DELETE FROM {table} WHERE labeller = ?1"), [labeller]);
+            if !has_table(database, "links")? || delete("links")? == 0 {
+                return Err(Error::Unsuitable(format!("{} has no link", quoted(labeller))));
+            }
+            Ok(delete("leases").map(drop)?)
+        })
+    }
+
+    fn link_rows(&mut self) -> Result<Vec<(String, String, Time)>> {
+        let sql = "SELECT labeller, digest, at FROM links ORDER BY labeller";
+        self.store
+            .read(|database, _| if has_table(database, "links")? { rows(database, sql, ()) } else { Ok(Vec::new()) })
+    }
+
+    pub fn links(&mut self) -> Result<Vec<Link>> {
+        let rows = self.link_rows()?;
+        let link = |(labeller, _, made_at): (String, _, _)| Link {
+            answers: self.ledger().history(&labeller).count(),
+            labeller,
+            made_at,
+        };
+        Ok(rows.into_iter().map(link).collect())
+    }
+
+    /// Whose link has this token.
+    pub fn labeller_of(&mut self, token: &str) -> Result<Option<String>> {
+        let wanted = digest(token);
+        Ok(self.link_rows()?.into_iter().find(|(_, digest, _)| *digest == wanted).map(|(labeller, ..)| labeller))
+    }
+}

@@ -1,0 +1,111 @@
+//! From a request to a call of a job, and from its result to a reply.
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use axum::routing::{MethodRouter, post};
+use axum::{Extension, Json};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::Site;
+use super::guard::Access;
+use crate::jobs::labelling::Labelling;
+use crate::study::labeller_name;
+use crate::support::display::quoted;
+use crate::support::error::{Error, Result};
+
+/// The least kind of link that a route takes.
+#[derive(Clone, Copy)]
+pub enum Needs {
+    AnyLink,
+    SharedLink,
+    Lead,
+}
+
+impl Needs {
+    pub fn refusal(self, access: &Access) -> Option<Response> {
+        let problem = match (self, access) {
+            (Self::SharedLink, Access::Labeller(_)) => {
+                "A labeller's own link shows neither verdicts nor others' answers."
+            }
+            (Self::Lead, Access::Labeller(_) | Access::Shared) => "Only the lead's link can do this.",
+            _ => return None,
+        };
+        Some((StatusCode::FORBIDDEN, problem).into_response())
+    }
+}
+
+/// Who asks.
+pub struct Call {
+    pub site: Arc<Site>,
+    pub access: Access,
+    name: Option<String>,
+}
+
+impl Call {
+    pub fn job(&self) -> Result<Arc<Labelling>> {
+        self.site.workbench.labelling()
+    }
+
+    pub fn labeller(&self) -> Result<String> {
+        match &self.access {
+            Access::Labeller(name) => Ok(name.clone()),
+            _ => labeller_name(self.name.as_deref().unwrap_or_default()),
+        }
+    }
+
+    pub fn may_see_verdicts(&self) -> bool {
+        self.access >= Access::Shared
+    }
+}
+
+#[derive(Deserialize)]
+struct Signed<T> {
+    labeller: Option<String>,
+    #[serde(flatten)]
+    body: T,
+}
+
+/// A panic in `work` becomes an error.
+pub async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    tokio::task::spawn_blocking(work).await.map_err(Error::library("the web server")).flatten()
+}
+
+/// A route that takes JSON.
+pub fn with_reply<T: DeserializeOwned + Send + 'static>(
+    needs: Needs,
+    work: impl Fn(&Call, T) -> Result<Response> + Copy + Send + Sync + 'static,
+) -> MethodRouter<Arc<Site>> {
+    post(move |State(site), Extension(access), Json(request): Json<Signed<T>>| async move {
+        if let Some(refusal) = needs.refusal(&access) {
+            return refusal;
+        }
+        if let (Access::Labeller(own), Some(name)) = (&access, &request.labeller)
+            && labeller_name(name).ok().as_ref() != Some(own)
+        {
+            return (StatusCode::FORBIDDEN, format!("This link answers only as {}.", quoted(own))).into_response();
+        }
+        let call = Call { site, access, name: request.labeller };
+        blocking(move || work(&call, request.body)).await.unwrap_or_else(|error| failure(&error))
+    })
+}
+
+/// One that gives JSON too.
+pub fn json<T: DeserializeOwned + Send + 'static, R: Serialize + 'static>(
+    needs: Needs,
+    work: fn(&Call, T) -> Result<R>,
+) -> MethodRouter<Arc<Site>> {
+    with_reply(needs, move |call, body| Ok(Json(serde_json::json!(work(call, body)?)).into_response()))
+}
+
+pub fn failure(error: &Error) -> Response {
+    let (status, message) = match error {
+        Error::Setting { expected, .. } => (StatusCode::BAD_REQUEST, expected.clone()),
+        Error::Unsuitable(problem) => (StatusCode::BAD_REQUEST, problem.clone()),
+        _ => (StatusCode::INTERNAL_SERVER_ERROR, error.with_causes()),
+    };
+    (status, message).into_response()
+}

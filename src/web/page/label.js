@@ -1,0 +1,55 @@
+// Labelling: one account at a time, as the model and the audit choose them.
+
+import { cardView } from "./card.js";
+import { banner, count, html, panel, soft } from "./dom.js";
+import { previousView, stance } from "./reasons.js";
+import { announce, button, choices, current, save, show, tell, who } from "./screen.js";
+import { ask } from "./server.js";
+
+/** @import { Screen } from "./screen.js" */
+/** @import { Assessment } from "./server.js" */
+
+/** @type {{account: string, assessment: Assessment} | null} The model's view of the account that was answered last. */
+let assessed = null;
+
+/**
+ * @param {boolean} audit Whether to ask about random accounts only.
+ * @returns {Promise<Screen>}
+ */
+export async function labelScreen(audit) {
+  const { card, guess, last, answered, trouble } = await ask("next", { audit });
+  const again = () => show(() => labelScreen(audit));
+  const send = (/** @type {"answer" | "undo"} */ route, /** @type {{account: string}} */ body) =>
+    save(async () => {
+      const { assessment } = await ask(route, body);
+      assessed = assessment ? { account: body.account, assessment } : null;
+      await again();
+    });
+  tell(trouble);
+  const undo = last && button("u", "Undo", () => send("undo", { account: last.account }));
+  const assessment = last?.label && assessed?.account === last.account && assessed.assessment;
+  const lastly = last && html("bdi", {}, ` · last: ${who(last)}, ${last.label ?? "skipped"}`, assessment && ` · the model ${stance(last.label, assessment)}`);
+  const recap = html("p", { class: "recap soft" }, count(answered, "answer"), lastly);
+  announce(card ? `Account ${card.handle || card.id}` : "Nothing is left");
+  const previous = last?.label && assessment && previousView(who(last), last.label, assessment);
+  const mode = audit && banner("These accounts are drawn at random, for a tighter finding. ", html("a", { href: "#label" }, "Let the model choose again"));
+  if (!card) {
+    const why = "Every account is answered, skipped by you, or with another labeller or batch.";
+    return { view: [mode, panel("Nothing is left for you", soft(why), button("r", "Look again", again)), previous], controls: [undo, recap] };
+  }
+  return {
+    view: [mode, guess && banner(`The model guesses ${guess[0]} (${Math.round(guess[1] * 100)} %).`), cardView(card, { after: previous })],
+    controls: [...choices((reply) => send("answer", { account: card.id, ...reply }), { canSkip: true, more: undo }), recap],
+  };
+}
+
+/** @returns {Promise<Screen>} */
+export async function guidelinesScreen() {
+  const keys = [
+    "Press a class’s number to answer, s to skip, u to undo, and n to write a note first; Enter leaves the note. Each answer is saved as you give it.",
+    "On a card, a shows all posts, and / searches them. The underlined letters above open the other views.",
+    current.link === "lead" && "Under Explore, j and k move through the rows, Enter opens one, x selects it, and a selects all that fit.",
+  ];
+  const guidelines = html("p", { class: "written", dir: "auto" }, current.study.guidelines.trim() || "This study has none.");
+  return { view: [panel("Guidelines", guidelines), panel("Keys", ...keys.map((text) => text && html("p", {}, text)))] };
+}

@@ -1,0 +1,130 @@
+//! `start`, with files and with uploads.
+
+use serde_json::json;
+use trustbench::{ImportSettings, Input, PageSettings, ReadOptions, Silent, Study};
+
+use crate::client::{Response, Server};
+use crate::support::{Scratch, assert_contains, profiles, truth};
+
+fn unlabelled(accounts: usize) -> String {
+    profiles(accounts, 2, |_, _| String::new())
+}
+
+fn upload(server: &Server, name: &str, content: &str) -> Response {
+    server.post_by(&server.token, &format!("upload?name={name}"), content).unwrap()
+}
+
+#[test]
+fn with_files_it_makes_a_study_on_the_best_method_and_serves_cards_at_once() {
+    let scratch = Scratch::with(&[("a.csv", &unlabelled(100))]);
+    let server = Server::lead(&scratch.path(""), "s a.csv");
+    assert_eq!(server.ok("study", "one", json!({}))["classes"], json!(["trustworthy", "untrustworthy"]));
+    let first = server.next("one").unwrap();
+    assert_contains(&scratch.read("s/study.toml"), &["set = \"all\"", "model = \"auto\""]);
+    drop(server);
+    assert_eq!(Server::lead(&scratch.path(""), "s").next("one").unwrap(), first);
+
+    scratch.ok("import old a.csv");
+    let before = scratch.read("old/study.toml");
+    assert!(Server::lead(&scratch.path(""), "old").next("one").is_some());
+    assert_eq!(scratch.read("old/study.toml"), before);
+    scratch.fails("start a.csv --port 0", &["neither a study nor an empty folder"]);
+    scratch.fails("start new missing.csv --port 0", &["missing.csv"]);
+    scratch.fails("predict starter @ann", &["no such file", "trustbench start"]);
+}
+
+#[test]
+fn uploads_are_understood_corrected_and_imported_and_can_rebuild_the_study() {
+    let scratch = Scratch::new();
+    let server = Server::lead(&scratch.path(""), "s --seed 7");
+    assert_eq!(server.post("next", "one", json!({})).unwrap().status, 400);
+    assert_eq!(upload(&server, "k%C3%B6nten.csv", &unlabelled(200).replace("listed", "zq")).status, 200);
+    assert_eq!(upload(&server, "notes.csv", "left,middle,right\n?,!,~\n?,!,~\n").status, 200);
+    let understood = server.ok("inspect", "one", json!({}));
+    assert!(understood["problem"].as_str().unwrap().starts_with("notes.csv: "), "{understood}");
+    assert_eq!(understood["files"][1]["columns"][1], json!({"name": "middle", "example": "!"}));
+    assert_eq!(server.post("import", "one", json!({})).unwrap().status, 400);
+    server.ok("discard", "one", json!({"name": "notes.csv"}));
+
+    let corrections = json!({"map": [["zq", "listed"]], "classes": ["human", "bot"], "guidelines": "Say \"why\"."});
+    let file = &server.ok("inspect", "one", corrections.clone())["inspection"]["files"][0];
+    assert_eq!(
+        [&file["path"], &file["columns"][4]],
+        [&json!("könten.csv"), &json!({"name": "zq", "read_as": ["listed"]})]
+    );
+    assert_contains(&server.ok("import", "one", corrections).to_string(), &["added 200 accounts"]);
+    assert_eq!(server.ok("study", "one", json!({}))["guidelines"], "Say \"why\".");
+    assert_contains(&scratch.read("s/study.toml"), &["seed = 7", "model = \"auto\""]);
+    server.label("one", 30, truth);
+
+    upload(&server, "more.csv", &unlabelled(220));
+    server.ok("import", "one", json!({}));
+    assert_eq!(server.ok("accounts", "one", json!({}))["total"], 220);
+    let report = server.post("export", "one", json!({"what": "findings"})).unwrap().body;
+    drop(server);
+    scratch.ok("findings s --report r.html");
+    assert_eq!(report, scratch.read("r.html"));
+
+    std::fs::remove_dir_all(scratch.path("s/tables")).unwrap();
+    scratch.ok("import s --rebuild");
+    assert_eq!([&scratch.status()["accounts"], &scratch.status()["labelled"]], [220, 30]);
+}
+
+#[test]
+fn an_upload_has_a_limit_and_stays_in_the_study() {
+    let scratch = Scratch::new();
+    let server = Server::lead(&scratch.path(""), "s");
+    for name in ["", "..", "../a.csv", "..%2F..%2Fa.csv", "..%5Ca.csv", "%2Fa.csv", ".hidden", "study.toml", "a%00.csv"]
+    {
+        assert_eq!(upload(&server, name, "id\n1\n").status, 400, "{name}");
+    }
+    assert_eq!(server.post("discard", "one", json!({"name": "../../a.csv"})).unwrap().status, 400);
+    assert_eq!(scratch.file_names(), [""; 0]);
+
+    upload(&server, "large.csv", "id\n1\n");
+    let large = std::fs::File::options().write(true).open(scratch.path("s/uploads/new/large.csv")).unwrap();
+    large.set_len(1_999_999_999).unwrap();
+    let refused = upload(&server, "small.csv", "id\n2\n");
+    assert!(refused.status == 400 && refused.body.contains("2 GB"), "{}", refused.body);
+    assert_eq!(upload(&server, "large.csv", "id\n2\n").status, 200);
+
+    #[cfg(unix)]
+    {
+        scratch.write("outside.csv", "mine");
+        std::os::unix::fs::symlink(scratch.path("outside.csv"), scratch.path("s/uploads/new/link.csv")).unwrap();
+        assert_eq!(upload(&server, "link.csv", "id\n1\n").status, 400);
+        assert_eq!(scratch.read("outside.csv"), "mine");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_browser_is_opened_on_the_printed_link() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let scratch = Scratch::with(&[("browser", "#!/bin/sh\necho \"$1\" > draft && mv draft opened\n")]);
+    std::fs::set_permissions(scratch.path("browser"), PermissionsExt::from_mode(0o755)).unwrap();
+    let mut command = std::process::Command::new(crate::support::BINARY);
+    command.args(["start", "s", "--port", "0"]).current_dir(scratch.path("")).env("BROWSER", scratch.path("browser"));
+    let server = Server::from_command(&mut command);
+    let is_opened = |_| {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+        scratch.path("opened").exists()
+    };
+    assert!((0..600).any(is_opened));
+    assert_eq!(scratch.read("opened").trim(), server.link);
+}
+
+#[test]
+fn a_program_serves_the_page_until_it_stops_it() {
+    let (scratch, mut page) = (Scratch::new(), PageSettings::default());
+    page.port = Some(0);
+    let inputs = [Input::bytes("accounts", unlabelled(20))];
+    let study = Study::new(scratch.path("s"));
+    let page = study.start(&inputs, &ReadOptions::default(), &ImportSettings::default(), &page, &Silent).unwrap();
+    let link = page.link.clone();
+    let get = || ureq::Agent::from(ureq::Agent::config_builder().proxy(None).build()).get(&link).call();
+    assert_contains(&get().unwrap().body_mut().read_to_string().unwrap(), &["app.js"]);
+    page.stop().unwrap();
+    assert!(get().is_err());
+}
