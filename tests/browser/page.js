@@ -126,11 +126,22 @@ async function explore(page) {
   await page.goBack();
   await rows(page).waitFor();
 
-  await search(page, "rumours.example");
+  // A selection right after the typing is of what was typed, and it outlasts a look at one account.
+  await page.getByRole("searchbox").fill("rumours.example");
+  await page.keyboard.press("Enter");
+  await page.keyboard.press("a");
+  const selected = await page.getByText("accounts selected").innerText();
+  await page.locator(".accounts mark", { hasText: "rumours.example" }).first().waitFor();
+  await page.keyboard.press("j");
+  await press(page, "Enter");
+  await page.goBack();
+  await sees(page, selected);
+  await page.keyboard.press("Escape");
   await look(page, "search");
   const [exported] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name: "Export as CSV" }).click()]);
   const total = Number((await page.getByRole("status").innerText()).replace(",", "").match(/\d+/)[0]);
   assert.equal(readFileSync(await exported.path(), "utf8").trim().split("\n").length, total + 1);
+  assert(selected.replace(",", "").startsWith(`${total} accounts`));
   await page.keyboard.press("j");
   await press(page, "Enter");
   await sees(page, "Similar accounts");

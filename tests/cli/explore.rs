@@ -110,16 +110,18 @@ fn an_answer_to_a_selection_is_taken_back_as_one_and_spares_other_answers() {
     let labels = scratch.ok("labels s").stdout;
 
     let picked = server.ok("pick", "one", json!({"accounts": all, "label": "bot", "note": "all alike"}));
-    assert_eq!([&picked["labelled"], &picked["kept"]], [49, 1]);
-    assert_eq!(scratch.ok("labels s").stdout.matches(",bot").count(), 49);
-    assert_eq!(server.ok("history", "one", json!({"search": "alike"}))["total"], 49);
+    assert_eq!([&picked["labelled"], &picked["kept"]], [48, 2]);
+    assert_eq!(scratch.ok("labels s").stdout.matches(",bot").count(), 48);
+    assert_eq!(server.ok("history", "one", json!({"search": "alike"}))["total"], 48);
+    let own = server.ok("profile", "one", json!({"account": before}))["last_selection"].clone();
+    assert_eq!([&own["label"], &own["accounts"]], [&json!("human"), &json!(1)]);
     drop(server);
 
     let server = lead(&scratch);
     let last = server.ok("accounts", "one", json!({}))["last_selection"].clone();
-    assert_eq!([&last["selection"], &last["accounts"]], [&picked["selection"], &json!(49)]);
+    assert_eq!([&last["selection"], &last["accounts"]], [&picked["selection"], &json!(48)]);
     assert_eq!(
-        [("two", 0), ("one", 49), ("one", 0)]
+        [("two", 0), ("one", 48), ("one", 0)]
             .map(|(name, size)| server.ok("unpick", name, last.clone())["accounts"] == size),
         [true; 3]
     );
@@ -141,6 +143,9 @@ fn a_picked_account_keeps_its_turn_in_the_audit_and_is_asked_afresh() {
     assert_eq!([&status["labelled"], &status["audit_labels"]], [200, 0]);
     assert_contains(&status["notes"].to_string(), &["picked labels"]);
     picking.fails("findings s", &["none has a label yet"]);
+    picking.ok("labels s -o exported.csv");
+    picking.ok("import s exported.csv");
+    assert_eq!(picking.status()["audit_labels"], 0);
 
     let [expected, asked] = [&plain, &picking].map(|scratch| {
         scratch.ok("query s -n 30 --audit -o b.csv");
@@ -175,8 +180,11 @@ fn an_audit_answer_is_not_blind_if_the_account_was_looked_up_before() {
     answer(&seen);
     let status = scratch.status();
     assert_eq!([&status["audit_labels"], &status["audit_not_blind"]], [12, 1]);
+    let other = if truth(&blind) == "bot" { "human" } else { "bot" };
+    server.ok("answer", "one", json!({"account": blind, "label": other}));
+    assert_eq!(scratch.status()["audit_not_blind"], 2);
 
-    scratch.ok(&format!("remove s {seen}"));
+    scratch.ok(&format!("remove s {seen} {blind}"));
     let database = rusqlite::Connection::open(scratch.path("s/labels.sqlite")).unwrap();
     assert_eq!(database.query_row("SELECT count(*) FROM looks", (), |row| row.get(0)), Ok(0));
 }

@@ -39,7 +39,7 @@ pub struct Shuffle {
     pub edges: u64,
     pub members: u64,
     /// At place n, the weight of its heaviest group without the members of the n heaviest real groups. Those are heavy
-    /// in a shuffle too, and would hide the lighter ones (the step-down test of Westfall and Young 1993).
+    /// in a shuffle too, and would hide the lighter ones.
     pub heaviest: Vec<u64>,
 }
 

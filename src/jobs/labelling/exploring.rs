@@ -67,9 +67,9 @@ impl Labelling {
         Ok(Standing { verdicts, class, labels: prepared.labels(study.ledger()), groups: explorer.known_groups() })
     }
 
-    fn last_selection(&self, labeller: &str) -> Option<Selection> {
+    fn last_selection(&self, labeller: &str, account: Option<&str>) -> Option<Selection> {
         let study = locked(&self.study);
-        let pick = study.ledger().last_pick(labeller)?;
+        let pick = study.ledger().last_pick(labeller, account)?;
         let (selection, label) = (pick.batch_key.clone()?, pick.label.clone()?);
         Some(Selection { accounts: study.ledger().picks_of(&selection).count(), selection, label })
     }
@@ -88,7 +88,7 @@ impl Labelling {
             rows: explorer.rows(query, &standing, &shown)?,
             class: standing.verdicts.map(|_| explorer.prepared.classes[standing.class].clone()),
             groups: standing.groups.map(|groups| groups.sizes.iter().copied().take(GROUPS_OFFERED).collect()),
-            last_selection: self.last_selection(labeller),
+            last_selection: self.last_selection(labeller, None),
         })
     }
 
@@ -130,7 +130,7 @@ impl Labelling {
                 &Standing { verdicts: None, ..standing },
                 &explorer.similar(account, SIMILAR_SHOWN),
             )?,
-            last_selection: self.last_selection(labeller),
+            last_selection: self.last_selection(labeller, Some(id)),
         })
     }
 

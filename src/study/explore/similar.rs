@@ -1,6 +1,6 @@
 //! The accounts that are most like one: by the mean cosine of their plain features and of each block of terms.
 //!
-//! Comparing every account's terms would take too long. A count sketch (Charikar, Chen and Farach-Colton 2002) of each
+//! Comparing every account's terms would take too long. A count sketch of each
 //! picks the candidates, and only those are compared in full.
 
 use ndarray::{Array1, Array2, Axis};

@@ -8,10 +8,11 @@ use rusqlite::Connection;
 use serde::Serialize;
 
 use crate::study::store::database::{has_table, rows};
-use crate::study::store::ledger::{Action, Answer, Case, Ledger};
+use crate::study::store::ledger::{Action, Answer, Case, Ledger, now};
 use crate::study::{PreparedStudy, Removed, Reply, Study, audit};
 use crate::support::display::quoted;
 use crate::support::error::{Error, Result};
+use crate::table::Time;
 
 /// How the key of some picks begins: those of one answer on the page, and those of a file.
 pub const SELECTION: &str = "selection";
@@ -27,10 +28,12 @@ pub struct Picked {
     pub kept: usize,
 }
 
+/// Only an account's first look is kept.
 fn record_looks<'a>(database: &Connection, accounts: impl Iterator<Item = &'a str>) -> Result<()> {
     for account in accounts {
-        database.prepare_cached("CREATE TABLE IF NOT EXISTS looks (account TEXT PRIMARY KEY) STRICT")?.execute(())?;
-        database.prepare_cached("INSERT OR IGNORE INTO looks VALUES (?1)")?.execute([account])?;
+        let create = "CREATE TABLE IF NOT EXISTS looks (account TEXT PRIMARY KEY, at INTEGER NOT NULL) STRICT";
+        database.prepare_cached(create)?.execute(())?;
+        database.prepare_cached("INSERT OR IGNORE INTO looks VALUES (?1, ?2)")?.execute((account, now()))?;
     }
     Ok(())
 }
@@ -60,17 +63,21 @@ impl Ledger {
         ]
     }
 
-    /// A labeller's latest pick that has not been taken back.
-    pub fn last_pick(&self, labeller: &str) -> Option<&Answer> {
-        let picks = self.cases.values().flat_map(|case| &case.picks).filter(|(pick, _)| pick.labeller == labeller);
+    /// A labeller's latest pick that has not been taken back: of one account, or of any.
+    pub fn last_pick(&self, labeller: &str, account: Option<&str>) -> Option<&Answer> {
+        let cases = self.cases.iter().filter(|(id, _)| account.is_none_or(|account| account == *id));
+        let picks = cases.flat_map(|(_, case)| &case.picks).filter(|(pick, _)| pick.labeller == labeller);
         picks.map(|(pick, _)| pick.answer).max().map(|place| &self.answers[place])
     }
 }
 
 impl Study {
     /// Labels accounts out of turn, all or none. One that has an answer keeps it. `ids` are the study's, sorted.
+    ///
+    /// An earlier pick gives way only to a label that was meant for that very account.
     pub fn pick(&mut self, kind: &str, labeller: &str, replies: &[Reply], ids: &[impl AsRef<str>]) -> Result<Picked> {
         let (settings, reserve) = (&self.settings, self.reserve);
+        let is_for_many = kind == SELECTION && replies.len() > 1;
         let selection = format!("{kind}-{:016x}", getrandom::u64().map_err(Error::library("getrandom"))?);
         self.store.write(|database, ledger| {
             let (removed, mut seen) = (Removed::read(database)?, HashSet::default());
@@ -84,7 +91,7 @@ impl Study {
                 }
                 let no_class = || Error::Unsuitable("an account that you pick takes a class, not a skip".to_owned());
                 let label = reply.class(settings)?.ok_or_else(no_class)?;
-                if ledger.has_answer(account) || ledger.label(account) == Some(label) {
+                if ledger.has_answer(account) || ledger.label(account).is_some_and(|had| is_for_many || had == label) {
                     picked.kept += 1;
                     continue;
                 }
@@ -114,19 +121,23 @@ impl Study {
     pub fn note_looks(&mut self, prepared: &PreparedStudy, accounts: &[usize]) -> Result<()> {
         let reserved = accounts.iter().filter(|&&account| prepared.is_reserved[account]);
         let ids = reserved.map(|&account| prepared.ids[account].as_str());
-        self.store.write(|database, ledger| {
+        self.store.write(|database, _| {
             let removed = Removed::read(database)?;
-            record_looks(database, ids.filter(|id| !ledger.has_answer(id) && !removed.has(id)))
+            record_looks(database, ids.filter(|id| !removed.has(id)))
         })
     }
 
-    /// The audit labels of accounts that somebody had looked up or picked before.
+    /// The audit labels that were given or changed after somebody had looked up or picked the account.
     pub fn audit_labels_not_blind(&mut self, PreparedStudy { audit_order, ids, .. }: &PreparedStudy) -> Result<usize> {
         self.store.read(|database, ledger| {
-            let looks = has_table(database, "looks")?.then(|| rows::<(String,)>(database, "SELECT * FROM looks", ()));
-            let looks = HashSet::from_iter(looks.transpose()?.into_iter().flatten().map(|(account,)| account));
+            let looks =
+                has_table(database, "looks")?.then(|| rows::<(String, Time)>(database, "SELECT * FROM looks", ()));
+            let looks = HashMap::from_iter(looks.transpose()?.into_iter().flatten());
+            let labels = ledger.answers.iter().filter(|answer| answer.label.is_some() && !answer.is_picked());
+            let later = labels.filter(|answer| looks.get(&answer.account).is_some_and(|&look| look <= answer.at));
+            let later = HashSet::from_iter(later.map(|answer| &answer.account));
             let audited = audit::drawn(audit_order, ids, ledger).into_iter().map(|account| &ids[account]);
-            Ok(audited.filter(|id| ledger.label(id).is_some() && looks.contains(*id)).count())
+            Ok(audited.filter(|id| ledger.label(id).is_some() && later.contains(id)).count())
         })
     }
 }

@@ -35,11 +35,14 @@ pub fn compare(
     labelled.shuffle(&mut Seed(settings.seed).child("import", 0).rng());
     // A model must never be measured against a model.
     let withheld = HashSet::from_iter(if are_verdicts { study.reserve.order(&ids) } else { Vec::new() });
+    let is_picked = |id: &str| ledger.cases.get(id).is_some_and(|case| case.pick().is_some());
     let (mut answers, mut changes) = (Vec::new(), LabelChanges::default());
     for (account, class) in labelled {
         let label = settings.class_named(&dataset.labels.classes[class]).map(String::as_str);
         let (count, is_recorded) = match ledger.standing(ids[account], IMPORTER) {
             _ if withheld.contains(&account) => (&mut changes.withheld, false),
+            // An export has picked labels too, and its import must not turn them into audit answers.
+            None if is_picked(ids[account]) && ledger.label(ids[account]) == label => continue,
             Some(before) if before.label.as_deref() == label => continue,
             Some(_) if overrule => (&mut changes.changed, true),
             Some(_) => (&mut changes.kept, false),

@@ -88,7 +88,7 @@ export const banner = (...children) => html("p", { class: "advice" }, ...childre
 export const when = (time) => new Date(time).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
 
 /** @param {string} message One of the server's, which start in lower case. */
-export const sentence = (message) => `${message[0].toUpperCase()}${message.slice(1)}${message.endsWith(".") ? "" : "."}`;
+export const sentence = (message) => `${message.replace(/^\p{Ll}(?=\p{L}*[ ,:;])/u, (first) => first.toUpperCase())}${message.endsWith(".") ? "" : "."}`;
 
 /**
  * A list to choose from.

@@ -32,14 +32,16 @@ function queryOf(address) {
  * @param {Selection} last
  * @param {() => Promise<unknown>} then
  */
-export function takeBackButton({ selection, label, accounts }, then) {
-  return button("u", `Take back ${label} for ${count(accounts, "account")}`, () => save(() => ask("unpick", { selection }).then(then)));
+export function takeBackButton({ selection: key, label, accounts }, then) {
+  return button("u", `Take back ${label} for ${count(accounts, "account")}`, () => save(() => ask("unpick", { selection: key }).then(then)));
 }
 
-/** One visit to the table. A selection lasts while the same accounts are found. */
+/** It lasts while the same accounts are sought, also over a look at one of them. */
+const selection = { sought: "", /** @type {Set<string>} */ ids: new Set() };
+
+/** One visit to the table. */
 class Table {
-  /** @type {Set<string>} */
-  selected = new Set();
+  selected = selection.ids;
   news = "";
   requests = 0;
   summary = html("p", { role: "status" });
@@ -56,7 +58,6 @@ class Table {
   /** @param {Record<string, string>} changes An empty value takes its part out of the address. */
   change(changes) {
     for (const [name, value] of Object.entries({ from: "", ...changes })) this.address[value ? "set" : "delete"](name, value);
-    if (!("from" in changes || "sort" in changes)) this.selected.clear();
     this.news = "";
     history.replaceState(null, "", `#explore${this.address.size > 0 ? "?" : ""}${this.address}`);
     return this.load().catch(tell);
@@ -64,6 +65,9 @@ class Table {
 
   async load() {
     const request = ++this.requests;
+    const sought = JSON.stringify(["search", "verdict", "label", "group"].map((name) => this.address.get(name)));
+    if (sought !== selection.sought) this.selected.clear();
+    selection.sought = sought;
     const found = await ask("accounts", queryOf(this.address));
     if (request !== this.requests) return;
     this.found = found;
@@ -76,6 +80,7 @@ class Table {
     const { total, rows, class: shown, groups } = this.found;
     const { offset, search } = queryOf(this.address);
     const focused = [this.filters, this.results].some((place) => place.contains(document.activeElement)) && document.activeElement?.getAttribute("aria-label");
+    const focusedRow = !focused && document.activeElement?.closest("[data-row]")?.getAttribute("data-row");
     const classes = current.study.classes.map((name) => [name]);
     const ofGroups = (groups ?? []).map(([size, isBeyond], place) => [`${place + 1}`, `Group ${place + 1} (${whole(size)}${isBeyond ? ", beyond chance" : ""})`]);
     const filter = (/** @type {string} */ name, /** @type {string[][]} */ options) =>
@@ -100,6 +105,7 @@ class Table {
     fill(this.results, rows.length > 0 ? table : soft("No account fits."), pages);
     const again = [...part("view").querySelectorAll("[aria-label]")].find((element) => element.getAttribute("aria-label") === focused);
     if (again instanceof HTMLElement) again.focus();
+    if (focusedRow) this.results.querySelector(`[data-row="${CSS.escape(focusedRow)}"]`)?.querySelector("a")?.focus();
     this.drawControls();
   }
 
@@ -160,15 +166,21 @@ class Table {
         await this.load();
       });
     const choose = (/** @type {string[]} */ ids) => {
-      this.selected = new Set(ids);
+      this.selected.clear();
+      for (const id of ids) this.selected.add(id);
       this.draw();
+    };
+    const chooseAll = async () => {
+      const { sought } = selection;
+      const ids = await ask("ids", queryOf(this.address));
+      if (sought === selection.sought) choose(ids);
     };
     if (this.selected.size > 0) {
       const recap = html("p", { class: "recap soft" }, `${count(this.selected.size, "account")} selected. What you pick never counts as a random audit answer.`);
       return [...choices(answer, { more: button("Escape", "Clear", () => choose([])) }), recap];
     }
     return [
-      total > 0 && button("a", `Select all ${whole(total)}`, async () => choose(await ask("ids", queryOf(this.address)))),
+      total > 0 && button("a", `Select all ${whole(total)}`, chooseAll),
       total > 0 && button("", "Export as CSV", () => download({ what: "accounts", ...queryOf(this.address) })),
       last_selection && takeBackButton(last_selection, () => this.change({ from: this.address.get("from") ?? "" })),
       this.news && html("p", { class: "recap soft" }, this.news),

@@ -25,6 +25,8 @@ class Form {
   body = html("div");
   limit = soft("");
   largest = Infinity;
+  /** @type {string[]} Those that the user has seen before the import. */
+  warnings = [];
 
   /**
    * @param {boolean} isNew
@@ -65,16 +67,16 @@ class Form {
   /** @param {File[]} files */
   add(files) {
     return this.run(async () => {
-      try {
-        for (const file of files) {
-          if (file.size > this.largest) throw new Refusal(`${file.name} has more than ${size(this.largest)}, which is the limit; compress it`);
-          const bar = html("progress", { max: file.size || 1, value: 0 });
-          fill(this.progress, html("label", { class: "waiting soft" }, html("bdi", {}, `Uploading ${file.name}…`), bar));
-          await upload(file, (bytes) => (bar.value = bytes));
-        }
-      } finally {
-        await this.inspect();
+      /** @type {string[]} */
+      const problems = [];
+      for (const file of files) {
+        const bar = html("progress", { max: file.size || 1, value: 0 });
+        fill(this.progress, html("label", { class: "waiting soft" }, html("bdi", {}, `Uploading ${file.name}…`), bar));
+        if (file.size > this.largest) problems.push(`${file.name} has more than ${size(this.largest)}, which is the limit; compress it`);
+        else await upload(file, (bytes) => (bar.value = bytes)).catch((problem) => problems.push(inWords(problem)));
       }
+      await this.inspect();
+      if (problems.length > 0) throw new Refusal(problems.map(sentence).join(" "));
     });
   }
 
@@ -137,6 +139,7 @@ class Form {
   draw(understood) {
     const { files, inspection, problem, classes, guidelines, largest_upload } = understood;
     this.largest = largest_upload;
+    this.warnings = inspection?.warnings ?? [];
     this.limit.textContent = `Accounts, posts, labels or edges: CSV, JSON, Parquet, xlsx or a platform’s export, zipped or not. Up to ${size(largest_upload)} at a time. The files go into the study’s folder, and nowhere else.`;
     if (!this.edited.has(this.classes)) this.classes.value = classes.join(", ");
     if (!this.edited.has(this.guidelines)) this.guidelines.value = guidelines.trim();
@@ -172,9 +175,10 @@ class Form {
     const settings = this.isNew ? { classes, guidelines: this.guidelines.value } : {};
     scrollTo(0, 0);
     const { summary, warnings } = await waiting(this.progress, "Importing", ask("import", { ...this.corrections(), ...settings }));
-    if (this.isNew) return this.done();
+    if (this.isNew && warnings.every((warning) => this.warnings.includes(warning))) return this.done();
     this.columns.clear();
-    fill(this.body, html("p", { class: "advice stop" }, sentence(summary)), ...warnings.map((warning) => soft(`Note: ${warning}.`)));
+    const onward = this.isNew && html("p", {}, button("", "Go on to the study", this.done, "class"));
+    fill(this.body, html("p", { class: "advice stop" }, sentence(summary)), ...warnings.map((warning) => soft(`Note: ${warning}.`)), onward);
   }
 }
 

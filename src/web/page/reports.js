@@ -58,7 +58,7 @@ export async function findingsScreen() {
     panel("No findings yet", html("p", {}, problem.includes("none has a label yet") ? "Findings rest on accounts that are drawn at random, and none has a label yet." : sentence(problem)));
   const { place, load } = reportPlace("findings", "Working out the findings", tooEarly);
   const change = (/** @type {Partial<typeof query>} */ changes) => load(Object.assign(query, changes));
-  const bounds = [0.01, 0.05, 0.1, 0.2, 0.3].map((share) => [`${share}`, `${share * 100} %`]);
+  const bounds = [0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5].map((share) => [`${share}`, `${share * 100} %`]);
   const settings = html(
     "div",
     { class: "settings" },

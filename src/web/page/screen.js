@@ -118,17 +118,23 @@ export function button(key, text, click, style = "") {
 }
 
 /**
- * A field that calls `search` once the typing pauses.
+ * A field that calls `search` once the typing pauses, or at once when it is left.
  * @param {string} name
  * @param {(words: string) => Promise<unknown>} search
  */
 export function searchField(name, search, value = "") {
   const field = html("input", { type: "search", value, dir: "auto", maxlength: 200, placeholder: `${name} (/)`, "aria-label": name, "aria-keyshortcuts": "/" });
   let timer = 0;
+  const run = () => {
+    clearTimeout(timer);
+    timer = 0;
+    if (field.isConnected) search(field.value).catch(tell);
+  };
   field.addEventListener("input", () => {
     clearTimeout(timer);
-    timer = setTimeout(() => field.isConnected && search(field.value).catch(tell), 150);
+    timer = setTimeout(run, 150);
   });
+  field.addEventListener("blur", () => timer && run());
   return field;
 }
 
