@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 use polars::prelude::*;
+use rayon::prelude::*;
 
 use crate::support::error::Result;
 use crate::table::{Dataset, Time, numbers, texts};
@@ -48,7 +49,9 @@ impl<'a> Evidence<'a> {
         };
         let ids = texts(accounts, "id")?;
         let account_of_id: HashMap<&str, u32> = ids.iter().copied().zip(0..).collect();
-        let authors = posts.column("author_id")?.str()?.iter().flatten().map(|id| account_of_id[id]).collect();
+        let of_posts = posts.column("author_id")?.str()?.rechunk();
+        let author = |post: usize| account_of_id[of_posts.get(post).unwrap_or_default()];
+        let authors = (0..posts.height()).into_par_iter().map(author).collect();
         let is_scaled = numbers(accounts, "followers")?.iter().flatten().any(|count| count.fract() != 0.0);
         let later_posts = dataset.post_count() - posts.height();
         Ok(Self { accounts, ids, account_of_id, posts, authors, as_of, later_posts, is_scaled, are_links_blind: None })

@@ -63,6 +63,7 @@ use listing::Listed;
 use records::builder::DatasetBuilder;
 use records::columns::{Role, Vocabulary};
 use records::notation::Given;
+use records::room::{Meter, Room};
 use remembered::Recalled;
 use table_reader::{REMARKS, Reading};
 
@@ -157,15 +158,17 @@ pub fn read(
         );
     }
 
-    let _task = Task::begin(progress, "reading", files.iter().map(|(file, _)| file.bytes).sum());
+    let (bytes, meter) = (files.iter().map(|(file, _)| file.bytes).sum(), Meter { read: Default::default(), progress });
+    let _task = Task::begin(progress, "reading", bytes);
     let held = Vec::from_iter(before.iter().flat_map(Dataset::held_columns).map(str::to_owned));
     let mut tables = before.map_or_else(
         || Ok(DatasetBuilder::new(options.keep)),
         |before| DatasetBuilder::holding(&before, supplied, options.merge_rule),
     )?;
     (tables.skips_digests, tables.needs_no_profiles) = (options.skips_digests, options.needs_no_profiles);
+    tables.room = Room::new(&meter, bytes);
     tables.expect_labels(options.strict, &options.classes);
-    let (read, warnings) = read_into(&mut tables, &files, &vocabulary, options, progress)?;
+    let (read, warnings) = read_into(&mut tables, &files, &vocabulary, options, &meter)?;
     if !options.is_map_optional {
         vocabulary.renames.check_all_were_used()?;
     }

@@ -3,6 +3,7 @@
 use super::options::{Reading, Rows, RuleOptions};
 use super::{Observer, defaults};
 use crate::indices::{Extras, Indices, column_names};
+use crate::ingest::ReadOptions;
 use crate::output::Table;
 use crate::support::error::Result;
 
@@ -31,7 +32,8 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Table> {
     request.rows.check(&column_names(extras), reading.files().chain(RuleOptions::files(&settings)))?;
     let rules = request.rules.load(&settings, reading.strict)?;
     observer.warn(&rules.warnings);
-    let indices = Indices::compute(&reading.read(&reading.options(Vec::new()), observer)?, &rules, extras, observer)?;
+    let options = ReadOptions { skips_digests: true, ..reading.options(Vec::new()) };
+    let indices = Indices::compute(&reading.read(&options, observer)?, &rules, extras, observer)?;
     observer.warn(&indices.warnings);
     indices.summary.iter().for_each(|line| observer.note(line));
     request.rows.finish(indices.table, observer)

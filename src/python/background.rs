@@ -82,6 +82,7 @@ pub fn in_background<T: Send + 'static>(
     work: impl FnOnce(&Watch) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
     threads.map_or(Ok(()), |threads| Error::check_range("threads", threads, 1, 1024))?;
+    start_polars_on_one_thread(py)?;
     // A pool for each call also works in a forked process, where an earlier pool's threads are gone.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(STACK_BYTES).build();
     let (watch, (sender, receiver)) = (Arc::new(Watch::default()), mpsc::channel());
@@ -105,6 +106,20 @@ pub fn in_background<T: Send + 'static>(
             return Err(interruption);
         }
     }
+}
+
+/// Polars sizes its pool once, from the environment, and a later call may ask for one thread. It has little to do here.
+fn start_polars_on_one_thread(py: Python<'_>) -> PyResult<()> {
+    const NAME: &str = "POLARS_MAX_THREADS";
+    static IS_STARTED: AtomicBool = AtomicBool::new(false);
+    if IS_STARTED.swap(true, Relaxed) || std::env::var_os(NAME).is_some() {
+        return Ok(());
+    }
+    // Python's own Polars is another copy, and must not see this.
+    let os = py.import("os")?;
+    os.call_method1("putenv", (NAME, "1"))?;
+    std::sync::LazyLock::force(&polars_core::runtime::THREAD_POOL);
+    os.call_method1("unsetenv", (NAME,)).map(drop)
 }
 
 /// Polars keeps one pool of threads for good, so after a fork it would wait for ever.

@@ -1,8 +1,10 @@
 //! What every other folder needs: errors, seeds, progress, a few statistics, and the wording of numbers and lists.
 
 pub mod arrays;
+pub mod byte_masks;
 pub mod display;
 pub mod error;
+pub mod memory;
 pub mod panics;
 pub mod progress;
 pub mod seed;

@@ -1,38 +1,83 @@
-//! A column of lists of texts, read without making a series of each list.
+//! A column of lists of texts, read and made without a series for each list.
 
 use polars::prelude::*;
+use polars_arrow::array::ListArray;
+use polars_arrow::bitmap::BitmapBuilder;
+use polars_arrow::offset::OffsetsBuffer;
+use polars_buffer::Buffer;
 
 pub struct Lists {
-    offsets: Vec<i64>,
+    offsets: OffsetsBuffer<i64>,
     items: StringChunked,
 }
 
 impl Lists {
     pub fn of(column: &Column) -> PolarsResult<Self> {
         let lists = column.list()?.rechunk();
-        Ok(Self { offsets: lists.offsets()?.to_vec(), items: lists.get_inner().str()?.clone() })
+        Ok(Self { offsets: lists.offsets()?, items: lists.get_inner().str()?.clone() })
+    }
+
+    fn places(&self, row: usize) -> std::ops::Range<usize> {
+        let (start, end) = self.offsets.start_end(row);
+        start..end
     }
 
     /// A null has no items.
     pub fn items(&self, row: usize) -> impl Iterator<Item = &str> {
-        (self.offsets[row]..self.offsets[row + 1]).filter_map(|item| self.items.get(item as usize))
+        self.places(row).filter_map(|item| self.items.get(item))
+    }
+
+    /// Null for a null.
+    pub fn have_items(column: &Column) -> PolarsResult<BooleanChunked> {
+        let (lists, is_known) = (Self::of(column)?, column.is_not_null());
+        Ok(is_known
+            .iter()
+            .enumerate()
+            .map(|(row, is_known)| is_known?.then(|| !lists.places(row).is_empty()))
+            .collect())
+    }
+
+    /// The `lengths` add up to the `items`.
+    pub(super) fn column(lengths: impl Iterator<Item = Option<usize>>, items: StringChunked) -> Column {
+        let (mut offsets, mut is_valid, mut end) = (vec![0], BitmapBuilder::new(), 0);
+        for length in lengths {
+            end += length.unwrap_or(0) as i64;
+            offsets.extend((!items.is_empty()).then_some(end));
+            is_valid.push(length.is_some());
+        }
+        // Zeros take no memory until they are written.
+        let offsets: Buffer<i64> = if items.is_empty() { Buffer::zeroed(is_valid.len() + 1) } else { offsets.into() };
+        let (offsets, items) = (offsets.try_into().expect("rising offsets"), items.rechunk().chunks()[0].clone());
+        let data_type = ListArray::<i64>::default_datatype(ArrowDataType::Utf8View);
+        ListChunked::with_chunk(
+            PlSmallStr::EMPTY,
+            ListArray::new(data_type, offsets, items, is_valid.into_opt_validity()),
+        )
+        .into_column()
     }
 
     /// Polars' own `take` holds an array for each list, which is gigabytes for ten million.
     pub fn take(column: &Column, rows: &IdxCa) -> PolarsResult<Column> {
-        Self::take_where(column, rows, |_| true)
+        Self::take_places(column, rows, |_, _| true)
     }
 
     /// The same, with only the items that `stay`.
     pub fn take_where(column: &Column, rows: &IdxCa, stay: impl Fn(&str) -> bool) -> PolarsResult<Column> {
+        Self::take_places(column, rows, |lists, place| lists.items.get(place).is_some_and(&stay))
+    }
+
+    fn take_places(column: &Column, rows: &IdxCa, stay: impl Fn(&Self, usize) -> bool) -> PolarsResult<Column> {
         let (lists, is_null) = (Self::of(column)?, column.is_null());
-        let mut builder = ListStringChunkedBuilder::new(column.name().clone(), rows.len(), lists.items.len());
-        for row in rows.iter() {
-            match row.map(|row| row as usize).filter(|&row| is_null.get(row) == Some(false)) {
-                Some(row) => builder.append_values_iter(lists.items(row).filter(|item| stay(item))),
-                None => builder.append_null(),
-            }
+        let (is_null, mut places) = (is_null.rechunk(), Vec::new());
+        let known = || {
+            rows.iter().map(|row| row.map(|row| row as usize).filter(|&row| !is_null.downcast_as_array().value(row)))
+        };
+        let staying = |row: usize| lists.places(row).filter(|&place| stay(&lists, place));
+        if !lists.items.is_empty() {
+            places.extend(known().flatten().flat_map(staying).map(|place| place as IdxSize));
         }
-        Ok(builder.finish().into_column())
+        let items = lists.items.take(&IdxCa::from_vec(PlSmallStr::EMPTY, places))?;
+        let length = |row: usize| if items.is_empty() { 0 } else { staying(row).count() };
+        Ok(Self::column(known().map(|row| row.map(length)), items.clone()).with_name(column.name().clone()))
     }
 }

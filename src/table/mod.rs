@@ -4,11 +4,13 @@
 
 mod account;
 mod action;
+mod copies;
 mod edge;
 mod label;
 mod lists;
 mod merge;
 mod news_sources;
+mod packed;
 mod post;
 mod post_set;
 mod removal;
@@ -44,7 +46,7 @@ pub type Time = i64;
 pub struct Dataset {
     /// One row an account, sorted by id. Everything per account is in this order.
     pub(crate) accounts: DataFrame,
-    /// One row a post; sorted by id, unless it was read without the texts.
+    /// One row a post, sorted by id. If it was read without the texts, it has no ids and no order.
     pub(crate) posts: DataFrame,
     pub(crate) labels: Labels,
     /// Those that tables of edges gave. The posts imply more.

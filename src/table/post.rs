@@ -1,11 +1,12 @@
-//! A post, and posts as Polars' compact columns.
+//! A post, and posts as columns.
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::quality::FixedState;
-use polars::prelude::*;
 
-use super::{Recency, Time, flag_column, text_column, time_column};
+use super::packed::Packed;
+use super::{Recency, Time, flag_column, time_column};
+use crate::text::is_not_negative;
 
 /// One copy of a post. `None` is unknown.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
@@ -50,77 +51,79 @@ pub type Precedence = (Recency, u32, u64);
 type Copies = [(Post, Recency)];
 
 pub struct PostChunk {
-    pub(super) columns: Vec<Column>,
+    pub(super) columns: Vec<(&'static str, Packed)>,
     pub(super) precedence: Vec<Precedence>,
 }
 
+fn texts(posts: &Copies, of: fn(&Post) -> Option<&str>) -> Packed {
+    Packed::texts(posts.iter().map(move |(post, _)| of(post)))
+}
+
+fn lists(posts: &Copies, of: fn(&Post) -> &Option<Vec<String>>) -> Packed {
+    Packed::lists(posts.iter().map(move |(post, _)| of(post)))
+}
+
+fn flags(posts: &Copies, of: impl Fn(&Post) -> Option<bool>) -> Packed {
+    Packed::column(flag_column("", posts.iter().map(|(post, _)| of(post))))
+}
+
+/// A repost's counts belong to the original's author.
+fn counts(posts: &Copies, of: fn(&Post) -> Option<u64>) -> Packed {
+    Packed::counts(posts.iter().map(move |(post, _)| of(post).map(|count| if post.is_repost { 0 } else { count })))
+}
+
 impl PostChunk {
+    /// About what its posts take while all are merged: their columns, and the order of their copies.
+    pub fn bytes_at_the_peak(&self) -> u64 {
+        (self.columns.iter().map(|(_, part)| part.bytes_unpacked()).sum::<usize>() + 32 * self.precedence.len()) as u64
+    }
+
     pub fn whole(posts: &Copies) -> Self {
-        let each = || posts.iter().map(|(post, _)| post);
         Self::with(
             posts,
             [
-                time_column("created_at", each().map(|p| p.created_at)),
-                text_column("text", each().map(|p| p.text.as_deref())),
-                text_column(ORIGINAL_AUTHOR, each().map(|p| p.original_author.0.as_deref())),
-                text_column("reply_to_post", each().map(|p| p.reply_to_post.as_deref())),
-                text_column("reply_to_author", each().map(|p| p.reply_to_author.as_deref())),
-                list_column("urls", posts, |p| &p.urls),
-                list_column("hashtags", posts, |p| &p.hashtags),
-                list_column("symbols", posts, |p| &p.symbols),
-                flag_column("has_media", each().map(|p| p.has_media)),
-                flag_column("has_location", each().map(|p| p.has_location)),
-                text_column("client", each().map(|p| p.client.as_deref())),
+                ("created_at", Packed::column(time_column("", posts.iter().map(|(post, _)| post.created_at)))),
+                ("text", texts(posts, |p| p.text.as_deref())),
+                (ORIGINAL_AUTHOR, texts(posts, |p| p.original_author.0.as_deref())),
+                ("reply_to_post", texts(posts, |p| p.reply_to_post.as_deref())),
+                ("reply_to_author", texts(posts, |p| p.reply_to_author.as_deref())),
+                ("urls", lists(posts, |p| &p.urls)),
+                ("hashtags", lists(posts, |p| &p.hashtags)),
+                ("symbols", lists(posts, |p| &p.symbols)),
+                ("has_media", flags(posts, |p| p.has_media)),
+                ("has_location", flags(posts, |p| p.has_location)),
+                ("client", texts(posts, |p| p.client.as_deref())),
             ],
         )
     }
 
     /// In place of a text and its lists, only whether the tone is not negative and whether each list has an item.
-    pub fn without_text(posts: &Copies, polarity: fn(&str) -> f64) -> Self {
-        let each = || posts.iter().map(|(post, _)| post);
+    pub fn without_text(posts: &Copies) -> Self {
         let has_any = |items: &Option<Vec<String>>| items.as_ref().map(|items| !items.is_empty());
         Self::with(
             posts,
             [
-                flag_column("not_negative", each().map(|p| p.text.as_deref().map(|text| polarity(text) >= 0.0))),
-                flag_column("has_urls", each().map(|p| has_any(&p.urls))),
-                flag_column("has_hashtags", each().map(|p| has_any(&p.hashtags))),
-                flag_column("has_symbols", each().map(|p| has_any(&p.symbols))),
+                ("not_negative", flags(posts, |p| p.text.as_deref().map(is_not_negative))),
+                ("has_urls", flags(posts, |p| has_any(&p.urls))),
+                ("has_hashtags", flags(posts, |p| has_any(&p.hashtags))),
+                ("has_symbols", flags(posts, |p| has_any(&p.symbols))),
             ],
         )
     }
 
-    fn with(posts: &Copies, more: impl IntoIterator<Item = Column>) -> Self {
-        let each = || posts.iter().map(|(post, _)| post);
-        // A repost's counts belong to the original's author.
-        let count = |name: &str, of: fn(&Post) -> Option<u64>| {
-            let own = each().map(|post| of(post).map(|count| if post.is_repost { 0 } else { count }));
-            UInt64Chunked::from_iter_options(name.into(), own).into_column()
-        };
+    fn with(posts: &Copies, more: impl IntoIterator<Item = (&'static str, Packed)>) -> Self {
         let always = [
-            text_column("id", each().map(|p| Some(p.id.as_str()))),
-            text_column("author_id", each().map(|p| Some(p.author_id.as_str()))),
-            count("likes", |p| p.likes),
-            count("reposts", |p| p.reposts),
-            flag_column("is_repost", each().map(|p| Some(p.is_repost))),
-            text_column("repost_of", each().map(|p| p.repost_of.as_deref())),
-            list_column("mentions", posts, |p| &p.mentions),
+            ("id", texts(posts, |p| Some(&p.id))),
+            ("author_id", texts(posts, |p| Some(&p.author_id))),
+            ("likes", counts(posts, |p| p.likes)),
+            ("reposts", counts(posts, |p| p.reposts)),
+            ("is_repost", flags(posts, |p| Some(p.is_repost))),
+            ("repost_of", texts(posts, |p| p.repost_of.as_deref())),
+            ("mentions", lists(posts, |p| &p.mentions)),
         ];
         let precedence = |(post, author): &(Post, Recency)| {
             (*author, post.text.as_deref().map_or(0, str::len) as u32, FixedState::default().hash_one(post))
         };
         Self { columns: always.into_iter().chain(more).collect(), precedence: posts.iter().map(precedence).collect() }
     }
-}
-
-fn list_column(name: &str, posts: &Copies, of: fn(&Post) -> &Option<Vec<String>>) -> Column {
-    let items = posts.iter().map(|(post, _)| of(post).as_ref().map_or(0, Vec::len)).sum();
-    let mut builder = ListStringChunkedBuilder::new(name.into(), posts.len(), items);
-    for (post, _) in posts {
-        match of(post) {
-            Some(items) => builder.append_values_iter(items.iter().map(String::as_str)),
-            None => builder.append_null(),
-        }
-    }
-    builder.finish().into_column()
 }

@@ -2,6 +2,7 @@
 
 use polars::prelude::*;
 
+use super::copies::Copies;
 use super::post_set::take;
 use super::{Conflicts, MergeRule};
 
@@ -37,18 +38,11 @@ pub struct Contested {
 }
 
 impl Contested {
-    /// `order` has the rows of each post's copies from its place in `starts` on, and rows below `stored` are the study's.
-    /// A stored copy that is to be replaced leaves `order`.
-    pub fn find(
-        order: &mut [IdxSize],
-        starts: &[IdxSize],
-        stored: usize,
-        rule: MergeRule,
-        is_repost: &Column,
-    ) -> PolarsResult<Self> {
+    /// Rows below `stored` are the study's. A stored copy that is to be replaced leaves `all`.
+    pub fn find(all: &mut Copies, stored: usize, rule: MergeRule, is_repost: &Column) -> PolarsResult<Self> {
         let (mut posts, is_repost) = (Vec::new(), is_repost.bool()?);
-        for (place, ends) in starts.windows(2).enumerate().filter(|_| stored > 0) {
-            let copies = &mut order[ends[0] as usize..ends[1] as usize];
+        for place in 0..if stored > 0 && all.are_any() { all.posts() } else { 0 } {
+            let copies = all.of_mut(place);
             let new = copies.iter().copied().find(|&row| row as usize >= stored);
             if let Some((old, new)) = copies.iter_mut().find(|row| (**row as usize) < stored).zip(new) {
                 let is_repost = is_repost.get(*old as usize) == Some(true);
@@ -76,12 +70,7 @@ impl Contested {
     }
 
     /// `column` has a row for each copy, and `merged` for each post.
-    pub fn compare<'a>(
-        &mut self,
-        column: &Column,
-        merged: &Column,
-        copies: impl Fn(usize) -> &'a [IdxSize],
-    ) -> PolarsResult<()> {
+    pub fn compare(&mut self, column: &Column, merged: &Column, copies: &Copies) -> PolarsResult<()> {
         let name = column.name().as_str();
         if !COMPARED.contains(&name) || column.null_count() == column.len() {
             return Ok(());
@@ -89,7 +78,7 @@ impl Contested {
         // A stored repost has taken its original's content.
         for post in self.posts.iter_mut().filter(|post| !(post.is_repost && ["text", "has_media"].contains(&name))) {
             let (before, after) = (column.get(post.stored as usize)?, merged.get(post.place)?);
-            let new = copies(post.place).iter().filter(|&&row| row != post.stored);
+            let new = copies.of(post.place).iter().filter(|&&row| row != post.stored);
             let mut given =
                 new.filter_map(|&row| column.get(row as usize).ok()).filter(|new| !new.is_null()).peekable();
             post.is_kept |= before == after && given.peek().is_some() && given.all(|new| new != after);

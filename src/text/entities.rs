@@ -1,5 +1,7 @@
 //! Links, hashtags, mentions and cashtags, for sources that give only the text.
 
+use crate::support::byte_masks::{BLOCK, Block, places};
+
 /// The entities of a text, in order of appearance.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Entities {
@@ -38,9 +40,11 @@ impl Entities {
 
 /// The next place where an entity may start. 0xEF is the first byte of the full-width signs.
 fn next_start(text: &[u8], from: usize) -> Option<usize> {
-    (from..text.len().saturating_sub(1)).find(|&at| {
-        let letters = [text[at] | 0x20, text[at + 1] | 0x20];
-        matches!(text[at], b'#' | b'$' | b'@' | 0xef) | (letters == *b"ht") | (letters == *b"ww")
+    // The blocks overlap by a byte, so that none parts two letters.
+    (from..text.len()).step_by(BLOCK - 1).find_map(|start| {
+        let block = Block::of(&text[start..]);
+        let [h, t, w] = [b'h', b't', b'w'].map(|letter| block.folded().any_of([letter]));
+        places(block.any_of([b'#', b'$', b'@', 0xef]) | h & t >> 1 | w & w >> 1).next().map(|place| start + place)
     })
 }
 

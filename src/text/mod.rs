@@ -9,9 +9,11 @@ mod lexicon;
 mod sentiment;
 pub mod terms;
 mod tokens;
+mod tone;
 
 pub use entities::{
     Entities, decode_escapes, leading_address, leading_handle, mention_of_handle, reposted_handle, strip_repost_mark,
 };
 pub use html::Html;
 pub use sentiment::polarity;
+pub use tone::is_not_negative;

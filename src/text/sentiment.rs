@@ -68,8 +68,10 @@ struct Reading {
     negation: bool,
 }
 
+pub(super) const NEGATIONS: [&str; 3] = ["no", "not", "never"];
+
 fn negates(token: &str) -> bool {
-    matches!(token, "no" | "not" | "never")
+    NEGATIONS.contains(&token)
 }
 
 impl Reading {

@@ -24,7 +24,7 @@ impl Block for Paper {
         let accounts = dataset.accounts.schema();
         // With no posts at all, nobody is mentioned; that says nothing about anybody.
         let is_vacuous = dataset.post_count() == 0 && !accounts.contains(MENTIONED);
-        let tallied = tally::beside_accounts(dataset)?.sort(["id"], Default::default());
+        let tallied = tally::beside_accounts(dataset)?;
         table.add(evaluate(tallied, definitions(), accounts)?, |name| is_vacuous && name == MENTIONED)
     }
 }
@@ -68,11 +68,8 @@ fn definitions() -> Vec<Definition> {
             score("social_reputation", "reputation: followers and posts, less accounts followed"),
             lit(2.0) * col("followers").log1p() + col("statuses").log1p() - col("friends").log1p(),
         ),
-        (
-            count("retweet_h_index", "how many of its posts have at least that many reposts"),
-            h_index_of(tally::REPOST_COUNTS),
-        ),
-        (count("like_h_index", "how many of its posts have at least that many likes"), h_index_of(tally::LIKE_COUNTS)),
+        (count("retweet_h_index", "how many of its posts have at least that many reposts"), col(tally::REPOST_H_INDEX)),
+        (count("like_h_index", "how many of its posts have at least that many likes"), col(tally::LIKE_H_INDEX)),
         (
             share("sentiment_score", "share of its posts that are not negative in tone")
                 .also_called(&["Content_Score"]),
@@ -94,43 +91,10 @@ fn definitions() -> Vec<Definition> {
 }
 
 fn of_posts(tally: &str) -> Expr {
-    col(tally).cast(DataType::Float64) / col(tally::POSTS).cast(DataType::Float64)
+    col(tally) / col(tally::POSTS)
 }
 
 /// A null term counts as 0.
 fn mean_of<const N: usize>(names: [&str; N]) -> Expr {
     names.into_iter().fold(lit(0.0), |sum, name| sum + col(name).fill_null(lit(0.0))) / lit(N as f64)
-}
-
-fn h_index_of(counts: &str) -> Expr {
-    let of_each_account = |lists: Column| {
-        let of_one = |counts: Series| Some(h_index(counts.u64().ok()?.iter().flatten().collect())? as f64);
-        let indices = lists.list()?.series_iter().map(|counts| counts.and_then(of_one));
-        Ok(Float64Chunked::from_iter_options(lists.name().clone(), indices).into_column())
-    };
-    col(counts).map(of_each_account, |_, field| Ok(Field::new(field.name().clone(), DataType::Float64)))
-}
-
-/// `None` if no count is known.
-fn h_index(mut counts: Vec<u64>) -> Option<usize> {
-    counts.sort_unstable_by(|a, b| b.cmp(a));
-    (!counts.is_empty()).then(|| counts.iter().zip(1..).take_while(|(count, rank)| **count >= *rank).count())
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::h_index;
-    use crate::support::testing::seeded;
-
-    proptest! {
-        #![proptest_config(seeded(256))]
-
-        #[test]
-        fn h_index_is_the_largest_h_with_h_counts_of_at_least_h(counts in prop::collection::vec(0..30u64, 1..40)) {
-            let holds = |h: &usize| counts.iter().filter(|&&count| count >= *h as u64).count() >= *h;
-            prop_assert_eq!(h_index(counts.clone()), (0..=counts.len()).rev().find(holds));
-        }
-    }
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::support::error::Result;
 use crate::table::{Dataset, Lists, texts};
-use crate::text::{mention_of_handle, polarity};
+use crate::text::{is_not_negative, mention_of_handle};
 
 pub const POSTS: &str = "tally_posts";
 pub const OWN: &str = "tally_own";
@@ -18,65 +18,81 @@ pub const WITH_HASHTAG: &str = "tally_with_hashtag";
 pub const WITH_URL: &str = "tally_with_url";
 pub const WITH_SYMBOL: &str = "tally_with_symbol";
 pub const WITH_MENTION: &str = "tally_with_mention";
-pub const REPOST_COUNTS: &str = "tally_repost_counts";
-pub const LIKE_COUNTS: &str = "tally_like_counts";
+pub const REPOST_H_INDEX: &str = "tally_repost_h_index";
+pub const LIKE_H_INDEX: &str = "tally_like_h_index";
 /// A share, not a count.
 pub const NOT_NEGATIVE: &str = "tally_not_negative";
 pub const MENTIONED: &str = "tally_mentioned";
-/// An account's row. Grouping by it takes a fraction of the time and memory that ids would.
-const AUTHOR: &str = "author_row";
 
 /// The accounts table with the tallies, which are null for an account with no posts.
+///
+/// They are counted by each author's row. Polars' `group_by` would take several times the time and the memory.
 pub fn beside_accounts(dataset: &Dataset) -> Result<LazyFrame> {
-    let authors = dataset.authors()?;
-    let accounts = dataset.accounts.hstack(&[Column::new(MENTIONED.into(), mentions_received(dataset, &authors)?)])?;
-    let posts = dataset.posts.hstack(&[UInt32Chunked::from_vec(AUTHOR.into(), authors).into_column()])?;
-    Ok(accounts.lazy().with_row_index(AUTHOR, None).left_join(
-        by_author(posts.lazy(), dataset.posts.schema()),
-        AUTHOR,
-        AUTHOR,
-    ))
-}
-
-fn by_author(posts: LazyFrame, schema: &Schema) -> LazyFrame {
-    // Posts that were read without their text have these flags in its place.
-    let flag_or = |flag: &str, derived: Expr| if schema.contains(flag) { col(flag) } else { derived };
-    let has_any = |list: &str| flag_or(&format!("has_{list}"), col(list).list().len().gt(lit(0)));
+    let (posts, authors) = (&dataset.posts, dataset.authors()?);
+    // Posts that were read without their text have flags in its place.
+    let flags = |name: &str| posts.column(name).and_then(|flags| flags.bool().cloned());
+    let has_any = |list: &str| flags(&format!("has_{list}")).or_else(|_| Lists::have_items(posts.column(list)?));
+    let (likes, reposts) = (posts.column("likes")?.u64()?, posts.column("reposts")?.u64()?);
     // The posts table gives a repost no likes or reposts, so those are counts of own posts.
     let conditions = [
-        (OWN, col("is_repost").not()),
-        (REPOSTED, col("reposts").gt(lit(0))),
-        (LIKED, col("likes").gt(lit(0))),
-        (WITH_HASHTAG, has_any("hashtags")),
-        (WITH_URL, has_any("urls")),
-        (WITH_SYMBOL, has_any("symbols")),
-        (WITH_MENTION, has_any("mentions")),
+        (POSTS, BooleanChunked::full(POSTS.into(), true, posts.height())),
+        (OWN, !flags("is_repost")?),
+        (REPOSTED, reposts.gt(0)),
+        (LIKED, likes.gt(0)),
+        (WITH_HASHTAG, has_any("hashtags")?),
+        (WITH_URL, has_any("urls")?),
+        (WITH_SYMBOL, has_any("symbols")?),
+        (WITH_MENTION, has_any("mentions")?),
+        (NOT_NEGATIVE, flags("not_negative").or_else(|_| are_not_negative(posts))?),
     ];
-    // A sum over nothing but nulls would be a made-up 0.
-    let how_many =
-        |name: &str| when(col(name).count().gt(lit(0))).then(col(name).sum()).otherwise(lit(NULL)).alias(name);
-    let mut tallies: Vec<Expr> = conditions.iter().map(|(name, _)| how_many(name)).collect();
-    tallies.extend([
-        len().alias(POSTS),
-        col("reposts").alias(REPOST_COUNTS),
-        col("likes").alias(LIKE_COUNTS),
-        col(NOT_NEGATIVE).mean(),
-    ]);
-    let not_negative = (NOT_NEGATIVE, flag_or("not_negative", polarity_of("text").gt_eq(lit(0.0))));
-    let flags = conditions.into_iter().chain([not_negative]).map(|(name, is_met)| is_met.alias(name));
-    posts
-        .select(flags.chain([AUTHOR, "likes", "reposts"].map(col)).collect::<Vec<_>>())
-        .group_by([col(AUTHOR)])
-        .agg(tallies)
+    let tally = |(name, is_met): &(&str, BooleanChunked)| {
+        let mut sums = vec![[0_u32; 2]; dataset.account_count()];
+        for (&author, is_met) in authors.iter().zip(is_met.iter()) {
+            let [known, met] = &mut sums[author as usize];
+            (*known, *met) = (*known + u32::from(is_met.is_some()), *met + u32::from(is_met == Some(true)));
+        }
+        // A sum over nothing but nulls would be a made-up 0.
+        let figure = |[known, met]: [u32; 2]| {
+            (known > 0).then(|| f64::from(met) / if *name == NOT_NEGATIVE { known.into() } else { 1.0 })
+        };
+        Column::new((*name).into(), Vec::from_iter(sums.into_iter().map(figure)))
+    };
+    let mut columns: Vec<Column> = conditions.par_iter().map(tally).collect();
+    let h_index =
+        |(name, counts): (&str, _)| Column::new(name.into(), h_indices(counts, &authors, dataset.account_count()));
+    columns.par_extend([(REPOST_H_INDEX, reposts), (LIKE_H_INDEX, likes)].into_par_iter().map(h_index));
+    columns.push(Column::new(MENTIONED.into(), mentions_received(dataset, &authors)?));
+    Ok(dataset.accounts.hstack(&columns)?.lazy())
 }
 
-fn polarity_of(text: &str) -> Expr {
-    let of_each_post = |column: Column| {
-        let texts: Vec<Option<&str>> = column.str()?.iter().collect();
-        let scores: Vec<Option<f64>> = texts.par_iter().map(|text| text.map(polarity)).collect();
-        Ok(Column::new(column.name().clone(), scores))
+fn are_not_negative(posts: &DataFrame) -> PolarsResult<BooleanChunked> {
+    let texts = posts.column("text")?.str()?.rechunk();
+    let flags: Vec<Option<bool>> =
+        (0..texts.len()).into_par_iter().map(|post| texts.get(post).map(is_not_negative)).collect();
+    Ok(flags.into_iter().collect())
+}
+
+/// For each account, the largest h such that h of its posts have a count of at least h. `None` if none has a count.
+fn h_indices(counts: &UInt64Chunked, authors: &[u32], accounts: usize) -> Vec<Option<f64>> {
+    let known = || authors.iter().zip(counts.iter()).filter_map(|(&author, count)| Some((author as usize, count?)));
+    let mut starts = vec![0_usize; accounts + 1];
+    known().for_each(|(author, _)| starts[author + 1] += 1);
+    (0..accounts).for_each(|account| starts[account + 1] += starts[account]);
+    // An account with n counts has n places, for its posts with a count of 1, 2, … and n or more.
+    let mut posts = vec![0_u32; starts[accounts]];
+    for (author, count) in known().filter(|(_, count)| *count > 0) {
+        let own = &mut posts[starts[author]..starts[author + 1]];
+        own[count.min(own.len() as u64) as usize - 1] += 1;
+    }
+    let of_account = |ends: &[usize]| {
+        let (own, mut at_least) = (&posts[ends[0]..ends[1]], 0);
+        let holds = |&h: &usize| {
+            at_least += own[h - 1] as usize;
+            at_least >= h
+        };
+        (!own.is_empty()).then(|| (1..=own.len()).rev().find(holds).unwrap_or(0) as f64)
     };
-    col(text).map(of_each_post, |_, field| Ok(Field::new(field.name().clone(), DataType::Float64)))
+    starts.windows(2).map(of_account).collect()
 }
 
 /// For each account, the own posts of other accounts that mention it, by id or else by handle.
@@ -103,4 +119,27 @@ fn mentions_received(dataset: &Dataset, authors: &[u32]) -> Result<Vec<u32>> {
         });
     }
     Ok(received.into_iter().map(AtomicU32::into_inner).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::support::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(256))]
+
+        #[test]
+        fn h_index_is_the_largest_h_with_h_counts_of_at_least_h(posts in prop::collection::vec((0..3u32, prop::option::of(0..20u64)), 0..60)) {
+            let (authors, counts): (Vec<u32>, Vec<Option<u64>>) = posts.iter().copied().unzip();
+            let of_account = |account: u32| {
+                let own = Vec::from_iter(posts.iter().filter(|(author, _)| *author == account).filter_map(|(_, count)| *count));
+                let holds = |h: &usize| own.iter().filter(|&&count| count >= *h as u64).count() >= *h;
+                (0..=own.len()).rev().find(holds).filter(|_| !own.is_empty()).map(|h| h as f64)
+            };
+            prop_assert_eq!(h_indices(&counts.into_iter().collect(), &authors, 3), [0, 1, 2].map(of_account));
+        }
+    }
 }

@@ -1,15 +1,19 @@
 //! Which posts pass trust from one account to another.
 
 use std::hash::BuildHasher;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use foldhash::fast::RandomState;
-use hashbrown::HashTable;
+use polars::prelude::StringChunked;
+use rayon::prelude::*;
 
 use crate::indices::Conversations;
 use crate::indices::evidence::{Evidence, times};
 use crate::support::error::Result;
 use crate::table::{Lists, texts};
 use crate::text::{leading_address, leading_handle, mention_of_handle};
+
+const POSTS_AT_ONCE: usize = 1 << 18;
 
 #[derive(Default)]
 pub struct Found {
@@ -34,15 +38,7 @@ pub fn find(evidence: &Evidence<'_>, rule: Conversations) -> Result<Found> {
         (posts.column("is_repost")?.bool()?, times(posts, "created_at")?, texts(evidence.accounts, "handle")?);
     let is_own = |post: usize| is_repost.get(post) != Some(true);
 
-    // A table of rows alone takes a fifth of the memory of a map from ids.
-    let hasher = RandomState::default();
-    let hash = |&row: &u32| hasher.hash_one(ids.get(row as usize));
-    let mut rows = HashTable::with_capacity(posts.height());
-    for row in 0..posts.height() as u32 {
-        rows.insert_unique(hash(&row), row, hash);
-    }
-    let row_of =
-        |id: Option<&str>| rows.find(hasher.hash_one(id), |&row| ids.get(row as usize) == id).map(|&row| row as usize);
+    let parents = rows_of(ids, reply_to_post);
 
     let mentions = Lists::of(posts.column("mentions")?)?;
     let is_directed_at = |post: usize, account: u32| {
@@ -60,25 +56,55 @@ pub fn find(evidence: &Evidence<'_>, rule: Conversations) -> Result<Found> {
         is_own(post) && reply_to_post.get(post).is_none() && text.get(post).is_some_and(starts_so)
     };
 
-    for (reply, target) in reply_to_post.iter().enumerate().filter(|(reply, target)| target.is_some() && is_own(*reply))
-    {
-        let (replier, parent) = (authors[reply], row_of(target));
+    // The edge of a reply to another account, if the rule counts it, and its delay.
+    let of_reply = |reply: usize| {
+        reply_to_post.get(reply).filter(|_| is_own(reply))?;
+        let (replier, parent) = (authors[reply], (parents[reply] != u32::MAX).then_some(parents[reply] as usize));
         let named = || account_of_id.get(reply_to_author.get(reply)?).copied();
-        let Some(answered) =
-            parent.map(|parent| authors[parent]).or_else(named).filter(|&answered| answered != replier)
-        else {
-            continue;
-        };
-        found.replies += 1;
-        found.edges.push(match rule {
-            Conversations::Replies => [replier, answered],
-            Conversations::Directed if parent.is_some_and(|parent| is_directed_at(parent, replier)) => {
-                [answered, replier]
+        let answered = parent.map(|parent| authors[parent]).or_else(named).filter(|&answered| answered != replier)?;
+        let edge = match rule {
+            Conversations::Replies => Some([replier, answered]),
+            Conversations::Directed => {
+                parent.filter(|&parent| is_directed_at(parent, replier)).map(|_| [answered, replier])
             }
-            Conversations::Directed => continue,
-        });
+        };
         let delay = || Some(dates.get(reply)? - dates.get(parent?)?).filter(|&delay| delay >= 0);
-        found.delays.extend(delay().map(|milliseconds| milliseconds as f64 / 1000.0));
+        Some(edge.map(|edge| (edge, delay())))
+    };
+    for first in (0..posts.height()).step_by(POSTS_AT_ONCE) {
+        let replies = (first..posts.height().min(first + POSTS_AT_ONCE)).into_par_iter().filter_map(of_reply);
+        for counted in replies.collect::<Vec<_>>() {
+            found.replies += 1;
+            found.edges.extend(counted.map(|(edge, _)| edge));
+            found.delays.extend(counted.and_then(|(_, delay)| delay).map(|milliseconds| milliseconds as f64 / 1000.0));
+        }
     }
     Ok(found)
+}
+
+/// For each of `wanted`, the row of `ids` that has it, or `u32::MAX`.
+///
+/// Both sides are sorted by a hash, and then walked together. A hash table of this size would miss the cache at each step.
+fn rows_of(ids: &StringChunked, wanted: &StringChunked) -> Vec<u32> {
+    let hasher = RandomState::default();
+    let sorted = |column: &StringChunked| {
+        let keyed = |row: usize| column.get(row).map_or(u64::MAX, |id| hasher.hash_one(id) << 32 | row as u64);
+        let mut keys: Vec<u64> = (0..column.len()).into_par_iter().map(keyed).collect();
+        keys.retain(|&key| key != u64::MAX);
+        keys.shrink_to_fit();
+        keys.par_sort_unstable();
+        keys
+    };
+    let (sought, known) = (sorted(wanted), sorted(ids));
+    let rows = Vec::from_iter((0..wanted.len()).map(|_| AtomicU32::new(u32::MAX)));
+    sought.par_chunks(POSTS_AT_ONCE).for_each(|sought| {
+        let mut at = known.partition_point(|key| key >> 32 < sought[0] >> 32);
+        for &key in sought {
+            at += known[at..].iter().take_while(|known| *known >> 32 < key >> 32).count();
+            let mut alike = known[at..].iter().take_while(|known| *known >> 32 == key >> 32).map(|&known| known as u32);
+            let row = alike.find(|&row| ids.get(row as usize) == wanted.get(key as u32 as usize));
+            rows[key as u32 as usize].store(row.unwrap_or(u32::MAX), Ordering::Relaxed);
+        }
+    });
+    rows.into_iter().map(AtomicU32::into_inner).collect()
 }

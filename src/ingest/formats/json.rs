@@ -173,7 +173,7 @@ fn read_platform(
         }
     };
     while let Some((parsed, posts)) = next_part()? {
-        posts.into_iter().for_each(|posts| tables.posts.add(posts));
+        posts.into_iter().try_for_each(|posts| tables.add_chunk(posts))?;
         for (position, content) in parsed {
             match content {
                 Ok((format, content)) => {

@@ -7,6 +7,7 @@ use memchr::{memchr, memchr3};
 use regex::{Captures, Regex};
 
 use crate::ingest::bytes::text::Text;
+use crate::support::byte_masks::{BLOCK, Block, places};
 use crate::support::error::{Position, Result};
 
 pub struct Record {
@@ -48,13 +49,15 @@ impl Splitter {
             let mut is_finite = true;
             let found = match rest.first() {
                 _ if self.open_arrays > DEEPEST => return Err(text.error(TOO_DEEP)),
-                Some(b'{') => match object_end(rest) {
-                    Some((_, End::TooDeep)) => return Err(text.error(TOO_DEEP)),
-                    found => found.map(|(length, end)| {
-                        is_finite = end != End::NotFinite;
-                        (length, (end == End::CutOff).then_some(CUT_OFF))
-                    }),
-                },
+                Some(b'{') => {
+                    match end_of_a_plain_line(rest).map(|length| (length, End::Whole)).or_else(|| object_end(rest)) {
+                        Some((_, End::TooDeep)) => return Err(text.error(TOO_DEEP)),
+                        found => found.map(|(length, end)| {
+                            is_finite = end != End::NotFinite;
+                            (length, (end == End::CutOff).then_some(CUT_OFF))
+                        }),
+                    }
+                }
                 Some(_) => self.junk_end(rest).map(|length| (length, Some("this is not a JSON object"))),
                 None if text.has_ended() => {
                     let is_open = std::mem::take(&mut self.open_arrays) > 0 && !text.is_cut_off();
@@ -109,6 +112,36 @@ fn with_nulls(json: &str) -> String {
     STRING_OR_NOT_FINITE.replace_all(json, mended).into_owned()
 }
 
+/// The length of a whole object on one line with nothing odd in it, found 64 bytes at a time. `None` for anything else.
+fn end_of_a_plain_line(bytes: &[u8]) -> Option<usize> {
+    let (mut open, mut is_escaped, mut in_string) = ([0_usize; 2], 0, 0);
+    for start in (0..bytes.len()).step_by(BLOCK) {
+        let block = Block::of(&bytes[start..]);
+        let (backslashes, mut escaped) = (block.any_of([b'\\']), std::mem::take(&mut is_escaped));
+        for place in places(backslashes) {
+            if escaped >> place & 1 == 0 {
+                (escaped, is_escaped) = (escaped | 2 << place, u64::from(place == BLOCK - 1));
+            }
+        }
+        // A byte is within a string if an odd number of quotes come before it.
+        let quotes = block.any_of([b'"']) & !escaped;
+        let strings = [1, 2, 4, 8, 16, 32].into_iter().fold(quotes, |odd, shift| odd ^ odd << shift) ^ in_string;
+        in_string = 0_u64.wrapping_sub(strings >> 63);
+        let outside = (block.any_of([b'{', b'}', b'[', b']', b'N', b'I']) | backslashes) & !strings;
+        for at in places(outside | block.any_of([b'\n'])).map(|place| start + place) {
+            match bytes[at] {
+                b'}' if open[0] == 1 => return Some(at + 1),
+                mark @ (b'{' | b'[') if open[0] + open[1] < DEEPEST => open[usize::from(mark == b'[')] += 1,
+                mark @ (b'}' | b']') => {
+                    open[usize::from(mark == b']')] = open[usize::from(mark == b']')].checked_sub(1)?
+                }
+                _ => return None,
+            }
+        }
+    }
+    None
+}
+
 /// The length of the object that `bytes` start with and how it ends, or `None` if it may go on.
 fn object_end(bytes: &[u8]) -> Option<(usize, End)> {
     // An indented object may have a brace in the first column; in JSON Lines that is the next record.
@@ -142,12 +175,28 @@ fn object_end(bytes: &[u8]) -> Option<(usize, End)> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
+    use crate::support::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(2000))]
+
+        #[test]
+        fn the_quick_way_finds_the_same_end_or_none(inner in r#"("([a{}N]|\\\\|\\"){0,40}"|[{}\[\]]|\{\}|[ "\\\nN]|, ){0,8}"#) {
+            let text = format!("{{{inner}}}\n  ");
+            if let Some(length) = end_of_a_plain_line(text.as_bytes()) {
+                prop_assert_eq!(object_end(text.as_bytes()), Some((length, End::Whole)));
+            }
+        }
+    }
 
     #[test]
     fn a_line_cut_anywhere_never_takes_the_next_with_it() {
         let line = r#"{"text": "a \"}\" {b \\", "user": {"ids": [1, {}]}}"#;
         assert_eq!(object_end(line.as_bytes()), Some((line.len(), End::Whole)));
+        assert_eq!(end_of_a_plain_line(line.as_bytes()), Some(line.len()));
         for cut in 1..line.len() {
             let text = format!("{}\n{line}\n", &line[..cut]);
             assert_eq!(object_end(text.as_bytes()), Some((cut, End::CutOff)), "{text}");

@@ -8,6 +8,7 @@ use indexmap::IndexSet;
 use rayon::prelude::*;
 
 use super::made_ids::MadeIds;
+use super::room::Room;
 use super::twibot::Unsigned;
 use super::x_archive::Archives;
 use crate::support::display::{count, list, some_of};
@@ -16,7 +17,7 @@ use crate::table::{
     Account, AccountSet, Dataset, EdgeSet, Edges, InputFile, LabelSet, Merge, MergeRule, Post, PostChunk, PostSet,
     Recency, Supplied, texts,
 };
-use crate::text::{Entities, polarity};
+use crate::text::Entities;
 
 const POSTS_IN_A_CHUNK: usize = 1 << 12;
 /// Posts wait as structs until they fill this many chunks.
@@ -39,6 +40,7 @@ pub struct DatasetBuilder {
     pub accounts: AccountSet,
     pub posts: PostSet,
     pub keep: PostDetail,
+    pub room: Room,
     pub skips_digests: bool,
     pub needs_no_profiles: bool,
     waiting_posts: Vec<(Post, Recency)>,
@@ -105,6 +107,12 @@ impl DatasetBuilder {
         if self.waiting_posts.len() == CHUNKS * POSTS_IN_A_CHUNK {
             self.store_waiting_posts();
         }
+    }
+
+    pub fn add_chunk(&mut self, posts: PostChunk) -> Result<()> {
+        self.room.take(posts.bytes_at_the_peak())?;
+        self.posts.add(posts);
+        Ok(())
     }
 
     fn store_waiting_posts(&mut self) {
@@ -208,7 +216,7 @@ pub fn chunk_of(mut posts: Vec<(Post, Recency)>, keep: PostDetail) -> PostChunk 
     posts.iter_mut().filter(|_| keep != PostDetail::Texts).for_each(|(post, _)| fill_entities(post));
     match keep {
         PostDetail::Everything | PostDetail::Texts => PostChunk::whole(&posts),
-        PostDetail::Tallies => PostChunk::without_text(&posts, polarity),
+        PostDetail::Tallies => PostChunk::without_text(&posts),
     }
 }
 

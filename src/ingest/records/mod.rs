@@ -13,6 +13,7 @@ pub mod log;
 pub mod made_ids;
 pub mod notation;
 pub mod own_columns;
+pub mod room;
 mod row_batch;
 mod row_fields;
 pub mod row_keys;

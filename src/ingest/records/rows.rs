@@ -166,7 +166,7 @@ impl RowReader {
         }
         while let Some(parsed) = self.parsing.pop_beyond(ahead) {
             let (posts, found) = parsed?;
-            tables.posts.add(posts);
+            tables.add_chunk(posts)?;
             self.found.append(found);
         }
         self.found.authors.drain(..).for_each(|author| tables.accounts.add(author));

@@ -2,25 +2,14 @@
 
 use std::sync::{LazyLock, Mutex, PoisonError};
 
-use sysinfo::System;
-
 use crate::support::error::{Error, Result};
+use crate::support::memory::free_bytes;
 
 /// Kernels up to this size are made without asking.
 const SMALL: u64 = 64 << 20;
 
 fn kernel_bytes(labels: usize) -> u64 {
     (labels as u64).saturating_pow(2).saturating_mul(size_of::<f64>() as u64)
-}
-
-fn free_bytes() -> u64 {
-    let mut system = System::new();
-    system.refresh_memory();
-    // A container's file cache can be given back, so only what its processes hold counts against its limit.
-    let in_container = system.cgroup_limits().map(|limits| limits.total_memory.saturating_sub(limits.rss));
-    // A system that does not tell reports 0.
-    let on_machine = Some(system.available_memory()).filter(|&bytes| bytes > 0);
-    on_machine.into_iter().chain(in_container).min().unwrap_or(u64::MAX)
 }
 
 /// Fails if the two largest classes, of `labels` accounts at most, would not fit.
