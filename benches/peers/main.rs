@@ -1,6 +1,7 @@
-//! trustbench beside scikit-learn, scikit-learn-intelex, TextBlob and QUT's Coordination Network Toolkit, on the same data and threads.
+//! trustbench beside scikit-learn, scikit-learn-intelex, TextBlob, DuckDB and QUT's Coordination Network Toolkit, on the
+//! same data and threads.
 //!
-//! `cargo bench --bench peers` runs every part; `-- forest svm features words groups scale accuracy` names some. It installs the
+//! `cargo bench --bench peers` runs every part; `-- forest svm features reading words groups scale accuracy` names some. It installs the
 //! peers in a virtual environment under `target/`. Where a public set is not found, a synthetic one stands in.
 
 #[path = "../common/mod.rs"]
@@ -8,6 +9,7 @@ mod common;
 mod synthetic;
 
 use std::fs::File;
+use std::io::{BufRead, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
@@ -29,10 +31,11 @@ fn main() -> ExitCode {
     }
     let named: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let folder = tempfile::tempdir().unwrap();
-    let parts: [(&str, Part); 7] = [
+    let parts: [(&str, Part); 8] = [
         ("forest", |folder| loops(folder, "forest", &[("forest", true), ("forest", false)])),
         ("svm", |folder| loops(folder, "svm", &[("svm", true), ("svm-distances", true)])),
         ("features", features),
+        ("reading", reading),
         ("words", words),
         ("groups", groups),
         ("scale", scale),
@@ -129,6 +132,43 @@ fn features(folder: &Path) {
     ratio("against ours", &alone.print("TextBlob's sentiment alone, without start-up or reading"), &own);
 }
 
+fn plain_posts(set: &Path, folder: &Path) -> PathBuf {
+    File::open(set.join("tweets.csv.gz")).map_or(set.join("tweets.csv"), |packed| {
+        let plain = folder.join("tweets.csv");
+        std::io::copy(&mut GzDecoder::new(packed), &mut File::create(&plain).unwrap()).unwrap();
+        plain
+    })
+}
+
+/// PHEME's posts twelve times, with new ids.
+fn repeated_posts(set: &Path, folder: &Path) -> PathBuf {
+    let path = folder.join("posts.jsonl");
+    let mut file = BufWriter::new(File::create(&path).unwrap());
+    for copy in 0..12 {
+        for line in BufReader::new(GzDecoder::new(File::open(set.join("ferguson.jsonl.gz")).unwrap())).lines() {
+            let line = line.unwrap();
+            let id: u64 = serde_json::from_str::<Value>(&line).unwrap()["id_str"].as_str().unwrap().parse().unwrap();
+            writeln!(file, "{}", line.replace(&id.to_string(), &(id + (copy << 59)).to_string())).unwrap();
+        }
+    }
+    file.flush().unwrap();
+    path
+}
+
+/// DuckDB does less than we do, and its time is without start-up.
+fn reading(folder: &Path) {
+    let Some((pheme, cresci)) = public_set("pheme").zip(public_set("cresci-2015")) else {
+        return println!("pheme or cresci-2015 is not found");
+    };
+    for posts in [repeated_posts(&pheme, folder), plain_posts(&cresci, folder), cresci.join("tweets.csv.gz")] {
+        let title = format!("features, {}", posts.file_name().unwrap().display());
+        let own = typical(|| ours("features -o out.csv", &posts, folder)).print(&title);
+        let peer = Measured::of(peers(&format!("duckdb --threads {THREADS}"), folder).arg(&posts));
+        let alone = Measured { seconds: json(&peer)["seconds"].as_f64().unwrap(), ..peer };
+        ratio("ours against it", &own, &alone.print("DuckDB"));
+    }
+}
+
 fn words(folder: &Path) {
     let write = |set: &Path, accounts: u64, each: u64| {
         synthetic::accounts(&set.join("accounts.csv"), accounts, false);
@@ -154,11 +194,7 @@ fn words(folder: &Path) {
 /// Both start from plain CSV, the toolkit's in its own layout. Ours also shuffles.
 fn groups(folder: &Path) {
     let set = set_or_stand_in("cresci-2015", folder, |set| synthetic::posts(&set.join("tweets.csv"), 22_674));
-    let posts = File::open(set.join("tweets.csv.gz")).map_or(set.join("tweets.csv"), |packed| {
-        let plain = folder.join("tweets.csv");
-        std::io::copy(&mut GzDecoder::new(packed), &mut File::create(&plain).unwrap()).unwrap();
-        plain
-    });
+    let posts = plain_posts(&set, folder);
     for by in ["text", "similar"] {
         let command = format!("groups --by {by} -o out.csv --edges edges.csv");
         let own = typical(|| ours(&command, &posts, folder)).print(&format!("groups by {by}, cresci-2015"));

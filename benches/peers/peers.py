@@ -123,9 +123,30 @@ def peak_kibibytes() -> float:
         return float("nan")
 
 
+def duck(options: argparse.Namespace) -> dict[str, float]:
+    """The median of three runs that read the posts, drop repeated ids, and average five ratios by author."""
+    import duckdb
+
+    posts = "read_csv($table)"
+    if options.table.endswith(".jsonl"):
+        # Naming the fields spares DuckDB all the others.
+        columns = "{id_str: 'VARCHAR', text: 'VARCHAR', 'user': 'STRUCT(id_str VARCHAR)'}"
+        posts = f'(SELECT id_str id, "user".id_str user_id, text FROM read_json($table, columns = {columns}))'
+    marks = [f"contains(text, '{mark}')" for mark in ["http", "#", "@", "$"]] + ["starts_with(text, 'RT @')"]
+    ratios = ", ".join(f"avg({mark}::INT)" for mark in marks)
+    query = f"SELECT user_id, {ratios} FROM (SELECT DISTINCT ON (id) * FROM {posts}) GROUP BY user_id"
+    database = duckdb.connect(config={"threads": options.threads})
+    seconds = []
+    for _ in range(3):
+        began = time.perf_counter()
+        database.execute(query, {"table": options.table}).fetchall()
+        seconds.append(time.perf_counter() - began)
+    return {"seconds": sorted(seconds)[1]}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    jobs = {"loop": loop, "sentiment": sentiment, "tf-idf": tf_idf, "toolkit": toolkit}
+    jobs = {"loop": loop, "sentiment": sentiment, "tf-idf": tf_idf, "toolkit": toolkit, "duckdb": duck}
     parser.add_argument("job", choices=jobs)
     parser.add_argument("table")
     parser.add_argument("--labels")
