@@ -22,13 +22,13 @@ fn the_demo_does_the_whole_job_and_its_suggestions_work() {
     let found = scratch.ok("indices trustbench-demo/accounts.csv trustbench-demo/posts.csv");
     found.tells(&["cluster 1: 60 accounts", "accounts per degree", "reply delay"]);
 
-    let suggestions = said
-        .lines()
-        .filter_map(|line| line.strip_prefix("  trustbench "))
-        .filter(|line| !line.contains("YOUR") && !line.starts_with("label "));
-    let rows: Vec<usize> = suggestions.map(|line| scratch.ok(line).stdout.lines().count()).collect();
+    let suggestions = said.lines().filter_map(|line| line.strip_prefix("  trustbench "));
+    let (servers, others): (Vec<_>, Vec<_>) =
+        suggestions.filter(|line| !line.contains("YOUR")).partition(|line| line.starts_with("start "));
+    let rows: Vec<usize> = others.iter().map(|line| scratch.ok(line).stdout.lines().count()).collect();
     assert!(rows.len() >= 4 && rows.iter().all(|&rows| rows > 1));
-    assert!(crate::client::Server::start(&scratch.path("trustbench-demo")).next("one").is_some());
+    let server = crate::client::Server::lead(&scratch.path("."), &servers[0]["start ".len()..]);
+    assert!(server.next("one").is_some());
 }
 
 #[test]
