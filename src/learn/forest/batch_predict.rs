@@ -59,7 +59,8 @@ fn tests(tree: &Tree) -> impl Iterator<Item = Test> {
 }
 
 impl Mesh {
-    fn new(tree: &Tree, classes: usize, numbers: &HashMap<Test, u32>) -> Self {
+    /// `number` gives the place of a node's threshold.
+    fn new(tree: &Tree, classes: usize, number: impl Fn(usize, Test) -> u32) -> Self {
         let nodes = tree.nodes();
         let mut mesh =
             Self { root: 0, steps: Vec::with_capacity(nodes.len() / 2), mixed: vec![], slots: classes as u32 + 1 };
@@ -79,7 +80,7 @@ impl Mesh {
                 }),
                 Node::Split { feature, threshold, left } => {
                     let slot = take_slot();
-                    waiting.push_back((numbers[&(feature, threshold.to_bits())], slot, left));
+                    waiting.push_back((number(node as usize, (feature, threshold.to_bits())), slot, left));
                     slot
                 }
             }
@@ -104,8 +105,32 @@ impl BatchPredictor {
         all.dedup();
         let mut thresholds = vec![Vec::new(); all.last().map_or(0, |(feature, _)| usize::from(*feature) + 1)];
         all.iter().for_each(|&(feature, bits)| thresholds[usize::from(feature)].push(f64::from_bits(bits)));
-        let numbers = all.into_iter().zip(0..).collect();
-        Self { classes, thresholds, trees: trees.par_iter().map(|tree| Mesh::new(tree, classes, &numbers)).collect() }
+        let numbers: HashMap<Test, u32> = all.into_iter().zip(0..).collect();
+        let mesh = |tree| Mesh::new(tree, classes, |_, test| numbers[&test]);
+        Self { classes, thresholds, trees: trees.par_iter().map(mesh).collect() }
+    }
+
+    /// The same without hashing or sorting, where each node has a small number that rises with its feature's threshold.
+    pub fn of_ranked(trees: &[Tree], gaps: &[Vec<u32>], classes: usize) -> Self {
+        let mut thresholds: Vec<Vec<f64>> = Vec::new();
+        for (node, &gap) in trees.iter().zip(gaps).flat_map(|(tree, gaps)| tree.nodes().iter().zip(gaps)) {
+            let Node::Split { feature, threshold, .. } = *node else { continue };
+            thresholds.resize(thresholds.len().max(usize::from(feature) + 1), Vec::new());
+            let of_feature = &mut thresholds[usize::from(feature)];
+            of_feature.resize(of_feature.len().max(gap as usize + 1), f64::NAN);
+            of_feature[gap as usize] = threshold;
+        }
+        let mut used = 0;
+        let mut number = |threshold: &f64| {
+            used += u32::from(!threshold.is_nan());
+            used.saturating_sub(1)
+        };
+        let numbers = Vec::from_iter(thresholds.iter().map(|all| Vec::from_iter(all.iter().map(&mut number))));
+        thresholds.iter_mut().for_each(|all| all.retain(|threshold| !threshold.is_nan()));
+        let mesh = |(tree, gaps): (_, &Vec<u32>)| {
+            Mesh::new(tree, classes, |node, (feature, _)| numbers[usize::from(feature)][gaps[node] as usize])
+        };
+        Self { classes, thresholds, trees: trees.par_iter().zip(gaps).map(mesh).collect() }
     }
 
     /// One more than the last feature that a split uses.

@@ -88,27 +88,26 @@ pub(super) fn fit(
     seed: Seed,
     progress: &dyn Progress,
 ) -> Result<Forest> {
-    let grow_all = |grow: &(dyn Fn(Seed) -> Result<Tree> + Sync)| {
-        let grow = |index| grow(seed.child("tree", index)).inspect(|_| progress.advance(1));
-        (0..settings.trees).into_par_iter().with_max_len(1).map(grow).collect::<Result<Vec<Tree>>>()
-    };
-    let sizes = class_sizes(examples.labels, examples.classes);
-    let trees = match settings.engine {
+    let seeds = || (0..settings.trees).into_par_iter().with_max_len(1).map(|index| seed.child("tree", index));
+    let (sizes, classes) = (class_sizes(examples.labels, examples.classes), examples.classes);
+    Ok(match settings.engine {
         _ if sizes.iter().filter(|&&size| size > 0).count() < 2 => {
-            let mut tree = Tree::new(examples.classes);
+            let mut tree = Tree::new(classes);
             tree.weigh(0, sizes.iter().map(|&size| size as u32).enumerate());
-            vec![tree]
+            Forest::new(classes, vec![tree])
         }
         Engine::Tuned => {
             let grower = tuned::Grower::new(examples, settings);
-            grow_all(&|seed| Ok(grower.tree(seed, Cpu::best())))?
+            let grown = seeds().map(|seed| grower.tree(seed, Cpu::best())).inspect(|_| progress.advance(1));
+            let (trees, gaps): (Vec<_>, Vec<_>) = grown.unzip();
+            Forest { classes, predictor: BatchPredictor::of_ranked(&trees, &gaps, classes), trees }
         }
         Engine::Library => {
             let grower = library::Grower::new(examples, settings)?;
-            grow_all(&|seed| grower.tree(seed))?
+            let grown = seeds().map(|seed| grower.tree(seed)).inspect(|_| progress.advance(1));
+            Forest::new(classes, grown.collect::<Result<_>>()?)
         }
-    };
-    Ok(Forest::new(examples.classes, trees))
+    })
 }
 
 impl Forest {
@@ -159,7 +158,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::support::testing::seeded;
+    use crate::support::progress::Silent;
+    use crate::support::testing::{blobs, seeded};
 
     /// Accounts lie on the thresholds as well as between them, and leaves are pure or mixed.
     fn any_tree() -> impl Strategy<Value = Tree> {
@@ -173,6 +173,14 @@ mod tests {
             leaves.into_iter().zip(weights).for_each(|(leaf, (a, b, weight))| tree.weigh(leaf, [(a, 2), (b, weight)]));
             tree
         })
+    }
+
+    #[test]
+    fn ranks_number_the_thresholds_as_sorting_them_does() {
+        let (values, labels) = blobs(500, 3, 1.0, 1);
+        let examples = Examples { values: values.view(), labels: &labels, classes: 3 };
+        let forest = fit(examples, &ModelSettings::default(), Seed(0), &Silent).unwrap();
+        assert_eq!(forest, Forest::new(3, forest.trees.clone()));
     }
 
     proptest! {

@@ -21,10 +21,15 @@ impl Ranked {
         ranked
     }
 
-    /// A threshold between two ranks: in the middle gap of those between them. So a feature has fewer thresholds than
-    /// values, which keeps the predictor's tables small, and no result depends on how skewed the feature's scale is.
-    pub fn threshold(&self, low: u32, high: u32) -> f64 {
-        let below = low.midpoint(high) as usize;
+    /// The gap in the middle of those between two ranks. So a feature has fewer thresholds than values, which keeps the
+    /// predictor's tables small, and no result depends on how skewed the feature's scale is.
+    pub fn gap(low: u32, high: u32) -> u32 {
+        low.midpoint(high)
+    }
+
+    /// A gap has the number of the rank below it.
+    pub fn threshold(&self, gap: u32) -> f64 {
+        let below = gap as usize;
         let (low, high) = (self.values[below], self.values[below + 1]);
         // The midpoint of two neighbouring floats may be the higher.
         low.midpoint(high).min(high.next_down())

@@ -36,7 +36,8 @@ impl Grower {
         }
     }
 
-    pub fn tree(&self, seed: Seed, cpu: Cpu) -> Tree {
+    /// With the gap between two ranks at which each node splits; 0 for a leaf.
+    pub fn tree(&self, seed: Seed, cpu: Cpu) -> (Tree, Vec<u32>) {
         let growth = Growth::new(self, seed);
         cpu.run(
             #[inline(always)]
@@ -108,8 +109,8 @@ impl<'a> Growth<'a> {
     }
 
     #[inline(always)]
-    fn finish(mut self) -> Tree {
-        let mut tree = Tree::new(self.grower.class_sizes.len());
+    fn finish(mut self) -> (Tree, Vec<u32>) {
+        let (mut tree, mut gaps) = (Tree::new(self.grower.class_sizes.len()), vec![0]);
         let mut buds = vec![Bud { node: 0, depth: 0, samples: 0..self.rows.len(), classes: self.waiting_runs.len() }];
         while let Some(Bud { node, depth, samples, classes }) = buds.pop() {
             self.runs.clear();
@@ -120,12 +121,14 @@ impl<'a> Growth<'a> {
                 continue;
             };
             let (low, high) = neighbours(&self.best_ranks[..samples.len()], cut.rank);
-            let left = tree.divide(node, feature, self.grower.features[usize::from(feature)].threshold(low, high));
+            gaps[node] = Ranked::gap(low, high);
+            gaps.extend([0; 2]);
+            let left = tree.divide(node, feature, self.grower.features[usize::from(feature)].threshold(gaps[node]));
             let (middle, [on_left, on_right]) = self.partition(samples.clone(), cut.rank);
             buds.push(Bud { node: left + 1, depth: depth + 1, samples: middle..samples.end, classes: on_right });
             buds.push(Bud { node: left, depth: depth + 1, samples: samples.start..middle, classes: on_left });
         }
-        tree
+        (tree, gaps)
     }
 
     /// If none of the features drawn has a cut, the node is a leaf, as in smartcore. scikit-learn draws on.
@@ -136,7 +139,8 @@ impl<'a> Growth<'a> {
             let drawn = self.rng.random_range(tried as u32..self.features.len() as u32);
             self.features.swap(tried, drawn as usize);
             let feature = self.features[tried];
-            let (of_row, ranks) = (&self.grower.features[usize::from(feature)].ranks, &mut self.ranks[..samples.len()]);
+            let (of_row, ranks) =
+                (&self.grower.features[usize::from(feature)].ranks[..], &mut self.ranks[..samples.len()]);
             for (rank, &row) in ranks.iter_mut().zip(&self.rows[samples.clone()]) {
                 *rank = of_row[row as usize];
             }
@@ -214,7 +218,7 @@ mod tests {
         let values = Array2::from_shape_fn((5000, 1), |(row, _)| row as f64);
         let labels: Vec<usize> = (0..5000).map(|row| row % 3).collect();
         let examples = Examples { values: values.view(), labels: &labels, classes: 3 };
-        let tree = Grower::new(examples, &ModelSettings::default()).tree(Seed(0), Cpu::best());
+        let (tree, _) = Grower::new(examples, &ModelSettings::default()).tree(Seed(0), Cpu::best());
         assert!(leaves(&tree).all(|weights| weights.iter().filter(|&&weight| weight > 0).count() == 1));
         assert_eq!(leaves(&tree).flatten().sum::<u32>(), 5000);
     }
@@ -224,8 +228,8 @@ mod tests {
         let (values, labels) = blobs(2000, 3, 1.0, 1);
         let settings = ModelSettings { min_leaf: 7, max_depth: Some(6), ..ModelSettings::default() };
         let grower = Grower::new(Examples { values: values.view(), labels: &labels, classes: 3 }, &settings);
-        let tree = grower.tree(Seed(3), Cpu::best());
-        assert_eq!(tree, grower.tree(Seed(3), Cpu::PORTABLE));
+        let (tree, _) = grower.tree(Seed(3), Cpu::best());
+        assert_eq!(tree, grower.tree(Seed(3), Cpu::PORTABLE).0);
         assert!(leaves(&tree).all(|weights| weights.iter().sum::<u32>() >= 7));
         assert!((33..=64).contains(&leaves(&tree).count()));
     }
