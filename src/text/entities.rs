@@ -58,7 +58,9 @@ fn is_word(character: char) -> bool {
 }
 
 fn leading(text: &str, belongs: impl Fn(char) -> bool) -> &str {
-    &text[..text.find(|character| !belongs(character)).unwrap_or(text.len())]
+    // Most are ASCII, which needs no decoding.
+    let ascii = text.bytes().take_while(|&byte| byte.is_ascii() && belongs(byte.into())).count();
+    &text[..text[ascii..].find(|character| !belongs(character)).map_or(text.len(), |more| ascii + more)]
 }
 
 fn url(text: &str, starts_word: bool) -> Option<&str> {
@@ -83,7 +85,13 @@ fn handle(text: &str) -> Option<&str> {
 
 /// How the posts table writes a mention that has no id.
 pub fn mention_of_handle(handle: &str) -> String {
-    format!("@{}", handle.trim_start_matches('@').to_lowercase())
+    let handle = handle.trim_start_matches('@');
+    if !handle.is_ascii() {
+        return format!("@{}", handle.to_lowercase());
+    }
+    let mut mention = ["@", handle].concat();
+    mention.make_ascii_lowercase();
+    mention
 }
 
 /// The handle that a text starts with, if it starts with a mention.
@@ -111,7 +119,7 @@ pub fn reposted_handle(text: &str) -> Option<String> {
 
 /// Decodes the three escapes that Twitter puts in a post's text.
 pub fn decode_escapes(text: String) -> String {
-    if !text.contains('&') {
+    if memchr::memchr(b'&', text.as_bytes()).is_none() {
         return text;
     }
     text.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&")

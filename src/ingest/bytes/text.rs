@@ -124,6 +124,10 @@ impl<'a> Text<'a> {
     }
 
     /// The line on which `rest` starts.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
     pub fn position(&self) -> Position {
         Position::Line(self.line)
     }
@@ -168,8 +172,12 @@ impl<'a> Text<'a> {
     }
 
     pub fn consume(&mut self, length: usize) {
-        self.line += memchr::memchr_iter(self.line_end, &self.rest()[..length]).count() as u64;
-        self.start += length;
+        self.consume_lines(length, memchr::memchr_iter(self.line_end, &self.rest()[..length]).count() as u64);
+    }
+
+    /// The same, for a caller that has counted the lines.
+    pub fn consume_lines(&mut self, length: usize, lines: u64) {
+        (self.start, self.line) = (self.start + length, self.line + lines);
     }
 
     /// Makes `rest` longer, as a rule twice as long, or reaches the end.

@@ -9,7 +9,7 @@ use crate::ingest::records::sink::{Head, ROWS_IN_A_SAMPLE, RowSink};
 use crate::ingest::values::cell::is_digits;
 use crate::ingest::values::number::DecimalMark;
 use crate::support::display::{count, thousands};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Position, Result};
 
 const DELIMITERS: [u8; 4] = [b',', b'\t', b';', b'|'];
 /// The header is looked for this far down, below titles and empty rows.
@@ -25,6 +25,11 @@ pub fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> R
     text.consume(length);
     let mut odd_quotes = None;
     while !(text.has_ended() && text.rest().is_empty()) {
+        let (length, lines) = read_plain_rows(text, (dialect, &header), sink, log)?;
+        text.consume_lines(length, lines);
+        if text.has_ended() && text.rest().is_empty() {
+            break;
+        }
         let empty_lines = text.rest().iter().take_while(|byte| matches!(byte, b'\n' | b'\r')).count();
         if empty_lines > 0 {
             text.consume(empty_lines);
@@ -60,6 +65,23 @@ pub fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> R
         log.warn(&format!("read {written} as a quote within a quoted field (first on {position})"));
     }
     Ok(format!("{} of {}", if dialect.delimiter == b'\t' { "TSV" } else { "CSV" }, sink.end(log)?))
+}
+
+/// The quick way: hands over rows as long as they have nothing odd in them. Gives their bytes and their lines.
+fn read_plain_rows(
+    text: &Text<'_>,
+    (dialect, header): (Dialect, &[String]),
+    sink: &mut dyn RowSink,
+    log: &mut FileLog,
+) -> Result<(usize, u64)> {
+    let (mut length, mut lines, mut cells) = (0, 0, Vec::with_capacity(header.len()));
+    while let Some(row) = dialect.plain_row(&text.rest()[length..], header.len(), &mut cells) {
+        if !is_filler(&cells, header) {
+            sink.row(&cells, Position::Line(text.line() + lines), log)?;
+        }
+        (length, lines) = (length + row, lines + 1);
+    }
+    Ok((length, lines))
 }
 
 /// An empty row, or the header again where two files were joined.

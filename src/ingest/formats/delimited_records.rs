@@ -8,6 +8,8 @@ use std::ops::RangeInclusive;
 
 use memchr::{memchr, memchr2};
 
+use crate::support::byte_masks::{BLOCK, Block, places};
+
 /// A quoted field that is open for longer than this is taken to be a stray quote.
 const LONGEST_QUOTED_FIELD: usize = 1 << 20;
 /// As in Excel. A record is cut short after one more.
@@ -73,6 +75,36 @@ impl Dialect {
         let is_too_wide = usual.has_loose_quote && usual.fields.len() > *width.end();
         let bare = is_too_wide.then(|| self.cut(&bytes[..usual.length], true, InnerQuotes::Bare)).flatten();
         Some(bare.filter(|bare| fits(bare) && bare.length == usual.length).unwrap_or(usual))
+    }
+
+    /// The length of a whole line of UTF-8 with `width` cells, of which none has a quote but at its two ends.
+    /// `None` for anything else.
+    pub fn plain_row<'a>(self, bytes: &'a [u8], width: usize, cells: &mut Vec<&'a str>) -> Option<usize> {
+        let line = simdutf8::basic::from_utf8(&bytes[..memchr(self.line_end, bytes)?]).ok()?;
+        let (mut start, mut quotes) = (0, 0);
+        cells.clear();
+        let mut end_cell = |cell: &'a str, quotes: usize| {
+            let text = match quotes {
+                0 => cell,
+                2 if cell.len() <= LONGEST_QUOTED_FIELD => cell.strip_prefix('"')?.strip_suffix('"')?,
+                _ => return None,
+            };
+            (cells.len() < width).then(|| cells.push(text))
+        };
+        for first in (0..line.len()).step_by(BLOCK) {
+            for at in places(Block::of(&bytes[first..]).any_of([self.delimiter, b'"'])).map(|place| first + place) {
+                match line.as_bytes().get(at) {
+                    Some(b'"') => quotes += 1,
+                    Some(_) if quotes != 1 => {
+                        end_cell(&line[std::mem::replace(&mut start, at + 1)..at], std::mem::take(&mut quotes))?;
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let last = &line[start..];
+        end_cell(if quotes == 0 { last.trim_ascii_end() } else { last.strip_suffix('\r').unwrap_or(last) }, quotes)?;
+        (cells.len() == width && !line.starts_with('\r') && !line.starts_with('\n')).then_some(line.len() + 1)
     }
 
     fn cut(self, bytes: &[u8], has_ended: bool, inner_quotes: InnerQuotes) -> Option<Record<'_>> {
@@ -194,13 +226,23 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(seeded(256))]
+        #![proptest_config(seeded(2000))]
 
         #[test]
         fn reads_what_the_csv_crate_writes(rows in prop::collection::vec(["[a,\"\n\r é]{0,5}x", "[a,\"\n]{0,5}"], 1..5)) {
             let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
             rows.iter().for_each(|row| writer.write_record(row).unwrap());
             prop_assert_eq!(records(COMMAS, &writer.into_inner().unwrap()), rows);
+        }
+
+        #[test]
+        fn the_quick_way_finds_the_same_cells_or_none(text in "((a{0,70}|\"[a, ]{0,3}\"|[ \r\"é]){0,2},?){0,3}\r?\n.{0,3}", width in 1..4usize) {
+            let mut cells = Vec::new();
+            if let Some(length) = COMMAS.plain_row(text.as_bytes(), width, &mut cells) {
+                let row = COMMAS.row(text.as_bytes(), true, width..=width).unwrap();
+                prop_assert_eq!((row.length, row.inner_quotes, row.has_open_quote), (length, InnerQuotes::Doubled, false));
+                prop_assert_eq!(row.fields, Vec::from_iter(cells.iter().map(|cell| cell.as_bytes())));
+            }
         }
 
         #[test]

@@ -49,15 +49,18 @@ impl Splitter {
             let mut is_finite = true;
             let found = match rest.first() {
                 _ if self.open_arrays > DEEPEST => return Err(text.error(TOO_DEEP)),
-                Some(b'{') => {
-                    match end_of_a_plain_line(rest).map(|length| (length, End::Whole)).or_else(|| object_end(rest)) {
-                        Some((_, End::TooDeep)) => return Err(text.error(TOO_DEEP)),
-                        found => found.map(|(length, end)| {
-                            is_finite = end != End::NotFinite;
-                            (length, (end == End::CutOff).then_some(CUT_OFF))
-                        }),
-                    }
+                Some(b'{') if let Some(length) = end_of_a_plain_line(rest) => {
+                    let json = Ok(text.decode(&rest[..length]).into_owned());
+                    text.consume_lines(length, 0);
+                    return Ok(Some(Record { position, json }));
                 }
+                Some(b'{') => match object_end(rest) {
+                    Some((_, End::TooDeep)) => return Err(text.error(TOO_DEEP)),
+                    found => found.map(|(length, end)| {
+                        is_finite = end != End::NotFinite;
+                        (length, (end == End::CutOff).then_some(CUT_OFF))
+                    }),
+                },
                 Some(_) => self.junk_end(rest).map(|length| (length, Some("this is not a JSON object"))),
                 None if text.has_ended() => {
                     let is_open = std::mem::take(&mut self.open_arrays) > 0 && !text.is_cut_off();
@@ -128,7 +131,7 @@ fn end_of_a_plain_line(bytes: &[u8]) -> Option<usize> {
         let strings = [1, 2, 4, 8, 16, 32].into_iter().fold(quotes, |odd, shift| odd ^ odd << shift) ^ in_string;
         in_string = 0_u64.wrapping_sub(strings >> 63);
         let outside = (block.any_of([b'{', b'}', b'[', b']', b'N', b'I']) | backslashes) & !strings;
-        for at in places(outside | block.any_of([b'\n'])).map(|place| start + place) {
+        for at in places(outside | block.any_of([b'\n', b'\r'])).map(|place| start + place) {
             match bytes[at] {
                 b'}' if open[0] == 1 => return Some(at + 1),
                 mark @ (b'{' | b'[') if open[0] + open[1] < DEEPEST => open[usize::from(mark == b'[')] += 1,

@@ -2,7 +2,8 @@
 
 use crate::support::error::Position;
 
-const MOST_ROWS: usize = 1 << 12;
+/// So few stay in the cache while they are parsed.
+const MOST_ROWS: usize = 1 << 10;
 const MOST_BYTES: usize = 1 << 20;
 
 /// The two ids and the used cells of some rows, in one piece of memory.
@@ -20,6 +21,13 @@ impl RowBatch {
             self.ends.push(self.text.len());
         }
         self.positions.push(position);
+    }
+
+    /// Gives the rows so far, and keeps as much room for the next.
+    pub fn take(&mut self) -> Self {
+        let (text, ends) =
+            (String::with_capacity(self.text.len().min(MOST_BYTES) * 5 / 4), Vec::with_capacity(self.ends.len()));
+        std::mem::replace(self, Self { text, ends, positions: Vec::with_capacity(self.rows()) })
     }
 
     pub fn rows(&self) -> usize {

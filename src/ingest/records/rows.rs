@@ -21,7 +21,7 @@ use crate::table::{Account, MergeRule, PostChunk, Range};
 
 const TOTALS: [&str; 4] = ["total", "totals", "grand total", "sum"];
 /// This many wait for a row that shows how to read them, and this many are parsed meanwhile.
-const BATCHES: usize = 16;
+const BATCHES: usize = 64;
 
 /// The id of a row, and for a post that of its author.
 pub type Keys<'a> = (Cow<'a, str>, Option<Cow<'a, str>>);
@@ -142,7 +142,7 @@ impl RowReader {
             self.filling.push([&id, author_id.as_deref().unwrap_or_default()], cells, used, position);
         }
         if self.filling.is_full() {
-            self.full.push(std::mem::take(&mut self.filling));
+            self.full.push(self.filling.take());
         }
         // A fraction may be read otherwise once a count shows the decimal mark.
         let may_change = || notation.has_open_date() || !layout.supplied.is_empty() || !layout.own.is_empty();

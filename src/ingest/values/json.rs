@@ -24,7 +24,7 @@ impl<'de: 'a, 'a> Deserialize<'de> for Cell<'a> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let raw = <&RawValue>::deserialize(deserializer)?.get();
         let text = match raw.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-            Some(plain) if !plain.contains('\\') => Cow::Borrowed(plain),
+            Some(plain) if !plain.bytes().fold(false, |any, byte| any | (byte == b'\\')) => Cow::Borrowed(plain),
             // As bytes, because Twitter cut texts in the middle of a surrogate pair.
             Some(_) => {
                 Cow::Owned(serde_json::Deserializer::from_str(raw).deserialize_bytes(Lossy).map_err(de::Error::custom)?)
@@ -46,6 +46,7 @@ impl de::Visitor<'_> for Lossy {
     }
 
     fn visit_bytes<E>(self, bytes: &[u8]) -> Result<String, E> {
-        Ok(String::from_utf8_lossy(bytes).into_owned())
+        Ok(simdutf8::basic::from_utf8(bytes)
+            .map_or_else(|_| String::from_utf8_lossy(bytes).into_owned(), str::to_owned))
     }
 }
