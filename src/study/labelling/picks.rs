@@ -30,9 +30,12 @@ pub struct Picked {
 
 /// Only an account's first look is kept.
 fn record_looks<'a>(database: &Connection, accounts: impl Iterator<Item = &'a str>) -> Result<()> {
-    for account in accounts {
-        let create = "CREATE TABLE IF NOT EXISTS looks (account TEXT PRIMARY KEY, at INTEGER NOT NULL) STRICT";
-        database.prepare_cached(create)?.execute(())?;
+    for (number, account) in accounts.enumerate() {
+        if number == 0 {
+            database.execute_batch(
+                "CREATE TABLE IF NOT EXISTS looks (account TEXT PRIMARY KEY, at INTEGER NOT NULL) STRICT",
+            )?;
+        }
         database.prepare_cached("INSERT OR IGNORE INTO looks VALUES (?1, ?2)")?.execute((account, now()))?;
     }
     Ok(())
@@ -65,8 +68,9 @@ impl Ledger {
 
     /// A labeller's latest pick that has not been taken back: of one account, or of any.
     pub fn last_pick(&self, labeller: &str, account: Option<&str>) -> Option<&Answer> {
-        let cases = self.cases.iter().filter(|(id, _)| account.is_none_or(|account| account == *id));
-        let picks = cases.flat_map(|(_, case)| &case.picks).filter(|(pick, _)| pick.labeller == labeller);
+        let all = account.is_none().then(|| self.cases.values()).into_iter().flatten();
+        let cases = account.and_then(|account| self.cases.get(account)).into_iter().chain(all);
+        let picks = cases.flat_map(|case| &case.picks).filter(|(pick, _)| pick.labeller == labeller);
         picks.map(|(pick, _)| pick.answer).max().map(|place| &self.answers[place])
     }
 }
@@ -120,7 +124,10 @@ impl Study {
     /// To be called before a person is shown these accounts with what the model makes of them.
     pub fn note_looks(&mut self, prepared: &PreparedStudy, accounts: &[usize]) -> Result<()> {
         let reserved = accounts.iter().filter(|&&account| prepared.is_reserved[account]);
-        let ids = reserved.map(|&account| prepared.ids[account].as_str());
+        let mut ids = reserved.map(|&account| prepared.ids[account].as_str()).peekable();
+        if ids.peek().is_none() {
+            return Ok(());
+        }
         self.store.write(|database, _| {
             let removed = Removed::read(database)?;
             record_looks(database, ids.filter(|id| !removed.has(id)))
