@@ -1,11 +1,13 @@
 //! trustbench beside scikit-learn, scikit-learn-intelex, TextBlob, DuckDB and QUT's Coordination Network Toolkit, on the
 //! same data and threads.
 //!
-//! `cargo bench --bench peers` runs every part; `-- forest svm features reading words groups scale accuracy` names some. It installs the
+//! `cargo bench --bench peers` runs every part; `-- forest svm features reading words groups scale studies accuracy` names some.
+//! The part `large` runs only if it is named, as it takes a quarter of an hour and 35 GB of disk. It installs the
 //! peers in a virtual environment under `target/`. Where a public set is not found, a synthetic one stands in.
 
 #[path = "../common/mod.rs"]
 mod common;
+mod studies;
 mod synthetic;
 
 use std::fs::File;
@@ -31,7 +33,7 @@ fn main() -> ExitCode {
     }
     let named: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let folder = tempfile::tempdir().unwrap();
-    let parts: [(&str, Part); 8] = [
+    let parts: [(&str, Part); 10] = [
         ("forest", |folder| loops(folder, "forest", &[("forest", true), ("forest", false)])),
         ("svm", |folder| loops(folder, "svm", &[("svm", true), ("svm-distances", true)])),
         ("features", features),
@@ -39,10 +41,14 @@ fn main() -> ExitCode {
         ("words", words),
         ("groups", groups),
         ("scale", scale),
+        ("studies", studies::changes),
+        ("large", studies::large),
         ("accuracy", accuracy),
     ];
     common::print_heading();
-    for (_, part) in parts.iter().filter(|(name, _)| named.is_empty() || named.iter().any(|word| word == name)) {
+    for (_, part) in
+        parts.iter().filter(|(name, _)| named.is_empty() && *name != "large" || named.iter().any(|word| word == name))
+    {
         part(folder.path());
     }
     ExitCode::SUCCESS
@@ -172,7 +178,7 @@ fn reading(folder: &Path) {
 fn words(folder: &Path) {
     let write = |set: &Path, accounts: u64, each: u64| {
         synthetic::accounts(&set.join("accounts.csv"), accounts, false);
-        synthetic::wordy_posts(&set.join("posts.csv"), accounts, each);
+        synthetic::wordy_posts(&set.join("posts.csv"), accounts, each, false);
     };
     let train = "train --set all --model auto -o best.model";
     let set = set_or_stand_in("pan19-bots-en/train", folder, |set| write(set, 4120, 100));

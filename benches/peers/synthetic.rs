@@ -49,7 +49,9 @@ pub fn posts(path: &Path, accounts: u64) {
 }
 
 /// Posts of 16 made-up words that follow Zipf's law, as real ones do. The two classes differ in a few of them.
-pub fn wordy_posts(path: &Path, accounts: u64, each: u64) {
+///
+/// They come an account at a time, unless they are `scattered`: then in no order, with ids as long as Twitter's.
+pub fn wordy_posts(path: &Path, accounts: u64, each: u64, scattered: bool) {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     let mut word = |rank: u32| {
         let letters = 2 + (rank + 1).ilog(6);
@@ -59,14 +61,15 @@ pub fn wordy_posts(path: &Path, accounts: u64, each: u64) {
     };
     let vocabulary = Vec::from_iter((0..100_000).map(&mut word));
     let row = |post: u64| {
-        let author = post / each;
+        let mixed = 1 << 59 | post.wrapping_mul(0x9e37_79b9_7f4a_7c15) & ((1 << 59) - 1);
+        let (id, author) = if scattered { (mixed, (mixed >> 30) % accounts) } else { (post, post / each) };
         let mut rank = || 1e5f64.powf(rng.random()) as usize - 1;
         let words =
             [(); 16].map(|()| rank()).map(|rank| if rank % 500 == 499 { rank - author as usize % 2 } else { rank });
         let mention =
             if rng.random_bool(0.3) { format!("@h{} ", rng.random_range(0..accounts)) } else { String::new() };
         format!(
-            "{post},{author},2024-02-{:02} 12:00:00,{mention}{}",
+            "{id},{author},2024-02-{:02} 12:00:00,{mention}{}",
             1 + post % 28,
             words.map(|rank| &*vocabulary[rank]).join(" ")
         )
@@ -83,4 +86,9 @@ pub fn actions(path: &Path, actions: u64) {
         format!("a{},{time},p{item}", rng.random_range(0..1_000_000))
     };
     write_table(path, "actor,time,item", (0..actions).map(row));
+}
+
+/// For the first of the `accounts`.
+pub fn labels(path: &Path, labels: u64) {
+    write_table(path, "id,label", (0..labels).map(|id| format!("{id},{}", ["bot", "human"][id as usize % 2])));
 }

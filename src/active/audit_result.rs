@@ -1,5 +1,7 @@
 //! How a model's verdicts compare with the labels of an audit sample.
 
+use serde::{Deserialize, Serialize};
+
 use crate::support::display::{count, percent, quoted};
 use crate::support::statistics::Estimate;
 
@@ -7,7 +9,7 @@ use crate::support::statistics::Estimate;
 const FEWEST_FOR_A_FIGURE: usize = 30;
 
 /// What is known of one class.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct ClassCounts {
     pub found: usize,
     pub members: usize,
@@ -39,7 +41,7 @@ impl ClassCounts {
     }
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct AuditResult(pub Vec<ClassCounts>);
 
 impl AuditResult {

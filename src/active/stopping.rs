@@ -49,7 +49,7 @@ pub struct Verdicts {
 }
 
 /// Whether more labels are likely to help.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct StopAdvice {
     /// Labelling can stop.

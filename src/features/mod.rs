@@ -16,6 +16,8 @@ mod table;
 mod terms;
 
 pub use blocks::own::{OwnKind, check_own_columns};
+#[cfg(feature = "python")]
+pub use blocks::profile::Ages;
 pub use blocks::profile::hint_of_more;
 pub use blocks::{Context, Conventions, FittedBlock};
 pub use feature::{Feature, Terms};
@@ -25,4 +27,6 @@ pub use reference::Reference;
 pub use scaler::{Clip, Scaler};
 pub use set::{FeatureSet, check_without, feature_named, supplied};
 pub use table::FeatureTable;
-pub use terms::{Documents, TermBlock, TermEvidence, TermIndex, TermVector, TermVectors, Vectors, Vocabulary};
+pub use terms::{
+    Documents, TermBlock, TermEvidence, TermIndex, TermVector, TermVectors, Vectors, Vocabulary, gather_vectors,
+};

@@ -70,15 +70,16 @@ impl Preprocessor {
     }
 
     /// Learns a vocabulary for each block of terms that these `rows` support, and gives the vectors of all.
-    pub fn fit_terms(&mut self, table: &FeatureTable, rows: &[usize], without: &[String]) -> Vec<TermVectors> {
+    pub fn fit_terms(&mut self, table: &FeatureTable, rows: &[usize], without: &[String]) -> Result<Vec<TermVectors>> {
         let blocks = TermBlock::ALL.into_iter().filter(|block| !is_left_out(block.name(), without));
-        let (vocabularies, vectors) = blocks.filter_map(|block| Vocabulary::fit(block, &table.documents, rows)).unzip();
+        let fitted = blocks.filter_map(|block| Vocabulary::fit(block, &table.documents, rows).transpose());
+        let (vocabularies, vectors) = fitted.collect::<Result<_>>()?;
         self.vocabularies = vocabularies;
-        vectors
+        Ok(vectors)
     }
 
     /// Of any data set, one for each vocabulary.
-    pub fn term_vectors(&self, table: &FeatureTable) -> Vec<TermVectors> {
+    pub fn term_vectors(&self, table: &FeatureTable) -> Result<Vec<TermVectors>> {
         self.vocabularies.iter().map(|vocabulary| vocabulary.vectors(&table.documents)).collect()
     }
 

@@ -55,6 +55,20 @@ impl FeatureTable {
         Ok(table)
     }
 
+    /// The set `all`, from the table of the `extended` set and the graph that the `documents` have.
+    #[cfg(feature = "python")]
+    pub fn with_graph(context: &Context<'_>, extended: DataFrame, documents: Documents) -> Result<Self> {
+        use super::blocks::{Block, graph::Degrees};
+
+        let (built_in, own) = extended.columns().split_at(2 + FeatureSet::Extended.names().len());
+        let table = Self::new(FeatureSet::All, DataFrame::new(extended.height(), built_in.to_vec())?);
+        let mut table = Self { documents, conventions: context.conventions.clone(), ..table };
+        Degrees.compute(context, &mut table)?;
+        let own = Vec::from_iter(own.iter().filter(|column| !table.frame.schema().contains(column.name())).cloned());
+        table.frame.hstack_mut(&own)?;
+        Ok(table)
+    }
+
     /// With no features yet. `names` has the columns `id` and `handle`.
     pub fn new(set: FeatureSet, names: DataFrame) -> Self {
         let (documents, conventions, ages) = Default::default();

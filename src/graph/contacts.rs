@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use polars::prelude::Column;
 use regex::Regex;
 
-use super::coaction::edges_for_learning;
+use super::coaction::{Pair, edges_for_learning};
 use super::{Adjacency, Network};
 use crate::support::error::Result;
 use crate::table::{Address, Dataset, Edge, EdgeSet, Edges, Lists, ORIGINAL_AUTHOR, ids_by_handle, texts};
@@ -47,6 +47,12 @@ impl Contact<'_> {
 impl Contacts {
     /// `authors` has each post's account.
     pub fn of(dataset: &Dataset, authors: &[u32]) -> Result<Self> {
+        let acting_together = edges_for_learning(dataset, authors)?;
+        Self::new(dataset, edges_of_posts(dataset, authors)?, acting_together)
+    }
+
+    /// From the edges that posts imply, `all` so far. It does not look at the data set's posts.
+    pub fn new(dataset: &Dataset, mut all: EdgeSet, acting_together: Vec<Pair>) -> Result<Self> {
         let (ids, handles) = (texts(&dataset.accounts, "id")?, texts(&dataset.accounts, "handle")?);
         let by_handle = ids_by_handle(handles.iter().copied().zip(ids.iter().copied()));
         let row_of = |name: &str| {
@@ -55,8 +61,7 @@ impl Contacts {
             let may_be_handle = name.parse::<u64>().is_err() && name != "@";
             ids.binary_search(&name).ok().or_else(|| may_be_handle.then(named)?).map(|row| row as u32)
         };
-        let mut all = edges_of_posts(dataset, authors)?;
-        for pair in edges_for_learning(dataset, authors)? {
+        for pair in acting_together {
             let [a, b] = pair.ends.map(|end| ids[end as usize]);
             [[a, b], [b, a]]
                 .into_iter()
@@ -80,6 +85,25 @@ impl Contacts {
         let link = |edge: &Edge| Some([nodes[edge.source as usize]?, nodes[edge.target as usize]?]);
         let network = Network::new(ids.len(), edges.rows.iter().filter_map(link).collect());
         Ok(Self { edges, accounts, outgoing, incoming, network })
+    }
+
+    /// From what `of_account` gave for some accounts of a larger graph. They have no network.
+    #[cfg(feature = "python")]
+    pub fn of_lists<'a>(lists: impl ExactSizeIterator<Item = Vec<Contact<'a>>>) -> Self {
+        let (size, mut edges, mut accounts, mut sides) =
+            (lists.len(), Edges::default(), Vec::new(), [Vec::new(), Vec::new()]);
+        for (row, contact) in lists.zip(0..).flat_map(|(list, row)| list.into_iter().map(move |contact| (row, contact)))
+        {
+            // Only the other end of an edge is ever looked at.
+            let place = edges.rows.len() as u32;
+            edges.rows.push(Edge { source: place, target: place, kind: place, weight: contact.weight });
+            edges.ends.push(contact.name.into());
+            edges.kinds.push(contact.kind.into());
+            accounts.push(contact.account);
+            sides[usize::from(!contact.is_outgoing)].push([row, place]);
+        }
+        let [outgoing, incoming] = sides.map(|side| Adjacency::new(size, &side));
+        Self { edges, accounts, outgoing, incoming, network: Network::new(size, Vec::new()) }
     }
 
     /// An edge from an account to itself is none.

@@ -43,12 +43,13 @@ fn classify(url: &str, sources: &SourceList) -> Link {
     }
 }
 
-/// For each post that has links, whether one of them shows where it leads.
+/// If there are links, whether one of them shows where it leads.
 #[cfg(feature = "python")]
-pub fn has_plain_link(posts: &DataFrame, sources: &SourceList) -> Result<Vec<Option<bool>>> {
+pub fn has_plain_link(posts: &DataFrame, sources: &SourceList) -> Result<Option<bool>> {
     let urls = crate::table::Lists::of(posts.column("urls")?)?;
     let is_plain = |url| matches!(classify(url, sources), Link::Listed(_) | Link::Unlisted);
-    Ok((0..posts.height()).into_par_iter().map(|post| urls.items(post).map(is_plain).max()).collect())
+    let mut links = (0..posts.height()).flat_map(|post| urls.items(post)).peekable();
+    Ok(links.peek().is_some().then(|| links.any(is_plain)))
 }
 
 /// Every link, with its post's row, in the order of the posts.

@@ -1,14 +1,19 @@
-//! The indices for some of the accounts of a larger input. Those that need the whole graph are null.
+//! The indices in parts, for a cluster. A *part* is some of the accounts of a larger input, with all their posts.
+
+use std::collections::BTreeSet;
 
 use polars::prelude::*;
 
-pub use super::trust::is_bought;
-use super::{Evidence, IndexResults, Indices, Rules, links, reliability, trust};
+use super::evidence::Values;
+pub use super::trust::DEGREE as TRUST_DEGREE;
+use super::{Conversations, Evidence, IndexResults, Indices, Rules, credrank, links, reliability, trust};
+use crate::graph::Adjacency;
 use crate::output::Table;
 use crate::support::error::Result;
-use crate::table::{Dataset, Time};
+use crate::table::{Actions, Dataset, Time, texts};
+use crate::text::mention_of_handle;
 
-/// The last three tell of the whole input: its latest post or retrieval time, and as in `Evidence`.
+/// Those that need the whole graph are null. The last three tell of the whole input: its latest post or retrieval time, and as in `Evidence`.
 pub fn compute(
     part: &Dataset,
     rules: &Rules,
@@ -26,18 +31,66 @@ pub fn compute(
     Ok(Indices { table: Table(DataFrame::new(part.account_count(), columns)?), summary, unavailable, warnings })
 }
 
-pub fn has_plain_link(posts: &DataFrame, rules: &Rules) -> Result<Vec<Option<bool>>> {
-    links::has_plain_link(posts, &rules.sources)
+/// Whether its counts are scaled; and if it has links, whether one of them shows where it leads.
+pub fn is_scaled_and_has_plain_link(part: &Dataset, rules: &Rules) -> Result<(bool, Option<bool>)> {
+    let evidence = Evidence::new(part, rules.settings.as_of)?;
+    Ok((evidence.is_scaled, links::has_plain_link(&evidence.posts, &rules.sources)?))
 }
 
-/// The ids or handles of `--seeds`.
-pub fn seed_names(rules: &Rules) -> Option<impl Iterator<Item = &String>> {
-    rules.seeds.as_ref().map(|names| names.iter())
+/// The ids of its seeds, unless `--seeds` names them.
+pub fn verified_seeds<'a>(part: &'a Dataset, rules: &Rules) -> Result<Vec<&'a str>> {
+    let evidence = Evidence::new(part, None)?;
+    let seeds = trust::verified_seeds(&evidence, &mut IndexResults::default())?;
+    Ok(seeds.into_iter().filter(|_| rules.seeds.is_none()).map(|row| evidence.ids[row as usize]).collect())
 }
 
-/// The ids of the seeds, and the warnings. `part` holds every account that one of their names could mean.
-pub fn listed_seeds(part: &Dataset, rules: &Rules) -> Result<(Vec<String>, Vec<String>)> {
-    let (evidence, mut found) = (Evidence::new(part, None)?, IndexResults::default());
-    let rows = rules.seeds.as_ref().map(|names| trust::listed_seeds(&evidence, names, &mut found)).transpose()?;
-    Ok((rows.into_iter().flatten().map(|row| evidence.ids[row as usize].to_owned()).collect(), found.warnings))
+/// The id and the handle of each account that a name in `--seeds` could mean.
+pub fn possible_seeds(part: &Dataset, rules: &Rules) -> Result<BTreeSet<[String; 2]>> {
+    let Some(names) = &rules.seeds else { return Ok(BTreeSet::new()) };
+    let mentions = BTreeSet::from_iter(names.iter().map(|name| mention_of_handle(name)));
+    let accounts = texts(&part.accounts, "id")?.into_iter().zip(texts(&part.accounts, "handle")?);
+    let meant = accounts.filter(|(id, handle)| names.contains(*id) || mentions.contains(&mention_of_handle(handle)));
+    Ok(meant.map(|(id, handle)| [id, handle].map(str::to_owned)).collect())
+}
+
+/// From the `possible` ones of all parts, the ids that `--seeds` means.
+pub fn listed_seeds(
+    possible: &BTreeSet<[String; 2]>,
+    rules: &Rules,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<String>> {
+    let (ids, handles): (Vec<&str>, Vec<&str>) = possible.iter().map(|[id, handle]| (&**id, &**handle)).unzip();
+    let rows = rules.seeds.as_ref().map(|names| trust::listed_seeds(&ids, &handles, names, warnings)).transpose()?;
+    Ok(rows.into_iter().flatten().map(|row| ids[row as usize].to_owned()).collect())
+}
+
+/// Who passes trust to whom by its replies. `wider` also has the posts that it answers, and every account that it names.
+pub fn conversations<'a>(part: &Dataset, wider: &'a Dataset, rules: &Rules) -> Result<BTreeSet<[&'a str; 2]>> {
+    let (evidence, own) = (Evidence::new(wider, rules.settings.as_of)?, texts(&part.accounts, "id")?);
+    let edges = trust::conversations::find(&evidence, rules.settings.conversations)?.edges;
+    let replier = usize::from(rules.settings.conversations == Conversations::Directed);
+    let edges = edges.into_iter().map(|ends| ends.map(|end| evidence.ids[end as usize]));
+    Ok(edges.filter(|ends| own.binary_search(&ends[replier]).is_ok()).collect())
+}
+
+/// As a feature, from the seeds and conversations of all parts. With no conversation it is null for the seeds too.
+pub fn trust_degrees(accounts: usize, seeds: &[u32], conversations: &[[u32; 2]], rules: &Rules) -> Values {
+    let seeds = if conversations.is_empty() { &[] } else { seeds };
+    let reached = Adjacency::new(accounts, conversations).breadth_first(seeds, rules.settings.max_degree);
+    reached.into_iter().map(|reach| Some(reach?.degree.into())).collect()
+}
+
+/// Gives each action's item, the start of its window, and its account.
+pub fn credrank_actions(part: &Dataset, rules: &Rules, mut each: impl FnMut(&str, Time, u32)) -> Result<()> {
+    let (evidence, mut item) = (Evidence::new(part, rules.settings.as_of)?, String::new());
+    let read = credrank::action_reader(&evidence, rules.settings.credrank.window_seconds)?;
+    for (post, &author) in evidence.authors.iter().enumerate() {
+        read(post, &mut item).into_iter().for_each(|window| each(&item, window, author));
+    }
+    Ok(())
+}
+
+/// From the actions of all parts.
+pub fn credrank(actions: &Actions, ids: &[&str], rules: &Rules) -> Values {
+    credrank::Clustering::new(actions, &rules.settings.credrank).column(ids, 0)
 }

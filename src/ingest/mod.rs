@@ -28,6 +28,7 @@ mod source_lists;
 mod table_reader;
 mod values;
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -41,8 +42,10 @@ pub use formats::parquet::guarded as guarded_parquet;
 pub use formats::platforms::mastodon_address;
 pub use listing::files_in;
 pub use preview::{ColumnPreview, preview};
-pub use records::builder::PostDetail;
+pub use records::builder::{PostDetail, StoredPosts};
 pub use records::columns::field_names;
+#[cfg(test)]
+pub use records::names_page::page_of_column_names;
 #[cfg(feature = "python")]
 pub use records::own_columns::SeenColumns;
 pub use records::own_columns::check_own_names;
@@ -135,7 +138,20 @@ impl ReadOptions {
 
 /// Reads files and folders into one data set, on top of `before`. `supplied` names the further accounts columns to keep.
 pub fn read(
+    mut before: Option<Dataset>,
+    inputs: &[Input],
+    options: &ReadOptions,
+    supplied: &[Supplied],
+    progress: &dyn Progress,
+) -> Result<Dataset> {
+    let posts = Cell::new(before.as_mut().map(|before| std::mem::take(&mut before.posts)).unwrap_or_default());
+    read_with(before, &|_, _| Ok(posts.take()), inputs, options, supplied, progress)
+}
+
+/// The same, where the posts of `before` are fetched once the new ones are known. The result has only those and the new.
+pub fn read_with(
     before: Option<Dataset>,
+    stored_posts: StoredPosts<'_>,
     inputs: &[Input],
     options: &ReadOptions,
     supplied: &[Supplied],
@@ -184,7 +200,7 @@ pub fn read(
         })?;
     }
     let unused = Vec::from_iter(std::mem::take(&mut tables.possible_features));
-    let mut dataset = tables.finish(read, warnings, options.may_be_empty)?;
+    let mut dataset = tables.finish(read, warnings, options.may_be_empty, stored_posts)?;
     if !unused.is_empty() && options.features.is_empty() && !options.are_features_optional {
         let (columns, flag) = (count(unused.len(), "unused column"), guess::feature_flag(&unused));
         dataset.notes.push(format!("a model could also learn from {columns}, as with {flag}"));

@@ -12,7 +12,7 @@ use super::records::columns::Role;
 use super::{Input, ReadOptions, SeenColumns, read_into};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
-use crate::table::{AccountSet, Supplied};
+use crate::table::{AccountSet, Edges, Supplied};
 
 /// A file, and whether it was found in a folder rather than named.
 pub type Share = Vec<(PathBuf, bool)>;
@@ -35,6 +35,7 @@ pub struct Copies {
     pub posts: DataFrame,
     /// The `id` of each post that replies call by an `alias`.
     pub aliases: DataFrame,
+    pub edges: Edges,
     pub warnings: Vec<String>,
     /// Each is an error if every share has it.
     pub unused_maps: Vec<Error>,
@@ -48,6 +49,7 @@ pub fn read(
     progress: &dyn Progress,
 ) -> Result<Copies> {
     let (vocabulary, mut tables) = (options.vocabulary(supplied)?, DatasetBuilder::new(options.keep));
+    tables.skips_digests = true;
     let files = share.into_iter().map(|(input, in_folder)| (Listed { input, bytes: 0, in_folder }, Role::Data));
     let (_, mut warnings) = read_into(&mut tables, &Vec::from_iter(files), &vocabulary, options, progress)?;
     tables.close(&mut warnings)?;
@@ -56,6 +58,7 @@ pub fn read(
         accounts: tables.accounts,
         posts: tables.posts.into_copies()?,
         aliases: df!("alias" => aliases, "id" => ids)?,
+        edges: tables.edges.finish(),
         warnings,
         unused_maps: vocabulary.renames.unused().collect(),
         columns: vocabulary.own.seen.take(),

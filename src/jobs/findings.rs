@@ -9,7 +9,7 @@ use super::outputs::{
 use crate::features::FeatureSet;
 use crate::learn::ModelKind;
 use crate::output::save_workbook;
-use crate::study::{Findings, FindingsSettings, PreparedStudy, Study};
+use crate::study::{Findings, FindingsSettings, Study};
 use crate::support::display::shell_line;
 use crate::support::error::{Error, Result};
 
@@ -41,9 +41,7 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Findings> {
         })?,
     }
     check_report(request.report.as_deref(), [])?;
-    let mut study = Study::open(&request.study)?;
-    let prepared = PreparedStudy::load_whole(&mut study, observer)?;
-    let findings = study.findings(&prepared, &request.settings, observer)?;
+    let findings = Study::open(&request.study)?.kept_findings(&request.settings, observer)?;
     if (findings.set, findings.model) != (FeatureSet::All, ModelKind::Auto) && findings.labelled < findings.accounts {
         let study = shell_line(&[request.study.display().to_string()]);
         observer.note(&format!(

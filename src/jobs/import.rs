@@ -206,8 +206,7 @@ fn tell(folder: &Path, added: &Added, changes: &Changes, observer: &dyn Observer
         }),
     ];
     observer.warn(&Vec::from_iter(warnings.into_iter().flatten()));
-    let (accounts, posts) =
-        (count(added.dataset.account_count(), "account"), count(added.dataset.post_count(), "post"));
+    let (accounts, posts) = (count(added.dataset.account_count(), "account"), count(added.all_posts, "post"));
     if added.dataset.files.is_empty() {
         return;
     }

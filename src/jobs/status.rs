@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::study::{Models, PreparedStudy, Status, Study};
+use crate::study::{Status, Study};
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
@@ -14,7 +14,5 @@ pub struct Request {
 }
 
 pub fn run(request: &Request, progress: &dyn Progress) -> Result<Status> {
-    let mut study = Study::open(&request.study)?;
-    let prepared = PreparedStudy::load(&mut study, progress)?;
-    study.status(&prepared, &mut Models::default(), progress)
+    Study::open(&request.study)?.kept_status(progress)
 }

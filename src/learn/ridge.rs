@@ -96,7 +96,7 @@ fn primal(examples: &TermVectors, duals: &[Lanes], cpu: Cpu) -> Primal {
             |_| {
                 for (vector, dual) in vectors.iter().zip(duals) {
                     let scaled = dual.map(|dual| dual * vector.scale);
-                    for (&column, &level) in vector.columns.iter().zip(&vector.levels) {
+                    for (&column, &level) in vector.columns.iter().zip(vector.levels.iter()) {
                         add_scaled(&mut weights[usize::from(column)], f32::from(level), &scaled);
                     }
                 }
@@ -162,7 +162,7 @@ mod tests {
     fn it_finds_the_optimum_on_every_instruction_set_and_a_held_out_score_ignores_its_own_target() {
         let mut rng = Seed(1).rng();
         let mut vector = |_| {
-            let columns: Box<[u16]> = (0..30).filter(|_| rng.random_bool(0.3)).collect();
+            let columns: polars_buffer::Buffer<u16> = (0..30).filter(|_| rng.random_bool(0.3)).collect();
             let levels = columns.iter().map(|_| rng.random()).collect();
             TermVector { columns, levels, scale: 0.002, shift: 1.1 }.into()
         };

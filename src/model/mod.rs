@@ -74,6 +74,18 @@ impl Model {
         self.pipeline.preprocessor.own_columns().into_iter().map(|(name, _)| name).collect()
     }
 
+    /// Its features without the blocks of terms.
+    #[cfg(feature = "python")]
+    pub(crate) fn plain_features(&self) -> Vec<&str> {
+        self.pipeline.preprocessor.used_names()
+    }
+
+    /// The block that takes means over each account's neighbours, if it has one.
+    #[cfg(feature = "python")]
+    pub(crate) fn neighbour_means(&self) -> Option<&crate::features::FittedBlock> {
+        self.pipeline.preprocessor.blocks.iter().find(|block| block.as_neighbours().is_some())
+    }
+
     /// How its training input was read.
     pub(crate) fn conventions(&self) -> Conventions {
         Conventions { ages_at: self.ages_at, own_columns: Some(self.pipeline.preprocessor.own_columns()) }

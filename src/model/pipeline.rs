@@ -48,7 +48,7 @@ impl Pipeline {
         check_without(&parameters.without, &table.own_columns())?;
         let (mut preprocessor, values) = Preprocessor::fit(table, set, rows, parameters.clip, &parameters.without)?;
         let terms =
-            if set.needs_documents() { preprocessor.fit_terms(table, rows, &parameters.without) } else { Vec::new() };
+            if set.needs_documents() { preprocessor.fit_terms(table, rows, &parameters.without)? } else { Vec::new() };
         Ok((Self { preprocessor: Arc::new(preprocessor), parameters: parameters.for_set(set), classes, terms }, values))
     }
 

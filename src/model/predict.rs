@@ -113,7 +113,7 @@ impl Model {
         let values = preprocessor.values(features, &[])?;
         let _task = Task::begin(progress, "predicting", 0);
         let input =
-            Vectors { plain: preprocessor.model_input(values.view()), terms: preprocessor.term_vectors(features) };
+            Vectors { plain: preprocessor.model_input(values.view()), terms: preprocessor.term_vectors(features)? };
         let raw = self.pipeline.stack.probabilities(&input);
         let probabilities = self.pipeline.calibrate(raw.view());
         let verdicts: Vec<usize> = probabilities.rows().into_iter().map(verdict).collect();

@@ -35,6 +35,10 @@ impl Format {
 }
 
 impl Table {
+    pub(crate) fn empty() -> Self {
+        Self(DataFrame::empty())
+    }
+
     /// The names of the columns.
     pub fn columns(&self) -> Vec<&str> {
         self.0.columns().iter().map(|column| column.name().as_str()).collect()

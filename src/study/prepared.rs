@@ -78,7 +78,7 @@ impl PreparedStudy {
         let cache = |dataset: &Dataset| {
             let files = Vec::from_iter(dataset.files.iter().chain(&rules.files).map(|file| &file.sha256));
             let made_from = format!("{set} {features:?} {:?} {files:?}", parameters.without);
-            Cache::new(&folder, tables_version, &made_from)
+            Cache::new(&folder, tables_version, made_from)
         };
         let pipeline_of = |preprocessor: Preprocessor, terms| Pipeline {
             preprocessor: preprocessor.into(),

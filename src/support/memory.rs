@@ -1,6 +1,6 @@
 //! How much more memory this process can have.
 
-use sysinfo::System;
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
 pub fn free_bytes() -> u64 {
     free(System::available_memory)
@@ -11,23 +11,51 @@ pub fn bytes_before_a_kill() -> u64 {
     if cfg!(target_os = "linux") { free(|system| system.available_memory() + system.free_swap()) } else { u64::MAX }
 }
 
+/// What it holds and what it can still take, without swap.
+pub fn capacity() -> u64 {
+    free_bytes().saturating_add(held())
+}
+
+/// What `ulimit -v` leaves. Unlike other limits, it counts the files that are mapped.
+pub fn free_addresses() -> u64 {
+    own_limit("Max address space").map_or(u64::MAX, |limit| limit.saturating_sub(held()))
+}
+
+/// The allocator keeps what was freed for a second, which at a peak can be a fifth of all.
+#[expect(unsafe_code, reason = "the allocator is a C library")]
+pub fn give_back() {
+    // SAFETY: it may be called at any time, on any thread, whether or not mimalloc is the allocator.
+    unsafe { libmimalloc_sys::mi_collect(true) }
+}
+
 fn free(on_machine: impl Fn(&System) -> u64) -> u64 {
     let mut system = System::new();
     system.refresh_memory();
-    // A container's file cache can be given back, so only what its processes hold counts against its limit.
-    let in_container = system.cgroup_limits().map(|limits| limits.total_memory.saturating_sub(limits.rss));
+    // A job scheduler's limit is on the process's own group, and a container's on all that it sees.
+    let of_own_group = sysinfo::get_current_pid().ok().and_then(|id| {
+        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[id]), false, ProcessRefreshKind::nothing());
+        system.process(id)?.cgroup_limits()
+    });
+    // The file cache can be given back, so only what processes hold counts against such a limit.
+    let in_groups = of_own_group.into_iter().chain(system.cgroup_limits());
+    let in_groups = in_groups.map(|limits| limits.total_memory.saturating_sub(limits.rss));
     // A system that does not tell reports 0.
     let on_machine = Some(on_machine(&system)).filter(|&bytes| bytes > 0);
-    on_machine.into_iter().chain(in_container).chain(within_own_limits()).min().unwrap_or(u64::MAX)
+    let of_data = own_limit("Max data size").map(|limit| limit.saturating_sub(held()));
+    on_machine.into_iter().chain(in_groups).chain(of_data).fold(free_addresses(), u64::min)
 }
 
-/// What `ulimit -v` and `ulimit -d` leave. Only Linux tells.
-fn within_own_limits() -> Option<u64> {
-    let [limits, status] = ["limits", "status"].map(|name| std::fs::read_to_string(format!("/proc/self/{name}")).ok());
-    let figure = |text: &Option<String>, name: &str| {
-        text.as_ref()?.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse::<u64>().ok()
-    };
-    let limit = ["Max address space", "Max data size"].into_iter().filter_map(|name| figure(&limits, name)).min()?;
-    // The allocator reserves addresses ahead of its need, so what is in use says more than what is reserved.
-    Some(limit.saturating_sub(1024 * figure(&status, "VmRSS:")?))
+/// The allocator reserves addresses ahead of its need, so what is in use says more than what is reserved.
+fn held() -> u64 {
+    1024 * own_figure("status", "RssAnon:").unwrap_or(0)
+}
+
+fn own_limit(name: &str) -> Option<u64> {
+    own_figure("limits", name)
+}
+
+/// Only Linux tells.
+fn own_figure(file: &str, name: &str) -> Option<u64> {
+    let text = std::fs::read_to_string(format!("/proc/self/{file}")).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok()
 }

@@ -8,6 +8,7 @@ pub mod memory;
 pub mod panics;
 pub mod progress;
 pub mod seed;
+pub mod spill;
 pub mod statistics;
 #[cfg(test)]
 pub mod testing;

@@ -1,7 +1,7 @@
 //! Percentiles, interpolation, and the interval of a share.
 
 use ndarray::ArrayView1;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::display::percent;
 
@@ -42,7 +42,7 @@ pub fn wilson(share: f64, trials: usize) -> [f64; 2] {
 }
 
 /// A share that was measured on a sample.
-#[derive(Debug, Clone, Copy, Serialize)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Estimate {
     /// The share, from 0 to 1.

@@ -93,38 +93,34 @@ impl Account {
         let supplied: Vec<&str> =
             supplied.iter().map(|column| column.name).filter(|name| frame.schema().contains(name)).collect();
         let own_column = |name: &str| Ok((Arc::from(name), frame.column(&format!("{OWN_PREFIX}{name}"))?.str()?));
-        let own: Vec<(Arc<str>, _)> = own_names(frame).map(own_column).collect::<PolarsResult<_>>()?;
-        let account = |row: usize| {
-            let text = |name: &str| PolarsResult::Ok(frame.column(name)?.str()?.get(row).map(str::to_owned));
-            let time = |name: &str| PolarsResult::Ok(frame.column(name)?.datetime()?.physical().get(row));
-            let number = |name: &str| PolarsResult::Ok(frame.column(name)?.f64()?.get(row));
-            let flag = |name: &str| PolarsResult::Ok(frame.column(name)?.bool()?.get(row));
-            let given = |&name: &&'static str| number(name).map(|value| Some((name, value?))).transpose();
-            Ok(Self {
-                id: text("id")?.unwrap_or_default(),
-                handle: text("handle")?,
-                name: text("name")?,
-                bio: text("bio")?,
-                url: text("url")?,
-                location: text("location")?,
-                created_at: time("created_at")?,
-                seen_at: time("seen_at")?,
-                followers: number("followers")?,
-                friends: number("friends")?,
-                statuses: number("statuses")?,
-                listed: number("listed")?,
-                favourites: number("favourites")?,
-                verified: flag("verified")?,
-                verified_type: text("verified_type")?,
-                protected: flag("protected")?,
-                default_profile: flag("default_profile")?,
-                default_profile_image: flag("default_profile_image")?,
-                supplied: supplied.iter().filter_map(given).collect::<PolarsResult<_>>()?,
-                own: own.iter().filter_map(|(name, cells)| Some((name.clone(), cells.get(row)?.to_owned()))).collect(),
-                layout: STORED,
-            })
-        };
-        (0..frame.height()).map(account).collect()
+        let own: Vec<(Arc<str>, &StringChunked)> = own_names(frame).map(own_column).collect::<PolarsResult<_>>()?;
+        let text = |name: &str| frame.column(name)?.str();
+        let time = |name: &str| PolarsResult::Ok(frame.column(name)?.datetime()?.physical());
+        let (number, flag) = (|name: &str| frame.column(name)?.f64(), |name: &str| frame.column(name)?.bool());
+        let mut accounts = vec![Self { layout: STORED, ..Self::default() }; frame.height()];
+        accounts.iter_mut().zip(text("id")?.iter().flatten()).for_each(|(account, id)| account.id = id.to_owned());
+        macro_rules! fill {
+            ($column:ident: $($field:ident),*) => {$(
+                for (account, cell) in accounts.iter_mut().zip($column(stringify!($field))?.iter()) {
+                    account.$field = cell.map(|cell| cell.to_owned());
+                }
+            )*};
+        }
+        fill!(text: handle, name, bio, url, location, verified_type);
+        fill!(time: created_at, seen_at);
+        fill!(number: followers, friends, statuses, listed, favourites);
+        fill!(flag: verified, protected, default_profile, default_profile_image);
+        for name in supplied {
+            for (account, cell) in accounts.iter_mut().zip(number(name)?.iter()) {
+                account.supplied.extend(cell.map(|value| (name, value)));
+            }
+        }
+        for (name, cells) in own {
+            for (account, cell) in accounts.iter_mut().zip(cells.iter()) {
+                account.own.extend(cell.map(|cell| (name.clone(), cell.to_owned())));
+            }
+        }
+        Ok(accounts)
     }
 
     /// The content settles a tie, so that the order of rows never does.
@@ -254,7 +250,7 @@ impl AccountSet {
     /// The latest snapshot of each account and `layout`, for merging with those of other sets.
     #[cfg(feature = "python")]
     pub fn into_snapshots(self) -> Result<DataFrame> {
-        let layouts = Vec::from_iter(self.snapshots.iter().map(|account| account.layout.cast_signed()));
+        let layouts = Vec::from_iter(self.snapshots.iter().map(|account| account.layout));
         Ok(Self::frame_of(&self.snapshots)?.hstack(&[Column::new("layout".into(), layouts)])?)
     }
 

@@ -19,7 +19,11 @@ pub enum Window {
 impl Window {
     /// Windows are laid end to end from 1970, so one of a day is a UTC day.
     pub fn around(time: Time, seconds: u64) -> Self {
-        Self::From(time - time.rem_euclid(seconds as Time * 1000))
+        Self::From(Self::start_around(time, seconds))
+    }
+
+    pub fn start_around(time: Time, seconds: u64) -> Time {
+        time - time.rem_euclid(seconds as Time * 1000)
     }
 }
 
@@ -48,6 +52,12 @@ impl Actions {
     pub fn add(&mut self, actor: &str, window: Window, item: &str) {
         let window = self.windows.insert_full(window).0 as u32;
         self.rows.push([intern(&mut self.actors, actor), window, intern(&mut self.items, item)]);
+    }
+
+    /// For an item that occurs nowhere else in its window. It gets no name, and a number beyond those of `items`.
+    pub fn add_lone(&mut self, actor: &str, window: Window) {
+        let window = self.windows.insert_full(window).0 as u32;
+        self.rows.push([intern(&mut self.actors, actor), window, u32::MAX - self.rows.len() as u32]);
     }
 }
 

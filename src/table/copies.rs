@@ -37,7 +37,11 @@ impl Ranks {
         }
     }
 
-    fn of(&self, row: IdxSize) -> Precedence {
+    pub fn len(&self) -> usize {
+        self.pieces.iter().map(Vec::len).sum()
+    }
+
+    pub fn of(&self, row: IdxSize) -> Precedence {
         let Rank { snapshot, text_length, hash } =
             self.pieces[row as usize / RANKS_IN_A_PIECE][row as usize % RANKS_IN_A_PIECE];
         (self.snapshots[snapshot as usize], text_length, hash)
@@ -47,7 +51,9 @@ impl Ranks {
     #[cfg(feature = "python")]
     pub fn sort_keys(&self) -> impl Iterator<Item = Vec<u8>> {
         self.pieces.iter().flatten().map(|&Rank { snapshot, text_length, hash }| {
-            let author = self.snapshots[snapshot as usize].sort_key();
+            // Most tables have no snapshots, which come before any other and so take one byte.
+            let author = Some(self.snapshots[snapshot as usize]).filter(|author| *author != Recency::default());
+            let author = [u8::from(author.is_some())].into_iter().chain(author.into_iter().flat_map(Recency::sort_key));
             author.chain(text_length.to_be_bytes()).chain(hash.to_be_bytes()).collect()
         })
     }
@@ -63,8 +69,9 @@ pub struct Copies {
 
 /// A number that sorts as the first 18 of these digits do.
 fn head_of_digits(id: &str) -> [u32; 2] {
-    let digit = |place: usize| id.as_bytes().get(place).map_or(0, |digit| u32::from(digit - b'0') + 1);
-    [0, 9].map(|first| (first..first + 9).fold(0, |head, place| head * 11 + digit(place)))
+    let (mut digits, length) = ([b'0' - 1; 18], id.len().min(18));
+    digits[..length].copy_from_slice(&id.as_bytes()[..length]);
+    [0, 9].map(|first| digits[first..first + 9].iter().fold(0, |head, digit| head * 11 + u32::from(digit - (b'0' - 1))))
 }
 
 fn head_of_text(id: &str) -> [u32; 4] {
@@ -74,26 +81,26 @@ fn head_of_text(id: &str) -> [u32; 4] {
 }
 
 impl Copies {
-    /// `ids` are in one piece, and none is null.
-    pub fn by_id(ids: &StringChunked, ranks: Ranks) -> Self {
+    /// No id is null. Of a post's rows, the one with the highest `rank` wins.
+    pub fn by_id<R: Ord>(ids: &StringChunked, rank: impl Fn(IdxSize) -> R + Sync) -> Self {
         let (ids, rows) = (ids.rechunk(), 0..ids.len() as IdxSize);
         let id = |row: IdxSize| ids.downcast_as_array().value(row as usize);
         match rows.clone().into_par_iter().all(|row| id(row).bytes().all(|byte| byte.is_ascii_digit())) {
-            true => Self::sorted(rows.into_par_iter().map(|row| (head_of_digits(id(row)), row)).collect(), id, ranks),
-            false => Self::sorted(rows.into_par_iter().map(|row| (head_of_text(id(row)), row)).collect(), id, ranks),
+            true => Self::sorted(rows.into_par_iter().map(|row| (head_of_digits(id(row)), row)).collect(), id, rank),
+            false => Self::sorted(rows.into_par_iter().map(|row| (head_of_text(id(row)), row)).collect(), id, rank),
         }
     }
 
     /// An id's head decides nearly every comparison, and spares it a jump in memory.
-    fn sorted<'a, H: Ord + Copy + Send + Sync>(
+    fn sorted<'a, H: Ord + Copy + Send + Sync, R: Ord>(
         mut keyed: Vec<(H, IdxSize)>,
         id: impl Fn(IdxSize) -> &'a str + Sync,
-        ranks: Ranks,
+        rank: impl Fn(IdxSize) -> R + Sync,
     ) -> Self {
         keyed.par_sort_unstable_by_key(|(head, _)| *head);
         keyed.par_chunk_by_mut(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1).for_each(|alike| {
             let order = |(_, a): &(H, IdxSize), (_, b): &(H, IdxSize)| {
-                id(*a).cmp(id(*b)).then_with(|| ranks.of(*b).cmp(&ranks.of(*a))).then(a.cmp(b))
+                id(*a).cmp(id(*b)).then_with(|| rank(*b).cmp(&rank(*a))).then(a.cmp(b))
             };
             if alike.len() > RANKS_IN_A_PIECE {
                 alike.par_sort_unstable_by(order)
@@ -101,7 +108,7 @@ impl Copies {
                 alike.sort_unstable_by(order)
             }
         });
-        drop(ranks);
+        drop(rank);
         let is_start = |&at: &usize| {
             at == 0 || at == keyed.len() || keyed[at - 1].0 != keyed[at].0 || id(keyed[at - 1].1) != id(keyed[at].1)
         };
@@ -159,9 +166,7 @@ mod tests {
         fn posts_are_in_the_order_of_their_ids_as_texts(
             ids in prop_oneof![prop::collection::vec("(9{17})?[09]{1,3}", 0..20), prop::collection::vec("(a{15})?[0é]{1,3}", 0..20)],
         ) {
-            let mut ranks = Ranks::default();
-            (0..ids.len()).for_each(|row| ranks.push((Recency::default(), 0, row as u64)));
-            let copies = Copies::by_id(&StringChunked::from_iter_values("".into(), ids.iter()), ranks);
+            let copies = Copies::by_id(&StringChunked::from_iter_values("".into(), ids.iter()), |row| row);
             let last_of_each = std::collections::BTreeMap::from_iter(ids.iter().zip(0..));
             prop_assert_eq!(Vec::from_iter(copies.winners().iter().flatten()), Vec::from_iter(last_of_each.into_values()));
         }

@@ -71,12 +71,8 @@ impl Edges {
     }
 
     pub fn from_frame(frame: &DataFrame) -> Result<Self> {
-        let [sources, targets, kinds] = ["source", "target", "kind"].map(|name| super::texts(frame, name));
-        let (sources, targets, kinds, mut set) = (sources?, targets?, kinds?, EdgeSet::default());
-        for (row, weight) in frame.column("weight")?.f64()?.iter().enumerate() {
-            set.add(sources[row], targets[row], kinds[row], weight.unwrap_or(1.0));
-        }
-        Ok(set.finish())
+        let mut set = EdgeSet::default();
+        set.add_frame(frame).map(|()| set.finish())
     }
 }
 
@@ -96,6 +92,16 @@ impl EdgeSet {
     pub fn add(&mut self, source: &str, target: &str, kind: &str, weight: f64) {
         let [source, target] = [source, target].map(|end| intern(&mut self.ends, end));
         self.of_this_table.push(Edge { source, target, kind: intern(&mut self.kinds, kind), weight });
+    }
+
+    /// The rows of a table as `Edges::to_frame` makes it.
+    pub fn add_frame(&mut self, frame: &DataFrame) -> Result<()> {
+        let [sources, targets, kinds] = ["source", "target", "kind"].map(|name| super::texts(frame, name));
+        let (sources, targets, kinds) = (sources?, targets?, kinds?);
+        for (row, weight) in frame.column("weight")?.f64()?.iter().enumerate() {
+            self.add(sources[row], targets[row], kinds[row], weight.unwrap_or(1.0));
+        }
+        Ok(())
     }
 
     /// For a follow, which the lists of both its ends may have.

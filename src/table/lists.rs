@@ -73,11 +73,15 @@ impl Lists {
             rows.iter().map(|row| row.map(|row| row as usize).filter(|&row| !is_null.downcast_as_array().value(row)))
         };
         let staying = |row: usize| lists.places(row).filter(|&place| stay(&lists, place));
-        if !lists.items.is_empty() {
-            places.extend(known().flatten().flat_map(staying).map(|place| place as IdxSize));
-        }
-        let items = lists.items.take(&IdxCa::from_vec(PlSmallStr::EMPTY, places))?;
-        let length = |row: usize| if items.is_empty() { 0 } else { staying(row).count() };
-        Ok(Self::column(known().map(|row| row.map(length)), items.clone()).with_name(column.name().clone()))
+        let length = |row: usize| {
+            let before = places.len();
+            places.extend(staying(row).map(|place| place as IdxSize));
+            (places.len() - before) as IdxSize
+        };
+        let lengths = Vec::from_iter(known().flatten().map(length));
+        let (items, mut lengths) =
+            (lists.items.take(&IdxCa::from_vec(PlSmallStr::EMPTY, places))?, lengths.into_iter());
+        let lengths = known().map(|row| row.and_then(|_| Some(lengths.next()? as usize)));
+        Ok(Self::column(lengths, items).with_name(column.name().clone()))
     }
 }

@@ -10,9 +10,11 @@ mod label;
 mod lists;
 mod merge;
 mod news_sources;
+pub mod on_disk;
 mod packed;
 mod post;
 mod post_set;
+mod post_tables;
 mod removal;
 mod stored_posts;
 
@@ -31,8 +33,9 @@ pub use merge::{Conflicts, Merge, MergeRule};
 pub use news_sources::{Address, SourceList, SourceRating};
 pub use post::{ORIGINAL_AUTHOR, OriginalAuthor, Post, PostChunk};
 pub use post_set::PostSet;
+pub use post_tables::{latest_of, latest_posts, take_rows};
 #[cfg(feature = "python")]
-pub use post_set::{CONTENT, several_authors};
+pub use post_tables::{one_of_each, with_content_of_originals};
 pub use removal::{Names, handle_name, names_in};
 
 use crate::support::display::shell_line;
@@ -46,7 +49,8 @@ pub type Time = i64;
 pub struct Dataset {
     /// One row an account, sorted by id. Everything per account is in this order.
     pub(crate) accounts: DataFrame,
-    /// One row a post, sorted by id. If it was read without the texts, it has no ids and no order.
+    /// One row a post. Each author's are in the order of their ids. If it was read without the texts, it has no ids and
+    /// no order.
     pub(crate) posts: DataFrame,
     pub(crate) labels: Labels,
     /// Those that tables of edges gave. The posts imply more.

@@ -17,12 +17,16 @@ pub enum Numbers {
 impl Numbers {
     /// `None` if one is too large.
     fn of(numbers: impl Iterator<Item = Option<u64>>) -> Option<Self> {
+        let mut largest = 0;
         let word = |number: Option<u64>| {
-            number.map_or(Some(u32::MAX), |number| u32::try_from(number).ok().filter(|word| *word < u32::MAX))
+            largest = largest.max(number.unwrap_or(0));
+            number.map_or(u32::MAX, |number| number as u32)
         };
-        let words: Box<[u32]> = numbers.map(word).collect::<Option<_>>()?;
-        let are_small = words.iter().all(|&word| word == u32::MAX || word < u8::MAX.into());
-        Some(if are_small { Self::Bytes(words.iter().map(|&word| word as u8).collect()) } else { Self::Words(words) })
+        let words: Box<[u32]> = numbers.map(word).collect();
+        match largest < u8::MAX.into() {
+            true => Some(Self::Bytes(words.iter().map(|&word| word as u8).collect())),
+            false => (largest < u32::MAX.into()).then_some(Self::Words(words)),
+        }
     }
 
     fn len(&self) -> usize {
@@ -122,17 +126,21 @@ impl Packed {
         if texts.clone().all(|text| text.is_none()) {
             return Self::nulls(texts.len(), &DataType::String);
         }
-        Texts::of(texts.clone()).map_or_else(|| Self::Column(text_column("", texts)), Self::Texts)
+        let texts = Vec::from_iter(texts);
+        Texts::of(texts.iter().copied()).map_or_else(|| Self::Column(text_column("", texts.into_iter())), Self::Texts)
     }
 
     pub fn lists<'a>(lists: impl ExactSizeIterator<Item = &'a Option<Vec<String>>> + Clone) -> Self {
         if lists.clone().all(Option::is_none) {
             return Self::nulls(lists.len(), &DataType::List(DataType::String.into()));
         }
-        let (items, lengths) = (
-            lists.clone().flatten().flatten().map(|item| Some(&**item)),
-            lists.map(|list| list.as_ref().map(Vec::len)),
-        );
+        // One pass over the posts, which are large and far apart.
+        let mut items = Vec::new();
+        let lengths = Vec::from_iter(lists.map(|list| {
+            items.extend(list.iter().flatten().map(|item| Some(&**item)));
+            list.as_ref().map(Vec::len)
+        }));
+        let (items, lengths) = (items.iter().copied(), lengths.iter().copied());
         match Numbers::of(lengths.clone().map(|length| length.map(|length| length as u64)))
             .zip(Texts::of(items.clone()))
         {
@@ -147,11 +155,19 @@ impl Packed {
             lengths.len() * size_of::<View>() + if are_short { 0 } else { bytes.len() }
         };
         match self {
-            Self::Column(column) if column.dtype().is_temporal() => 8 * (column.len() - column.null_count()),
-            Self::Column(_) => 0,
+            Self::Column(column) if column.null_count() == column.len() => 0,
+            Self::Column(column) => column.as_materialized_series().estimated_size(),
             Self::Counts(counts) => 8 * counts.len(),
             Self::Texts(texts) => of_texts(texts),
             Self::Lists(lengths, items) => 8 * lengths.len() * usize::from(!items.bytes.is_empty()) + of_texts(items),
+        }
+    }
+
+    /// The bytes of its texts, which may be moved to disk.
+    pub fn text_bytes(&mut self) -> Option<&mut Buffer<u8>> {
+        match self {
+            Self::Texts(texts) | Self::Lists(_, texts) => Some(&mut texts.bytes),
+            _ => None,
         }
     }
 

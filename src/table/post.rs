@@ -73,6 +73,10 @@ fn counts(posts: &Copies, of: fn(&Post) -> Option<u64>) -> Packed {
 }
 
 impl PostChunk {
+    pub fn posts(&self) -> usize {
+        self.precedence.len()
+    }
+
     /// About what its posts take while all are merged: their columns, and the order of their copies.
     pub fn bytes_at_the_peak(&self) -> u64 {
         (self.columns.iter().map(|(_, part)| part.bytes_unpacked()).sum::<usize>() + 32 * self.precedence.len()) as u64

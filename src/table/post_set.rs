@@ -9,9 +9,10 @@ use super::copies::{Copies, Ranks};
 use super::packed::Packed;
 use super::post::{ORIGINAL_AUTHOR, PostChunk};
 use super::stored_posts::Contested;
-use super::{Conflicts, Lists, MergeRule, Recency};
+use super::{Conflicts, Lists, MergeRule, Recency, on_disk};
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Error, Result};
+use crate::support::{memory, spill};
 
 /// The columns that a repost takes from its original.
 pub const CONTENT: [&str; 10] = [
@@ -35,6 +36,8 @@ pub struct PostSet {
     ranks: Ranks,
     /// This many of the first rows are a study's.
     stored: usize,
+    /// This many chunks of each column have their texts on disk.
+    spilled: usize,
 }
 
 impl PostSet {
@@ -43,15 +46,38 @@ impl PostSet {
         chunk.columns.into_iter().for_each(|(name, part)| self.columns.entry(name.into()).or_default().push(part));
     }
 
-    /// Starts from a table that `into_frame` made. Its posts win a tie with a new copy.
-    pub fn add_table(&mut self, posts: &DataFrame, recency_of: impl Fn(&str) -> Recency) -> Result<()> {
+    pub fn len(&self) -> usize {
+        self.ranks.len()
+    }
+
+    /// Of every copy so far.
+    pub fn column(&self, name: &str) -> Result<Column> {
+        Ok(Packed::joined(name, self.columns[name].clone())?)
+    }
+
+    /// Moves the texts that have come since the last call to disk.
+    pub fn spill(&mut self) -> Result<()> {
+        let chunks = self.columns.values().next().map_or(0, Vec::len);
+        let first = std::mem::replace(&mut self.spilled, chunks);
+        // A file for each column, so that it goes as soon as that column is merged.
+        let mut columns = self.columns.values_mut();
+        columns.try_for_each(|parts| spill::move_to_disk(parts[first..].iter_mut().filter_map(Packed::text_bytes)))
+    }
+
+    /// Puts a table that `into_frame` made before all else. Its posts win a tie with a new copy.
+    pub fn add_stored(&mut self, posts: &DataFrame, recency_of: impl Fn(&str) -> Recency) -> Result<()> {
+        let new = std::mem::take(&mut self.ranks);
         for (author, text) in posts.column("author_id")?.str()?.iter().zip(posts.column("text")?.str()?.iter()) {
             self.ranks.push((recency_of(author.unwrap_or_default()), text.map_or(0, str::len) as u32, u64::MAX));
         }
+        (0..new.len()).for_each(|row| self.ranks.push(new.of(row as IdxSize)));
         self.stored = posts.height();
-        posts.columns().iter().cloned().for_each(|column| self.keep(column));
-        if !posts.schema().contains(ORIGINAL_AUTHOR) {
-            self.keep(Column::full_null(ORIGINAL_AUTHOR.into(), posts.height(), &DataType::String));
+        for (name, parts) in &mut self.columns {
+            let column = match posts.column(name) {
+                Err(_) if name == ORIGINAL_AUTHOR => Column::full_null(name.clone(), posts.height(), &DataType::String),
+                column => column?.clone(),
+            };
+            parts.insert(0, Packed::column(column));
         }
         Ok(())
     }
@@ -67,10 +93,6 @@ impl PostSet {
         Ok(())
     }
 
-    fn keep(&mut self, column: Column) {
-        self.columns.entry(column.name().clone()).or_default().push(Packed::column(column));
-    }
-
     /// One row a copy. Of a post's copies, the one whose `rank` has the highest bytes wins.
     #[cfg(feature = "python")]
     pub fn into_copies(self) -> Result<DataFrame> {
@@ -81,24 +103,33 @@ impl PostSet {
 
     /// One row a post. The columns are merged one at a time, so that the table is never held twice.
     pub fn into_frame(self, rule: MergeRule, warnings: &mut Vec<String>) -> Result<(DataFrame, Conflicts)> {
-        let Self { mut columns, ranks, stored } = self;
+        let Self { mut columns, ranks, stored, spilled } = self;
+        let bytes = columns.values().flatten().map(|part| part.bytes_unpacked() as u64).sum();
+        let spills = spilled > 0 || spill::is_due(bytes);
+        let give_back = || (bytes > 8 * spill::LEAST_BYTES).then(memory::give_back);
         let ids = Packed::joined("id", columns.remove("id").unwrap_or_default())?;
         let whole =
             |name: &str| if name == "id" { Ok(ids.clone()) } else { Packed::joined(name, columns[name].clone()) };
-        let mut copies = Copies::by_id(ids.str()?, ranks);
+        give_back();
+        let mut copies = Copies::by_id(ids.str()?, move |row| ranks.of(row));
+        give_back();
         let mut contested = Contested::find(&mut copies, stored, rule, &whole("is_repost")?)?;
         warnings.extend(check_one_author_each(ids.str()?, || whole("author_id"), &copies)?);
         let own_rows = copies.winners();
         let has_text = columns.contains_key("text");
-        let own = |name: &str| take(&contested.filled(whole(name)?)?, &own_rows);
-        let content_rows = content_rows(&own_rows, if has_text { "text" } else { "not_negative" }, own)?;
-        // No tally depends on the order of posts, or on their ids. The order that they came in spares a jump in memory for each.
-        let order = (!has_text && copies.are_any()).then(|| copies.posts_by_row());
+        let content_rows = content_rows(&own_rows, has_text, |name| contested.filled(whole(name)?))?;
+        let order = match has_text {
+            true if spills => Some(on_disk::by_author(take(&whole("author_id")?, &own_rows)?.str()?)),
+            // No tally depends on the order of posts, or on their ids. The order that they came in spares a jump in memory for each.
+            false if copies.are_any() || content_rows.is_some() => Some(copies.posts_by_row()),
+            _ => None,
+        };
+        order.iter().for_each(|order| contested.reorder(order));
         let in_order = |rows: IdxCa| order.as_ref().map_or(Ok(rows.clone()), |order| rows.take(order));
-        let (posts, are_as_read) = (own_rows.len(), !has_text && !copies.are_any() && content_rows.is_none());
+        let (posts, are_as_read) = (own_rows.len(), !has_text && order.is_none());
         let rows = (!are_as_read)
-            .then(|| PolarsResult::Ok([in_order(content_rows.unwrap_or(own_rows.clone()))?, in_order(own_rows)?]));
-        let rows = rows.transpose()?;
+            .then(move || PolarsResult::Ok((content_rows.map(in_order).transpose()?, in_order(own_rows)?)))
+            .transpose()?;
         if has_text {
             columns.insert("id".into(), vec![Packed::Column(ids)]);
         } else {
@@ -106,21 +137,26 @@ impl PostSet {
         }
         let copies = copies.are_any().then_some(copies);
 
-        let merge = |(name, parts): (PlSmallStr, Vec<Packed>)| {
-            let column = contested.filled(Packed::joined(&name, parts)?)?;
-            let merged = match (name.as_str(), &copies, &rows) {
+        let mut merge = |name: &str, parts: Vec<Packed>| {
+            let column = contested.filled(Packed::joined(name, parts)?)?;
+            let merged = match (name, &copies, &rows) {
                 (_, _, None) => return Ok(column),
                 ("likes" | "reposts", Some(copies), _) if column.null_count() < column.len() => {
-                    let largest = largest_of_each(&column, (0..posts).map(|post| copies.of(post)))?;
+                    let largest = largest_of_each(&column, copies)?;
                     order.as_ref().map_or(Ok(largest.clone()), |order| largest.take(order))?
                 }
-                (name, _, Some([content_rows, own_rows])) => {
-                    take(&column, if CONTENT.contains(&name) { content_rows } else { own_rows })?
-                }
+                (name, _, Some((Some(content_rows), _))) if CONTENT.contains(&name) => take(&column, content_rows)?,
+                (_, _, Some((_, own_rows))) => take(&column, own_rows)?,
             };
             copies.iter().try_for_each(|copies| contested.compare(&column, &merged, copies)).map(|()| merged)
         };
-        let frame = DataFrame::new(posts, columns.into_iter().map(merge).collect::<PolarsResult<_>>()?)?;
+        let kept = |(name, parts): (PlSmallStr, _)| {
+            give_back();
+            let merged = merge(&name, parts)?;
+            if spills { on_disk::column(merged) } else { Ok(merged) }
+        };
+        let frame = DataFrame::new(posts, columns.into_iter().map(kept).collect::<Result<_>>()?)?;
+        give_back();
         Ok((frame, contested.conflicts()))
     }
 }
@@ -167,27 +203,30 @@ pub(super) fn take(column: &Column, rows: &IdxCa) -> PolarsResult<Column> {
 }
 
 /// For each post, the row with its text and entities: a repost's original, if that is in the input and has text. `None` if
-/// no post names an original.
-fn content_rows(
+/// no post names an original. `own_rows` are in the order of the ids. Without `keeps_text`, the posts have only its tone.
+pub(super) fn content_rows(
     own_rows: &IdxCa,
-    of_text: &str,
-    own: impl Fn(&str) -> PolarsResult<Column>,
+    keeps_text: bool,
+    column: impl Fn(&str) -> PolarsResult<Column>,
 ) -> PolarsResult<Option<IdxCa>> {
-    let repost_of = own("repost_of")?;
+    let repost_of = column("repost_of")?;
     if repost_of.null_count() == repost_of.len() {
         return Ok(None);
     }
-    let (ids, has_text) = (own("id")?, own(of_text)?.is_not_null());
-    let (ids, repost_of): (Vec<&str>, _) = (ids.str()?.iter().flatten().collect(), repost_of.str()?);
-    let row = |post: usize| {
-        let original = repost_of.get(post).and_then(|original| ids.binary_search(&original).ok());
-        own_rows.get(original.filter(|&original| has_text.get(original) == Some(true)).unwrap_or(post))
+    let has_text = column(if keeps_text { "text" } else { "not_negative" })?.is_not_null();
+    let (ids, own_rows) = (column("id")?, own_rows.cont_slice()?);
+    let (ids, repost_of) = (ids.str()?, repost_of.str()?);
+    let row = |&own: &IdxSize| {
+        let place = |id| own_rows.binary_search_by_key(&Some(id), |&row| ids.get(row as usize)).ok();
+        let original = repost_of.get(own as usize).and_then(place).map(|place| own_rows[place]);
+        original.filter(|&row| has_text.get(row as usize) == Some(true)).unwrap_or(own)
     };
-    Ok(Some(IdxCa::from_vec("".into(), (0..ids.len()).into_par_iter().filter_map(row).collect())))
+    Ok(Some(IdxCa::from_vec("".into(), own_rows.par_iter().map(row).collect())))
 }
 
-fn largest_of_each<'a>(counts: &Column, groups: impl Iterator<Item = &'a [IdxSize]>) -> PolarsResult<Column> {
+pub(super) fn largest_of_each(counts: &Column, copies: &Copies) -> PolarsResult<Column> {
     let values = counts.u64()?;
-    let largest = groups.map(|copies| copies.iter().filter_map(|&row| values.get(row as usize)).max());
+    let largest =
+        (0..copies.posts()).map(|post| copies.of(post).iter().filter_map(|&row| values.get(row as usize)).max());
     Ok(UInt64Chunked::from_iter_options(counts.name().clone(), largest).into_column())
 }

@@ -22,8 +22,9 @@ const COMPARED: [&str; 11] = [
 ];
 
 struct Post {
-    /// Its row in the merged table.
+    /// Its place among the ids, and its row in the merged table.
     place: usize,
+    row: usize,
     /// The rows of its stored copy, and of the best new one.
     stored: IdxSize,
     new: IdxSize,
@@ -46,13 +47,23 @@ impl Contested {
             let new = copies.iter().copied().find(|&row| row as usize >= stored);
             if let Some((old, new)) = copies.iter_mut().find(|row| (**row as usize) < stored).zip(new) {
                 let is_repost = is_repost.get(*old as usize) == Some(true);
-                posts.push(Post { place, stored: *old, new, is_repost, is_changed: false, is_kept: false });
+                posts.push(Post { place, row: place, stored: *old, new, is_repost, is_changed: false, is_kept: false });
                 if rule == MergeRule::Replace {
                     *old = new;
                 }
             }
         }
         Ok(Self { posts, rule })
+    }
+
+    /// For a merged table that has the posts in this order.
+    pub fn reorder(&mut self, order: &IdxCa) {
+        for (row, place) in order.iter().flatten().enumerate().take(if self.posts.is_empty() { 0 } else { usize::MAX })
+        {
+            if let Ok(post) = self.posts.binary_search_by_key(&(place as usize), |post| post.place) {
+                self.posts[post].row = row;
+            }
+        }
     }
 
     /// A copy that replaces a stored one keeps the values that it has none of.
@@ -77,7 +88,7 @@ impl Contested {
         }
         // A stored repost has taken its original's content.
         for post in self.posts.iter_mut().filter(|post| !(post.is_repost && ["text", "has_media"].contains(&name))) {
-            let (before, after) = (column.get(post.stored as usize)?, merged.get(post.place)?);
+            let (before, after) = (column.get(post.stored as usize)?, merged.get(post.row)?);
             let new = copies.of(post.place).iter().filter(|&&row| row != post.stored);
             let mut given =
                 new.filter_map(|&row| column.get(row as usize).ok()).filter(|new| !new.is_null()).peekable();

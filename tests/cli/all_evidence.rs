@@ -255,6 +255,7 @@ fn a_study_learns_with_every_strategy_and_then_needs_its_posts_no_more() {
     let middle = cache.len() / 2;
     cache[middle] ^= 1;
     scratch.write("s/tables/cache-1.bin", &cache);
+    fs::remove_file(scratch.path("s/tables/cache-status.bin")).unwrap();
     assert_eq!(scratch.status(), status);
     assert!(fs::read(scratch.path("s/tables/cache-1.bin")).unwrap() != cache);
 

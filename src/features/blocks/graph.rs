@@ -105,6 +105,11 @@ impl Transform for NeighbourMeans {
     }
 
     fn transform(&self, table: &FeatureTable) -> Result<Vec<Column>> {
+        // On a cluster they were taken where the whole graph was.
+        let names = Vec::from_iter(self.features().into_iter().map(|feature| feature.name));
+        if let Ok(taken) = table.frame.select(&names) {
+            return Ok(taken.into_columns());
+        }
         let values = values_of(table, &self.of)?;
         let of_feature = |feature: usize| {
             let scale = |&value: &f64| if value.is_nan() { value } else { self.scaler.scale(feature, value) };
@@ -117,7 +122,7 @@ impl Transform for NeighbourMeans {
             means
         };
         let means: Vec<Vec<f64>> = (0..self.of.len()).into_par_iter().flat_map_iter(of_feature).collect();
-        Ok(self.features().iter().zip(means).map(|(feature, means)| column_of(&feature.name, means)).collect())
+        Ok(names.iter().zip(means).map(|(name, means)| column_of(name, means)).collect())
     }
 
     fn is_sound(&self) -> bool {

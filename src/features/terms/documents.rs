@@ -26,21 +26,24 @@ pub struct Corpus {
 }
 
 impl Corpus {
-    fn of(dataset: &Dataset) -> Result<Self> {
-        let texts = |table: &DataFrame, name: &str| Result::<_>::Ok(table.column(name)?.str()?.rechunk().into_owned());
-        let authors = dataset.authors()?;
+    /// `authors` has each post's account.
+    pub(super) fn new(
+        profiles: Vec<StringChunked>,
+        [post_ids, post_texts]: [StringChunked; 2],
+        authors: &[u32],
+        contacts: Contacts,
+    ) -> Self {
         let by_author = Vec::from_iter(authors.iter().enumerate().rev().map(|(post, &author)| [author, post as u32]));
-        Ok(Self {
-            accounts: dataset.account_count(),
-            posts_of: Adjacency::new(dataset.account_count(), &by_author),
-            post_ids: texts(&dataset.posts, "id")?,
-            post_texts: texts(&dataset.posts, "text")?,
-            profiles: ["handle", "name", "bio"]
-                .iter()
-                .map(|name| texts(&dataset.accounts, name))
-                .collect::<Result<_>>()?,
-            contacts: Contacts::of(dataset, &authors)?,
-        })
+        let accounts = contacts.network.degrees.len();
+        Self { accounts, posts_of: Adjacency::new(accounts, &by_author), post_ids, post_texts, profiles, contacts }
+    }
+
+    pub(super) fn of(dataset: &Dataset, contacts: impl FnOnce(&[u32]) -> Result<Contacts>) -> Result<Self> {
+        let texts = |table: &DataFrame, name: &str| Result::<_>::Ok(table.column(name)?.str()?.rechunk().into_owned());
+        let profiles =
+            ["handle", "name", "bio"].iter().map(|name| texts(&dataset.accounts, name)).collect::<Result<_>>()?;
+        let (posts, authors) = ([texts(&dataset.posts, "id")?, texts(&dataset.posts, "text")?], dataset.authors()?);
+        Ok(Self::new(profiles, posts, &authors, contacts(&authors)?))
     }
 }
 
@@ -57,7 +60,7 @@ pub struct Document<'a> {
 
 impl Documents {
     pub fn of(dataset: &Dataset) -> Result<Self> {
-        Ok(Self(vec![Corpus::of(dataset)?.into()]))
+        Ok(Self(vec![Corpus::of(dataset, |authors| Contacts::of(dataset, authors))?.into()]))
     }
 
     pub fn len(&self) -> usize {

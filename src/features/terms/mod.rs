@@ -5,6 +5,8 @@
 
 mod documents;
 mod evidence;
+#[cfg(feature = "python")]
+mod portable;
 mod vectors;
 mod vocabulary;
 
@@ -12,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub use documents::Documents;
 pub use evidence::TermEvidence;
-pub use vectors::{TermVector, TermVectors, Vectors};
+pub use vectors::{TermVector, TermVectors, Vectors, gather_vectors};
 pub use vocabulary::{TermIndex, Vocabulary};
 
 /// Where terms come from.

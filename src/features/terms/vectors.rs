@@ -1,10 +1,14 @@
 //! Accounts as a classifier sees them: a few plain columns, and a sparse vector for each block of terms.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use ndarray::Array2;
+use polars_buffer::Buffer;
 
 use crate::support::arrays::rows_of;
+use crate::support::error::Result;
+use crate::support::spill;
 
 /// A TF-IDF vector less the mean of all, at unit length. It takes three bytes a term.
 ///
@@ -12,16 +16,39 @@ use crate::support::arrays::rows_of;
 /// known term is all zeros.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct TermVector {
-    pub columns: Box<[u16]>,
-    pub levels: Box<[u8]>,
+    pub columns: Buffer<u16>,
+    pub levels: Buffer<u8>,
     pub scale: f32,
     pub shift: f32,
 }
 
 impl TermVector {
     pub fn entries(&self) -> impl Iterator<Item = (usize, f32)> {
-        self.columns.iter().zip(&self.levels).map(|(&column, &level)| (usize::from(column), f32::from(level)))
+        self.columns.iter().zip(self.levels.iter()).map(|(&column, &level)| (usize::from(column), f32::from(level)))
     }
+}
+
+/// Vectors are made so many at a time.
+const BATCH: usize = 1 << 11;
+
+/// The vectors of so many accounts, which `make` gives for some rows at a time. If all are too large, they go to disk.
+pub fn gather_vectors(
+    accounts: usize,
+    mut make: impl FnMut(Range<usize>) -> Result<Vec<TermVector>>,
+) -> Result<Vec<TermVector>> {
+    let (mut all, mut bytes, mut spills) = (Vec::with_capacity(accounts), 0, false);
+    for first in (0..accounts).step_by(BATCH) {
+        let mut vectors = make(first..accounts.min(first + BATCH))?;
+        bytes += 3 * vectors.iter().map(|vector| vector.levels.len() as u64).sum::<u64>();
+        // They are held beside the posts.
+        spills = spills || spill::is_due(2 * bytes / (first + vectors.len()) as u64 * accounts as u64);
+        if spills {
+            spill::move_to_disk(vectors.iter_mut().map(|vector| &mut vector.columns))?;
+            spill::move_to_disk(vectors.iter_mut().map(|vector| &mut vector.levels))?;
+        }
+        all.append(&mut vectors);
+    }
+    Ok(all)
 }
 
 /// One block's vectors. Taking some of the accounts copies none.

@@ -1,13 +1,15 @@
 //! The terms that a block uses, and their weights: TF-IDF, less the mean account, at unit length.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 use std::sync::{Arc, LazyLock};
 
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Documents, TermBlock, TermVector, TermVectors};
+use super::{Documents, TermBlock, TermVector, TermVectors, gather_vectors};
+use crate::support::error::Result;
 use crate::text::terms::{TermKey, TermKind, TermSink};
 
 /// A rarer term would name its accounts.
@@ -47,11 +49,12 @@ impl TermIndex {
 
 impl Vocabulary {
     /// Learns from these `rows` alone, and gives the vectors of all. `None` if their terms do not tell them apart.
-    pub fn fit(block: TermBlock, documents: &Documents, rows: &[usize]) -> Option<(Self, TermVectors)> {
+    pub fn fit(block: TermBlock, documents: &Documents, rows: &[usize]) -> Result<Option<(Self, TermVectors)>> {
         let [whole, characters] = commonest_terms(block, documents, &sample(block, documents, rows));
         let width = whole.len() + characters.len();
         let mut vocabulary = Self { block, whole, characters, idf: Vec::new(), mean: Vec::new(), share_without: 0.0 };
-        let mut vectors = vocabulary.count(documents);
+        let index = vocabulary.index();
+        let mut vectors = gather_vectors(documents.len(), |rows| Ok(vocabulary.count(&index, documents, rows)))?;
 
         let used = Vec::from_iter(rows.iter().copied().filter(|&row| !vectors[row].columns.is_empty()));
         vocabulary.share_without = 1.0 - used.len() as f64 / rows.len() as f64;
@@ -59,7 +62,8 @@ impl Vocabulary {
         used.iter().flat_map(|&row| vectors[row].entries()).for_each(|(column, _)| accounts[column] += 1.0);
         let idf = |accounts: f64| (1.0 + ((1.0 + used.len() as f64) / (1.0 + accounts)).ln()) as f32;
         vocabulary.idf = accounts.into_iter().map(idf).collect();
-        vectors.par_iter_mut().for_each(|vector| vocabulary.weigh(vector));
+        let weigh = |vector: &mut TermVector| vocabulary.weighed(std::mem::take(vector));
+        let vectors = gather_vectors(documents.len(), |rows| Ok(vectors[rows].par_iter_mut().map(weigh).collect()))?;
 
         let mut sums = vec![0.0; width];
         for vector in used.iter().map(|&row| &vectors[row]) {
@@ -67,14 +71,15 @@ impl Vocabulary {
         }
         vocabulary.mean = sums.into_iter().map(|sum| (sum / used.len() as f64) as f32).collect();
         let vectors = vocabulary.centred(vectors);
-        used.iter().any(|&row| vectors.accounts[row].shift > 0.0).then_some((vocabulary, vectors))
+        Ok(used.iter().any(|&row| vectors.accounts[row].shift > 0.0).then_some((vocabulary, vectors)))
     }
 
     /// Of any data set.
-    pub fn vectors(&self, documents: &Documents) -> TermVectors {
-        let mut vectors = self.count(documents);
-        vectors.par_iter_mut().for_each(|vector| self.weigh(vector));
-        self.centred(vectors)
+    pub fn vectors(&self, documents: &Documents) -> Result<TermVectors> {
+        let index = self.index();
+        let weighed =
+            |rows| Ok(self.count(&index, documents, rows).into_par_iter().map(|counts| self.weighed(counts)).collect());
+        Ok(self.centred(gather_vectors(documents.len(), weighed)?))
     }
 
     pub fn width(&self) -> usize {
@@ -95,8 +100,7 @@ impl Vocabulary {
     }
 
     /// The levels are counts.
-    fn count(&self, documents: &Documents) -> Vec<TermVector> {
-        let index = self.index();
+    fn count(&self, index: &TermIndex, documents: &Documents, rows: Range<usize>) -> Vec<TermVector> {
         let count = |(counts, seen): &mut (Vec<u8>, Vec<u16>), row: usize| {
             let mut found = 0;
             documents.get(row).terms(self.block, &mut |key| {
@@ -118,31 +122,36 @@ impl Vocabulary {
                 }
             }
             let levels = seen[..found].iter().map(|&column| std::mem::take(&mut counts[usize::from(column)])).collect();
-            TermVector { columns: seen[..found].into(), levels, ..TermVector::default() }
+            TermVector { columns: seen[..found].to_vec().into(), levels, ..TermVector::default() }
         };
         let scratch = || (vec![0; self.width()], vec![0; self.width() + 1]);
-        (0..documents.len()).into_par_iter().map_init(scratch, count).collect()
+        rows.into_par_iter().map_init(scratch, count).collect()
     }
 
     /// From counts to TF-IDF at unit length. Whole terms and characters weigh the same, however many there are of each.
-    fn weigh(&self, vector: &mut TermVector) {
+    fn weighed(&self, vector: TermVector) -> TermVector {
         let frequency = &*TERM_FREQUENCY;
         let kind = |column: usize| usize::from(column >= self.whole.len());
         let weight = |column: usize, count: u8| frequency[usize::from(count)] * self.idf[column];
         let (mut squares, mut largest) = ([0.0_f32; 2], [0.0_f32; 2]);
-        for (&column, &count) in vector.columns.iter().zip(&vector.levels) {
+        for (&column, &count) in vector.columns.iter().zip(vector.levels.iter()) {
             let (kind, weight) = (kind(column.into()), weight(column.into(), count));
             (squares[kind], largest[kind]) = (squares[kind] + weight * weight, largest[kind].max(weight));
         }
         let lengths = squares.map(|square| square.sqrt().max(1.0));
         let step = (largest[0] / lengths[0]).max(largest[1] / lengths[1]) / 255.0;
         let per_step = lengths.map(|length| 1.0 / (length * step));
-        let mut square = 0;
-        for (&column, level) in vector.columns.iter().zip(&mut vector.levels) {
+        let (mut levels, mut square) = (vector.levels.to_vec(), 0);
+        for (&column, level) in vector.columns.iter().zip(&mut levels) {
             *level = ((weight(column.into(), *level) * per_step[kind(column.into())] + 0.5) as u8).max(1);
             square += u64::from(*level).pow(2);
         }
-        vector.scale = 1.0 / (square.max(1) as f32).sqrt();
+        TermVector {
+            columns: vector.columns,
+            levels: levels.into(),
+            scale: 1.0 / (square.max(1) as f32).sqrt(),
+            shift: 0.0,
+        }
     }
 
     fn centred(&self, vectors: Vec<TermVector>) -> TermVectors {

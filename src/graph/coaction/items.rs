@@ -45,9 +45,9 @@ pub struct Actions {
 }
 
 /// Gives the name of each item on which a post acts. The text is room to write in.
-type ItemsOf<'a> = Box<dyn Fn(usize, &mut String, &mut dyn FnMut(&str)) + Sync + 'a>;
+pub type ItemsOf<'a> = Box<dyn Fn(usize, &mut String, &mut dyn FnMut(&str)) + Sync + 'a>;
 
-fn items_of(posts: &DataFrame, kind: ActionKind) -> Result<ItemsOf<'_>> {
+pub fn items_of(posts: &DataFrame, kind: ActionKind) -> Result<ItemsOf<'_>> {
     let column = |name: &str| Result::<_>::Ok(posts.column(name)?.str()?.rechunk());
     let texts = column("text")?;
     let text = move |post: usize, room: &mut String, each: &mut dyn FnMut(&str)| {
@@ -74,16 +74,21 @@ fn items_of(posts: &DataFrame, kind: ActionKind) -> Result<ItemsOf<'_>> {
     })
 }
 
+/// The rows of the posts that may be an action of this kind.
+pub fn acting(posts: &DataFrame, kind: ActionKind) -> Result<Vec<u32>> {
+    let (is_dated, is_repost) =
+        (posts.column("created_at")?.is_not_null(), posts.column("is_repost")?.bool()?.rechunk());
+    let acts = |&post: &u32| {
+        is_repost.get(post as usize) == Some(kind == ActionKind::Repost) && is_dated.get(post as usize) == Some(true)
+    };
+    Ok((0..posts.height() as u32).into_par_iter().filter(acts).collect())
+}
+
 /// `authors` has each post's account.
 pub fn of_posts(dataset: &Dataset, authors: &[u32], kind: ActionKind, similarity: f64) -> Result<Actions> {
     let (posts, hasher) = (&dataset.posts, RandomState::default());
-    let (times, is_repost) =
-        (posts.column("created_at")?.datetime()?.physical().rechunk(), posts.column("is_repost")?.bool()?.rechunk());
-    let items_of = items_of(posts, kind)?;
-    let acts = |&post: &u32| {
-        is_repost.get(post as usize) == Some(kind == ActionKind::Repost) && times.get(post as usize).is_some()
-    };
-    let mut acting: Vec<u32> = (0..posts.height() as u32).into_par_iter().filter(acts).collect();
+    let times = posts.column("created_at")?.datetime()?.physical().rechunk();
+    let (mut acting, items_of) = (acting(posts, kind)?, items_of(posts, kind)?);
 
     // Most items have one action. Their hashes show which, and their names are never kept.
     let mut all = None;
@@ -111,7 +116,7 @@ pub fn of_posts(dataset: &Dataset, authors: &[u32], kind: ActionKind, similarity
 }
 
 /// What `keep` makes of each item's name, with the post that acts on it.
-fn each_item<T: Send>(posts: &[u32], items_of: &ItemsOf<'_>, keep: impl Fn(&str) -> T + Sync) -> Vec<(T, u32)> {
+pub fn each_item<T: Send>(posts: &[u32], items_of: &ItemsOf<'_>, keep: impl Fn(&str) -> T + Sync) -> Vec<(T, u32)> {
     let of_some = |posts: &[u32]| {
         let (mut kept, mut room) = (Vec::with_capacity(posts.len()), String::new());
         for &post in posts {

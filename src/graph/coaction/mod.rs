@@ -1,10 +1,11 @@
 //! Groups of accounts that repeatedly do the same thing within seconds (Keller et al. 2020).
 //!
 //! `items` says what each post does, `pairs` links the accounts, and the groups are what stays connected. `chance` does
-//! the same on shuffled times. `tables` writes the result out.
+//! the same on shuffled times. `tables` writes the result out, and `for_learning` gives a model the edges.
 
 mod chance;
 mod figures;
+mod for_learning;
 mod items;
 mod near_copies;
 mod pairs;
@@ -17,6 +18,9 @@ use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
 pub use figures::{Chance, CoordinatedGroup, GroupSettings, Groups, KindUsed};
+pub use for_learning::edges_for_learning;
+#[cfg(feature = "python")]
+pub use for_learning::{actions_for_learning, pairs_for_learning};
 pub use items::{ActionKind, write_plainly};
 
 use crate::support::display::{count, list, quoted, thousands};
@@ -26,11 +30,11 @@ use crate::support::seed::Seed;
 use crate::table::{ActionLog, Dataset, TimedAction, texts};
 use chance::Shuffle;
 use items::Actions;
-use pairs::{Pair, Rule, Windows};
+pub use pairs::Pair;
+use pairs::{Rule, Windows};
 
 const MOST_COMPARISONS: u64 = 200_000_000;
 const MOST_EDGES: usize = 20_000_000;
-const MOST_EDGES_FOR_LEARNING: usize = 2_000_000;
 /// A group that outweighs all shuffles is chance once in 40, or for a large input once in 20.
 const SHUFFLES: [usize; 2] = [39, 19];
 const LARGE: u64 = 3_000_000;
@@ -130,20 +134,6 @@ impl Network {
     pub fn group_of(&self) -> Vec<usize> {
         group_of(self.accounts.len(), &self.members)
     }
-}
-
-/// The edges that `groups` finds by default, but for near-copies, which cost too much for every fit. Each is two rows of
-/// accounts and a weight. A kind of action that links too many accounts gives none.
-pub fn edges_for_learning(dataset: &Dataset, authors: &[u32]) -> Result<Vec<Pair>> {
-    let (settings, mut pairs) = (GroupSettings::default(), Vec::new());
-    for &kind in ActionKind::value_variants().iter().filter(|kind| **kind != ActionKind::Similar) {
-        let mut actions = items::of_posts(dataset, authors, kind, settings.similarity)?.shared;
-        actions.par_sort_unstable();
-        let windows = Windows::new(&actions, dataset.account_count(), settings.rule());
-        let found = (windows.comparisons() <= MOST_COMPARISONS).then(|| windows.pairs(MOST_EDGES_FOR_LEARNING));
-        pairs.extend(found.into_iter().flatten().flatten());
-    }
-    Ok(pairs)
 }
 
 fn members_of(dataset: &Dataset) -> Result<Vec<Member>> {

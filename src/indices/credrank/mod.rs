@@ -16,6 +16,8 @@ use crate::support::display::{count, quoted, some_of, thousands};
 use crate::support::error::Result;
 use crate::table::{Actions, Dataset};
 use join::Action;
+#[cfg(feature = "python")]
+pub use posts::action_reader;
 
 pub const COLUMNS: [&str; 3] = ["credrank", "credrank_cluster", "credrank_cluster_weight"];
 pub const COORDINATION_COLUMNS: [&str; 5] = ["actor", "cluster", "cluster_size", "credrank", "credrank_cluster_weight"];
@@ -24,7 +26,7 @@ pub const COORDINATION_COLUMNS: [&str; 5] = ["actor", "cluster", "cluster_size",
 const CLUSTERS_SHOWN: usize = 5;
 const ACTIONS_SHOWN: usize = 3;
 
-struct Clustering<'a> {
+pub struct Clustering<'a> {
     actions: &'a Actions,
     behaviours: Vec<Vec<Action>>,
     /// The members of each cluster, sorted by name. The largest cluster is first; of equals, the one whose first name is.
@@ -34,7 +36,7 @@ struct Clustering<'a> {
 }
 
 impl<'a> Clustering<'a> {
-    fn new(actions: &'a Actions, settings: &CredRankSettings) -> Self {
+    pub fn new(actions: &'a Actions, settings: &CredRankSettings) -> Self {
         let mut behaviours = vec![Vec::new(); actions.actors.len()];
         actions
             .rows
@@ -67,6 +69,11 @@ impl<'a> Clustering<'a> {
     fn figures(&self, actor: usize) -> [f64; 3] {
         let size = self.size(actor);
         [size.sqrt() / size, (self.cluster_of_actor[actor] + 1) as f64, size.sqrt() / self.sum_of_roots]
+    }
+
+    /// One of `COLUMNS`, for these accounts.
+    pub fn column(&self, ids: &[&str], which: usize) -> Values {
+        ids.iter().map(|id| Some(self.figures(self.actions.actors.get_index_of(*id)?)[which])).collect()
     }
 
     fn summary(&self, noun: &str, settings: &CredRankSettings) -> Vec<String> {
@@ -145,9 +152,8 @@ pub fn compute(evidence: &Evidence<'_>, settings: &CredRankSettings, found: &mut
         return Ok(());
     }
     let clustering = Clustering::new(&actions, settings);
-    let actors: Vec<Option<usize>> = evidence.ids.iter().map(|id| actions.actors.get_index_of(*id)).collect();
     for (which, name) in COLUMNS.into_iter().enumerate() {
-        found.column(name, actors.iter().map(|actor| Some(clustering.figures((*actor)?)[which])).collect::<Values>());
+        found.column(name, clustering.column(&evidence.ids, which));
     }
     clustering.summary("account", settings).into_iter().for_each(|line| found.say(line));
     if actions.rows.len() < evidence.posts.height() {

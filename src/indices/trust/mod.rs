@@ -1,6 +1,6 @@
 //! Trust propagation, after Hentschel, Alonso, Counts and Kandylas (2014): steps from a seed along conversations.
 
-mod conversations;
+pub(super) mod conversations;
 
 use std::collections::BTreeSet;
 
@@ -23,7 +23,7 @@ pub fn compute(evidence: &Evidence<'_>, rules: &Rules, show_chains: bool, found:
     let (rule, max_degree) = (rules.settings.conversations, rules.settings.max_degree);
     found.heading("trust propagation");
     let seeds = match &rules.seeds {
-        Some(names) => listed_seeds(evidence, names, found)?,
+        Some(names) => listed_seeds(&evidence.ids, &texts(evidence.accounts, "handle")?, names, &mut found.warnings)?,
         None => verified_seeds(evidence, found)?,
     };
     let conversations::Found { edges, mut delays, replies } = conversations::find(evidence, rule)?;
@@ -62,11 +62,11 @@ pub fn compute(evidence: &Evidence<'_>, rules: &Rules, show_chains: bool, found:
     Ok(())
 }
 
-pub fn is_bought(badge: &str) -> bool {
+fn is_bought(badge: &str) -> bool {
     badge.eq_ignore_ascii_case("blue")
 }
 
-fn verified_seeds(evidence: &Evidence<'_>, found: &mut IndexResults) -> Result<Vec<u32>> {
+pub(super) fn verified_seeds(evidence: &Evidence<'_>, found: &mut IndexResults) -> Result<Vec<u32>> {
     let (verified, kinds) = (evidence.profile("verified")?, texts(evidence.accounts, "verified_type")?);
     let badged = (0..verified.len() as u32).filter(|&account| verified[account as usize] == Some(1.0));
     let (bought, seeds): (Vec<u32>, Vec<u32>) = badged.partition(|&account| is_bought(kinds[account as usize]));
@@ -76,22 +76,24 @@ fn verified_seeds(evidence: &Evidence<'_>, found: &mut IndexResults) -> Result<V
     Ok(seeds)
 }
 
-/// A name is an id if there is such an account, and else a handle.
+/// A name is an id if there is such an account, and else a handle. The `ids` are sorted.
 pub(super) fn listed_seeds(
-    evidence: &Evidence<'_>,
+    ids: &[&str],
+    handles: &[&str],
     names: &BTreeSet<String>,
-    found: &mut IndexResults,
+    warnings: &mut Vec<String>,
 ) -> Result<Vec<u32>> {
     let mut by_handle: HashMap<String, Vec<u32>> = HashMap::default();
-    for (handle, account) in
-        texts(evidence.accounts, "handle")?.into_iter().zip(0..).filter(|(handle, _)| !handle.is_empty())
-    {
+    for (handle, account) in handles.iter().zip(0..).filter(|(handle, _)| !handle.is_empty()) {
         by_handle.entry(mention_of_handle(handle)).or_default().push(account);
     }
     let (mut seeds, mut unknown) = (BTreeSet::new(), Vec::new());
     for name in names {
-        match (evidence.account_of_id.get(name.as_str()), by_handle.get(&mention_of_handle(name)).map(Vec::as_slice)) {
-            (Some(&account), _) | (None, Some(&[account])) => drop(seeds.insert(account)),
+        match (
+            ids.binary_search(&name.as_str()).ok().map(|row| row as u32),
+            by_handle.get(&mention_of_handle(name)).map(Vec::as_slice),
+        ) {
+            (Some(account), _) | (None, Some(&[account])) => drop(seeds.insert(account)),
             (None, Some(_)) => {
                 return Err(Error::Unsuitable(format!(
                     "several accounts have the seed's handle {}; name it by its id",
@@ -108,11 +110,7 @@ pub(super) fn listed_seeds(
         )));
     }
     if !unknown.is_empty() {
-        found.warnings.push(format!(
-            "left out {} not in the input: {}",
-            count(unknown.len(), "seed"),
-            some_of(&unknown)
-        ));
+        warnings.push(format!("left out {} not in the input: {}", count(unknown.len(), "seed"), some_of(&unknown)));
     }
     Ok(seeds.into_iter().collect())
 }

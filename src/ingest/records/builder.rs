@@ -5,6 +5,7 @@ use std::mem::take;
 
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexSet;
+use polars::prelude::DataFrame;
 use rayon::prelude::*;
 
 use super::made_ids::MadeIds;
@@ -61,20 +62,23 @@ pub struct DatasetBuilder {
     pub merge: Merge,
     /// The accounts of a study that are known by their handle. Answers name them so, and so they stay.
     settled_handles: HashSet<String>,
+    /// A study's accounts, and the recency of each.
+    stored_authors: Option<(DataFrame, Vec<Recency>)>,
 }
+
+/// Gives those of a study's posts that may be merged with some new ones. It is told of those, and of their aliases.
+pub type StoredPosts<'a> = &'a dyn Fn(&PostSet, &HashMap<String, String>) -> Result<DataFrame>;
 
 impl DatasetBuilder {
     pub fn new(keep: PostDetail) -> Self {
         Self { keep, ..Self::default() }
     }
 
-    /// Starts from what an earlier reading gave, so that new files merge into it.
+    /// Starts from what an earlier reading gave, so that new files merge into it. Its posts join in `finish`.
     pub fn holding(before: &Dataset, supplied: &[Supplied], rule: MergeRule) -> Result<Self> {
         let mut tables = Self { edges: EdgeSet::holding(&before.edges), rule, ..Self::default() };
         let accounts = Account::all_of(&before.accounts, supplied)?;
-        let recency: foldhash::HashMap<&str, Recency> =
-            accounts.iter().map(|account| (account.id.as_str(), account.recency())).collect();
-        tables.posts.add_table(&before.posts, |author| recency.get(author).copied().unwrap_or_default())?;
+        tables.stored_authors = Some((before.accounts.clone(), accounts.iter().map(Account::recency).collect()));
         tables
             .settled_handles
             .extend(accounts.iter().filter(|account| account.is_known_by_handle()).map(|a| a.id.clone()));
@@ -110,9 +114,9 @@ impl DatasetBuilder {
     }
 
     pub fn add_chunk(&mut self, posts: PostChunk) -> Result<()> {
-        self.room.take(posts.bytes_at_the_peak())?;
+        let is_time_to_spill = self.room.take(posts.posts(), posts.bytes_at_the_peak())?;
         self.posts.add(posts);
-        Ok(())
+        if is_time_to_spill { self.posts.spill() } else { Ok(()) }
     }
 
     fn store_waiting_posts(&mut self) {
@@ -155,8 +159,14 @@ impl DatasetBuilder {
         mut files: Vec<InputFile>,
         mut warnings: Vec<String>,
         may_be_empty: bool,
+        stored_posts: StoredPosts<'_>,
     ) -> Result<Dataset> {
         self.close(&mut warnings)?;
+        if let Some((authors, recencies)) = self.stored_authors.take() {
+            let recency: HashMap<&str, Recency> = texts(&authors, "id")?.into_iter().zip(recencies).collect();
+            let stored = stored_posts(&self.posts, &self.post_aliases)?;
+            self.posts.add_stored(&stored, |author| recency.get(author).copied().unwrap_or_default())?;
+        }
         let Self { mut accounts, mut posts, mut labels, edges, post_aliases, settled_handles, rule, merge, .. } = self;
         posts.rename("author_id", &accounts.join_by_handle(&settled_handles))?;
         posts.rename("reply_to_post", &post_aliases)?;
@@ -164,7 +174,8 @@ impl DatasetBuilder {
 
         let authors = posts.column("author_id")?.str()?;
         let known = if posts.height() > 0 { accounts.ids() } else { Default::default() };
-        let stranger = |post: usize| authors.get(post).filter(|id| !known.contains(id));
+        let is_new = |post: usize| post == 0 || authors.get(post - 1) != authors.get(post);
+        let stranger = |post: usize| authors.get(post).filter(|id| is_new(post) && !known.contains(id));
         let strangers =
             Vec::from_iter((0..posts.height()).into_par_iter().filter_map(stranger).collect::<BTreeSet<_>>());
         drop(known);

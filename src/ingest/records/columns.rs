@@ -16,12 +16,12 @@ pub const AUTHOR_ID: Names = &["author_id", "user_id", "account_id", "author_did
 pub const LINKS: Names =
     &["link", "permalink", "article_url", "status_url", "tweet_url", "post_url", "profile_link", "url"];
 pub const HANDLE: Names = &["handle", "screen_name", "username", "acct"];
-const LABEL: Names = &["label"];
+pub const LABEL: Names = &["label"];
 /// In a table of two columns, these name the label too.
 pub const LABEL_BESIDE_ID: Names =
     &["labels", "class", "category", "type", "account_type", "target", "bot", "is_bot", "y"];
 
-const PROFILE: [Names; 17] = [
+pub const PROFILE: [Names; 17] = [
     HANDLE,
     &["name", "display_name"],
     &["bio", "description"],

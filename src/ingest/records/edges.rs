@@ -13,14 +13,14 @@ use crate::support::error::{Position, Result};
 pub const EDGE_FIELDS: [&str; 4] = ["source", "target", "kind", "weight"];
 
 /// The names of a source and of its target. Each may end in `_id`, `_user` or `_user_id`.
-const ENDS: [(Names, Names); 4] = [
+pub const ENDS: [(Names, Names); 4] = [
     (&["source", "src", "from"], &["target", "dst", "dest", "destination", "to"]),
     (&["follower"], &["followee", "followed", "following", "friend"]),
     (&["sender"], &["recipient", "receiver"]),
     (&["node1", "id1", "user1", "vertex1"], &["node2", "id2", "user2", "vertex2"]),
 ];
-const KIND: Names = &["kind", "relation", "relationship", "edge_type", "interaction", "type"];
-const WEIGHT: Names = &["weight", "count"];
+pub const KIND: Names = &["kind", "relation", "relationship", "edge_type", "interaction", "type"];
+pub const WEIGHT: Names = &["weight", "count"];
 
 pub struct EdgeReader {
     names: Vec<String>,

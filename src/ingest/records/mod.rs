@@ -11,6 +11,8 @@ pub mod header;
 mod layout;
 pub mod log;
 pub mod made_ids;
+#[cfg(test)]
+pub mod names_page;
 pub mod notation;
 pub mod own_columns;
 pub mod room;

@@ -1,14 +1,18 @@
-//! Whether the posts will fit in memory. The first part of the input tells, long before the system would end the process.
+//! Whether the posts will fit in memory, or on disk. The first part of the input tells, long before the system would end
+//! the process.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::support::error::{Error, Result};
-use crate::support::memory::bytes_before_a_kill;
+use crate::support::memory::{bytes_before_a_kill, free_addresses};
 use crate::support::progress::Progress;
+use crate::support::spill;
 
 /// No forecast is made from fewer bytes of posts, and none is repeated sooner.
-const STEP: u64 = 32 << 20;
+const STEP: u64 = spill::LEAST_BYTES;
+/// What stays in memory while the copies are merged: the keys that sort them, and one column.
+const BYTES_OF_A_SPILLED_POST: u64 = 64;
 
 /// The bytes of the input that have been read. It passes the progress on.
 pub struct Meter<'a> {
@@ -23,16 +27,33 @@ impl Progress for Meter<'_> {
     }
 }
 
+/// What the process could have when the first forecast was made, in bytes.
+#[derive(Clone, Copy)]
+struct Free {
+    /// For tables that are best not spilled.
+    at_ease: u64,
+    memory: u64,
+    addresses: u64,
+    disk: u64,
+}
+
+impl Free {
+    fn now() -> Self {
+        let [memory, addresses] = [bytes_before_a_kill(), free_addresses()].map(|free| free.saturating_add(STEP));
+        Self { at_ease: spill::most_in_memory(), memory, addresses, disk: spill::free_bytes() }
+    }
+}
+
 #[derive(Default)]
 pub struct Room {
     read: Arc<AtomicU64>,
     /// 0 if it is not known.
     input: u64,
-    /// What the posts so far will take at the least, once they are merged.
+    /// The posts so far, and what they will take at the least once they are merged.
+    posts: u64,
     needed: u64,
     next_look: u64,
-    /// When the first forecast was made.
-    free: Option<u64>,
+    free: Option<Free>,
 }
 
 impl Room {
@@ -40,26 +61,33 @@ impl Room {
         Self { read: meter.read.clone(), input, ..Self::default() }
     }
 
-    pub fn take(&mut self, bytes: u64) -> Result<()> {
-        self.needed += bytes;
+    /// Says whether it is time to move the texts so far to disk.
+    pub fn take(&mut self, posts: usize, bytes: u64) -> Result<bool> {
+        (self.posts, self.needed) = (self.posts + posts as u64, self.needed + bytes);
         if self.needed < self.next_look.max(STEP) {
-            return Ok(());
+            return Ok(false);
         }
         self.next_look = self.needed + STEP;
-        let (free, read) = (
-            *self.free.get_or_insert_with(|| bytes_before_a_kill().saturating_add(STEP)),
-            self.read.load(Ordering::Relaxed),
-        );
-        // One part of the input may be much denser than the rest, so an early forecast must be far out to count.
+        let (free, read) = (*self.free.get_or_insert_with(Free::now), self.read.load(Ordering::Relaxed));
         let share = if self.input > read { read as f64 / self.input as f64 } else { 1.0 };
-        let forecast = self.needed as f64 / share;
-        if forecast <= free as f64 * if share < 0.1 { 2.0 } else { 1.0 } {
-            return Ok(());
+        // One part of the input may be much denser than the rest, so an early forecast must be far out to count.
+        let exceeds =
+            |needed: u64, free: u64| needed as f64 / share > free as f64 * if share < 0.1 { 2.0 } else { 1.0 };
+        if !exceeds(self.needed, free.at_ease) {
+            return Ok(false);
         }
+        let on_disk = || format!("temporary files in {} (TMPDIR names another folder)", spill::folder().display());
+        let (needed, free, what) = match (self.posts * BYTES_OF_A_SPILLED_POST, self.needed) {
+            (held, _) if exceeds(held, free.memory) => (held, free.memory, "memory".to_owned()),
+            (_, all) if exceeds(all, free.addresses) => (all, free.addresses, "memory under `ulimit -v`".to_owned()),
+            (_, all) if !exceeds(all, free.disk) => return Ok(true),
+            (_, all) if !exceeds(all, free.memory) => return Ok(false),
+            (_, all) => (all, free.disk, on_disk()),
+        };
         Err(Error::Unsuitable(format!(
-            "the posts would take at least {:.1} GB of memory, and {:.1} GB is free; give fewer at a time, or use a larger \
+            "the posts would take at least {:.1} GB of {what}, and {:.1} GB is free; give fewer at a time, or use a larger \
              machine, or Spark. The paper's set of features needs the least, as it keeps no text",
-            forecast / 1e9,
+            needed as f64 / share / 1e9,
             free as f64 / 1e9
         )))
     }
@@ -69,17 +97,28 @@ impl Room {
 mod tests {
     use super::*;
 
-    /// The share of the input after which posts of so many bytes are refused, with 4 GB free.
-    fn refused_after(bytes: u64) -> Option<u64> {
-        let mut room = Room { input: 100, free: Some(4_000_000_000), ..Room::default() };
-        (1..=100).find(|&percent| {
+    const GB: u64 = 1_000_000_000;
+
+    /// After which share of the input so many million posts of 200 bytes are spilled or refused, with 4 GB free.
+    fn outcome(millions: usize, disk: u64) -> Option<(u64, Result<bool, String>)> {
+        let free = Free { at_ease: GB, memory: 4 * GB, addresses: u64::MAX, disk };
+        let mut room = Room { input: 100, free: Some(free), ..Room::default() };
+        let steps = (1..=100).map(|percent| {
             room.read.store(percent, Ordering::Relaxed);
-            room.take(bytes / 100).is_err()
-        })
+            (percent, room.take(millions * 10_000, millions as u64 * 2_000_000).map_err(|error| error.to_string()))
+        });
+        steps.filter(|(_, outcome)| *outcome != Ok(false)).min_by_key(|(_, outcome)| outcome.is_ok())
     }
 
     #[test]
-    fn posts_that_cannot_fit_are_refused_early() {
-        assert_eq!([3_900_000_000, 5_000_000_000, 20_000_000_000].map(refused_after), [None, Some(10), Some(1)]);
+    fn posts_that_do_not_fit_are_spilled_or_refused_early() {
+        assert_eq!([outcome(4, 100 * GB), outcome(15, 0)], [None, None]);
+        assert_eq!(outcome(50, 100 * GB), Some((1, Ok(true))));
+        for (millions, disk, percent, lack) in
+            [(100, 100 * GB, 10, "6.4 GB of memory"), (50, GB, 1, "10.0 GB of temporary")]
+        {
+            let (after, refusal) = outcome(millions, disk).unwrap();
+            assert!(after == percent && refusal.clone().unwrap_err().contains(lack), "{after} {refusal:?}");
+        }
     }
 }

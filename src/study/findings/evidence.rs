@@ -10,7 +10,6 @@ use crate::study::PreparedStudy;
 use crate::support::arrays::rows_of;
 use crate::support::display::shortened;
 use crate::support::error::Result;
-use crate::table::texts;
 
 impl PreparedStudy {
     /// Each feature's typical value outside the class. Where most accounts are bots, the typical account is one.
@@ -34,16 +33,17 @@ impl PreparedStudy {
         let explainer = Explainer::new(model, &typical);
         let effects = explainer.effects(&self.input.select(accounts), &vec![class; accounts.len()]);
         let words = model.preprocessor.vocabularies.iter().position(|vocabulary| vocabulary.block == TermBlock::Words);
-        let (ids, texts) = (texts(&self.dataset.posts, "id")?, texts(&self.dataset.posts, "text")?);
         let of_account = |(row, &account): (usize, &usize)| {
             let terms = explainer.terms(documents, &self.input.terms, account, class);
             let (reasons, words) =
                 (explainer.telling_reasons(values.view(), &effects, row, &terms), words.map(|block| &terms[block]));
-            let post = words.and_then(|words| ids.binary_search(&words.post.as_deref()?).ok());
+            let post = words.and_then(|words| words.post.as_deref()).and_then(|wanted| {
+                documents.get(account).texts(TermBlock::Words).into_iter().find(|(id, _)| *id == Some(wanted))
+            });
             Evidence {
                 reasons,
                 words: words.map(|words| words.terms[0].clone()).unwrap_or_default(),
-                post: post.map(|post| [ids[post].to_owned(), shortened(texts[post], 500)]),
+                post: post.and_then(|(id, text)| Some([id?.to_owned(), shortened(text, 500)])),
             }
         };
         Ok(accounts.par_iter().enumerate().map(of_account).collect())

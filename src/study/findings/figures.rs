@@ -1,6 +1,6 @@
 //! The figures of a study's findings. As JSON, they are what `findings --json` prints.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::features::FeatureSet;
 use crate::learn::ModelKind;
@@ -38,7 +38,7 @@ impl FindingsSettings {
 }
 
 /// How many of a study's accounts are of each class, and which.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Findings {
     /// All of the study's accounts.
@@ -82,7 +82,7 @@ pub struct Findings {
 }
 
 /// A class's share.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Share {
     /// The class.
@@ -106,7 +106,7 @@ impl Share {
 }
 
 /// The accounts that have one value of a column.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Group {
     /// That value, or a range of them.
@@ -120,7 +120,7 @@ pub struct Group {
 }
 
 /// The accounts that were found to be of one class.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ClassList {
     /// The class.
@@ -136,12 +136,12 @@ pub struct ClassList {
     /// Why the model adds nobody, and what would change that.
     pub why_empty: Option<String>,
     /// One row an entry, the likeliest first: `id`, `handle`, `p_<class>`, `labelled`, and the evidence.
-    #[serde(skip)]
+    #[serde(skip, default = "Table::empty")]
     pub table: Table,
 }
 
 /// What only the report shows.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Details {
     /// The accuracy, and each class's recall and precision, in words.
     pub checks: Vec<String>,
@@ -161,7 +161,7 @@ pub struct Details {
     pub files: Vec<[String; 2]>,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Entry {
     pub card: Card,
     pub probability: Option<f64>,
@@ -170,7 +170,7 @@ pub struct Entry {
 }
 
 /// What in one account speaks for a class.
-#[derive(Debug, Clone, Default, Serialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Evidence {
     pub reasons: Vec<String>,
     pub words: Vec<String>,

@@ -20,6 +20,7 @@ use super::status::{agreement, notes};
 use super::{Case, IMPORTER, PreparedStudy, Study};
 use crate::evaluate::{ShareEstimator, Unit, trusted_class};
 use crate::learn::verdict;
+use crate::output::Table;
 use crate::support::display::{count, quoted, some_of};
 use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Task};
@@ -43,6 +44,18 @@ impl Study {
             _ => Some(class) != trusted && SUSPECT_NAMES.contains(&&*classes[class].to_lowercase()),
         };
         Ok(if let [only] = Vec::from_iter((0..classes.len()).filter(is_suspect))[..] { Some(only) } else { None })
+    }
+
+    /// The same as `findings`, for a caller that has nothing loaded. A second call on an unchanged study fits no model.
+    pub fn kept_findings(&mut self, settings: &FindingsSettings, progress: &dyn Progress) -> Result<Findings> {
+        let ((findings, details), table) = self.kept("findings", &format!("{settings:?}"), |study| {
+            let prepared = PreparedStudy::load_whole(study, progress)?;
+            let mut findings = study.findings(&prepared, settings, progress)?;
+            let table = findings.list.as_ref().map_or_else(Table::empty, |list| list.table.clone());
+            let details = std::mem::take(&mut findings.details);
+            Ok(((findings, details), table))
+        })?;
+        Ok(Findings { list: findings.list.map(|list| ClassList { table, ..list }), details, ..findings })
     }
 
     /// `prepared` has the posts.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::queue::Queue;
 use super::sheet;
@@ -35,7 +35,7 @@ impl BatchFormat {
 }
 
 /// A batch that has unanswered accounts.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct OpenBatch {
     /// Its number.

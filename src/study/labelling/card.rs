@@ -1,7 +1,7 @@
 //! What a labeller sees of one account. Nothing in it tells why the account was asked about.
 
 use ndarray::Array2;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use url::{Url, form_urlencoded};
 
 use super::timeline::{Post, Timeline, Timelines, day};
@@ -17,7 +17,7 @@ const COMPARISONS: usize = 19;
 /// A value is unusual if this share of accounts, or fewer, are as extreme.
 const UNUSUAL: f64 = 0.1;
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Card {
     pub id: String,
     pub handle: String,
@@ -44,7 +44,7 @@ pub struct Card {
 }
 
 /// A feature in plain words, against all accounts of the study.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Comparison {
     pub meaning: String,
     pub value: String,

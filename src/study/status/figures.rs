@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::active::{AuditResult, StopAdvice};
 use crate::study::OpenBatch;
 use crate::support::statistics::Estimate;
 
 /// Where a study stands. Its *audit sample* is drawn at random and never trained on, so it measures the model.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Status {
     /// All of its accounts.
@@ -58,7 +58,7 @@ pub struct Status {
 }
 
 /// The accuracy at one point of a study.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CurvePoint {
     /// The training labels that the model had.
@@ -68,7 +68,7 @@ pub struct CurvePoint {
 }
 
 /// How common a class is.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ClassShare {
     /// Its name.
@@ -86,7 +86,7 @@ pub struct ClassShare {
 }
 
 /// How well labellers agree.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Agreement {
     /// The accounts that two or more labellers have labelled.
@@ -96,7 +96,7 @@ pub struct Agreement {
 }
 
 /// How fast the answers come.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Pace {
     /// The median time between one labeller's answers on the page.

@@ -16,6 +16,7 @@ use super::{PreparedStudy, Study, audit};
 use crate::active::{AuditResult, STOP_SET, StopSettings, Verdicts, agreements};
 use crate::evaluate::ShareEstimator;
 use crate::model::FittedPipeline;
+use crate::output::Table;
 use crate::support::display::count;
 use crate::support::error::Result;
 use crate::support::progress::{Progress, Task};
@@ -70,6 +71,16 @@ impl Models {
 }
 
 impl Study {
+    /// The same as `status`, for a caller that has nothing loaded. A second call on an unchanged study fits no model.
+    pub fn kept_status(&mut self, progress: &dyn Progress) -> Result<Status> {
+        let ((status, audit), _) = self.kept("status", "", |study| {
+            let prepared = PreparedStudy::load(study, progress)?;
+            let status = study.status(&prepared, &mut Models::default(), progress)?;
+            Ok(((status.clone(), status.audit), Table::empty()))
+        })?;
+        Ok(Status { audit, open_batches: self.open_batches()?, pace: pace(self.ledger()), ..status })
+    }
+
     /// Every point of the curve is measured on today's whole audit sample, so the points can be compared.
     pub fn status(&mut self, prepared: &PreparedStudy, models: &mut Models, progress: &dyn Progress) -> Result<Status> {
         let open_batches = self.open_batches()?;

@@ -15,8 +15,8 @@ use crate::table::rebuild_command;
 
 /// The format that last changed `schema.sql`.
 const SCHEMA_FORMAT: u32 = 1;
-/// The database gets this format with the study's first edges. An older release would lose them at its next import.
-const WITH_EDGES: u32 = 2;
+/// The database has this format while the study has edges or recent posts. An older release would lose them.
+const WITH_MORE_FILES: u32 = 2;
 
 pub struct Store {
     path: PathBuf,
@@ -102,7 +102,11 @@ impl Store {
         self.read(|database, _| {
             let number = database.query_row("SELECT tables_version FROM study", (), |row| row.get(0))?;
             let checksums = has_table(database, "checksums")?.then(|| rows(database, "SELECT * FROM checksums", ()));
-            let version = Version { number, has_edges: format(database)? >= WITH_EDGES };
+            let has_more_files = format(database)? >= WITH_MORE_FILES;
+            let base =
+                (has_more_files && has_table(database, "base")?).then(|| rows(database, "SELECT * FROM base", ()));
+            let (base, has_edges) = base.transpose()?.and_then(|mut rows| rows.pop()).unzip();
+            let version = Version { number, has_edges: has_edges.unwrap_or(has_more_files), base };
             Ok((version, checksums.transpose()?.into_iter().flatten().collect()))
         })
     }
@@ -134,8 +138,12 @@ fn format(database: &Connection) -> Result<u32> {
 /// For the transaction that makes these files count.
 pub fn point_at(database: &Connection, version: Version, checksums: &Checksums) -> Result<()> {
     database.execute("UPDATE study SET tables_version = ?1", [version.number])?;
-    database.pragma_update(None, "user_version", if version.has_edges { WITH_EDGES } else { SCHEMA_FORMAT })?;
-    database.execute("DELETE FROM checksums", ())?;
+    let has_more_files = version.has_edges || version.base.is_some();
+    database.pragma_update(None, "user_version", if has_more_files { WITH_MORE_FILES } else { SCHEMA_FORMAT })?;
+    database.execute_batch("DELETE FROM checksums; DELETE FROM base")?;
+    if let Some(base) = version.base {
+        database.execute("INSERT INTO base VALUES (?1, ?2)", (base, version.has_edges))?;
+    }
     let mut insert = database.prepare_cached("INSERT INTO checksums VALUES (?1, ?2)")?;
     // A release that keeps no checksums would use the next number again.
     checksums

@@ -8,3 +8,6 @@ CREATE TABLE IF NOT EXISTS checksums (file TEXT PRIMARY KEY, crc32 INTEGER NOT N
 
 -- Digests of each removed account's id and handle, beside that of its id.
 CREATE TABLE IF NOT EXISTS removed (name TEXT PRIMARY KEY, account TEXT NOT NULL) STRICT;
+
+-- One row if the tables share the posts of an earlier version, which takes format 2.
+CREATE TABLE IF NOT EXISTS base (number INTEGER NOT NULL, has_edges INTEGER NOT NULL) STRICT;

@@ -1,4 +1,4 @@
-//! What a study keeps on disk: its settings, its tables, a cache of what it has computed, and a database.
+//! What a study keeps on disk: its settings, its tables, what it has computed (`cache`, `results`), and a database.
 //!
 //! The database has the `ledger` of questions and answers, the `history` of imports, and the `removed` accounts.
 
@@ -8,5 +8,9 @@ pub mod history;
 pub mod ledger;
 pub mod links;
 pub mod removed;
+pub mod results;
+mod sections;
 pub mod settings;
+pub mod table_file;
 pub mod tables;
+pub mod touched;

@@ -1,19 +1,20 @@
 //! The study's Parquet files. Each change writes a new version beside the old, and the database says which one counts.
+//!
+//! A small import leaves the file of posts as it is, as the *base* of its version. It writes only the *recent* posts: those
+//! that are new or may have changed since.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
-use std::io::{self, BufReader, Seek};
+use std::fs;
 use std::path::{Path, PathBuf};
 
-use flate2::{CrcReader, CrcWriter};
-use polars_io::SerReader;
-use polars_io::parquet::read::ParquetReader;
+use flate2::CrcWriter;
+use polars::prelude::DataFrame;
 use serde::{Deserialize, Serialize};
 
-use crate::ingest::guarded_parquet;
+use super::table_file::{TableFile, posts_of};
 use crate::output::{Table, sync_folder, write_atomically};
-use crate::support::error::{Error, Place, Result};
-use crate::table::{Dataset, Edges, ORIGINAL_AUTHOR, rebuild_command};
+use crate::support::error::{Error, Result};
+use crate::table::{Dataset, Edges, ORIGINAL_AUTHOR};
 
 pub const FOLDER: &str = "tables";
 /// The versions that an undo goes back to.
@@ -21,7 +22,8 @@ pub const EARLIER: &str = "earlier";
 /// Beside the latest of those, more are kept while all fit into this many bytes.
 const ROOM_FOR_EARLIER: u64 = 1 << 30;
 
-const TABLES: [&str; 3] = ["accounts", "posts", "edges"];
+/// How the names of its files start.
+const TABLES: [&str; 4] = ["accounts", "posts", "recent", "edges"];
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Version {
@@ -29,22 +31,51 @@ pub struct Version {
     pub number: u32,
     /// Only a study that was given edges has a file of them.
     pub has_edges: bool,
+    /// The version whose file of posts it shares.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub base: Option<u32>,
 }
 
 impl Version {
+    fn accounts(self) -> String {
+        format!("accounts-{}.parquet", self.number)
+    }
+
+    fn posts(self) -> String {
+        format!("posts-{}.parquet", self.base.unwrap_or(self.number))
+    }
+
+    fn recent(self) -> Option<String> {
+        self.base.map(|base| format!("recent-{base}-{}.parquet", self.number))
+    }
+
+    fn edges(self) -> Option<String> {
+        self.has_edges.then(|| format!("edges-{}.parquet", self.number))
+    }
+
     pub fn files(self) -> impl Iterator<Item = String> {
-        let tables = if self.number == 0 { 0 } else { 2 + usize::from(self.has_edges) };
-        TABLES[..tables].iter().map(move |table| format!("{table}-{}.parquet", self.number))
+        [self.accounts(), self.posts()]
+            .into_iter()
+            .chain(self.recent())
+            .chain(self.edges())
+            .filter(move |_| self.number > 0)
     }
 
     pub fn number_of(file: &str) -> Option<u32> {
-        file.strip_suffix(".parquet")?.split_once('-')?.1.parse().ok()
+        file.strip_suffix(".parquet")?.rsplit_once('-')?.1.parse().ok()
     }
 
     /// The latest that `tables/` has, for a study that has lost its database.
     pub fn latest_in(study: &Path) -> Self {
-        let number = names_in(&study.join(FOLDER)).filter_map(|name| Self::number_of(&name)).max().unwrap_or(0);
-        Self { number, has_edges: study.join(FOLDER).join(format!("edges-{number}.parquet")).exists() }
+        let names = Vec::from_iter(names_in(&study.join(FOLDER)));
+        let number = names.iter().filter_map(|name| Self::number_of(name)).max().unwrap_or(0);
+        let base =
+            |name: &String| name.strip_prefix("recent-")?.strip_suffix(&format!("-{number}.parquet"))?.parse().ok();
+        Self {
+            number,
+            has_edges: names.contains(&format!("edges-{number}.parquet")),
+            base: names.iter().find_map(base),
+        }
     }
 
     pub fn is_kept(self, study: &Path) -> bool {
@@ -59,60 +90,51 @@ fn names_in(folder: &Path) -> impl Iterator<Item = String> + use<> {
     fs::read_dir(folder).into_iter().flatten().flatten().filter_map(|entry| entry.file_name().into_string().ok())
 }
 
-fn path_of(study: &Path, name: &str) -> PathBuf {
+pub fn path_of(study: &Path, name: &str) -> PathBuf {
     let [usual, earlier] = [FOLDER, EARLIER].map(|folder| study.join(folder).join(name));
     if !usual.exists() && earlier.exists() { earlier } else { usual }
 }
 
-/// How much of a study to read.
+/// How much of a study to read. What is left out is empty.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Extent {
     Everything,
-    /// The posts and the edges are then empty.
+    AllButPosts,
     Accounts,
+}
+
+fn open(study: &Path, name: String, checksums: &Checksums) -> Result<TableFile> {
+    TableFile::open(study, path_of(study, &name), checksums.get(&name).copied())
+}
+
+/// The base, and then the recent posts if there are any.
+pub fn open_posts(study: &Path, version: Version, checksums: &Checksums) -> Result<Vec<TableFile>> {
+    [version.posts()].into_iter().chain(version.recent()).map(|name| open(study, name, checksums)).collect()
 }
 
 /// A damaged or missing file is an `Error::Input`.
 pub fn read(study: &Path, version: Version, checksums: &Checksums, extent: Extent) -> Result<Dataset> {
-    let read = |name: String| {
-        let path = path_of(study, &name);
-        let damaged = |fault: &str| {
-            let remedy = "makes it again from the imported files, and keeps the answers";
-            Place::file(&path).error(format!("this file of the study is {fault}; {} {remedy}", rebuild_command(study)))
-        };
-        if !path.exists() {
-            return Err(damaged("missing"));
-        }
-        let mut file = File::open(&path).map_err(Error::io("read", &path))?;
-        if let Some(&expected) = checksums.get(&name)
-            && checksum(&mut file).map_err(Error::io("read", &path))? != expected
-        {
-            return Err(damaged("damaged, as its checksum shows"));
-        }
-        guarded_parquet(&path, || ParquetReader::new(file).set_rechunk(true).finish()).map_err(|_| damaged("damaged"))
-    };
-    let wanted = if extent == Extent::Accounts { 1 } else { TABLES.len() };
-    let mut frames = version.files().take(wanted).map(read).collect::<Result<Vec<_>>>()?.into_iter();
-    let (accounts, posts) = (frames.next().unwrap_or_default(), frames.next().unwrap_or_default());
-    let edges = frames.next().as_ref().map(Edges::from_frame).transpose()?;
-    Ok(Dataset::of_tables(accounts, posts, edges.unwrap_or_default()))
+    if version.number == 0 {
+        return Ok(Dataset::of_tables(DataFrame::default(), DataFrame::default(), Edges::default()));
+    }
+    let accounts = open(study, version.accounts(), checksums)?.whole()?;
+    let posts =
+        (extent == Extent::Everything).then(|| posts_of(&open_posts(study, version, checksums)?)).transpose()?;
+    let edges = version.edges().filter(|_| extent != Extent::Accounts);
+    let edges = edges.map(|name| Edges::from_frame(&open(study, name, checksums)?.whole()?)).transpose()?;
+    Ok(Dataset::of_tables(accounts, posts.unwrap_or_default(), edges.unwrap_or_default()))
 }
 
-fn checksum(file: &mut File) -> io::Result<u32> {
-    let mut reader = CrcReader::new(BufReader::with_capacity(1 << 20, &*file));
-    io::copy(&mut reader, &mut io::sink())?;
-    let sum = reader.crc().sum();
-    file.rewind().map(|()| sum)
-}
-
-/// Only a study that has left format 1 keeps whom each post reposts or quotes.
-pub fn write(study: &Path, number: u32, dataset: &Dataset, format: u32, checksums: &mut Checksums) -> Result<Version> {
-    let (folder, version) = (study.join(FOLDER), Version { number, has_edges: dataset.edge_count() > 0 });
+/// With a base, the data set has the recent posts alone. Only a study that has left format 1 keeps whom each post reposts
+/// or quotes.
+pub fn write(study: &Path, version: Version, dataset: &Dataset, format: u32, checksums: &mut Checksums) -> Result<()> {
+    let folder = study.join(FOLDER);
     fs::create_dir_all(&folder).and_then(|()| sync_folder(study)).map_err(Error::io("make the folder", &folder))?;
-    let edges = version.has_edges.then(|| dataset.edges.to_frame()).transpose()?;
+    let edges = version.edges().map(|name| Result::<_>::Ok((name, dataset.edges.to_frame()?))).transpose()?;
     let is_format_1 = format == 1 && !version.has_edges;
     let posts = if is_format_1 { dataset.posts.drop_many([ORIGINAL_AUTHOR]) } else { dataset.posts.clone() };
-    for (name, frame) in version.files().zip([dataset.accounts.clone(), posts].into_iter().chain(edges)) {
+    let posts = (version.recent().unwrap_or(version.posts()), posts);
+    for (name, frame) in [(version.accounts(), dataset.accounts.clone()), posts].into_iter().chain(edges) {
         write_atomically(&folder.join(&name), |file| {
             let mut file = CrcWriter::new(file);
             Table(frame).write_parquet(&mut file)?;
@@ -120,7 +142,7 @@ pub fn write(study: &Path, number: u32, dataset: &Dataset, format: u32, checksum
             Ok(())
         })?;
     }
-    Ok(version)
+    Ok(())
 }
 
 /// Moves the `current` version to `tables/`, and the `earlier` ones, the latest first, to `earlier/`. Removes the rest,
@@ -130,7 +152,9 @@ pub fn arrange(study: &Path, current: Version, earlier: &[Version]) {
     let mut bytes = 0;
     for (age, version) in earlier.iter().filter(|version| **version != current).enumerate() {
         bytes += version.files().filter_map(|name| Some(path_of(study, &name).metadata().ok()?.len())).sum::<u64>();
-        places.extend(version.files().filter(|_| age == 0 || bytes <= ROOM_FOR_EARLIER).map(|name| (name, EARLIER)));
+        for name in version.files().filter(|_| age == 0 || bytes <= ROOM_FOR_EARLIER) {
+            places.entry(name).or_insert(EARLIER);
+        }
     }
     let is_ours = |name: &String| {
         name.split_once('-')

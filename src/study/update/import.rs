@@ -1,5 +1,6 @@
 //! Adding files to a study, and making one.
 
+use std::cell::RefCell;
 use std::fs;
 use std::path::Path;
 
@@ -7,11 +8,14 @@ use super::imported_labels::{self, LabelChanges};
 use super::sources::{remembered, source_of};
 use super::{Update, take_turn};
 use crate::features::{check_own_columns, supplied};
-use crate::ingest::{self, Input, ReadOptions};
+use crate::ingest::{self, Input, ReadOptions, StoredPosts};
 use crate::output::write_atomically;
 use crate::study::store::database::{move_reserve, rows};
 use crate::study::store::history::{self, Kind};
 use crate::study::store::ledger::{AUDIT, Answer};
+use crate::study::store::table_file::posts_of;
+use crate::study::store::tables::{self, Extent};
+use crate::study::store::touched::Touched;
 use crate::study::{Changes, Settings, Study, delete, is_study};
 use crate::support::display::{count, list, table_sizes};
 use crate::support::error::{Error, Result};
@@ -26,7 +30,9 @@ pub struct Added {
     pub labels: LabelChanges,
     /// Not if the files were imported before. What they would change is then counted as kept.
     pub changed_tables: bool,
-    /// The study's accounts and posts afterwards, and what reading the new files had to say.
+    /// The number of the study's posts afterwards.
+    pub all_posts: usize,
+    /// The study's accounts afterwards, and what reading the new files had to say. It may lack posts.
     pub dataset: Dataset,
 }
 
@@ -78,7 +84,8 @@ pub fn import(
     }
     let (path, is_there) = (folder.join(STUDY_FILE), folder.exists());
     let template = Settings::text_of(&path)?;
-    let read = Read::of(None, inputs, options, (&template, &path, changes), true, progress)?;
+    let read =
+        Read::of((None, &|_, _| Ok(Default::default())), inputs, options, (&template, &path, changes), true, progress)?;
     fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))?;
     let turn = take_turn(folder)?;
     if is_study(folder) {
@@ -100,7 +107,10 @@ pub fn import(
 /// What a study held before an import.
 #[derive(Default)]
 struct Held {
+    /// Its accounts, the posts that were read, and its edges.
     sizes: [usize; 3],
+    /// The number of the other posts, if they were left unread.
+    untouched: Option<usize>,
     audit_sample: Vec<String>,
 }
 
@@ -108,7 +118,11 @@ impl Held {
     fn of(dataset: &Dataset) -> Result<Self> {
         let ids = texts(&dataset.accounts, "id")?.into_iter().enumerate();
         let audited = ids.filter(|(account, _)| dataset.audit_role(*account) == AuditRole::Audit);
-        Ok(Self { sizes: sizes(dataset), audit_sample: audited.map(|(_, id)| id.to_owned()).collect() })
+        Ok(Self {
+            sizes: sizes(dataset),
+            untouched: None,
+            audit_sample: audited.map(|(_, id)| id.to_owned()).collect(),
+        })
     }
 }
 
@@ -129,7 +143,7 @@ impl Read {
     /// A study `is_blank` while it has no question or answer. It then takes its classes from the first labels that it is
     /// given, unless somebody has named them.
     fn of(
-        before: Option<Dataset>,
+        (before, stored_posts): (Option<Dataset>, StoredPosts<'_>),
         inputs: &[Input],
         options: &ReadOptions,
         (text, path, mut changes): (&str, &Path, Changes),
@@ -147,7 +161,7 @@ impl Read {
             classes,
             ..options.clone()
         };
-        let mut dataset = ingest::read(before, inputs, &options, &supplied(), progress)?;
+        let mut dataset = ingest::read_with(before, stored_posts, inputs, &options, &supplied(), progress)?;
         // A column that cannot be a feature would leave a study that does not open.
         let warnings = check_own_columns(&dataset)?;
         dataset.warnings.extend(warnings);
@@ -176,16 +190,29 @@ impl Update {
         changes: Changes,
         progress: &dyn Progress,
     ) -> Result<Added> {
-        let Self { study, entry, history, .. } = &mut self;
-        let before =
-            (entry.kind == Kind::Import && entry.tables_before.number > 0).then(|| study.stored()).transpose()?;
-        let held = before.as_ref().map(Held::of).transpose()?.unwrap_or_default();
+        let Self { study, entry, history, checksums, .. } = &mut self;
+        let has_tables = entry.kind == Kind::Import && entry.tables_before.number > 0;
+        let before = has_tables.then(|| study.read(Extent::AllButPosts)).transpose()?;
+        let files =
+            has_tables.then(|| tables::open_posts(&study.folder, entry.tables_before, checksums)).transpose()?;
+        let (files, held) = (files.unwrap_or_default(), before.as_ref().map(Held::of).transpose()?.unwrap_or_default());
+        // New files may show that a name in any stored post is that of a removed account.
+        let (held, needs_all) = (RefCell::new(held), !study.removed()?.is_empty());
+        let stored_posts = |new: &_, aliases: &_| {
+            let touched = if needs_all { None } else { Touched::find(&files[0], files.get(1), new, aliases)? };
+            let mut held = held.borrow_mut();
+            held.untouched = touched.as_ref().map(|touched| touched.others);
+            let posts = touched.map_or_else(|| posts_of(&files), |touched| Ok(touched.posts))?;
+            held.sizes[1] = posts.height();
+            Ok(posts)
+        };
         let sources = history::standing(history).map(|entry| &entry.source);
         let options = ReadOptions { remembered: remembered(&study.folder, sources, options), ..options.clone() };
         let is_blank = study.ledger().cases.is_empty();
         let settings = (&*entry.settings_before, &*study.folder.join(STUDY_FILE), changes);
-        let read = Read::of(before, inputs, &options, settings, is_blank, progress)?;
-        self.store(read, held, inputs)
+        let read = Read::of((before, &stored_posts), inputs, &options, settings, is_blank, progress)?;
+        drop(files);
+        self.store(read, held.into_inner(), inputs)
     }
 
     fn store(mut self, read: Read, held: Held, inputs: &[Input]) -> Result<Added> {
@@ -210,13 +237,16 @@ impl Update {
         let has_changes = a.changed + p.changed + e.changed > 0;
         let changed_tables = is_anew || is_new || overrule && has_changes || accounts + posts + edges > 0;
         if changed_tables {
-            self.entry.tables_after = self.write_tables(&dataset)?;
+            let before = self.entry.tables_before;
+            let base = held.untouched.map(|_| before.base.unwrap_or(before.number));
+            self.entry.tables_after = self.write_tables_on(base, &dataset)?;
         } else {
             for conflicts in [a, p, e] {
                 conflicts.kept = conflicts.kept.max(std::mem::take(&mut conflicts.changed));
             }
         }
-        let added = Added { accounts, posts, edges, labels, changed_tables, dataset };
+        let all_posts = dataset.post_count() + held.untouched.unwrap_or(0);
+        let added = Added { accounts, posts, edges, labels, changed_tables, all_posts, dataset };
         if added.is_news()
             || self.entry.settings_after != self.entry.settings_before
             || self.entry.reserve_before.is_some()

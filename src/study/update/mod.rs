@@ -99,13 +99,19 @@ impl Update {
     }
 
     fn write_tables(&mut self, dataset: &Dataset) -> Result<Version> {
-        let Version { number, .. } = self.unwritten_version();
-        tables::write(&self.study.folder, number, dataset, self.study.settings.format, &mut self.checksums)
+        self.write_tables_on(None, dataset)
+    }
+
+    /// With a `base`, the data set has the recent posts alone.
+    fn write_tables_on(&mut self, base: Option<u32>, dataset: &Dataset) -> Result<Version> {
+        let version = Version { has_edges: dataset.edge_count() > 0, base, ..self.unwritten_version() };
+        tables::write(&self.study.folder, version, dataset, self.study.settings.format, &mut self.checksums)
+            .map(|()| version)
     }
 
     fn unwritten_version(&mut self) -> Version {
         self.last_version += 1;
-        Version { number: self.last_version, has_edges: false }
+        Version { number: self.last_version, ..Version::default() }
     }
 
     /// For tables that take the place of others without being an import, so that undoing still works.

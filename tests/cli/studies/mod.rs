@@ -3,6 +3,8 @@
 mod answers;
 mod damage;
 mod imports;
+mod kept;
+mod large;
 mod model;
 mod removal;
 mod verdicts;

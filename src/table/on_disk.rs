@@ -1,0 +1,138 @@
+//! Columns of posts that are too large for memory.
+//!
+//! They are written to disk by author, and for each author by id. Nearly every reader then goes from front to back,
+//! whether it takes a post at a time or an account at a time.
+
+use foldhash::{HashMap, HashSet};
+use polars::prelude::*;
+use polars_arrow::array::{Array, ListArray, PrimitiveArray, Utf8ViewArray, View};
+use polars_arrow::types::NativeType;
+use polars_buffer::Buffer;
+use rayon::prelude::*;
+
+use crate::support::error::Result;
+use crate::support::memory;
+use crate::support::spill::{LEAST_BYTES, Spill, to_disk};
+
+/// A view's offset has 32 bits.
+const LARGEST_STRETCH: u64 = 1 << 30;
+
+/// The rows in the order of their authors' ids. Those of one author keep their order.
+pub fn by_author(authors: &StringChunked) -> IdxCa {
+    let authors = authors.rechunk();
+    let mut distinct = Vec::from_iter(HashSet::from_iter(authors.iter()));
+    distinct.par_sort_unstable();
+    let place: HashMap<_, u64> = distinct.into_iter().zip(0..).collect();
+    let mut keys: Vec<u64> =
+        (0..authors.len()).into_par_iter().map(|row| place[&authors.get(row)] << 32 | row as u64).collect();
+    keys.par_sort_unstable();
+    IdxCa::from_vec(PlSmallStr::EMPTY, keys.into_iter().map(|key| key as IdxSize).collect())
+}
+
+/// The same column, with its values on disk in the order of its rows.
+pub fn column(column: Column) -> Result<Column> {
+    column_in_stretches(column, (memory::free_bytes() / 6).clamp(LEAST_BYTES, LARGEST_STRETCH) as usize)
+}
+
+fn column_in_stretches(column: Column, stretch: usize) -> Result<Column> {
+    let (name, data_type) = (column.name().clone(), column.dtype().clone());
+    if column.null_count() == column.len() {
+        return Ok(Column::full_null(name, column.len(), &data_type));
+    }
+    let column = column.rechunk();
+    Ok(match data_type {
+        DataType::String => {
+            StringChunked::with_chunk(name, texts(column.str()?.downcast_as_array(), stretch)?).into_column()
+        }
+        DataType::UInt64 => UInt64Chunked::with_chunk(name, numbers(column.u64()?.downcast_as_array())?).into_column(),
+        DataType::Datetime(unit, zone) => {
+            let times = numbers(column.datetime()?.physical().downcast_as_array())?;
+            Int64Chunked::with_chunk(name, times).into_datetime(unit, zone).into_column()
+        }
+        DataType::List(_) => {
+            let (lists, items) = (column.list()?.downcast_as_array(), column.list()?.get_inner());
+            let (offsets, items) =
+                (to_disk(lists.offsets())?.try_into()?, texts(items.str()?.downcast_as_array(), stretch)?);
+            let lists = ListArray::try_new(lists.dtype().clone(), offsets, items.boxed(), lists.validity().cloned())?;
+            ListChunked::with_chunk(name, lists).into_column()
+        }
+        _ => column,
+    })
+}
+
+fn numbers<T: NativeType>(array: &PrimitiveArray<T>) -> Result<PrimitiveArray<T>> {
+    Ok(PrimitiveArray::new(array.dtype().clone(), to_disk(array.values())?, array.validity().cloned()))
+}
+
+/// The texts may lie on disk in another order. So a `stretch` of bytes is filled at a time, in one pass over them.
+fn texts(array: &Utf8ViewArray, stretch: usize) -> Result<Utf8ViewArray> {
+    let (mut all_views, mut buffers, mut rest) = (Spill::new()?, Vec::new(), array.views().as_slice());
+    while !rest.is_empty() {
+        // Each long text's old buffer and offset, and its row in the stretch.
+        let (mut views, mut moved, mut bytes) = (Vec::new(), Vec::new(), 0);
+        for &view in rest {
+            if !views.is_empty() && bytes + view.length as usize + 2 * size_of::<View>() * views.len() > stretch {
+                break;
+            } else if view.is_inline() {
+                views.push(view);
+            } else {
+                moved.push((view.buffer_idx, view.offset, views.len() as u32));
+                views.push(View { buffer_idx: buffers.len() as u32, offset: bytes as u32, ..view });
+                bytes += view.length as usize;
+            }
+        }
+        moved.par_sort_unstable();
+        let mut filled = vec![0; bytes];
+        for (buffer, offset, row) in moved {
+            let View { length, offset: new, .. } = views[row as usize];
+            let text = &array.data_buffers()[buffer as usize][offset as usize..][..length as usize];
+            filled[new as usize..][..text.len()].copy_from_slice(text);
+        }
+        if bytes > 0 {
+            buffers.push(to_disk(&filled)?);
+        }
+        all_views.write(&views)?;
+        rest = &rest[views.len()..];
+    }
+    let (views, validity) = (all_views.finish()?, array.validity().cloned());
+    Ok(Utf8ViewArray::try_new(ArrowDataType::Utf8View, views, Buffer::from(buffers), validity)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::option;
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::support::testing::seeded;
+    use crate::table::packed::Packed;
+    use crate::table::post_set::take;
+    use crate::table::time_column;
+
+    proptest! {
+        #![proptest_config(seeded(64))]
+
+        #[test]
+        fn a_column_on_disk_has_the_same_values(
+            rows in prop::collection::vec((option::of("[aé]{0,30}"), option::of(prop::collection::vec("[aé]{0,20}", 0..3)), option::of(0..9u64)), 1..40),
+            stretch in 1..400usize,
+        ) {
+            let packed = [
+                Packed::texts(rows.iter().map(|row| row.0.as_deref())),
+                Packed::lists(rows.iter().map(|row| &row.1)),
+                Packed::counts(rows.iter().map(|row| row.2)),
+                Packed::column(time_column("", rows.iter().map(|row| row.2.map(u64::cast_signed)))),
+            ];
+            let columns = packed.map(|part| Packed::joined("name", vec![part]).unwrap());
+            let order = by_author(columns[0].str().unwrap());
+            let mut expected = Vec::from_iter(0..rows.len() as IdxSize);
+            expected.sort_by_key(|&row| &rows[row as usize].0);
+            prop_assert_eq!(Vec::from_iter(order.iter().flatten()), expected);
+            for column in columns {
+                let column = take(&column, &order).unwrap();
+                let spilled = column_in_stretches(column.clone(), stretch).unwrap();
+                prop_assert!(spilled.dtype() == column.dtype() && spilled.equals_missing(&column));
+            }
+        }
+    }
+}
