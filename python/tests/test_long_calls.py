@@ -58,3 +58,29 @@ def test_a_fork_gets_an_error_rather_than_a_hang(examples):
         finally:
             os._exit(0)
     assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 7
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the threads' times in /proc")
+def test_one_thread_is_all_that_works(data):
+    script = f"""
+import os, threading, time, trustbench
+def busy():
+    states = []
+    for thread in os.listdir("/proc/self/task"):
+        try:
+            with open(f"/proc/self/task/{{thread}}/stat") as stat:
+                states.append(stat.read().rpartition(") ")[2][0] if int(thread) != threading.get_native_id() else "")
+        except OSError:
+            pass
+    return states.count("R")
+for threads in (1, 4):
+    call = lambda: trustbench.train(*{list(map(str, data))!r}, set="all", model="auto", threads=threads)
+    (job := threading.Thread(target=call)).start()
+    seen = []
+    while job.is_alive():
+        seen.append(busy())
+        time.sleep(0.01)
+    print(sorted(seen)[len(seen) * 3 // 4])
+"""
+    one, four = map(int, subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.split())
+    assert one == 1 and 1 < four <= 4

@@ -247,12 +247,65 @@ def test_killing_an_executor_mid_job_changes_no_result(spark, skewed):
     assert_frame_equal(local(found[0]), trustbench.features(skewed), check_exact=True)
 
 
-def test_the_set_all_is_refused_by_name(spark, data):
-    model = trustbench.train(*data, set="all", model="auto")
-    for call in [
-        lambda: trustbench.spark.features(spark, *data, set="all"),
-        lambda: trustbench.spark.features(spark, *data, model=model),
-        lambda: trustbench.spark.predict(model, spark.createDataFrame([("1", "ada")], ["id", "handle"])),
-    ]:
-        with pytest.raises(trustbench.SettingError, match="--set all: Spark cannot"):
-            call()
+@pytest.fixture(scope="module")
+def with_graph(skewed, tmp_path_factory):
+    """Two accounts of a bloc post the same texts at the same moments, and two files give edges, some of them twice."""
+    folder = tmp_path_factory.mktemp("graph")
+    bloc = [(f"b{n}-{who}", who, f"2024-05-{n + 1:02} 10:00:00", f"vote {n}") for n in range(12) for who in ("x", "y")]
+    pl.DataFrame(bloc, ["id", "author_id", "created_at", "text"], orient="row").write_csv(folder / "bloc.csv")
+    for first in (0, 300):
+        edges = [(str(n), ["page", f"user{n + 1}", str(n * 7 % 900)][n % 3], "follow") for n in range(first, 900)]
+        pl.DataFrame(edges + edges[:50], ["source", "target", "kind"], orient="row").write_csv(folder / f"e{first}.csv")
+    population.with_own_columns(600).drop("followers").write_csv(folder / "own.csv")
+    return [skewed, folder]
+
+
+def test_so_do_the_features_of_all_the_evidence(spark, with_graph):
+    options = {"set": "all", "feature": population.OWN}
+    expected = trustbench.features(with_graph, **options)
+    assert expected["credrank"].min() < 1 and expected["trust_degree"].max() > 1
+    assert_frame_equal(local(trustbench.spark.features(spark, with_graph, **options)), expected, check_exact=True)
+
+
+def test_a_model_of_all_the_evidence_gives_one_machines_verdicts_and_reasons(spark, with_graph):
+    model = trustbench.train(with_graph, set="all", model="auto", feature=population.OWN)
+    assert {"words", "contacts", "neighbours_followers", "credrank", "risk.score"} <= set(model.features)
+    features = trustbench.spark.features(spark, with_graph, model=model)
+    expected = model.predict(with_graph, explain=True)
+    assert_frame_equal(local(trustbench.spark.predict(model, features, explain=True)), expected, check_exact=True)
+    asked = trustbench.spark.query(model, features, 1)
+    margins = dict(expected.select("id", (pl.col("p_bot") - 0.5).abs()).drop_nulls().iter_rows())
+    assert margins[asked.collect()[0].id] == pytest.approx(min(margins.values()))
+    assert "document_texts" not in asked.columns
+    with pytest.raises(trustbench.InputError, match="no column document_texts.*this very model"):
+        trustbench.spark.predict(model, features.drop("document_texts"))
+
+
+@pytest.mark.real_data
+def test_so_does_one_of_real_edges(spark, public):
+    model = trustbench.train(public / "wiki-vandals", set="all", model="auto")
+    features = trustbench.spark.features(spark, public / "wiki-vandals", model=model)
+    found = local(trustbench.spark.predict(model, features))
+    assert_frame_equal(found, model.predict(public / "wiki-vandals"), check_exact=True)
+
+
+def test_a_reply_reaches_a_post_by_its_alias(spark, tmp_path):
+    def toot(number, name, **more):
+        account = {"id": name, "acct": name, "username": name, "url": f"https://hub.example/@{name}"}
+        status = {"id": str(number), "uri": f"https://hub.example/{number}", "content": "<p>hi</p>", "account": account}
+        return json.dumps(status | {"created_at": "2024-01-01T10:00:00Z", "visibility": "public"} | more)
+
+    for number, (name, answered) in enumerate([("ann", "bo"), ("bo", "cy"), ("cy", "di")], 1):
+        reply = {"in_reply_to_id": str(number + 1), "in_reply_to_account_id": answered}
+        (tmp_path / f"{name}.jsonl").write_text(toot(number, name, **reply))
+    (seeds := tmp_path.parent / "alias-seeds.txt").write_text("ann@hub.example\n")
+    options = {"conversations": "replies", "seeds": seeds}
+    expected = trustbench.indices(tmp_path, **options).select("id", "handle", "trust_degree")
+    assert expected["trust_degree"].to_list() == [0, 1, 2]
+    assert_frame_equal(local(trustbench.spark.trust_degrees(spark, tmp_path, **options)), expected)
+
+
+def test_an_old_cluster_is_refused_at_the_start(spark, data, monkeypatch):
+    monkeypatch.setattr(spark, "version", "3.5.1")
+    with pytest.raises(trustbench.Error, match="Spark 4.0 or later.*3.5.1"):
+        trustbench.spark.features(spark, *data)

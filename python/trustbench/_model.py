@@ -32,7 +32,7 @@ class Model:
     @property
     def own_features(self) -> list[str]:
         """Those of its features that are your own columns. Any input to `predict` must have them."""
-        return [name for name, _ in self._native.own_columns()]
+        return self._native.own_features()
 
     @property
     def evidence(self) -> dict[str, float]:

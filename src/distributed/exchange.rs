@@ -1,54 +1,99 @@
-//! The tables that a cluster moves.
-//!
-//! Their columns do not depend on the input. Times and counts are signed 64-bit integers. The user's own columns are
-//! numbered, as Spark cannot take every name.
+//! The tables that tasks send each other, and where each row goes.
 
+use std::collections::BTreeMap;
+use std::hash::BuildHasher;
+
+use foldhash::quality::FixedState;
 use polars::prelude::*;
+use serde::{Deserialize, Serialize};
 
+use super::driver::Report;
 use crate::support::error::{Error, Result};
-use crate::table::{Dataset, Edges, OWN_PREFIX};
+use crate::table::{latest_of, take_rows, texts};
 
-const TIMES: [&str; 2] = ["created_at", "seen_at"];
-const COUNTS: [&str; 2] = ["likes", "reposts"];
+/// The last round's table of this name is the job's.
+pub const RESULT: &str = "result";
 
-pub fn dataset(accounts: DataFrame, posts: DataFrame) -> Result<Dataset> {
-    // Sums over posts are taken in the order of their ids, as on one machine.
-    let [accounts, posts] =
-        [accounts, posts].map(|table| Ok::<_, Error>(incoming(table)?.sort(["id"], Default::default())?));
-    Ok(Dataset::of_tables(accounts?, posts?, Edges::default()))
+/// A key has a partition from the start. Once the size of the input is known, one task may take several partitions.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Buckets {
+    pub partitions: u32,
+    pub tasks: u32,
 }
 
-/// Renames the user's own columns: to their numbers, or back.
-pub fn rename_own(accounts: &mut DataFrame, names: &[String], to_numbers: bool) -> Result<()> {
-    let pair = |(number, name): (usize, &String)| {
-        let [number, name] = [&number.to_string(), name].map(|name| format!("{OWN_PREFIX}{name}"));
-        if to_numbers { (name, number) } else { (number, name) }
-    };
-    // All are taken out first, as a name may be another's number.
-    let take = |(from, to): (String, String)| Ok(accounts.drop_in_place(&from)?.with_name(to.into()));
-    let renamed = names.iter().enumerate().map(pair).map(take).collect::<Result<Vec<_>>>()?;
-    accounts.hstack_mut(&renamed)?;
-    Ok(())
-}
-
-pub fn derived(name: &str, table: &DataFrame, from: &str, derive: impl Fn(&str) -> Option<String>) -> Result<Column> {
-    Ok(Column::new(name.into(), Vec::from_iter(table.column(from)?.str()?.iter().map(|text| derive(text?)))))
-}
-
-pub fn outgoing(table: DataFrame) -> Result<DataFrame> {
-    cast(table, &[TIMES, COUNTS].concat(), &DataType::Int64)
-}
-
-pub fn incoming(table: DataFrame) -> Result<DataFrame> {
-    cast(cast(table, &COUNTS, &DataType::UInt64)?, &TIMES, &DataType::Datetime(TimeUnit::Milliseconds, None))
-}
-
-fn cast(mut table: DataFrame, names: &[&str], to: &DataType) -> Result<DataFrame> {
-    for name in names {
-        if let Ok(column) = table.column(name) {
-            let column = column.as_materialized_series().cast(to)?;
-            table.with_column(column.into_column())?;
-        }
+impl Buckets {
+    pub fn partition(self, key: &str) -> u32 {
+        (FixedState::default().hash_one(key) % u64::from(self.partitions)) as u32
     }
-    Ok(table)
+}
+
+/// All rows of each table that have come to one task, in no order.
+pub struct Inbox(pub BTreeMap<String, DataFrame>);
+
+impl Inbox {
+    pub fn take(&mut self, name: &str) -> Result<DataFrame> {
+        self.0.remove(name).ok_or_else(|| Error::library("Spark")(format!("a task did not get the table `{name}`")))
+    }
+
+    /// For a table with one row an `id`.
+    pub fn sorted(&mut self, name: &str) -> Result<DataFrame> {
+        latest_of(&self.take(name)?)
+    }
+}
+
+/// A table whose rows are in the order of their tasks.
+pub struct Parcel {
+    pub name: &'static str,
+    pub table: DataFrame,
+    /// Each task that gets rows, with their number.
+    pub sizes: Vec<(u32, usize)>,
+}
+
+pub struct Outbox {
+    pub buckets: Buckets,
+    pub parcels: Vec<Parcel>,
+    pub report: Report,
+}
+
+impl Outbox {
+    pub fn new(buckets: Buckets) -> Self {
+        Self { buckets, parcels: Vec::new(), report: Report::default() }
+    }
+
+    /// Rows with the same `key` meet in one task, whichever table they are of.
+    pub fn send(&mut self, name: &'static str, table: DataFrame, key: &str) -> Result<()> {
+        let partitions = texts(&table, key)?.into_iter().map(|key| self.buckets.partition(key));
+        self.send_rows(name, &table, Vec::from_iter(partitions.zip(0..)))
+    }
+
+    /// Each of `rows` is a partition and a row. A row goes to a task once.
+    pub fn send_rows(&mut self, name: &'static str, table: &DataFrame, mut rows: Vec<(u32, u32)>) -> Result<()> {
+        rows.iter_mut().for_each(|(partition, _)| *partition %= self.buckets.tasks);
+        rows.sort_unstable();
+        rows.dedup();
+        let sizes = rows.chunk_by(|a, b| a.0 == b.0).map(|rows| (rows[0].0, rows.len())).collect();
+        self.parcels.push(Parcel { name, table: take_rows(table, rows.iter().map(|(_, row)| *row as usize))?, sizes });
+        Ok(())
+    }
+
+    /// To the one task that sees the whole graph.
+    pub fn gather(&mut self, name: &'static str, table: DataFrame) {
+        let sizes = Vec::from_iter((table.height() > 0).then_some((0, table.height())));
+        self.parcels.push(Parcel { name, table, sizes });
+    }
+}
+
+/// A table of two columns of text.
+pub fn pairs<T: AsRef<str>>(names: [&str; 2], rows: impl IntoIterator<Item = [T; 2]>) -> Result<DataFrame> {
+    let rows = Vec::from_iter(rows);
+    let side = |side: usize| Vec::from_iter(rows.iter().map(|row| row[side].as_ref()));
+    Ok(df!(names[0] => side(0), names[1] => side(1))?)
+}
+
+/// The rows of two columns of text.
+pub fn pairs_in<'a>(
+    table: &'a DataFrame,
+    names: [&str; 2],
+) -> Result<impl Iterator<Item = (&'a str, &'a str)> + use<'a>> {
+    Ok(texts(table, names[0])?.into_iter().zip(texts(table, names[1])?))
 }

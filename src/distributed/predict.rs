@@ -3,8 +3,9 @@
 use ndarray::Array2;
 use polars::prelude::*;
 
+use super::graph::DOCUMENT;
 use crate::active::Strategy;
-use crate::features::{FeatureTable, OwnKind};
+use crate::features::{Documents, FeatureTable, OwnKind};
 use crate::model::{Model, PredictSettings, Prediction};
 use crate::support::display::list;
 use crate::support::error::{Error, Result};
@@ -12,17 +13,22 @@ use crate::support::progress::Silent;
 use crate::support::seed::Seed;
 use crate::table::{numbers, texts};
 
+/// Those of a table of features that a model cannot do without.
+pub fn columns_read(model: &Model) -> Vec<&str> {
+    let document = DOCUMENT.into_iter().filter(|_| model.set().needs_documents());
+    ["id"].into_iter().chain(model.plain_features()).chain(document).collect()
+}
+
 pub fn predict(model: &Model, table: &DataFrame, settings: &PredictSettings) -> Result<Prediction> {
     settings.check()?;
-    super::check_set(model.set())?;
-    let needed = ["id"].into_iter().chain(model.features());
-    let missing = Vec::from_iter(needed.filter(|name| !table.schema().contains(name)));
+    let missing = Vec::from_iter(columns_read(model).into_iter().filter(|name| !table.schema().contains(name)));
     if !missing.is_empty() {
-        let (missing, set) = (list(missing), model.set());
-        let own = if model.own_features().is_empty() { "" } else { ", and the model's own columns" };
-        return Err(Error::Unsuitable(format!(
-            "the table has no column {missing}; give it the features of the {set} set{own}"
-        )));
+        let wanted = match (model.set(), model.own_features().is_empty()) {
+            (set, _) if set.needs_documents() => "what `features` gives for this very model".to_owned(),
+            (set, true) => format!("the features of the {set} set"),
+            (set, false) => format!("the features of the {set} set, and the model's own columns"),
+        };
+        return Err(Error::Unsuitable(format!("the table has no column {}; give it {wanted}", list(missing))));
     }
     let column = |name: &str, data_type: DataType| match table.column(name) {
         Ok(column) => column.strict_cast(&data_type).map_err(|_| {
@@ -30,7 +36,8 @@ pub fn predict(model: &Model, table: &DataFrame, settings: &PredictSettings) -> 
         }),
         Err(_) => Ok(Column::full_null(name.into(), table.height(), &data_type)),
     };
-    let built_in = model.set().names().into_iter().map(|name| (name, OwnKind::Numbers));
+    let means = model.neighbour_means().into_iter().flat_map(|means| means.features()).map(|feature| feature.name);
+    let built_in = model.set().names().into_iter().chain(means).map(|name| (name, OwnKind::Numbers));
     let feature = |(name, kind): (String, _)| {
         column(&name, if kind == OwnKind::Text { DataType::String } else { DataType::Float64 })
     };
@@ -38,6 +45,10 @@ pub fn predict(model: &Model, table: &DataFrame, settings: &PredictSettings) -> 
     let keys = ["id", "handle"].into_iter().map(|name| column(name, DataType::String));
     let mut features = FeatureTable::new(model.set(), DataFrame::new(table.height(), keys.collect::<Result<_>>()?)?);
     features.add(DataFrame::new(table.height(), columns.collect::<Result<_>>()?)?, |_| false)?;
+    if model.set().needs_documents() {
+        let [texts, contacts] = DOCUMENT.map(|name| column(name, DataType::String));
+        features.documents = Documents::of_json(texts?.str()?, contacts?.str()?)?;
+    }
     model.predict_from(&features, settings, &Silent)
 }
 

@@ -1,37 +1,62 @@
-//! Reading one share of the files.
+//! Reading one share of the files. Nothing is merged that another task's rows could change.
 
+use foldhash::HashSet;
 use polars::prelude::*;
 
-use super::exchange::{derived, outgoing, rename_own};
-use super::merge::snapshots;
+use super::exchange::{Buckets, Outbox};
+use super::{Job, driver::Report};
 use crate::features::supplied;
-use crate::indices::{Rules, partition::has_plain_link};
+use crate::ingest::Input;
 use crate::ingest::partition::{self, Copies};
-use crate::ingest::{Input, ReadOptions, SeenColumns};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
-use crate::text::{leading_address, leading_handle};
+use crate::table::texts;
 
-/// What one share of the files holds, with the keys by which its rows are joined.
-pub struct Read {
-    pub snapshots: DataFrame,
-    pub posts: DataFrame,
-    pub aliases: DataFrame,
-    pub warnings: Vec<String>,
-    pub unused_maps: Vec<Error>,
-    pub columns: SeenColumns,
+/// Each file comes with whether it was found in a folder.
+pub fn read(job: &Job, share: Vec<(Input, bool)>, partitions: u32, progress: &dyn Progress) -> Result<Outbox> {
+    let name = share.first().map(|(input, _)| input.name.display().to_string()).unwrap_or_default();
+    let Copies { accounts, posts, aliases, edges, warnings, unused_maps, columns } =
+        partition::read(share, &job.options, &supplied(), progress)?;
+    let (snapshots, mut outbox) = (accounts.into_snapshots()?, Outbox::new(Buckets { partitions, tasks: partitions }));
+    let unused = |error| match error {
+        Error::Setting { value, expected, .. } => Some((value, (expected, 1))),
+        _ => None,
+    };
+    let (ids, aliases) = (texts(&snapshots, "id")?, if job.needs_conversations() { aliases } else { aliases.clear() });
+    outbox.report = Report {
+        warnings: warnings.into_iter().collect(),
+        unused_maps: unused_maps.into_iter().filter_map(unused).collect(),
+        found_columns: columns.found,
+        available_columns: columns.available,
+        rows: snapshots.height() + posts.height(),
+        has_accounts_by_handle: ids.iter().any(|id| id.starts_with('@')),
+        has_accounts_by_id: ids.iter().any(|id| !id.starts_with('@')),
+        has_aliases: aliases.height() > 0,
+        ..Report::default()
+    };
+    outbox.send("aliases", aliases, "alias")?;
+    if job.needs_graph() {
+        // The partitions of a Spark table have one name, and their edges add up as those of one table do.
+        let table = Column::new_scalar("table".into(), Scalar::from(PlSmallStr::from(name)), edges.rows.len());
+        outbox.gather("edges", edges.to_frame()?.hstack(&[table])?);
+    }
+    send_copies(job, snapshots, posts, &mut outbox).map(|()| outbox)
 }
 
-pub fn read(share: Vec<(Input, bool)>, options: &ReadOptions, rules: &Rules, progress: &dyn Progress) -> Result<Read> {
-    let Copies { accounts, mut posts, aliases, warnings, unused_maps, columns } =
-        partition::read(share, options, &supplied(), progress)?;
-    if posts.schema().contains("text") {
-        let addresses = derived("address", &posts, "text", |text| Some(leading_address(text)?.to_ascii_lowercase()))?;
-        let addressees = derived("addressee", &posts, "text", |text| Some(leading_handle(text)?.to_ascii_lowercase()))?;
-        let links = Column::new("has_plain_link".into(), has_plain_link(&posts, rules)?);
-        posts = posts.hstack(&[addressees, addresses, links])?;
+/// Each goes to the task that has its id. That task is also asked for each post that one of these refers to.
+pub fn send_copies(job: &Job, snapshots: DataFrame, posts: DataFrame, outbox: &mut Outbox) -> Result<()> {
+    let (authors, mut requests) = (texts(&posts, "author_id")?, HashSet::default());
+    for name in ["repost_of"].into_iter().chain(job.needs_conversations().then_some("reply_to_post")) {
+        let wanted = posts.column(name)?.str()?.iter().zip(&authors);
+        requests.extend(wanted.filter_map(|(id, author)| Some((id?, outbox.buckets.partition(author)))));
     }
-    let mut snapshots = snapshots(accounts, &options.features)?;
-    rename_own(&mut snapshots, &options.features, true)?;
-    Ok(Read { snapshots, posts: outgoing(posts)?, aliases, warnings, unused_maps, columns })
+    let (ids, askers): (Vec<&str>, Vec<u32>) = requests.into_iter().unzip();
+    outbox.send("requests", df!("id" => ids, "asker" => askers)?, "id")?;
+    outbox.send("snapshots", snapshots, "id")?;
+    outbox.send("copies", posts, "id")
+}
+
+/// Each request's post, and the partition that asks for it.
+pub fn requests_in(requests: &DataFrame) -> Result<impl Iterator<Item = (&str, u32)>> {
+    Ok(texts(requests, "id")?.into_iter().zip(requests.column("asker")?.u32()?.iter().flatten()))
 }

@@ -1,6 +1,6 @@
-//! The steps of `crate::distributed`, for Spark's driver and executors.
+//! The rounds of `crate::distributed`, for Spark's driver and executors. Rounds and reports cross as JSON.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -11,59 +11,45 @@ use super::background::{check_not_forked, in_background};
 use super::errors::all_printable;
 use super::keywords::{Keywords, Texts};
 use super::model::Model;
-use crate::distributed::{self, Read};
+use crate::distributed::{self, Goal, Inbox, Outbox, Parcel, Round};
 use crate::features::FeatureSet;
-use crate::indices::{IndexSettings, Rules, partition};
+use crate::indices::{IndexSettings, Rules};
 use crate::ingest::partition::Share;
-use crate::ingest::{Input, ReadOptions, SeenColumns, check_own_names};
+use crate::ingest::{Input, check_own_names};
 use crate::model::PredictSettings;
-use crate::support::error::Error;
-use crate::table::{CONTENT, several_authors};
-use crate::text::mention_of_handle;
+use crate::support::error::{Error, Result};
 
-/// Snapshots, posts and aliases; then the messages of each kind.
-type Found = (ArrowTable, ArrowTable, ArrowTable, BTreeMap<&'static str, Vec<String>>);
+/// Each table with its name and each task's number of its rows; and the report.
+type Sent = (Vec<(&'static str, ArrowTable, Vec<(u32, usize)>)>, String);
+/// A round, its number of tasks, and the tables that it takes.
+type Next = (String, u32, &'static [&'static str]);
+
+fn sent(Outbox { parcels, report, .. }: Outbox) -> Result<Sent> {
+    let parcels = parcels.into_iter().map(|Parcel { name, table, sizes }| (name, ArrowTable(table), sizes));
+    Ok((parcels.collect(), serde_json::to_string(&report).map_err(Error::library("serde_json"))?))
+}
 
 #[pyclass(frozen, module = "trustbench._native")]
-pub struct Job {
-    set: FeatureSet,
-    options: ReadOptions,
-    rules: Arc<Rules>,
-}
+pub struct Job(Arc<distributed::Job>);
 
 #[pymethods]
 impl Job {
     /// For a `model`, the features and the rules are its own.
     #[new]
-    fn new(keywords: Texts, model: Option<PyRef<'_, Model>>) -> PyResult<Self> {
+    fn new(keywords: Texts, model: Option<PyRef<'_, Model>>, is_for_trust: bool) -> PyResult<Self> {
         check_not_forked()?;
         let given = Keywords::new(keywords, BTreeMap::new())?;
-        let (reading, model) = (given.reading()?, model.as_ref().map(|model| &model.0));
-        let (set, own, defaults) = match model {
+        let (reading, model) = (given.reading()?, model.map(|model| model.0.clone()));
+        let (set, own, defaults) = match &model {
             Some(model) => (model.set(), model.own_features(), model.index_settings(&PredictSettings::default())),
+            None if is_for_trust => (FeatureSet::Extended, Vec::new(), IndexSettings::default()),
             None => (given.choice("set")?.unwrap_or_default(), given.own()?.names(), IndexSettings::default()),
         };
         check_own_names(&own)?;
-        crate::distributed::check_set(set)?;
         let mut rules = Rules::load(&given.rules()?.settings(defaults), reading.strict)?;
-        rules.warnings.extend(model.and_then(|model| model.doubt_about(&rules)));
-        Ok(Self { set, options: reading.options_for(set, own), rules: rules.into() })
-    }
-
-    /// The user's own columns, in the order of their numbers.
-    fn own_columns(&self) -> Vec<String> {
-        self.options.features.clone()
-    }
-
-    /// Fails unless each of those was `found`. `available` are the columns that the accounts had.
-    fn check_own_columns(&self, found: BTreeSet<String>, available: BTreeSet<String>) -> PyResult<()> {
-        Ok(SeenColumns { found, available }.check(&self.options.features)?)
-    }
-
-    /// The columns that a repost takes from its original.
-    #[staticmethod]
-    fn content() -> Vec<&'static str> {
-        CONTENT.into_iter().chain(["has_plain_link"]).collect()
+        rules.warnings.extend(model.as_ref().and_then(|model| model.doubt_about(&rules)));
+        let goal = if is_for_trust { Goal::TrustDegrees } else { Goal::Features(set) };
+        Ok(Self(Arc::new(distributed::Job { goal, options: reading.options_for(set, own), rules, model })))
     }
 
     #[staticmethod]
@@ -71,79 +57,50 @@ impl Job {
         Ok(crate::ingest::partition::shares(&Vec::from_iter(inputs.into_iter().map(Input::path)))?)
     }
 
-    #[staticmethod]
-    fn refuse_post(id: &str, authors: Vec<String>) -> PyResult<()> {
-        Err(several_authors(id, authors.iter().map(String::as_str)).into())
-    }
-
-    #[staticmethod]
-    fn latest(py: Python<'_>, snapshots: Incoming) -> PyResult<ArrowTable> {
-        in_background(py, None, None, |_| distributed::latest(snapshots.frame()?).map(ArrowTable))
-    }
-
-    #[staticmethod]
-    fn accounts(py: Python<'_>, snapshots: Incoming) -> PyResult<ArrowTable> {
-        in_background(py, None, None, |_| distributed::accounts(snapshots.frame()?).map(ArrowTable))
-    }
-
-    fn as_of(&self) -> Option<i64> {
-        self.rules.settings.as_of
-    }
-
-    fn conversations(&self) -> String {
-        self.rules.settings.conversations.to_string()
-    }
-
-    fn max_degree(&self) -> u32 {
-        self.rules.settings.max_degree
-    }
-
     fn warnings(&self) -> Vec<String> {
-        all_printable(&self.rules.warnings)
+        all_printable(&self.0.rules.warnings)
     }
 
-    /// Each name in `--seeds`, as an id and as a mention.
-    fn seed_names(&self) -> Option<Vec<(String, String)>> {
-        Some(partition::seed_names(&self.rules)?.map(|name| (name.clone(), mention_of_handle(name))).collect())
-    }
-
-    fn listed_seeds(
+    fn read(
         &self,
         py: Python<'_>,
-        accounts: Incoming,
-        posts: Incoming,
-    ) -> PyResult<(Vec<String>, Vec<String>)> {
-        let rules = self.rules.clone();
-        in_background(py, None, None, move |_| {
-            let (ids, warnings) =
-                partition::listed_seeds(&distributed::dataset(accounts.frame()?, posts.frame()?)?, &rules)?;
-            Ok((ids, all_printable(warnings)))
-        })
-    }
-
-    fn read(&self, py: Python<'_>, share: Share, tables: BTreeMap<PathBuf, Bound<'_, PyAny>>) -> PyResult<Found> {
-        let (tables, options, rules) = (import_all(tables)?, self.options.clone(), self.rules.clone());
+        share: Share,
+        tables: BTreeMap<PathBuf, Bound<'_, PyAny>>,
+        partitions: u32,
+    ) -> PyResult<Sent> {
+        let (tables, job) = (import_all(tables)?, self.0.clone());
         in_background(py, None, None, move |watch| {
             let share = share.into_iter().map(|(name, in_folder)| (input_named(name, &tables), in_folder)).collect();
-            let Read { snapshots, posts, aliases, warnings, unused_maps, columns } =
-                distributed::read(share, &options, &rules, watch)?;
-            let [snapshots, posts, aliases] = [snapshots, posts, aliases].map(ArrowTable);
-            let messages = [
-                ("warning", all_printable(warnings)),
-                ("unused map", all_printable(unused_maps)),
-                ("found column", Vec::from_iter(columns.found)),
-                ("available column", Vec::from_iter(columns.available)),
-            ];
-            Ok((snapshots, posts, aliases, messages.into()))
+            sent(distributed::read(&job, share, partitions, watch)?)
         })
     }
 
-    /// `whole` is JSON.
-    fn features(&self, py: Python<'_>, accounts: Incoming, posts: Incoming, whole: &str) -> PyResult<ArrowTable> {
-        let (set, rules) = (self.set, self.rules.clone());
-        let whole = serde_json::from_str(whole).map_err(Error::library("serde_json"))?;
+    fn step(&self, py: Python<'_>, round: &str, tables: BTreeMap<String, Incoming>) -> PyResult<Sent> {
+        let (round, job) =
+            (serde_json::from_str::<Round>(round).map_err(Error::library("serde_json"))?, self.0.clone());
         in_background(py, None, None, move |_| {
-            distributed::features(accounts.frame()?, posts.frame()?, set, &rules, &whole).map(ArrowTable)
+            let tables = tables.into_iter().map(|(name, table)| Ok((name, table.frame()?)));
+            sent(job.step(&round, Inbox(tables.collect::<Result<_>>()?))?)
         })
+    }
+}
+
+#[pyclass(module = "trustbench._native")]
+pub struct Driver(distributed::Driver);
+
+#[pymethods]
+impl Driver {
+    #[new]
+    fn new(job: PyRef<'_, Job>, partitions: u32, cores: u32) -> Self {
+        Self(distributed::Driver::new(job.0.clone(), partitions, cores))
+    }
+
+    /// With the warnings.
+    fn next(&mut self, reports: Vec<String>) -> PyResult<(Option<Next>, Vec<String>)> {
+        let reports = reports.iter().map(|report| serde_json::from_str(report)).collect::<Result<_, _>>();
+        let (round, warnings) = self.0.next(reports.map_err(Error::library("serde_json"))?)?;
+        let next =
+            round.map(|round| serde_json::to_string(&round).map(|json| (json, round.buckets.tasks, round.takes())));
+        Ok((next.transpose().map_err(Error::library("serde_json"))?, all_printable(warnings)))
     }
 }

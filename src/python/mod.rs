@@ -28,7 +28,7 @@ mod _native {
     use crate::python::{
         arrow::ArrowTable,
         commands::{Outcome, main, run},
-        distributed::Job,
+        distributed::{Driver, Job},
         estimators::{Classifier, Scaler},
         model::Model,
         page::Page,

@@ -11,7 +11,6 @@ use super::background::in_background;
 use super::errors::all_printable;
 use crate::active::Strategy;
 use crate::distributed;
-use crate::features::OwnKind;
 use crate::jobs::outputs::check_output;
 use crate::jobs::predict::{STARTER_CAVEAT, is_starter, load};
 use crate::model::PredictSettings;
@@ -61,23 +60,17 @@ impl Model {
         self.0.telling_terms().into_iter().map(|of| (of.class, of.block, of.terms)).collect()
     }
 
-    /// Those of its features that are the user's own columns, each with whether it holds text.
-    fn own_columns(&self) -> Vec<(String, bool)> {
-        self.0
-            .conventions()
-            .own_columns
-            .into_iter()
-            .flatten()
-            .map(|(name, kind)| (name, kind == OwnKind::Text))
-            .collect()
+    fn own_features(&self) -> Vec<String> {
+        self.0.own_features()
+    }
+
+    /// Those of a table of features that it cannot do without.
+    fn columns_read(&self) -> Vec<&str> {
+        distributed::columns_read(&self.0)
     }
 
     fn set(&self) -> String {
         self.0.set().to_string()
-    }
-
-    fn ages_at(&self) -> Option<i64> {
-        self.0.conventions().ages_at
     }
 
     fn is_calibrated(&self) -> bool {

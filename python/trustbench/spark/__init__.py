@@ -8,8 +8,7 @@ except ImportError as error:
 if int(pyspark.__version__.partition(".")[0]) < 4:
     raise ImportError(f"trustbench.spark needs Spark 4.0 or later, and this is {pyspark.__version__}")
 
-from ._features import features
-from ._trust import trust_degrees
+from ._features import features, trust_degrees
 from ._verdicts import predict, query
 
 __all__ = ["features", "predict", "query", "trust_degrees"]

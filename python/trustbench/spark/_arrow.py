@@ -2,68 +2,58 @@
 
 import os
 from collections.abc import Iterator
+from typing import TypeAlias
 
 import pyarrow as pa
 from pyspark import TaskContext
 from pyspark.sql import DataFrame
-from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
-from pyspark.sql.types import StructType
 
 from .._tables import ArrowStream
 
+Batches: TypeAlias = Iterator[pa.RecordBatch]
+
 ROWS_IN_A_BATCH = 10_000
+MOST_BYTES_IN_A_BATCH = 64 << 20
 
 
-def _narrow(kind: pa.DataType) -> pa.DataType:
-    """Spark has no unsigned numbers, no lists with 64-bit offsets, and by default no such text."""
-    if pa.types.is_unsigned_integer(kind):
-        return pa.int64()
-    if pa.types.is_large_list(kind):
-        return pa.list_(_narrow(kind.value_type))
-    return {pa.large_string(): pa.string(), pa.large_binary(): pa.binary(), pa.null(): pa.string()}.get(kind, kind)
+def _in_spark(kind: pa.DataType) -> tuple[pa.DataType, str]:
+    """A result has only numbers and texts. Spark has no unsigned numbers, and by default no 64-bit offsets."""
+    if pa.types.is_floating(kind):
+        return pa.float64(), "double"
+    return (pa.int64(), "long") if pa.types.is_integer(kind) else (pa.string(), "string")
 
 
-def schema_of(table: ArrowStream) -> StructType:
-    return from_arrow_schema(pa.schema((field.name, _narrow(field.type)) for field in pa.table(table).schema))
-
-
-def empty(table: DataFrame) -> pa.Table:
-    """With the columns of a Spark table, and no rows."""
-    return to_arrow_schema(table.schema).empty_table()
-
-
-def batches(table: ArrowStream, schema: StructType, large: bool = False) -> Iterator[pa.RecordBatch]:
-    """In the columns of `schema`. Those that the table lacks are null."""
-    wanted = to_arrow_schema(schema, prefers_large_types=large)
-    for batch in pa.table(table).to_batches(ROWS_IN_A_BATCH):
-        # A copy's offsets start at 0, and so fit in 32 bits however long the table is.
-        batch = pa.concat_batches([batch])
-        columns = [
-            batch[field.name].cast(field.type) if field.name in batch.schema.names else pa.nulls(len(batch), field.type)
-            for field in wanted
-        ]
-        yield pa.RecordBatch.from_arrays(columns, schema=wanted)
-
-
-def whole(table: ArrowStream, schema: StructType, given: pa.Table) -> pa.Table:
-    """Spark wants a group's text back in the layout that it was `given` in."""
-    large = pa.types.is_large_string(given["id"].type)
-    return pa.Table.from_batches(batches(table, schema, large), to_arrow_schema(schema, prefers_large_types=large))
+def numbered_schema(table: ArrowStream) -> str:
+    """`mapInArrow` fails on a name with a dot, so the columns that it sees are numbered."""
+    return ", ".join(f"c{place} {_in_spark(field.type)[1]}" for place, field in enumerate(pa.table(table).schema))
 
 
 def numbered(table: DataFrame) -> DataFrame:
-    """`mapInArrow` fails on a name with a dot."""
     return table.toDF(*(f"c{place}" for place in range(len(table.columns))))
 
 
-def with_numbers(table: ArrowStream) -> pa.Table:
-    """The same names for an Arrow table."""
+def batches(table: ArrowStream) -> Batches:
+    """In its `numbered_schema`."""
     arrow = pa.table(table)
-    return arrow.rename_columns([f"c{place}" for place in range(arrow.num_columns)])
+    rows = MOST_BYTES_IN_A_BATCH * len(arrow) // max(arrow.nbytes, 1)
+    for batch in arrow.to_batches(min(max(rows, 1), ROWS_IN_A_BATCH)):
+        # A copy's offsets start at 0, and so fit in 32 bits however long the table is.
+        columns = [column.cast(_in_spark(column.type)[0]) for column in pa.concat_batches([batch]).columns]
+        yield pa.record_batch(columns, [f"c{place}" for place in range(len(columns))])
+
+
+def pack(table: pa.Table) -> bytes:
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, table.schema) as writer:
+        writer.write_table(table)
+    return bytes(sink.getvalue())
+
+
+def unpack(packed: bytes | pa.Buffer) -> pa.Table:
+    return pa.ipc.open_stream(packed).read_all()
 
 
 def keep_to_the_task() -> None:
     """Else each task would start a thread for every core of its machine."""
     if task := TaskContext.get():
-        for name in ("POLARS_MAX_THREADS", "RAYON_NUM_THREADS"):
-            os.environ.setdefault(name, str(task.cpus()))
+        os.environ.setdefault("RAYON_NUM_THREADS", str(task.cpus()))

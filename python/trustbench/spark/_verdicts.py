@@ -1,6 +1,5 @@
 """A model's verdicts on a table of features, and the accounts that it is least sure of."""
 
-from collections.abc import Iterator
 from typing import Literal
 
 import pyarrow as pa
@@ -8,12 +7,13 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql.types import StructType
 
-from .._errors import SettingError, warn_all
+from .._errors import Error, SettingError, warn_all
 from .._model import Model, as_model
 from .._tables import PathName
-from ._arrow import batches, empty, keep_to_the_task, numbered, schema_of
+from ._arrow import Batches, batches, keep_to_the_task, numbered, numbered_schema
+from ._mail import error_as_text, raise_again
 
-# The warnings that the input is unlike the training data rest on this many accounts.
+# The warnings that the input is unlike the training data rest on about this many accounts.
 SAMPLE = 10_000
 
 
@@ -23,14 +23,15 @@ def predict(
     """What `Model.predict` gives, for a table from `features`."""
     model = as_model(model)
     native, (needed, features) = model._native, _columns_for(model, table)
-    schema = _try_on_a_sample(model, needed, features, explain, abstain)
+    columns = pa.table(native.verdicts(_empty(features, needed), explain, abstain)[0])
+    _try_on_a_sample(model, needed, features)
 
-    def of_partition(partition: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    def of_partition(partition: Batches) -> Batches:
         keep_to_the_task()
         for batch in partition:
-            yield from batches(native.verdicts(batch.rename_columns(needed), explain, abstain)[0], schema)
+            yield from batches(native.verdicts(batch.rename_columns(needed), explain, abstain)[0])
 
-    return features.mapInArrow(of_partition, schema)
+    return features.mapInArrow(of_partition, numbered_schema(columns)).toDF(*columns.column_names)
 
 
 def query(
@@ -51,35 +52,53 @@ def query(
         raise SettingError(f"seed cannot be {seed}; it must be a whole number from 0 up")
     model = as_model(model)
     native, (needed, features), table = model._native, _columns_for(model, table), table.drop("label")
-    native.sort_keys(empty(features).rename_columns(needed), strategy, seed)
-    _try_on_a_sample(model, needed, features, False, None)
+    native.sort_keys(_empty(features, needed), strategy, seed)
+    _try_on_a_sample(model, needed, features)
     names, rows = table.columns, numbered(table)
     schema = StructType(list(rows.schema.fields)).add("place", "long").add("draw", "double")
 
-    def of_partition(partition: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    def of_partition(partition: Batches) -> Batches:
         keep_to_the_task()
         for batch in partition:
             places = pa.table(native.sort_keys(batch.rename_columns(names).select(needed), strategy, seed))
             yield pa.record_batch([*batch.columns, *(keys.combine_chunks() for keys in places.columns)], schema.names)
 
     best = rows.mapInArrow(of_partition, schema).orderBy("place", "draw", rows.columns[names.index("id")]).limit(n)
-    return best.drop("place", "draw").toDF(*names)
+    return best.drop("place", "draw").toDF(*names).drop("document_texts", "document_contacts")
 
 
 def _columns_for(model: Model, table: DataFrame) -> tuple[list[str], DataFrame]:
     """The names of those that the model reads, and the columns themselves, numbered."""
     if not isinstance(table, DataFrame):
         raise TypeError(f"expected a Spark table from trustbench.spark.features, not {type(table).__name__}")
-    names = [name for name in ("id", "handle", *model.features) if name in table.columns]
+    names = [name for name in (*model._native.columns_read(), "handle") if name in table.columns]
     return names, numbered(table).select(*(f"c{table.columns.index(name)}" for name in names))
 
 
-def _try_on_a_sample(
-    model: Model, names: list[str], features: DataFrame, explain: bool, abstain: float | None
-) -> StructType:
-    """Fails or warns on the driver, before the executors start. Gives the columns of the verdicts."""
-    verdicts, _ = model._native.verdicts(empty(features).rename_columns(names), explain, abstain)
-    sample = features.orderBy(F.xxhash64(features.columns[0])).limit(SAMPLE).toArrow().rename_columns(names)
-    _, warnings = model._native.verdicts(sample, False, None)
-    warn_all(warnings if len(sample) < SAMPLE else [f"in a sample of {SAMPLE:,} accounts, {text}" for text in warnings])
-    return schema_of(verdicts)
+def _empty(features: DataFrame, names: list[str]) -> pa.Table:
+    """For trying a call on the driver, before the executors start."""
+    return features.limit(0).toArrow().rename_columns(names)
+
+
+def _try_on_a_sample(model: Model, names: list[str], features: DataFrame) -> None:
+    """Fails or warns on the driver. One executor does the work, as the rows may hold posts."""
+    native, step = model._native, -(-features.count() // SAMPLE)
+
+    def doubts(partition: Batches) -> Batches:
+        keep_to_the_task()
+        if rows := list(partition):
+            sample = pa.Table.from_batches(rows).rename_columns(names)
+            scope = f"in a sample of {len(sample):,} accounts, " if step > 1 else ""
+            try:
+                told = [(False, scope + text) for text in native.verdicts(sample, False, None)[1]]
+            except Error as error:
+                told = [(True, error_as_text(error))]
+            yield from (pa.record_batch({"is_error": [is_error], "text": [text]}) for is_error, text in told)
+
+    sample = features.where(F.pmod(F.xxhash64(features.columns[0]), F.lit(max(step, 1))) == 0).repartition(1)
+    for told in (
+        sample.sortWithinPartitions(features.columns[0]).mapInArrow(doubts, "is_error boolean, text string").collect()
+    ):
+        if told.is_error:
+            raise_again(told.text)
+        warn_all([told.text])

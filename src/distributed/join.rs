@@ -1,0 +1,104 @@
+//! Some accounts meet all their posts, the posts that those refer to, and their mentions.
+
+use std::collections::BTreeSet;
+
+use foldhash::{HashMap, HashSet};
+use polars::prelude::*;
+
+use super::driver::{NAMED, Report};
+use super::exchange::{Inbox, Outbox, pairs, pairs_in};
+use super::renaming::renamed;
+use super::{Goal, Job, features, graph, trust};
+use crate::features::supplied;
+use crate::indices::partition;
+use crate::ingest::own_number;
+use crate::support::error::Result;
+use crate::table::{
+    Account, AccountSet, Dataset, Edges, MergeRule, add_empty_own_columns, latest_of, take_rows, texts,
+    with_content_of_originals,
+};
+
+pub fn join(job: &Job, inbox: &mut Inbox, outbox: &mut Outbox) -> Result<()> {
+    let (accounts, mut all, aliases) = (inbox.sorted("accounts")?, inbox.take("posts")?, inbox.take("aliases")?);
+    let strangers = lacking(&accounts, texts(&all, "author_id")?)?;
+    let some_strangers = strangers.iter().take(NAMED).cloned().collect();
+    outbox.report = Report { strangers: strangers.len(), some_strangers, ..Report::default() };
+    let mut accounts = with_bare(accounts, strangers)?;
+    add_empty_own_columns(&mut accounts, &job.options.features)?;
+
+    let requested = inbox.take("requested")?;
+    let has_others = requested.height() > 0;
+    if has_others || job.needs_conversations() {
+        all = latest_of(all.vstack_mut_owned(requested)?)?;
+        all =
+            with_content_of_originals(renamed(all, "reply_to_post", &pairs_in(&aliases, ["alias", "id"])?.collect())?)?;
+    }
+    let ids = HashSet::from_iter(texts(&accounts, "id")?);
+    let own = || {
+        Result::<_>::Ok(texts(&all, "author_id")?.into_iter().enumerate().filter(|(_, author)| ids.contains(author)))
+    };
+    let posts = if has_others { take_rows(&all, own()?.map(|(row, _)| row))? } else { all.clone() };
+    let part = Dataset::of_tables(accounts.clone(), posts, Edges::default());
+
+    if job.needs_conversations() {
+        let others = lacking(&accounts, [texts(&all, "author_id")?, texts(&all, "reply_to_author")?].concat())?;
+        let wider = Dataset::of_tables(with_bare(accounts.clone(), others)?, all, Edges::default());
+        trust::begin(job, &part, &wider, outbox)?;
+        if job.needs_graph() {
+            graph::send_evidence(job, &part, &wider, outbox)?;
+        }
+    }
+    if let Goal::Features(set) = job.goal {
+        describe(job, &part, set.needs_indices(), &mut outbox.report)?;
+        outbox.send("mentioned", mentioned(&ids, &inbox.take("handles")?, &inbox.take("mentions")?)?, "id")?;
+        let part = if set.needs_indices() { part } else { features::tallied(part)? };
+        outbox.send("accounts", part.accounts, "id")?;
+        outbox.send("posts", part.posts, "author_id")?;
+    }
+    Ok(())
+}
+
+/// Those of the `ids` that are no account's.
+fn lacking(accounts: &DataFrame, ids: Vec<&str>) -> Result<BTreeSet<String>> {
+    let known = HashSet::from_iter(texts(accounts, "id")?);
+    let lacking = HashSet::from_iter(ids.into_iter().filter(|id| !id.is_empty() && !known.contains(id)));
+    Ok(lacking.into_iter().map(str::to_owned).collect())
+}
+
+/// With accounts that have nothing but these ids.
+fn with_bare(accounts: DataFrame, ids: BTreeSet<String>) -> Result<DataFrame> {
+    if ids.is_empty() {
+        return Ok(accounts);
+    }
+    let mut set = AccountSet::default();
+    let all = Account::all_of(&accounts, &supplied())?.into_iter().chain(ids.into_iter().map(Account::with_id));
+    all.for_each(|account| set.add(account));
+    Ok(set.into_frame(MergeRule::Latest)?.0)
+}
+
+/// Each account that a post of another mentions, by id or by handle, with that post.
+fn mentioned(ids: &HashSet<&str>, handles: &DataFrame, mentions: &DataFrame) -> Result<DataFrame> {
+    let (mut called, mut found) = (HashMap::<&str, Vec<&str>>::default(), Vec::new());
+    pairs_in(handles, ["name", "id"])?.for_each(|(name, id)| called.entry(name).or_default().push(id));
+    for ((name, post), author) in pairs_in(mentions, ["name", "post"])?.zip(texts(mentions, "author_id")?) {
+        let accounts = called.get(name).into_iter().flatten().chain(ids.get(name));
+        found.extend(accounts.filter(|&&id| id != author).map(|&id| [id, post]));
+    }
+    pairs(["id", "post"], found)
+}
+
+/// What the features of all other accounts need to know of these.
+fn describe(job: &Job, part: &Dataset, needs_indices: bool, report: &mut Report) -> Result<()> {
+    let has_text = |name: &&String| {
+        part.own_column(name).is_some_and(|cells| cells.iter().flatten().any(|cell| own_number(cell).is_err()))
+    };
+    report.text_columns = job.options.features.iter().filter(has_text).cloned().collect();
+    if needs_indices {
+        let latest = |table: &DataFrame, name: &str| Result::<_>::Ok(table.column(name)?.datetime()?.physical().max());
+        report.latest = latest(&part.posts, "created_at")?.max(latest(&part.accounts, "seen_at")?);
+        report.youngest = latest(&part.accounts, "created_at")?;
+        report.has_ages = part.accounts.column("age_days").is_ok_and(|ages| ages.null_count() < ages.len());
+        (report.is_scaled, report.has_plain_link) = partition::is_scaled_and_has_plain_link(part, &job.rules)?;
+    }
+    Ok(())
+}
