@@ -104,8 +104,7 @@ impl StopSettings {
                 1.0 - self::kappa(&pair[0].stop_set, &pair[1].stop_set, classes) <= LEEWAY_IF_EASY * (1.0 - self.kappa)
             });
 
-        let agreement =
-            |kappa: f64| format!("successive models agree at kappa {kappa:.3} (the mark is {})", self.kappa);
+        let agreement = |kappa: f64| format!("successive models agree at kappa {kappa:.3} ({} is enough)", self.kappa);
         let trend = |gain: f64| {
             format!("the audit accuracy moved by {} points over the last {} rounds", percent(gain), self.patience)
         };

@@ -14,7 +14,7 @@ const ALL_OF_AN_IMPORT: [&str; 5] = ["Reading", "OwnFeatures", "keep", "ImportSe
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Do the whole job in a browser: add files, label, explore, and conclude
+    /// Open a study (a folder of accounts and labels) in your browser, to add files, label and see findings
     Start(Box<jobs::start::Request>),
     /// Do the whole job on a synthetic population: features, active learning, a model, a report
     Demo(jobs::demo::Request),
@@ -26,11 +26,11 @@ pub enum Command {
         #[arg(long, help_heading = None)]
         json: bool,
     },
-    /// Compute each account's features: the paper's 19, or the extended set
+    /// Compute each account's features: the 19 of Khan and Michalas, or more
     Features(jobs::features::Request),
     /// Compute four rule-based indices of each account; they need no labels
     Indices(jobs::indices::Request),
-    /// Find groups of accounts that do the same thing within seconds, and say what chance would give
+    /// Find groups of accounts that do the same thing within seconds, and compare that with chance
     Groups {
         #[command(flatten)]
         request: jobs::groups::Request,
@@ -38,9 +38,9 @@ pub enum Command {
         #[arg(long, help_heading = None)]
         json: bool,
     },
-    /// Find actors whose whole behaviour is alike (CredRank)
+    /// Find accounts whose whole behaviour is alike (CredRank); for a few shared actions, use `groups`
     Coordination(jobs::coordination::Request),
-    /// Replay active learning against known labels, and report its accuracy
+    /// Measure how accurate a model gets with how many labels, on accounts whose labels you know
     Evaluate {
         #[command(flatten)]
         request: Box<jobs::evaluate::Request>,
@@ -48,7 +48,7 @@ pub enum Command {
         #[arg(long, help_heading = None)]
         json: bool,
     },
-    /// Fit a model on all labels but a study's audit sample, and save it
+    /// Train a model and save it. A study's random audit accounts are kept back to measure its accuracy
     Train(jobs::train::Request),
     /// Give each account a verdict and class probabilities from a saved model
     Predict(jobs::predict::Request),

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File, TryLockError};
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use chrono::{SecondsFormat, Utc};
@@ -20,15 +20,17 @@ pub const FOLDER: &str = "collected";
 pub struct Journal {
     pub path: PathBuf,
     platform: Platform,
-    /// It is locked. There is none until something has been fetched.
+    /// There is none until something has been fetched.
     file: Option<File>,
+    /// A file of its own, as nobody can read a file that is locked on Windows.
+    lock: Option<File>,
     states: HashMap<String, State>,
 }
 
 impl Journal {
     pub fn open(study: &Path, platform: Platform) -> Result<Self> {
         let path = study.join(FOLDER).join(format!("{}.jsonl", platform.name()));
-        let mut journal = Self { path, platform, file: None, states: HashMap::new() };
+        let mut journal = Self { path, platform, file: None, lock: None, states: HashMap::new() };
         if journal.path.exists() {
             journal.file = Some(journal.load()?);
         }
@@ -41,8 +43,8 @@ impl Journal {
     }
 
     /// Writes it anew without the accounts whose id or handle `is_removed`.
-    pub fn forget(self, is_removed: &dyn Fn(&str) -> bool) -> Result<()> {
-        if self.file.is_none() {
+    pub fn forget(mut self, is_removed: &dyn Fn(&str) -> bool) -> Result<()> {
+        if self.file.take().is_none() {
             return Ok(());
         }
         write_atomically(&self.path, |file| {
@@ -64,11 +66,16 @@ impl Journal {
         }
         let (path, failed) = (&self.path, Error::io("use", &self.path));
         path.parent().map_or(Ok(()), fs::create_dir_all).map_err(&failed)?;
-        let file = File::options().read(true).append(true).create(true).open(path).map_err(&failed)?;
-        file.try_lock().map_err(|error| match error {
+        self.lock = None;
+        let lock = File::create(path.with_file_name(format!(".{}-lock", self.platform.name()))).map_err(&failed)?;
+        lock.try_lock().map_err(|error| match error {
             TryLockError::WouldBlock => Place::file(path).error("another `collect` is using it; wait for that to end"),
             TryLockError::Error(error) => failed(error),
         })?;
+        self.lock = Some(lock);
+        // Not to append, as Windows lets no such handle shorten its file.
+        let mut file =
+            File::options().read(true).write(true).create(true).truncate(false).open(path).map_err(&failed)?;
         let (mut reader, mut line, mut length) = (BufReader::new(&file), Vec::new(), 0);
         for number in 1.. {
             line.clear();
@@ -82,7 +89,7 @@ impl Journal {
             length += line.len() as u64;
         }
         // An interruption may have left half a line.
-        file.set_len(length).map(|()| file).map_err(failed)
+        file.set_len(length).and_then(|()| file.seek(SeekFrom::End(0))).map(|_| file).map_err(failed)
     }
 
     pub fn state(&self, handle: &str) -> State {

@@ -23,9 +23,9 @@ pub enum FeatureSet {
     /// The 19 of Khan and Michalas, clipped and scaled to 0 to 1
     #[default]
     Paper,
-    /// Those and whatever else the input supports, as quantiles
+    /// Those 19, and more from profiles, posting habits and the indices, scaled as quantiles
     Extended,
-    /// Those, and what accounts say and whom they deal with; best with the model `auto`
+    /// The extended set, and what accounts say and whom they deal with; best with the model `auto`
     All,
 }
 

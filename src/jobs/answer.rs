@@ -21,7 +21,7 @@ pub struct Request {
     /// Who answered [default: whoever answered these rows before, else the one that the batch was made for]
     #[arg(long, value_name = "NAME")]
     pub labeller: Option<String>,
-    /// That is another person than the one who answered these rows without a name, even if all answers are the same
+    /// Count these answers as a second person's, even if they equal the earlier ones that had no name
     #[arg(long, requires = "labeller", conflicts_with = "settle")]
     pub second_opinion: bool,
     /// The file is from `trustbench labels --disagreements`, and its labels settle them
@@ -58,7 +58,7 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<usize> {
     };
     observer.warn(&doubts(&recorded, labeller.as_deref()));
     observer.note(&format!(
-        "recorded {}; known already: {}; not filled in: {}",
+        "recorded {}; recorded before: {}; not filled in: {}",
         count(recorded.new, "answer"),
         thousands(recorded.known),
         thousands(empty)

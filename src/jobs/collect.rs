@@ -61,7 +61,7 @@ pub struct CollectSettings {
     /// The longest that one request may take
     #[arg(long, value_name = "SECONDS", default_value_t = Self::default().timeout)]
     pub timeout: u64,
-    /// Further tries of a request that fails in passing, after 1, 2, 4 … seconds
+    /// How often to try again after a temporary failure, after 1, 2, 4 … seconds
     #[arg(long, value_name = "N", default_value_t = Self::default().retries)]
     pub retries: u32,
 }

@@ -30,7 +30,7 @@ pub struct Request {
     /// Columns of the accounts to store without using them as features, for `findings --by`
     #[arg(long, value_name = "COLUMN,…", value_delimiter = ',', help_heading = "Reading")]
     pub keep: Vec<String>,
-    /// Mend a damaged study from the files that were imported, keeping the answers; name any that have moved
+    /// Mend a damaged study from the files that were imported, keeping the answers. If a file has moved, give its new path
     #[arg(long, help_heading = CORRECTING)]
     pub rebuild: bool,
     #[command(flatten)]
@@ -63,7 +63,7 @@ pub struct ImportSettings {
     /// The features that it learns from [default: paper]
     #[arg(long)]
     pub set: Option<FeatureSet>,
-    /// Whose code fits it [default: tuned]
+    /// Which implementation trains the model [default: tuned]
     #[arg(long)]
     pub engine: Option<Engine>,
     /// The share of each batch that is drawn at random, to measure accuracy [default: 0.2]
@@ -72,10 +72,10 @@ pub struct ImportSettings {
     /// The share of accounts that go to a second labeller [default: 0.1]
     #[arg(long, value_name = "SHARE")]
     pub overlap: Option<f64>,
-    /// The trustworthy class, for the baselines
+    /// Which class is the trustworthy one; the rule-based scores need this
     #[arg(long, value_name = "NAME")]
     pub trusted: Option<String>,
-    /// A list of sources, for `indices` and `evaluate`; may be repeated
+    /// A file that lists reliable and unreliable websites, for `indices` and `evaluate`; may be repeated
     #[arg(long, value_name = "FILE")]
     pub sources: Vec<PathBuf>,
     /// Fixes all of the study's randomness [default: 0]

@@ -24,10 +24,10 @@ pub struct Request {
     /// The batch to write: a .csv or .xlsx file
     #[arg(short, long, value_name = "BATCH")]
     pub output: Option<PathBuf>,
-    /// Who will answer it. Second opinions go only to another name than the first
+    /// Who will answer it. An account that needs a second opinion goes only to someone who has not labelled it
     #[arg(long, value_name = "NAME", default_value = DEFAULT_LABELLER)]
     pub labeller: String,
-    /// Ask about random accounts only, for a tighter finding rather than a better model
+    /// Ask about random accounts only. This narrows the findings' intervals, and does not improve the model
     #[arg(long)]
     pub audit: bool,
 }

@@ -45,7 +45,7 @@ pub struct PageSettings {
     /// A host name by which labellers reach this machine or its proxy; may be repeated
     #[arg(long, value_name = "NAME")]
     pub allow_name: Vec<String>,
-    /// Ask about random accounts only, for a tighter finding rather than a better model
+    /// Ask about random accounts only. This narrows the findings' intervals, and does not improve the model
     #[arg(long)]
     pub audit: bool,
 }

@@ -28,7 +28,7 @@ pub struct Request {
     /// The features to learn from [default: paper]
     #[arg(long)]
     pub set: Option<FeatureSet>,
-    /// Make the probabilities mean what they say. A study uses its audit sample; a file's labels must be a random sample
+    /// Adjust the probabilities, so that 8 in 10 verdicts at 0.8 are right. A study uses its audit sample; a file's labels must be a random sample
     #[arg(long)]
     pub calibrate: bool,
     /// The same seed and data give the same model [default: 0]
@@ -79,7 +79,7 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Model> {
     let is_study = dataset.audit_roles.is_some();
     if model.is_calibrated() {
         observer.note(match is_study {
-            true => "calibrated on the audit sample; its accuracy below is cross-fitted",
+            true => "calibrated on the audit sample; below, no account's own label was used to score it",
             false => "calibrated on held-out predictions, which holds only if these labels are a random sample",
         });
     }

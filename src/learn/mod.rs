@@ -35,5 +35,5 @@ registry::learners! {
     Forest(forest::Forest): "A random forest",
     Svm(svm::Svm): "A support vector machine with an RBF kernel",
     Linear(linear::Linear, LinearSettings): "Regularised logistic regression",
-    Auto(auto::Auto): "A forest, blended with a linear model for each block of terms",
+    Auto(auto::Auto): "A forest, combined with models of the accounts' words and contacts",
 }

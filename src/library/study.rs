@@ -66,11 +66,11 @@ pub struct Imported {
 pub struct QuerySettings {
     /// The most accounts in it.
     pub size: u32,
-    /// Who will answer it. Second opinions go only to another name than the first.
+    /// Who will answer it. An account that needs a second opinion goes only to someone who has not labelled it.
     pub labeller: String,
     /// A `.csv` or `.xlsx` file to write it to.
     pub output: Option<PathBuf>,
-    /// Ask about random accounts only, for a tighter finding rather than a better model.
+    /// Ask about random accounts only. This narrows the findings' intervals, and does not improve the model.
     pub audit: bool,
 }
 
@@ -96,7 +96,7 @@ pub struct Batch {
 pub struct AnswerSettings {
     /// Who answered. `None` is whoever answered these rows before, or else the one that the batch was made for.
     pub labeller: Option<String>,
-    /// That is another person than the one who answered these rows without a name, even if all answers are the same.
+    /// Count these answers as a second person's, even if they equal the earlier ones that had no name.
     pub second_opinion: bool,
     /// The rows are from [`Study::disagreements`], and their labels settle them.
     pub settle: bool,

@@ -12,6 +12,8 @@ const SHIFTED: f64 = 0.3;
 const FEWEST_FOR_A_SHIFT: usize = 30;
 /// A kind of evidence with a smaller share is not missed.
 const LEANS_ON: f64 = 0.02;
+/// A warning names so many features, which is all of the paper's.
+const NAMED: usize = 19;
 
 pub struct Drift<'a> {
     model: &'a Model,
@@ -66,12 +68,14 @@ impl<'a> Drift<'a> {
         let stand_in = if by_quantiles { "unknown" } else { "0" };
         let (mut warnings, judged) = (Vec::new(), || (0..ids.len()).filter(|&account| known[account] > 0));
         if !lacking.is_empty() {
+            let names = lacking.iter().map(|&feature| features[feature].name.clone());
+            let more = (lacking.len() > NAMED).then(|| format!("{} more", lacking.len() - NAMED));
             warnings.push(format!(
                 "the input lacks {} of the {} that the model relies on: {}. They count as {stand_in}, so the verdicts \
                  may be far off; add the missing data, or train on input like this",
                 lacking.len(),
                 count(lacking.len() + present.len(), "feature"),
-                list(lacking.iter().map(|&feature| &features[feature].name))
+                list(names.take(NAMED).chain(more))
             ));
         }
         // The extended set learns what a null means where training has any, and many of its features are mostly null.
@@ -92,7 +96,7 @@ impl<'a> Drift<'a> {
             Vec::from_iter(judged().filter(|&account| self.far(account).next().is_some()).map(|account| ids[account]));
         if !far.is_empty() {
             warnings.push(format!(
-                "far from the training data, where verdicts are guesses, lie {} of {}: {}; --explain says in what",
+                "verdicts are guesses for {} of {}, as they lie far from the training data: {}; --explain shows which values do",
                 thousands(far.len()),
                 count(ids.len(), "account"),
                 some_of(&far)

@@ -36,6 +36,10 @@ pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::R
         write(&mut buffered)?;
         buffered.into_inner()?.sync_all()?;
         let _no_interruption = unfinished();
+        // There a lock would keep readers from the finished file.
+        if cfg!(windows) {
+            let _ = draft.file.as_file().unlock();
+        }
         rename_durably(draft.file.path(), &draft.target)
     };
     write_and_rename().map_err(Error::io("write", path))
@@ -79,6 +83,13 @@ pub fn remove_stale_drafts(folder: &Path) {
 
 /// Fails now if writing `path` would fail after the work is done.
 pub fn check_writable(path: &Path) -> Result<()> {
+    // Windows replaces no file that a spreadsheet has open.
+    const IS_IN_USE: i32 = 32;
+    if cfg!(windows)
+        && fs::File::options().write(true).open(path).is_err_and(|error| error.raw_os_error() == Some(IS_IN_USE))
+    {
+        return Err(Error::io("write", path)(io::Error::other("another program has it open; close it there")));
+    }
     Draft::beside(path).map(drop).map_err(Error::io("write", path))
 }
 
@@ -92,7 +103,9 @@ impl Draft {
         // Writing through a link keeps the link.
         let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
         let existing = fs::metadata(&target).ok();
-        if existing.as_ref().is_some_and(|existing| !existing.is_file()) || path.to_string_lossy().ends_with('/') {
+        if existing.as_ref().is_some_and(|existing| !existing.is_file())
+            || path.to_string_lossy().ends_with(std::path::is_separator)
+        {
             return Err(io::Error::other("it is a folder or a device, not a file"));
         }
         let Some(folder) = target.parent().filter(|folder| folder.is_dir()) else {

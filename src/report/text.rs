@@ -22,8 +22,8 @@ pub fn lines(evaluation: &Evaluation) -> Vec<String> {
     );
     let rows = summary_rows(evaluation).into_iter().map(|row| row.0);
     let table = aligned(&[SUMMARY_HEADER.map(str::to_owned).to_vec()].into_iter().chain(rows).collect::<Vec<_>>(), 2);
-    let key = "In per cent, except AUC. The last two columns are labels: where the stopping rule ends, and where the accuracy \
-               reaches random sampling's last.";
+    let key = "In per cent, except AUC. The last two columns count labels: those after which a study would advise stopping, \
+               and those that it takes to equal the final accuracy of random choice.";
     [
         vec![heading, String::new()],
         table,
@@ -58,10 +58,12 @@ fn reliability_lines(evaluation: &Evaluation) -> Vec<String> {
         lines.extend((!shares.is_empty()).then(|| format!("{name}: the evidence is {shares}.")));
         let relied_on =
             run.importance.iter().take(3).map(|of| format!("{} ({})", of.feature, percent(of.accuracy_lost)));
-        lines.extend(
-            (!run.importance.is_empty())
-                .then(|| format!("{name}: shuffling costs the most points for {}.", list(relied_on))),
-        );
+        lines.extend((!run.importance.is_empty()).then(|| {
+            format!(
+                "{name} relies most on these features (with the points lost when each is shuffled): {}.",
+                list(relied_on)
+            )
+        }));
     }
     lines
 }

@@ -62,8 +62,10 @@ pub fn is_study(folder: &Path) -> bool {
 
 /// Whether writing to this path would damage a study.
 pub fn is_part_of_a_study(path: &Path) -> bool {
-    let named =
-        |path: &Path, start: &str| path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(start));
+    // On macOS and Windows, names that differ in letter case are one.
+    let named = |path: &Path, start: &str| {
+        path.file_name().is_some_and(|name| name.to_string_lossy().to_lowercase().starts_with(start))
+    };
     let in_study = |path: &Path| path.parent().is_some_and(is_study);
     (in_study(path) && (named(path, STUDY_FILE) || named(path, STUDY_DATABASE)))
         || path.parent().is_some_and(|folder| OWN_FOLDERS.iter().any(|own| folder.ends_with(own)) && in_study(folder))
@@ -84,8 +86,9 @@ impl Study {
     pub fn open(folder: &Path) -> Result<Self> {
         check_settings_are_there(folder)?;
         if !is_study(folder) {
-            return Err(Place::file(folder)
-                .error(format!("this is no study, as it has no {STUDY_FILE}; `trustbench import` makes one")));
+            return Err(Place::file(folder).error(format!(
+                "this is not a study's folder, as it has no {STUDY_FILE}; `trustbench import` makes one"
+            )));
         }
         let settings = Settings::read(&folder.join(STUDY_FILE))?;
         // Once there are tables, a missing database is a loss, which a new and empty one must not hide.

@@ -105,11 +105,15 @@ pub fn aligned(rows: &[Vec<String>], text_columns: usize) -> Vec<String> {
         .collect()
 }
 
-/// A command line that a POSIX shell splits into these words.
+/// A command line that this system's shell splits into these words.
 pub fn shell_line(words: &[String]) -> String {
-    let is_plain = |word: &str| !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./,=:".contains(c));
-    let quote =
-        |word: &String| if is_plain(word) { word.clone() } else { format!("'{}'", word.replace('\'', r"'\''")) };
+    let marks = if cfg!(windows) { r"-_./=:\" } else { "-_./,=:" };
+    let is_plain = |word: &str| !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || marks.contains(c));
+    let quote = |word: &String| match is_plain(word) {
+        true => word.clone(),
+        false if cfg!(windows) => format!("\"{}\"", word.replace('"', "\"\"")),
+        false => format!("'{}'", word.replace('\'', r"'\''")),
+    };
     words.iter().map(quote).collect::<Vec<_>>().join(" ")
 }
 

@@ -47,7 +47,9 @@ pub fn free_bytes() -> u64 {
 }
 
 fn failure(source: std::io::Error) -> Error {
-    Error::io("spill what does not fit in memory to the folder (TMPDIR names another)", &folder())(source)
+    let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
+    let source = std::io::Error::other(format!("{source}; {variable} names another folder"));
+    Error::io("spill what does not fit in memory to", &folder())(source)
 }
 
 /// A buffer that is being written.

@@ -44,8 +44,8 @@ fn a_batch_survives_what_spreadsheets_do_to_it() {
         let mut rows: Vec<String> = batch.lines().skip(1).enumerate().map(row).collect();
         rows.sort();
         scratch.write("b.csv", encode(&format!("Label;ID;Note;KEY\r\n{}", rows.concat())));
-        scratch.ok("answer s b.csv").tells(&["recorded 7 answers; known already: 0; not filled in: 3"]);
-        scratch.ok("answer s b.csv").tells(&["recorded 0 answers; known already: 7"]);
+        scratch.ok("answer s b.csv").tells(&["recorded 7 answers; recorded before: 0; not filled in: 3"]);
+        scratch.ok("answer s b.csv").tells(&["recorded 0 answers; recorded before: 7"]);
         assert_labels_are_true(&scratch, 7);
         assert_eq!(scratch.ok("labels s --record").stdout.matches("déjà vu").count(), 7);
         assert_eq!(scratch.status()["open_batches"][0]["unanswered"], 3);

@@ -110,6 +110,8 @@ fn collect(host: &str, port: u16, authority: Option<&str>, environment: &[(&str,
     let scratch = Scratch::with(&[("authority.pem", authority.unwrap_or_default())]);
     let (mut command, retries) = (Command::new(BINARY), u8::from(environment.is_empty()));
     command.current_dir(scratch.path("")).env_clear().envs(environment.iter().copied());
+    // Windows opens no socket without it.
+    command.envs(std::env::var_os("SystemRoot").map(|root| ("SystemRoot", root)));
     command.envs(authority.map(|_| ("SSL_CERT_FILE", "authority.pem")));
     command.args(
         format!("collect s bluesky ada.example --max-posts 0 --retries {retries} --base-url https://{host}:{port}")

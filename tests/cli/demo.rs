@@ -20,7 +20,7 @@ fn the_demo_does_the_whole_job_and_its_suggestions_work() {
         assert!(said.lines().any(|line| line.starts_with("baseline") && line.contains(baseline)), "{baseline}");
     }
     let found = scratch.ok("indices trustbench-demo/accounts.csv trustbench-demo/posts.csv");
-    found.tells(&["cluster 1: 60 accounts", "accounts per degree", "reply delay"]);
+    found.tells(&["cluster 1: 60 accounts", "accounts by their steps from a seed", "reply delay"]);
 
     let suggestions = said.lines().filter_map(|line| line.strip_prefix("  trustbench "));
     let (servers, others): (Vec<_>, Vec<_>) =

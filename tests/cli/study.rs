@@ -43,7 +43,7 @@ fn a_failed_import_changes_nothing_and_makes_nothing() {
 
     scratch.fails("import new bad.csv", &["negative"]);
     scratch.fails("import a.csv other.csv", &["name the study first"]);
-    scratch.fails("status new", &["no study"]);
+    scratch.fails("status new", &["not a study's folder"]);
     assert!(!scratch.path("new").exists());
 }
 

@@ -16,7 +16,7 @@ use crate::support::seed::Seed;
 
 macro_rules! strategies {
     ($($name:ident($module:ident): $help:literal,)*) => {
-        /// How the next accounts to label are chosen. p₁ ≥ p₂ ≥ … are an account's class probabilities.
+        /// How the next accounts to label are chosen.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum, strum_macros::Display)]
         #[serde(rename_all = "snake_case")]
         #[strum(serialize_all = "snake_case")]
@@ -37,9 +37,9 @@ macro_rules! strategies {
 }
 
 strategies! {
-    Uncertainty(uncertainty): "The lowest p₁",
-    Margin(margin): "The smallest p₁ − p₂",
-    Entropy(entropy): "The highest −Σ p log p",
+    Uncertainty(uncertainty): "Accounts whose likeliest class is the least sure",
+    Margin(margin): "Accounts whose two likeliest classes are the closest",
+    Entropy(entropy): "Accounts whose probabilities are the most even",
     Diverse(diverse): "Small margins, on accounts that are unlike each other",
     Random(random): "At random: the control",
 }
@@ -50,7 +50,7 @@ impl Strategy {
         matches!(self, Self::Uncertainty | Self::Margin | Self::Entropy)
     }
 
-    /// With two classes, the paper's three strategies all fall with p₁, and so are one.
+    /// With two classes, the paper's three strategies all fall with the higher probability, and so are one.
     pub(crate) fn in_effect(self, classes: usize) -> Self {
         if classes == 2 && self.is_of_the_paper() { Self::Margin } else { self }
     }

@@ -80,7 +80,7 @@ impl<'a> Clustering<'a> {
         let joined = &self.clusters[..self.clusters.partition_point(|members| members.len() > 1)];
         let too_quiet = self.behaviours.iter().filter(|actions| actions.len() < settings.min_actions).count();
         let mut lines = vec![format!(
-            "{} of {} in {}; alone for having fewer than {}: {}",
+            "{} of {} in {}; not compared, as they have fewer than {}: {}",
             thousands(joined.iter().map(Vec::len).sum()),
             count(self.behaviours.len(), noun),
             count(joined.len(), "cluster"),

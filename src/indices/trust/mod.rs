@@ -133,7 +133,10 @@ fn accounts_per_degree(reached: &[Option<Reach>], max_degree: u32) -> String {
         .filter(|(_, size)| **size > 0)
         .map(|(degree, &size)| format!("{degree}: {}", thousands(size)));
     let unreached = thousands(reached.len() - sizes.iter().sum::<usize>());
-    format!("accounts per degree: {}; unreached (null): {unreached}", degrees.collect::<Vec<_>>().join("; "))
+    format!(
+        "accounts by their steps from a seed: {}; unreached (null): {unreached}",
+        degrees.collect::<Vec<_>>().join("; ")
+    )
 }
 
 #[cfg(test)]

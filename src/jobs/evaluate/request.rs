@@ -56,7 +56,7 @@ pub struct Request {
     /// Also measure each last model as `train --calibrate` would leave it
     #[arg(long)]
     pub calibrate: bool,
-    /// Measure each feature's permutation importance, as --report does
+    /// Measure how much accuracy is lost when each feature is shuffled, as --report does
     #[arg(long)]
     pub importance: bool,
     /// The same seed and data give the same result [default: 0]
@@ -74,7 +74,7 @@ pub struct Request {
     /// Columns of the accounts to measure as baselines: scores of your own, or verdicts
     #[arg(long, value_name = "COLUMN,…", value_delimiter = ',')]
     pub baseline: Vec<String>,
-    /// The trustworthy class, for the baselines [default: a usual name, such as `human`]
+    /// Which class is the trustworthy one; the rule-based scores need this [default: a usual name, such as `human`]
     #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
     pub trusted: Option<String>,
     #[command(flatten)]
@@ -86,12 +86,12 @@ pub struct Request {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "The stopping rule, whose stops are marked")]
+#[command(next_help_heading = "The stopping rule (it is only reported; every run goes on to its end)")]
 pub struct StopOptions {
     /// Stop when successive models agree this well, over three rounds [default: 0.99]
     #[arg(long, value_name = "KAPPA")]
     pub stop_kappa: Option<f64>,
-    /// Stop when the audit accuracy of this many rounds has not improved on that of as many before [default: 5]
+    /// Stop when the last N rounds are no more accurate than the N before them [default: 5]
     #[arg(long, value_name = "N")]
     pub stop_patience: Option<usize>,
     /// The rise in accuracy that counts as improving [default: 0.002]

@@ -10,7 +10,7 @@ use crate::support::error::Result;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Scaler and models")]
 pub struct Parameters {
-    /// Whose code fits the forest and the SVM: our own, or the much slower smartcore and linfa-svm [default: tuned]
+    /// Which implementation trains the forest and the SVM: our own, or the much slower smartcore and linfa-svm [default: tuned]
     #[arg(long, hide_possible_values = true, value_name = "tuned|library")]
     pub engine: Option<Engine>,
     /// The percentiles that unbounded features are clipped to [default: 1,99]
@@ -25,7 +25,7 @@ pub struct Parameters {
     /// The most splits from a tree's root to a leaf [default: no limit]
     #[arg(long, value_name = "N")]
     pub max_depth: Option<usize>,
-    /// The fewest draws in a leaf; a tree may draw an account several times [default: 1]
+    /// The fewest training accounts in a leaf, counting each as often as the tree has drawn it [default: 1]
     #[arg(long, value_name = "N")]
     pub min_leaf: Option<usize>,
     /// Features drawn at each split [default: the square root of those that vary]
@@ -34,7 +34,7 @@ pub struct Parameters {
     /// How a tree judges a split [default: gini]
     #[arg(long, hide_possible_values = true, value_name = "gini|entropy")]
     pub criterion: Option<Criterion>,
-    /// The SVM's penalty [default: 1, or 3 on the extended set]
+    /// The SVM's penalty [default: 1, or 3 on the sets `extended` and `all`]
     #[arg(long, value_name = "C", allow_negative_numbers = true)]
     pub svm_c: Option<f64>,
     /// The γ of the SVM's RBF kernel [default: 1 / (d · Var X)]

@@ -13,7 +13,7 @@ use crate::support::error::Result;
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Indices")]
 pub struct RuleOptions {
-    /// Take ages at this moment, and leave out later posts [default: the latest time in the input]
+    /// Measure the ages of accounts and posts at this date, and leave out later posts [default: the latest time in the input]
     #[arg(long, value_name = "DATE", value_parser = parse_date)]
     pub as_of: Option<i64>,
     /// Replace weights and thresholds of the reliability index

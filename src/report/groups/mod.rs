@@ -73,7 +73,7 @@ impl Groups {
             by_chance,
             match beyond {
                 0 => format!(
-                    "Every group is no more than chance, which gives weights of up to {chance}; a group must be a tenth above that."
+                    "No group stands out from chance. Shuffled times give weights of up to {chance}, and a group must weigh 10 % more."
                 ),
                 1 => format!("Group 1 outweighs any group of those shuffles (up to {chance}){rest}."),
                 _ => format!(

@@ -17,7 +17,7 @@ pub struct FindingsSettings {
     /// The class to list [default: of two, the one that is not the trustworthy one]
     #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
     pub class: Option<String>,
-    /// The most wrong entries to expect, as a share of the list
+    /// The share of the listed accounts that may be wrongly listed, on average
     #[arg(long, value_name = "SHARE", default_value_t = Self::default().false_share, allow_negative_numbers = true)]
     pub false_share: f64,
     /// Also give the shares by `year` of creation, or by a column of the accounts

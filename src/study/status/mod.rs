@@ -166,7 +166,7 @@ impl Study {
             let lacking = StopSettings::next_look(rounds) * settings.round - labels.len();
             let to_go = ((lacking as f64 / (1.0 - settings.audit_share)).round() as usize)
                 .min(status.accounts - status.labelled);
-            status.advice.reason += &format!("; the next look is after about {}", count(to_go, "more label"));
+            status.advice.reason += &format!("; check again after about {}", count(to_go, "more label"));
             status.advice.labels_to_go = Some(to_go);
         }
         status.notes = notes::of_status(&status, prepared, ledger);

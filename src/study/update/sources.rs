@@ -17,10 +17,11 @@ use crate::table::{Dataset, InputFile, Time};
 
 const LABELS: &str = "labels";
 
-/// As the history keeps it. A file within the study moves with it.
+/// As the history keeps it. A file within the study moves with it, also to another system.
 fn stored_path(study: &Path, file: &Path) -> Option<String> {
     let (study, file) = (study.canonicalize().ok()?, file.canonicalize().ok().filter(|file| file.is_file())?);
-    Some(file.strip_prefix(study).unwrap_or(&file).to_string_lossy().into_owned())
+    let within = file.strip_prefix(study).map(|file| file.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"));
+    Some(within.unwrap_or_else(|_| file.to_string_lossy().into_owned()))
 }
 
 /// Of a reading that gave this `dataset`.
