@@ -24,11 +24,22 @@ pub struct SectionWriter<'a>(CrcWriter<&'a mut dyn Write>);
 
 impl SectionWriter<'_> {
     pub fn write(path: &Path, key: &str, fill: impl FnOnce(&mut SectionWriter<'_>) -> io::Result<()>) -> Result<()> {
+        Self::write_before(path, key, fill, &[])
+    }
+
+    /// The `rest` comes after the checksum, and `Sections::read` leaves it alone.
+    pub fn write_before(
+        path: &Path,
+        key: &str,
+        fill: impl FnOnce(&mut SectionWriter<'_>) -> io::Result<()>,
+        rest: &[u8],
+    ) -> Result<()> {
         write_atomically(path, |file| {
             let mut sections = SectionWriter(CrcWriter::new(file));
             sections.put(whole_key(key).as_bytes())?;
             fill(&mut sections)?;
-            sections.put(&[sections.0.crc().sum()])
+            sections.put(&[sections.0.crc().sum()])?;
+            sections.0.write_all(rest)
         })
     }
 

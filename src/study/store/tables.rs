@@ -11,6 +11,7 @@ use flate2::CrcWriter;
 use polars::prelude::DataFrame;
 use serde::{Deserialize, Serialize};
 
+use super::post_keys::PostKeys;
 use super::table_file::{TableFile, posts_of};
 use crate::output::{Table, sync_folder, write_atomically};
 use crate::support::error::{Error, Result};
@@ -23,7 +24,9 @@ pub const EARLIER: &str = "earlier";
 const ROOM_FOR_EARLIER: u64 = 1 << 30;
 
 /// How the names of its files start.
-const TABLES: [&str; 4] = ["accounts", "posts", "recent", "edges"];
+const TABLES: [&str; 5] = ["accounts", "posts", "keys", "recent", "edges"];
+/// Fewer are written anew at each import, which takes no time to speak of.
+const FEWEST_POSTS_IN_A_BASE: usize = 50_000;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Version {
@@ -41,11 +44,15 @@ impl Version {
         format!("accounts-{}.parquet", self.number)
     }
 
-    fn posts(self) -> String {
+    pub fn posts(self) -> String {
         format!("posts-{}.parquet", self.base.unwrap_or(self.number))
     }
 
-    fn recent(self) -> Option<String> {
+    pub fn keys(self) -> String {
+        format!("keys-{}.bin", self.base.unwrap_or(self.number))
+    }
+
+    pub fn recent(self) -> Option<String> {
         self.base.map(|base| format!("recent-{base}-{}.parquet", self.number))
     }
 
@@ -103,13 +110,13 @@ pub enum Extent {
     Accounts,
 }
 
-fn open(study: &Path, name: String, checksums: &Checksums) -> Result<TableFile> {
+pub fn open(study: &Path, name: String, checksums: &Checksums) -> Result<TableFile> {
     TableFile::open(study, path_of(study, &name), checksums.get(&name).copied())
 }
 
-/// The base, and then the recent posts if there are any.
-pub fn open_posts(study: &Path, version: Version, checksums: &Checksums) -> Result<Vec<TableFile>> {
-    [version.posts()].into_iter().chain(version.recent()).map(|name| open(study, name, checksums)).collect()
+pub fn read_posts(study: &Path, version: Version, checksums: &Checksums) -> Result<DataFrame> {
+    let files = [version.posts()].into_iter().chain(version.recent()).map(|name| open(study, name, checksums));
+    posts_of(&files.collect::<Result<Vec<_>>>()?)
 }
 
 /// A damaged or missing file is an `Error::Input`.
@@ -118,8 +125,7 @@ pub fn read(study: &Path, version: Version, checksums: &Checksums, extent: Exten
         return Ok(Dataset::of_tables(DataFrame::default(), DataFrame::default(), Edges::default()));
     }
     let accounts = open(study, version.accounts(), checksums)?.whole()?;
-    let posts =
-        (extent == Extent::Everything).then(|| posts_of(&open_posts(study, version, checksums)?)).transpose()?;
+    let posts = (extent == Extent::Everything).then(|| read_posts(study, version, checksums)).transpose()?;
     let edges = version.edges().filter(|_| extent != Extent::Accounts);
     let edges = edges.map(|name| Edges::from_frame(&open(study, name, checksums)?.whole()?)).transpose()?;
     Ok(Dataset::of_tables(accounts, posts.unwrap_or_default(), edges.unwrap_or_default()))
@@ -142,17 +148,20 @@ pub fn write(study: &Path, version: Version, dataset: &Dataset, format: u32, che
             Ok(())
         })?;
     }
+    if version.base.is_none() && dataset.post_count() >= FEWEST_POSTS_IN_A_BASE {
+        PostKeys::write(&folder.join(version.keys()), &dataset.posts, checksums[&version.posts()])?;
+    }
     Ok(())
 }
 
 /// Moves the `current` version to `tables/`, and the `earlier` ones, the latest first, to `earlier/`. Removes the rest,
 /// and what an interrupted run left. A file that stays where it is does no harm, so a failure is no error.
 pub fn arrange(study: &Path, current: Version, earlier: &[Version]) {
-    let mut places = BTreeMap::from_iter(current.files().map(|name| (name, FOLDER)));
+    let mut places = BTreeMap::from_iter(current.files().chain([current.keys()]).map(|name| (name, FOLDER)));
     let mut bytes = 0;
     for (age, version) in earlier.iter().filter(|version| **version != current).enumerate() {
         bytes += version.files().filter_map(|name| Some(path_of(study, &name).metadata().ok()?.len())).sum::<u64>();
-        for name in version.files().filter(|_| age == 0 || bytes <= ROOM_FOR_EARLIER) {
+        for name in version.files().chain([version.keys()]).filter(|_| age == 0 || bytes <= ROOM_FOR_EARLIER) {
             places.entry(name).or_insert(EARLIER);
         }
     }

@@ -1,94 +1,96 @@
 //! The stored posts that a small import can change, or needs for its own. All others stay in their file, unread.
 
+use std::collections::BTreeSet;
+use std::path::Path;
+
 use foldhash::{HashMap, HashSet};
 use polars::prelude::*;
 
+use super::post_keys::{By, PostKeys};
 use super::table_file::TableFile;
+use super::tables::{Checksums, Version, open, path_of};
 use crate::support::error::Result;
 use crate::table::{ORIGINAL_AUTHOR, PostSet, latest_of, take_rows, texts};
 
-/// A smaller study is written anew at each import, which takes no time to speak of.
-const FEWEST_POSTS: usize = 50_000;
 /// The recent posts join the others once they would be more than one in this many.
 const RECENT_ONE_IN: usize = 10;
 
 pub struct Touched {
+    /// It has no columns if there are none.
     pub posts: DataFrame,
     /// The number of the study's other posts.
     pub others: usize,
 }
 
 impl Touched {
-    /// The `recent` posts are among them in any case. `None` if it is better to read and write all posts.
+    /// The recent posts are among them in any case. `None` if it is better to read and write all posts.
     pub fn find(
-        base: &TableFile,
-        recent: Option<&TableFile>,
+        (study, version, checksums): (&Path, Version, &Checksums),
         new: &PostSet,
         aliases: &HashMap<String, String>,
     ) -> Result<Option<Self>> {
-        if base.rows() < FEWEST_POSTS || (new.len() + recent.map_or(0, TableFile::rows)) * RECENT_ONE_IN > base.rows() {
+        let keys =
+            checksums.get(&version.posts()).and_then(|&posts| PostKeys::open(path_of(study, &version.keys()), posts));
+        let Some(keys) = keys.filter(|_| version.is_kept(study)) else { return Ok(None) };
+        let recent = version.recent().map(|name| open(study, name, checksums)).transpose()?;
+        if (new.len() + recent.as_ref().map_or(0, TableFile::rows)) * RECENT_ONE_IN > keys.posts {
             return Ok(None);
         }
-        let recent = recent.map_or_else(|| base.read(None, 0..0), TableFile::whole)?;
+        let mut parts = Vec::from_iter(recent.map(|file| file.whole()).transpose()?);
         let (ids, originals) = (new.column("id")?, new.column("repost_of")?);
-        let ids = HashSet::from_iter(ids.str()?.iter().flatten());
-        let (originals, recent_ids) =
-            (HashSet::from_iter(originals.str()?.iter().flatten()), HashSet::from_iter(texts(&recent, "id")?));
+        let (ids, originals) = (HashSet::from_iter(ids.str()?.iter().flatten()), originals.str()?.iter().flatten());
+        // The rows of the base that are among the parts, or that a recent post has replaced.
+        let Some(replaced) = keys.rows(By::Id, column_of(&parts, "id")?) else { return Ok(None) };
+        let (mut taken, mut base) = (BTreeSet::from_iter(replaced), None);
+        let mut fetch = |rows: Vec<usize>, parts: &mut Vec<DataFrame>| {
+            let rows = BTreeSet::from_iter(rows.into_iter().filter(|&row| taken.insert(row)));
+            if !rows.is_empty() && base.is_none() {
+                base = Some(open(study, version.posts(), checksums)?);
+            }
+            base.iter().try_for_each(|base| rows_in(base, &rows).map(|found| parts.extend(found)))
+        };
 
         // Copies and originals of the new posts, reposts of them, and replies that call them by an alias.
-        let (mut parts, mut others) = (Vec::new(), 0);
-        let keys = &["id", "repost_of", "reply_to_post"][..if aliases.is_empty() { 2 } else { 3 }];
-        for rows in base.groups() {
-            let group = base.read(Some(keys), rows.clone())?;
-            let columns = keys.iter().map(|name| texts(&group, name)).collect::<Result<Vec<_>>>()?;
-            let is_touched = |&row: &usize| {
-                let is_answer = columns.get(2).is_some_and(|parents| aliases.contains_key(parents[row]));
-                ids.contains(columns[0][row])
-                    || originals.contains(columns[0][row])
-                    || ids.contains(columns[1][row])
-                    || is_answer
-            };
-            let standing = (0..rows.len()).filter(|&row| !recent_ids.contains(columns[0][row]));
-            let touched = Vec::from_iter(standing.inspect(|_| others += 1).filter(is_touched));
-            others -= touched.len();
-            parts.extend(rows_in(base, rows.start, touched)?);
-        }
-        let posts = joined(recent.clone(), parts)?;
-
+        let found = [
+            keys.rows(By::Id, ids.iter().copied().chain(originals)),
+            keys.rows(By::RepostOf, ids.iter().copied()),
+            keys.rows(By::ReplyToPost, aliases.keys().map(String::as_str)),
+        ];
+        let Some(found) = found.into_iter().collect::<Option<Vec<_>>>() else { return Ok(None) };
+        fetch(found.concat(), &mut parts)?;
         // A new copy may leave out whom it reposts, and then takes that from the stored one.
-        let (held, of_held) = (texts(&posts, "id")?, texts(&posts, "repost_of")?);
-        let is_held = HashSet::from_iter(held.iter().copied());
-        let named = held.iter().zip(of_held).filter(|(id, _)| ids.contains(**id)).map(|(_, original)| original);
-        let is_lacking = |id: &&str| !id.is_empty() && !originals.contains(id) && !is_held.contains(id);
-        let (lacking, mut parts) = (HashSet::from_iter(named.filter(is_lacking)), Vec::new());
-        for rows in base.groups().filter(|_| !lacking.is_empty()) {
-            let group = base.read(Some(&["id"]), rows.clone())?;
-            let found = texts(&group, "id")?.into_iter().enumerate().filter(|(_, id)| lacking.contains(id));
-            let found = Vec::from_iter(found.map(|(row, _)| row));
-            others -= found.len();
-            parts.extend(rows_in(base, rows.start, found)?);
-        }
-        Ok(Some(Self { posts: joined(posts.clone(), parts)?, others }))
+        let held = column_of(&parts, "id")?.into_iter().zip(column_of(&parts, "repost_of")?);
+        let named =
+            held.filter(|(id, original)| ids.contains(id) && !original.is_empty()).map(|(_, original)| original);
+        let Some(found) = keys.rows(By::Id, named) else { return Ok(None) };
+        fetch(found, &mut parts)?;
+        Ok(Some(Self { posts: joined(parts)?, others: keys.posts - taken.len() }))
     }
 }
 
-/// Some rising rows, which count from `start`.
-fn rows_in(file: &TableFile, start: usize, rows: Vec<usize>) -> Result<Option<DataFrame>> {
-    let Some((&first, &last)) = rows.first().zip(rows.last()) else { return Ok(None) };
-    take_rows(&file.read(None, start + first..start + last + 1)?, rows.into_iter().map(|row| row - first)).map(Some)
+fn column_of<'a>(parts: &'a [DataFrame], name: &str) -> Result<Vec<&'a str>> {
+    Ok(parts.iter().map(|part| texts(part, name)).collect::<Result<Vec<_>>>()?.concat())
 }
 
-fn joined(first: DataFrame, others: Vec<DataFrame>) -> Result<DataFrame> {
-    let mut names = std::collections::BTreeSet::from_iter(first.get_column_names_owned());
-    names.insert(ORIGINAL_AUTHOR.into());
-    let complete = |part: DataFrame| {
-        let column = |name: &PlSmallStr| match part.column(name) {
-            Err(_) if name == ORIGINAL_AUTHOR => Ok(Column::full_null(name.clone(), part.height(), &DataType::String)),
-            column => column.cloned(),
-        };
-        DataFrame::new(part.height(), names.iter().map(column).collect::<PolarsResult<_>>()?)
+/// A table for each group of the file that has some of these rows.
+fn rows_in(file: &TableFile, rows: &BTreeSet<usize>) -> Result<Vec<DataFrame>> {
+    let of_group = |group| {
+        let rows = rows.range(group);
+        let (&first, &last) = rows.clone().next().zip(rows.clone().next_back())?;
+        Some(file.read(None, first..last + 1).and_then(|read| take_rows(&read, rows.map(|row| row - first))))
     };
-    let mut all = complete(first)?;
-    others.into_iter().try_for_each(|part| all.vstack_mut_owned(complete(part)?).map(drop))?;
+    file.groups().filter_map(of_group).collect()
+}
+
+fn joined(parts: Vec<DataFrame>) -> Result<DataFrame> {
+    let complete = |mut part: DataFrame| {
+        if !part.schema().contains(ORIGINAL_AUTHOR) {
+            part.with_column(Column::full_null(ORIGINAL_AUTHOR.into(), part.height(), &DataType::String))?;
+        }
+        part.select(BTreeSet::from_iter(part.get_column_names_owned()))
+    };
+    let mut parts = parts.into_iter().map(complete);
+    let Some(mut all) = parts.next().transpose()? else { return Ok(DataFrame::empty()) };
+    parts.try_for_each(|part| all.vstack_mut_owned(part?).map(drop))?;
     latest_of(&all)
 }

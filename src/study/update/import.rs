@@ -13,7 +13,6 @@ use crate::output::write_atomically;
 use crate::study::store::database::{move_reserve, rows};
 use crate::study::store::history::{self, Kind};
 use crate::study::store::ledger::{AUDIT, Answer};
-use crate::study::store::table_file::posts_of;
 use crate::study::store::tables::{self, Extent};
 use crate::study::store::touched::Touched;
 use crate::study::{Changes, Settings, Study, delete, is_study};
@@ -193,16 +192,16 @@ impl Update {
         let Self { study, entry, history, checksums, .. } = &mut self;
         let has_tables = entry.kind == Kind::Import && entry.tables_before.number > 0;
         let before = has_tables.then(|| study.read(Extent::AllButPosts)).transpose()?;
-        let files =
-            has_tables.then(|| tables::open_posts(&study.folder, entry.tables_before, checksums)).transpose()?;
-        let (files, held) = (files.unwrap_or_default(), before.as_ref().map(Held::of).transpose()?.unwrap_or_default());
+        let held = before.as_ref().map(Held::of).transpose()?.unwrap_or_default();
         // New files may show that a name in any stored post is that of a removed account.
         let (held, needs_all) = (RefCell::new(held), !study.removed()?.is_empty());
+        let (folder, version) = (study.folder.clone(), entry.tables_before);
         let stored_posts = |new: &_, aliases: &_| {
-            let touched = if needs_all { None } else { Touched::find(&files[0], files.get(1), new, aliases)? };
+            let touched = if needs_all { None } else { Touched::find((&folder, version, checksums), new, aliases)? };
             let mut held = held.borrow_mut();
             held.untouched = touched.as_ref().map(|touched| touched.others);
-            let posts = touched.map_or_else(|| posts_of(&files), |touched| Ok(touched.posts))?;
+            let posts =
+                touched.map_or_else(|| tables::read_posts(&folder, version, checksums), |touched| Ok(touched.posts))?;
             held.sizes[1] = posts.height();
             Ok(posts)
         };
@@ -211,7 +210,6 @@ impl Update {
         let is_blank = study.ledger().cases.is_empty();
         let settings = (&*entry.settings_before, &*study.folder.join(STUDY_FILE), changes);
         let read = Read::of((before, &stored_posts), inputs, &options, settings, is_blank, progress)?;
-        drop(files);
         self.store(read, held.into_inner(), inputs)
     }
 

@@ -57,6 +57,18 @@ fn a_small_import_leaves_the_other_posts_in_their_file_and_merges_as_a_whole_one
 }
 
 #[test]
+fn without_sound_keys_an_import_writes_all_posts_anew() {
+    let scratch = large_study();
+    let keys = fs::read(scratch.path("s/tables/keys-1.bin")).unwrap();
+    scratch.write("s/tables/keys-1.bin", &keys[..keys.len() - 12]);
+    scratch.ok("import s more.csv").tells(&["3 posts", "changed 1 post", "51,996 posts"]);
+    assert_eq!(tables(&scratch), ["accounts-2", "posts-2"]);
+    scratch.write("late.csv", "id,author_id,text\nlate,1,hello\n");
+    scratch.ok("import s late.csv").tells(&["1 post", "51,997 posts"]);
+    assert_eq!(tables(&scratch), ["accounts-3", "posts-2", "recent-2-3"]);
+}
+
+#[test]
 fn recent_posts_outlast_the_database_and_not_a_removal() {
     let scratch = large_study();
     scratch.ok("import s more.csv");
