@@ -61,7 +61,7 @@ pub fn join(job: &Job, inbox: &mut Inbox, outbox: &mut Outbox) -> Result<()> {
 /// Those of the `ids` that are no account's.
 fn lacking(accounts: &DataFrame, ids: Vec<&str>) -> Result<BTreeSet<String>> {
     let known = HashSet::from_iter(texts(accounts, "id")?);
-    let lacking = HashSet::from_iter(ids.into_iter().filter(|id| !id.is_empty() && !known.contains(id)));
+    let lacking = BTreeSet::from_iter(ids.into_iter().filter(|id| !id.is_empty() && !known.contains(id)));
     Ok(lacking.into_iter().map(str::to_owned).collect())
 }
 

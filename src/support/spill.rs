@@ -86,6 +86,13 @@ pub fn to_disk<T: Pod>(values: &[T]) -> Result<Buffer<T>> {
     spill.finish()
 }
 
+/// They take no room on most disks.
+pub fn zeros<T: Pod>(values: usize) -> Result<Buffer<T>> {
+    let spill = Spill::new()?;
+    spill.file.get_ref().set_len((values * size_of::<T>()) as u64).map_err(failure)?;
+    spill.finish()
+}
+
 /// Many small buffers share one file, as a process may map only so many.
 pub fn move_to_disk<'a, T: Pod>(buffers: impl Iterator<Item = &'a mut Buffer<T>>) -> Result<()> {
     let (buffers, mut spill) = (Vec::from_iter(buffers), Spill::new()?);

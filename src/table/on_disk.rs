@@ -6,27 +6,38 @@
 use foldhash::{HashMap, HashSet};
 use polars::prelude::*;
 use polars_arrow::array::{Array, ListArray, PrimitiveArray, Utf8ViewArray, View};
+use polars_arrow::bitmap::Bitmap;
 use polars_arrow::types::NativeType;
 use polars_buffer::Buffer;
 use rayon::prelude::*;
 
 use crate::support::error::Result;
 use crate::support::memory;
-use crate::support::spill::{LEAST_BYTES, Spill, to_disk};
+use crate::support::spill::{LEAST_BYTES, Spill, to_disk, zeros};
 
 /// A view's offset has 32 bits.
 const LARGEST_STRETCH: u64 = 1 << 30;
 
-/// The rows in the order of their authors' ids. Those of one author keep their order.
-pub fn by_author(authors: &StringChunked) -> IdxCa {
-    let authors = authors.rechunk();
-    let mut distinct = Vec::from_iter(HashSet::from_iter(authors.iter()));
+/// The places in `rows`, in the order of their authors' ids. Those of one author keep their order.
+pub fn by_author(authors: &StringChunked, rows: &IdxCa) -> PolarsResult<IdxCa> {
+    let (authors, rows) = (authors.rechunk(), rows.cont_slice()?);
+    // `collect` would make room for every row.
+    let mut distinct = Vec::from_iter(authors.iter().fold(HashSet::default(), |mut seen, id| {
+        seen.insert(id);
+        seen
+    }));
     distinct.par_sort_unstable();
-    let place: HashMap<_, u64> = distinct.into_iter().zip(0..).collect();
-    let mut keys: Vec<u64> =
-        (0..authors.len()).into_par_iter().map(|row| place[&authors.get(row)] << 32 | row as u64).collect();
-    keys.par_sort_unstable();
-    IdxCa::from_vec(PlSmallStr::EMPTY, keys.into_iter().map(|key| key as IdxSize).collect())
+    let number: HashMap<_, u32> = distinct.into_iter().zip(0..).collect();
+    let numbers: Vec<u32> = (0..authors.len()).into_par_iter().map(|row| number[&authors.get(row)]).collect();
+    let mut starts = vec![0; number.len() + 1];
+    rows.iter().for_each(|&row| starts[numbers[row as usize] as usize + 1] += 1);
+    (1..starts.len()).for_each(|author| starts[author] += starts[author - 1]);
+    let mut order = vec![0; rows.len()];
+    for (&row, place) in rows.iter().zip(0..) {
+        let next = &mut starts[numbers[row as usize] as usize];
+        (order[*next], *next) = (place, *next + 1);
+    }
+    Ok(IdxCa::from_vec(PlSmallStr::EMPTY, order))
 }
 
 /// The same column, with its values on disk in the order of its rows.
@@ -36,8 +47,11 @@ pub fn column(column: Column) -> Result<Column> {
 
 fn column_in_stretches(column: Column, stretch: usize) -> Result<Column> {
     let (name, data_type) = (column.name().clone(), column.dtype().clone());
-    if column.null_count() == column.len() {
-        return Ok(Column::full_null(name, column.len(), &data_type));
+    // Polars would give such a column 16 bytes of memory a row, as soon as anybody reads it.
+    if column.null_count() == column.len() && data_type == DataType::String {
+        let (views, validity) = (zeros(column.len())?, Some(Bitmap::new_zeroed(column.len())));
+        let nulls = Utf8ViewArray::try_new(ArrowDataType::Utf8View, views, Buffer::new(), validity)?;
+        return Ok(StringChunked::with_chunk(name, nulls).into_column());
     }
     let column = column.rechunk();
     Ok(match data_type {
@@ -124,11 +138,12 @@ mod tests {
                 Packed::column(time_column("", rows.iter().map(|row| row.2.map(u64::cast_signed)))),
             ];
             let columns = packed.map(|part| Packed::joined("name", vec![part]).unwrap());
-            let order = by_author(columns[0].str().unwrap());
             let mut expected = Vec::from_iter(0..rows.len() as IdxSize);
+            let order = by_author(columns[0].str().unwrap(), &IdxCa::from_vec("".into(), expected.clone())).unwrap();
             expected.sort_by_key(|&row| &rows[row as usize].0);
             prop_assert_eq!(Vec::from_iter(order.iter().flatten()), expected);
-            for column in columns {
+            let nulls = columns.clone().map(|column| Column::full_null("name".into(), rows.len(), column.dtype()));
+            for column in columns.into_iter().chain(nulls) {
                 let column = take(&column, &order).unwrap();
                 let spilled = column_in_stretches(column.clone(), stretch).unwrap();
                 prop_assert!(spilled.dtype() == column.dtype() && spilled.equals_missing(&column));

@@ -66,6 +66,9 @@ impl PostSet {
 
     /// Puts a table that `into_frame` made before all else. Its posts win a tie with a new copy.
     pub fn add_stored(&mut self, posts: &DataFrame, recency_of: impl Fn(&str) -> Recency) -> Result<()> {
+        if posts.height() == 0 {
+            return Ok(());
+        }
         let new = std::mem::take(&mut self.ranks);
         for (author, text) in posts.column("author_id")?.str()?.iter().zip(posts.column("text")?.str()?.iter()) {
             self.ranks.push((recency_of(author.unwrap_or_default()), text.map_or(0, str::len) as u32, u64::MAX));
@@ -108,6 +111,7 @@ impl PostSet {
         let spills = spilled > 0 || spill::is_due(bytes);
         let give_back = || (bytes > 8 * spill::LEAST_BYTES).then(memory::give_back);
         let ids = Packed::joined("id", columns.remove("id").unwrap_or_default())?;
+        let ids = if spills { on_disk::column(ids)? } else { ids };
         let whole =
             |name: &str| if name == "id" { Ok(ids.clone()) } else { Packed::joined(name, columns[name].clone()) };
         give_back();
@@ -119,7 +123,7 @@ impl PostSet {
         let has_text = columns.contains_key("text");
         let content_rows = content_rows(&own_rows, has_text, |name| contested.filled(whole(name)?))?;
         let order = match has_text {
-            true if spills => Some(on_disk::by_author(take(&whole("author_id")?, &own_rows)?.str()?)),
+            true if spills => Some(on_disk::by_author(whole("author_id")?.str()?, &own_rows)?),
             // No tally depends on the order of posts, or on their ids. The order that they came in spares a jump in memory for each.
             false if copies.are_any() || content_rows.is_some() => Some(copies.posts_by_row()),
             _ => None,

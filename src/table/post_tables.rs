@@ -13,7 +13,7 @@ use crate::support::error::Result;
 pub fn latest_posts(names: &[PlSmallStr], column: impl Fn(&str) -> Result<Column>, spills: bool) -> Result<DataFrame> {
     let mut rows = Copies::by_id(column("id")?.str()?, |row| row).winners();
     if spills {
-        rows = rows.take(&on_disk::by_author(take(&column("author_id")?, &rows)?.str()?))?;
+        rows = rows.take(&on_disk::by_author(column("author_id")?.str()?, &rows)?)?;
     }
     let kept = |name: &PlSmallStr| {
         let kept = take(&column(name)?.rechunk(), &rows)?;

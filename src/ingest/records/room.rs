@@ -12,7 +12,7 @@ use crate::support::spill;
 /// No forecast is made from fewer bytes of posts, and none is repeated sooner.
 const STEP: u64 = spill::LEAST_BYTES;
 /// What stays in memory while the copies are merged: the keys that sort them, and one column.
-const BYTES_OF_A_SPILLED_POST: u64 = 64;
+const BYTES_OF_A_SPILLED_POST: u64 = 72;
 
 /// The bytes of the input that have been read. It passes the progress on.
 pub struct Meter<'a> {
@@ -115,7 +115,7 @@ mod tests {
         assert_eq!([outcome(4, 100 * GB), outcome(15, 0)], [None, None]);
         assert_eq!(outcome(50, 100 * GB), Some((1, Ok(true))));
         for (millions, disk, percent, lack) in
-            [(100, 100 * GB, 10, "6.4 GB of memory"), (50, GB, 1, "10.0 GB of temporary")]
+            [(100, 100 * GB, 10, "7.2 GB of memory"), (50, GB, 1, "10.0 GB of temporary")]
         {
             let (after, refusal) = outcome(millions, disk).unwrap();
             assert!(after == percent && refusal.clone().unwrap_err().contains(lack), "{after} {refusal:?}");
