@@ -64,5 +64,10 @@ pub fn ratio(what: &str, slower: &Measured, faster: &Measured) {
 pub fn write_table(path: &Path, header: &str, rows: impl Iterator<Item = String>) {
     let mut file = BufWriter::new(File::create(path).unwrap());
     std::iter::once(header.to_owned()).chain(rows).for_each(|row| writeln!(file, "{row}").unwrap());
-    file.flush().unwrap();
+    finish(file);
+}
+
+/// Else the system would write it out while the first job is timed.
+pub fn finish(file: BufWriter<File>) {
+    file.into_inner().unwrap().sync_all().unwrap();
 }

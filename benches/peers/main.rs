@@ -141,7 +141,9 @@ fn features(folder: &Path) {
 fn plain_posts(set: &Path, folder: &Path) -> PathBuf {
     File::open(set.join("tweets.csv.gz")).map_or(set.join("tweets.csv"), |packed| {
         let plain = folder.join("tweets.csv");
-        std::io::copy(&mut GzDecoder::new(packed), &mut File::create(&plain).unwrap()).unwrap();
+        let mut file = BufWriter::new(File::create(&plain).unwrap());
+        std::io::copy(&mut GzDecoder::new(packed), &mut file).unwrap();
+        common::finish(file);
         plain
     })
 }
@@ -157,7 +159,7 @@ fn repeated_posts(set: &Path, folder: &Path) -> PathBuf {
             writeln!(file, "{}", line.replace(&id.to_string(), &(id + (copy << 59)).to_string())).unwrap();
         }
     }
-    file.flush().unwrap();
+    common::finish(file);
     path
 }
 

@@ -16,7 +16,7 @@ pub fn changes(folder: &Path) {
     let (study, small) = (Path::new("study"), folder.join("small.csv"));
     write_table(&small, "id,author_id,text", (0..1000).map(|post| format!("{post},{},a new post", post % 100)));
     for accounts in [2500, 25_000] {
-        write(folder, accounts, 2000);
+        write(folder, accounts, accounts);
         let _ = std::fs::remove_dir_all(folder.join(study));
         let first = ours("import study accounts.csv --labels labels.csv", Path::new("posts.csv"), folder);
         let first = first.print(&format!("import, {} synthetic posts", accounts * 200));

@@ -81,7 +81,8 @@ fn table_of<'a>(arguments: impl Iterator<Item = &'a Arg>) -> String {
             let help = value.get_help().map(|help| format!(": {help}")).unwrap_or_default();
             write!(meaning, "<br>`{}`{help}", value.get_name()).unwrap();
         }
-        format!("| `{name}` | {} |\n", meaning.replace('\n', " ").replace('|', "\\|"))
+        let [name, meaning] = [name, meaning].map(|cell| cell.replace('\n', " ").replace('|', "\\|"));
+        format!("| `{name}` | {meaning} |\n")
     };
     let rows = arguments.filter(|argument| !argument.is_hide_set() && argument.get_id() != "help").map(row);
     format!("\n| argument | meaning |\n|---|---|\n{}", String::from_iter(rows))
