@@ -22,9 +22,9 @@ pub fn latest_posts(names: &[PlSmallStr], column: impl Fn(&str) -> Result<Column
     Ok(DataFrame::new(rows.len(), names.iter().map(kept).collect::<Result<_>>()?)?)
 }
 
-/// The same for rows that are all at hand.
-pub fn latest_of(posts: &DataFrame) -> Result<DataFrame> {
-    latest_posts(&posts.get_column_names_owned(), |name| Ok(posts.column(name)?.clone()), false)
+/// The same for any table with an `id`, whose rows are all at hand. The result is sorted by id.
+pub fn latest_of(table: &DataFrame) -> Result<DataFrame> {
+    latest_posts(&table.get_column_names_owned(), |name| Ok(table.column(name)?.clone()), false)
 }
 
 pub fn take_rows(table: &DataFrame, rows: impl IntoIterator<Item = usize>) -> Result<DataFrame> {

@@ -142,6 +142,19 @@ fn redacted<'a>(column: &Column, names_of: impl Fn(usize) -> &'a Names) -> Polar
     Ok(text_column(column.name(), cells.iter().map(Option::as_deref)))
 }
 
+/// Marks the reposts of the marked posts too, however long the chain: they may have taken the same content.
+fn with_their_reposts(mut is_marked: Vec<bool>, ids: &[&str], originals: &[&str]) -> Vec<bool> {
+    let mut reposts = Vec::from_iter((0..ids.len()).filter(|&post| !originals[post].is_empty()));
+    reposts.par_sort_unstable_by_key(|&post| originals[post]);
+    let mut waiting = Vec::from_iter((0..ids.len()).filter(|&post| is_marked[post]));
+    while let Some(post) = waiting.pop() {
+        let first = reposts.partition_point(|&repost| originals[repost] < ids[post]);
+        let own = reposts[first..].iter().take_while(|&&repost| originals[repost] == ids[post]);
+        waiting.extend(own.filter(|&&repost| !std::mem::replace(&mut is_marked[repost], true)));
+    }
+    is_marked
+}
+
 fn posts_without(posts: &DataFrame, names: &Names) -> Result<DataFrame> {
     let (ids, authors) = (texts(posts, "id")?, texts(posts, "author_id")?);
     let (gone, rows): (Vec<usize>, Vec<usize>) = (0..ids.len()).partition(|&post| names.has(authors[post]));
@@ -171,10 +184,9 @@ fn posts_without(posts: &DataFrame, names: &Names) -> Result<DataFrame> {
             || names.are_reposted_in(words[post])
             || is_by_them && is_repost.get(post) == Some(true)
     };
-    let own_content = IdxCa::from_iter_options(
-        "".into(),
-        (0..posts.height()).map(|post| (!repeats(post)).then_some(post as IdxSize)),
-    );
+    let repeats = with_their_reposts((0..posts.height()).map(repeats).collect(), &texts(&posts, "id")?, &originals);
+    let own_content = repeats.into_iter().zip(0..).map(|(repeats, post)| (!repeats).then_some(post));
+    let own_content = IdxCa::from_iter_options("".into(), own_content);
     let (mentions, with_short_forms) = (Lists::of(posts.column("mentions")?)?, names.with_short_forms());
     let names_of =
         |post| if mentions.items(post).any(|mention| names.has(mention)) { &with_short_forms } else { names };

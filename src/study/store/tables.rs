@@ -159,7 +159,9 @@ pub fn write(study: &Path, version: Version, dataset: &Dataset, format: u32, che
 pub fn arrange(study: &Path, current: Version, earlier: &[Version]) {
     let mut places = BTreeMap::from_iter(current.files().chain([current.keys()]).map(|name| (name, FOLDER)));
     let mut bytes = 0;
-    for (age, version) in earlier.iter().filter(|version| **version != current).enumerate() {
+    // One that is not whole is of no use, and `remove` has not rewritten the base that it shares.
+    for (age, version) in earlier.iter().filter(|version| **version != current && version.is_kept(study)).enumerate() {
+        // A shared base counts each time, as `remove` writes each version out in full.
         bytes += version.files().filter_map(|name| Some(path_of(study, &name).metadata().ok()?.len())).sum::<u64>();
         for name in version.files().chain([version.keys()]).filter(|_| age == 0 || bytes <= ROOM_FOR_EARLIER) {
             places.entry(name).or_insert(EARLIER);

@@ -82,6 +82,15 @@ fn recent_posts_outlast_the_database_and_not_a_removal() {
 }
 
 #[test]
+fn a_removal_leaves_no_base_behind_for_an_import_that_cannot_be_undone() {
+    let scratch = large_study();
+    scratch.ok("import s more.csv");
+    fs::remove_dir_all(scratch.path("s/earlier")).unwrap();
+    scratch.ok("remove s 1");
+    assert!(contents(&scratch.path("s")).iter().all(|(name, _)| !name.contains("posts-1") && !name.contains("keys-1")));
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn posts_that_do_not_fit_in_memory_are_spilled_and_give_the_same_results() {
     use crate::support::{BINARY, Outcome};

@@ -134,3 +134,15 @@ fn a_namesake_on_another_server_and_others_reposts_stay() {
     scratch.ok("import s --rebuild nasa.csv").without_warning();
     assert_eq!(scratch.followers("nasa@hub.example"), 2.0);
 }
+
+#[test]
+fn a_repost_of_a_repost_loses_the_removed_accounts_content_too() {
+    let posts = "id,author_id,text,repost_of\n1,a,#theirs,\n2,b,cut,1\n3,c,cut,2\n4,d,#other,\n";
+    let scratch = Scratch::with(&[("p.csv", posts), ("more.csv", "id,author_id,text\n5,d,hi\n")]);
+    scratch.ok("import s p.csv");
+    scratch.ok("import s more.csv");
+    assert_eq!(scratch.ok("features s").rows().number("c", "hashtag_ratio"), Some(1.0));
+    scratch.ok("remove s a");
+    let rows = scratch.ok("features s").rows();
+    assert_eq!(["b", "c", "d"].map(|id| rows.number(id, "hashtag_ratio")), [None, None, Some(0.5)]);
+}
