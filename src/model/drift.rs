@@ -96,7 +96,7 @@ impl<'a> Drift<'a> {
             Vec::from_iter(judged().filter(|&account| self.far(account).next().is_some()).map(|account| ids[account]));
         if !far.is_empty() {
             warnings.push(format!(
-                "verdicts are guesses for {} of {}, as they lie far from the training data: {}; --explain shows which values do",
+                "verdicts are guesses far from the training data, and that is so for {} of {}: {}; --explain shows which values do",
                 thousands(far.len()),
                 count(ids.len(), "account"),
                 some_of(&far)
