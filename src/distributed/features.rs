@@ -26,8 +26,10 @@ pub fn features(job: &Job, set: FeatureSet, whole: &WholeInput, inbox: &mut Inbo
         || partition::compute(&part, &job.rules, whole.latest, whole.is_scaled, whole.are_links_blind);
     let (indices, conventions) = (set.needs_indices().then(compute_indices).transpose()?, &whole.conventions());
     let context = Context { dataset: &part, indices: indices.as_ref(), as_of: job.rules.settings.as_of, conventions };
-    let mut table =
-        FeatureTable::compute_in(&context, if job.needs_graph() { FeatureSet::Extended } else { set }, &Silent)?;
+    let mut table = match job.needs_graph() {
+        true => FeatureTable::without_graph(&context)?,
+        false => FeatureTable::compute_in(&context, set, &Silent)?,
+    };
     if whole.are_ages_unknown {
         table.forget_ages()?;
     }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use ndarray::{Array2, ArrayView2, CowArray, Ix2};
 
-use super::blocks::{Block, FitContext, graph};
+use super::blocks::{Block, FitContext, graph, style};
 use super::set::is_left_out;
 use super::table::array_of;
 use super::{
@@ -105,11 +105,14 @@ impl Preprocessor {
             .collect()
     }
 
-    /// For each of those, its kind: `counts`, `graph`, or the block of terms itself.
+    /// For each of those, its kind: `counts`, `style`, `graph`, or the block of terms itself.
     pub fn evidence_kinds(&self) -> Vec<&'static str> {
         let means = self.blocks.iter().filter(|block| block.as_neighbours().is_some());
         let of_graph = [graph::Degrees.features(), means.flat_map(|block| block.features()).collect()].concat();
-        let kind = |name: &str| if of_graph.iter().any(|own| own.name == name) { graph::NAME } else { "counts" };
+        let blocks = [(graph::NAME, of_graph), (style::NAME, style::Style.features())];
+        let kind = |name: &str| {
+            blocks.iter().find(|(_, all)| all.iter().any(|own| own.name == name)).map_or("counts", |(kind, _)| *kind)
+        };
         let terms = self.vocabularies.iter().map(|vocabulary| vocabulary.block.name());
         self.used_names().into_iter().map(kind).chain(terms).collect()
     }

@@ -35,6 +35,7 @@ const BLOCKS: &[(&dyn Block, FeatureSet)] = &[
     (&blocks::profile::Profile, FeatureSet::Extended),
     (&blocks::habits::Habits, FeatureSet::Extended),
     (&blocks::indices::IndexColumns, FeatureSet::Extended),
+    (&blocks::style::Style, FeatureSet::All),
     (&blocks::graph::Degrees, FeatureSet::All),
     (&blocks::own::Own, FeatureSet::Paper),
     (&blocks::graph::Neighbours, FeatureSet::All),

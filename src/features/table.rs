@@ -55,13 +55,22 @@ impl FeatureTable {
         Ok(table)
     }
 
-    /// The set `all`, from the table of the `extended` set and the graph that the `documents` have.
+    /// The set `all`, as far as it needs no graph.
     #[cfg(feature = "python")]
-    pub fn with_graph(context: &Context<'_>, extended: DataFrame, documents: Documents) -> Result<Self> {
+    pub fn without_graph(context: &Context<'_>) -> Result<Self> {
+        let mut table = Self::new(FeatureSet::All, context.dataset.accounts.select(["id", "handle"])?);
+        let mut blocks = FeatureSet::All.blocks().filter(|block| block.name() != super::blocks::graph::NAME);
+        blocks.try_for_each(|block| block.compute(context, &mut table))?;
+        Ok(table)
+    }
+
+    /// The whole set, from such `features` and the graph that the `documents` have.
+    #[cfg(feature = "python")]
+    pub fn with_graph(context: &Context<'_>, features: DataFrame, documents: Documents) -> Result<Self> {
         use super::blocks::{Block, graph::Degrees};
 
-        let (built_in, own) = extended.columns().split_at(2 + FeatureSet::Extended.names().len());
-        let table = Self::new(FeatureSet::All, DataFrame::new(extended.height(), built_in.to_vec())?);
+        let (built_in, own) = features.columns().split_at(2 + FeatureSet::All.names().len() - Degrees.features().len());
+        let table = Self::new(FeatureSet::All, DataFrame::new(features.height(), built_in.to_vec())?);
         let mut table = Self { documents, conventions: context.conventions.clone(), ..table };
         Degrees.compute(context, &mut table)?;
         let own = Vec::from_iter(own.iter().filter(|column| !table.frame.schema().contains(column.name())).cloned());

@@ -18,6 +18,9 @@ use crate::support::progress::Silent;
 /// A model's weight is exp(−this × what its Brier score exceeds the best by / √(the best / examples)). That root is about
 /// the noise in such a score.
 const SHARPNESS: f64 = 2.0;
+/// A linear model's Brier score counts as this much worse. Where both are nearly always right, the forest is the safer
+/// one on new kinds of account, as it sees all the evidence.
+const HANDICAP: f64 = 0.005;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Auto {
@@ -63,8 +66,8 @@ impl Learner for Blend {
                     forest::fit(Examples { values: rest.view(), labels: &labels, classes }, &smaller, seed, &Silent)?;
                 Ok(forest.probabilities(rows_of(values, &fold.held_out).view()))
             })?;
-            let all = [of_forest].into_iter().chain((0..*blocks).map(|block| blend.of_block(values, block)));
-            let scores = Vec::from_iter(all.map(|probabilities| brier(probabilities, labels)));
+            let of_blocks = (0..*blocks).map(|block| brier(blend.of_block(values, block), labels) + HANDICAP);
+            let scores = Vec::from_iter([brier(of_forest, labels)].into_iter().chain(of_blocks));
             let shares =
                 Vec::from_iter(class_sizes(labels, classes).iter().map(|&size| size as f64 / labels.len() as f64));
             let of_shares = brier(Array2::from_shape_fn((labels.len(), classes), |(_, class)| shares[class]), labels);

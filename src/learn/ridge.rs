@@ -13,7 +13,7 @@ use crate::features::{TermVector, TermVectors};
 pub const HELD_OUT_FOLDS: usize = 7;
 const WHOLE: usize = HELD_OUT_FOLDS;
 /// λ, for vectors of unit length.
-const PENALTY: f32 = 0.4;
+const PENALTY: f32 = 0.2;
 /// The solver stops when the residual is this share of the targets.
 const TOLERANCE: f32 = 0.01;
 const MOST_STEPS: usize = 100;

@@ -15,7 +15,7 @@ const TELLING: usize = 20;
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct EvidenceShare {
-    /// `counts`, `graph`, `words`, `profile_words` or `contacts`.
+    /// `counts`, `style`, `graph`, `words`, `profile_words` or `contacts`.
     pub kind: String,
     /// Its share of what all evidence adds to the probability of a verdict, on the training accounts.
     pub share: f64,

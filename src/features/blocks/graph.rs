@@ -5,6 +5,7 @@ use polars::prelude::*;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::style::Style;
 use super::{Block, Context, FitContext, FittedBlock, Needs, Transform, prefer_supplied};
 use crate::features::table::array_of;
 use crate::features::{Feature, FeatureTable, Scaler, feature_named};
@@ -71,12 +72,14 @@ impl Block for Neighbours {
         if linked == 0 || (linked as f64) < FEWEST_LINKED * rows.len() as f64 {
             return Ok(None);
         }
-        let own = Vec::from_iter(Degrees.features().into_iter().map(|feature| feature.name));
+        // Means of the style would add a third to the columns, and thin out those that count.
+        let left_out =
+            Vec::from_iter([Degrees.features(), Style.features()].concat().into_iter().map(|feature| feature.name));
         let is_free =
             |name: &str| STEPS.iter().all(|(start, _)| !table.frame.schema().contains(&format!("{start}{name}")));
         let numbers = earlier.iter().filter(|feature| !feature.is_categorical()).map(|feature| feature.name.clone());
         let names =
-            Vec::from_iter(numbers.filter(|name| !without.contains(name) && !own.contains(name) && is_free(name)));
+            Vec::from_iter(numbers.filter(|name| !without.contains(name) && !left_out.contains(name) && is_free(name)));
         let fit = |names: &[String]| {
             Result::<_>::Ok(Scaler::quantiles(rows_of(values_of(table, names)?.view(), rows).view()))
         };

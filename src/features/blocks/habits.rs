@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::{Block, Context, Needs, prefer_supplied};
 use crate::features::{Feature, FeatureTable};
+use crate::graph::Adjacency;
 use crate::support::error::Result;
 use crate::support::statistics::percentile;
 use crate::table::{Address, Dataset, Lists, Range};
@@ -62,8 +63,7 @@ impl Block for Habits {
 
 /// One column a habit, in the order of the accounts.
 fn columns(dataset: &Dataset) -> Result<Vec<Column>> {
-    let mut timelines = vec![Vec::new(); dataset.account_count()];
-    dataset.authors()?.into_iter().zip(0..).for_each(|(author, post)| timelines[author as usize].push(post));
+    let timelines = Adjacency::of_posts(dataset.account_count(), &dataset.authors()?);
     let column = |name: &str| dataset.posts.column(name).map(Column::rechunk);
     let posts = Posts {
         texts: column("text")?.str()?.clone(),
@@ -74,7 +74,8 @@ fn columns(dataset: &Dataset) -> Result<Vec<Column>> {
         urls: Lists::of(&column("urls")?)?,
         hashtags: Lists::of(&column("hashtags")?)?,
     };
-    let habits: Vec<_> = timelines.par_iter().map(|timeline| posts.habits(timeline)).collect();
+    let habits: Vec<_> =
+        (0..dataset.account_count() as u32).into_par_iter().map(|by| posts.habits(timelines.targets_of(by))).collect();
     let of_all = |&(name, .., value): &Declared| Column::new(name.into(), Vec::from_iter(habits.iter().map(value)));
     Ok(FEATURES.iter().map(of_all).collect())
 }
@@ -106,9 +107,11 @@ impl Posts {
         Some(self.texts.get(post)?.split_whitespace().filter(is_wording).collect())
     }
 
-    fn habits(&self, timeline: &[usize]) -> OfAccount {
-        let (all, per) =
-            (|| timeline.iter().copied(), |part: usize, whole: usize| (whole > 0).then(|| part as f64 / whole as f64));
+    fn habits(&self, timeline: &[u32]) -> OfAccount {
+        let (all, per) = (
+            || timeline.iter().map(|&post| post as usize),
+            |part: usize, whole: usize| (whole > 0).then(|| part as f64 / whole as f64),
+        );
         let own = || all().filter(|&post| self.is_repost.get(post) != Some(true));
         let texts: Vec<&str> = own().filter_map(|post| self.texts.get(post)).collect();
         let is_reply = |&post: &usize| {

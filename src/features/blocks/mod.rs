@@ -6,6 +6,7 @@ pub mod indices;
 pub mod own;
 pub mod paper;
 pub mod profile;
+pub mod style;
 mod tallies;
 
 use polars::prelude::*;

@@ -33,9 +33,8 @@ impl Corpus {
         authors: &[u32],
         contacts: Contacts,
     ) -> Self {
-        let by_author = Vec::from_iter(authors.iter().enumerate().rev().map(|(post, &author)| [author, post as u32]));
         let accounts = contacts.network.degrees.len();
-        Self { accounts, posts_of: Adjacency::new(accounts, &by_author), post_ids, post_texts, profiles, contacts }
+        Self { accounts, posts_of: Adjacency::of_posts(accounts, authors), post_ids, post_texts, profiles, contacts }
     }
 
     pub(super) fn of(dataset: &Dataset, contacts: impl FnOnce(&[u32]) -> Result<Contacts>) -> Result<Self> {

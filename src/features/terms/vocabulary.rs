@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Documents, TermBlock, TermVector, TermVectors, gather_vectors};
 use crate::support::error::Result;
-use crate::text::terms::{TermKey, TermKind, TermSink};
+use crate::text::terms::{TermKey, TermKind, TermSink, words};
 
 /// A rarer term would name its accounts.
 const FEWEST_ACCOUNTS: u32 = 3;
@@ -21,6 +21,7 @@ const MOST_CONTACTS: usize = u16::MAX as usize;
 /// The terms are chosen on a sample of accounts with about this much text. It holds every common term.
 const SAMPLE_BYTES: usize = 8 << 20;
 const SMALLEST_SAMPLE: usize = 400;
+const LEAST_CHARACTER_WEIGHT: f32 = 0.3;
 
 /// 1 + log(count).
 static TERM_FREQUENCY: LazyLock<[f32; 256]> = LazyLock::new(|| std::array::from_fn(|count| 1.0 + (count as f32).ln()));
@@ -32,9 +33,16 @@ pub struct Vocabulary {
     pub whole: Vec<String>,
     characters: Vec<String>,
     idf: Vec<f32>,
+    /// The length of a vector's characters, where that of its whole terms is 1.
+    #[serde(default = "as_long")]
+    character_weight: f32,
     pub(super) mean: Vec<f32>,
     /// Of the accounts that it was fitted on, the share that have none of its terms.
     pub share_without: f64,
+}
+
+fn as_long() -> f32 {
+    1.0
 }
 
 /// Each term's column.
@@ -50,9 +58,13 @@ impl TermIndex {
 impl Vocabulary {
     /// Learns from these `rows` alone, and gives the vectors of all. `None` if their terms do not tell them apart.
     pub fn fit(block: TermBlock, documents: &Documents, rows: &[usize]) -> Result<Option<(Self, TermVectors)>> {
-        let [whole, characters] = commonest_terms(block, documents, &sample(block, documents, rows));
+        let sample = sample(block, documents, rows);
+        let [whole, characters] = commonest_terms(block, documents, &sample);
         let width = whole.len() + characters.len();
-        let mut vocabulary = Self { block, whole, characters, idf: Vec::new(), mean: Vec::new(), share_without: 0.0 };
+        let character_weight =
+            if block == TermBlock::Words { character_weight(&whole, documents, &sample) } else { 1.0 };
+        let (idf, mean) = Default::default();
+        let mut vocabulary = Self { block, whole, characters, idf, character_weight, mean, share_without: 0.0 };
         let index = vocabulary.index();
         let mut vectors = gather_vectors(documents.len(), |rows| Ok(vocabulary.count(&index, documents, rows)))?;
 
@@ -90,6 +102,7 @@ impl Vocabulary {
         self.width() <= MOST_CONTACTS
             && [&self.idf, &self.mean].iter().all(|numbers| numbers.len() == self.width())
             && self.idf.iter().all(|idf| (1.0..100.0).contains(idf))
+            && (LEAST_CHARACTER_WEIGHT..=1.0).contains(&self.character_weight)
             && self.mean.iter().all(|mean| (0.0..2.0).contains(mean))
     }
 
@@ -128,7 +141,7 @@ impl Vocabulary {
         rows.into_par_iter().map_init(scratch, count).collect()
     }
 
-    /// From counts to TF-IDF at unit length. Whole terms and characters weigh the same, however many there are of each.
+    /// From counts to TF-IDF at unit length. What each kind weighs does not depend on how many terms it has.
     fn weighed(&self, vector: TermVector) -> TermVector {
         let frequency = &*TERM_FREQUENCY;
         let kind = |column: usize| usize::from(column >= self.whole.len());
@@ -138,7 +151,8 @@ impl Vocabulary {
             let (kind, weight) = (kind(column.into()), weight(column.into(), count));
             (squares[kind], largest[kind]) = (squares[kind] + weight * weight, largest[kind].max(weight));
         }
-        let lengths = squares.map(|square| square.sqrt().max(1.0));
+        let mut lengths = squares.map(|square| square.sqrt().max(1.0));
+        lengths[1] /= self.character_weight;
         let step = (largest[0] / lengths[0]).max(largest[1] / lengths[1]) / 255.0;
         let per_step = lengths.map(|length| 1.0 / (length * step));
         let (mut levels, mut square) = (vector.levels.to_vec(), 0);
@@ -174,6 +188,21 @@ fn sample(block: TermBlock, documents: &Documents, rows: &[usize]) -> Vec<usize>
     let step = sizes.iter().sum::<usize>().div_ceil(SAMPLE_BYTES).min(with_text / SMALLEST_SAMPLE).max(1);
     let read = rows.iter().zip(sizes).filter(|(_, size)| *size > 0 || block == TermBlock::Contacts);
     read.map(|(&row, _)| row).step_by(step).collect()
+}
+
+/// Runs of characters stand in for the words that the vocabulary lacks, so their square is those words' share of the
+/// text. It is near 1 in a script without spaces, where a whole clause is one word.
+fn character_weight(whole: &[String], documents: &Documents, rows: &[usize]) -> f32 {
+    let known = HashSet::from_iter(whole.iter().map(String::as_str));
+    let of_account = |&row: &usize| {
+        let mut bytes = [0_usize; 2];
+        for (_, text) in documents.get(row).texts(TermBlock::Words) {
+            words(&text.to_lowercase()).for_each(|word| bytes[usize::from(known.contains(word))] += word.len());
+        }
+        bytes
+    };
+    let [unknown, known] = rows.par_iter().map(of_account).reduce(|| [0; 2], |a, b| [a[0] + b[0], a[1] + b[1]]);
+    (unknown as f32 / (unknown + known).max(1) as f32).sqrt().max(LEAST_CHARACTER_WEIGHT)
 }
 
 /// Of each kind, those that the most of these accounts use.
