@@ -201,7 +201,7 @@ impl Driver {
         if seen.strangers > 0 {
             let (accounts, some) = (count(seen.strangers, "account"), seen.some_strangers.iter().take(NAMED));
             let some = list(some.map(|id| quoted(id)));
-            warnings.push(format!("no profile for {accounts} with posts, whose profile features are null: {some}"));
+            warnings.push(format!("no profile for {accounts} with posts, whose profile features are unknown: {some}"));
         }
         let trained = model.as_ref().map(|model| model.conventions());
         let ages_at = seen.latest.max(seen.youngest).max(trained.as_ref().and_then(|trained| trained.ages_at));

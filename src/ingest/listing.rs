@@ -82,8 +82,8 @@ fn add(path: &Path, depth: usize, files: &mut Vec<Listed>) -> Result<()> {
     entries.iter().try_for_each(|entry| add(&entry.path(), depth + 1, files))
 }
 
-/// Spark and pyarrow leave marks and summaries beside a table's parts.
+/// Spark and pyarrow leave marks beside a table's parts, Windows in any folder, and Excel beside an open workbook.
 fn is_hidden(name: &str) -> bool {
-    let marks = ["_SUCCESS", "_metadata", "_common_metadata"];
-    name.starts_with('.') || marks.contains(&name) || name.starts_with("_started_") || name.starts_with("_committed_")
+    let marks = ["_SUCCESS", "_metadata", "_common_metadata", "desktop.ini", "Thumbs.db"];
+    marks.contains(&name) || [".", "~$", "_started_", "_committed_"].iter().any(|start| name.starts_with(start))
 }

@@ -48,8 +48,8 @@ pub fn free_bytes() -> u64 {
 
 fn failure(source: std::io::Error) -> Error {
     let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
-    let source = std::io::Error::other(format!("{source}; {variable} names another folder"));
-    Error::io("spill what does not fit in memory to", &folder())(source)
+    let source = std::io::Error::other(format!("{source}; set {variable} to use another folder"));
+    Error::io("write temporary files to", &folder())(source)
 }
 
 /// A buffer that is being written.

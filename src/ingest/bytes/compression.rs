@@ -11,6 +11,7 @@ use sha2::{Digest, Sha256};
 
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
+use crate::support::spill;
 
 /// The path that stands for standard input.
 pub const STANDARD_INPUT: &str = "-";
@@ -135,7 +136,8 @@ impl<'a> Stream<'a> {
         let file = if self.is_on_disk {
             io::copy(&mut self.bytes, &mut io::sink()).and_then(|_| File::open(path))
         } else {
-            tempfile::tempfile().and_then(|mut copy| io::copy(&mut self.bytes, &mut copy).map(|_| copy))
+            let copy = tempfile::tempfile_in(spill::folder());
+            copy.and_then(|mut copy| io::copy(&mut self.bytes, &mut copy).map(|_| copy))
         };
         file.map_err(Error::io("read", path))
     }

@@ -54,7 +54,7 @@ impl Draft<'_> {
             .names
             .iter()
             .any(|name| self.vocabulary.own.has(self.vocabulary.renames.field_of(name).unwrap_or(name)));
-        let counts = profile.iter().filter(|(field, _)| ["followers", "friends", "statuses"].contains(field)).count();
+        let counts = profile.iter().filter(|(field, _)| columns::MAIN_COUNTS.contains(field)).count();
         let is_described = counts > 0 || has_own || !supplied.is_empty();
         if !is_described && label.is_none() && self.has_texts_and_times() {
             return Err(self.refuse_as_unknown_posts());
@@ -68,7 +68,7 @@ impl Draft<'_> {
             }
             None => return Err(self.refuse_for_lack_of_id(label.is_some())),
         };
-        // A table that has only display names is still keyed as it was when those passed for handles.
+        // A display name that is the table's only key counts as a handle, as studies have stored such keys.
         let handle = find(&profile, "handle").or(named_handle.filter(|&handle| handle == key));
         let layout = Layout::new(kind, self.header, key);
         let (profile, supplied) = if kind == Kind::Labels { Default::default() } else { (profile, supplied) };

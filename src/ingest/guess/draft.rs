@@ -6,7 +6,7 @@ use super::columns::Columns;
 use super::fields::{self, Field};
 use super::values::{Holds, Values, count_among_words, is_count};
 use super::words::{self, AUTHOR, COMMENT, POST, UNKNOWN, Words};
-use crate::ingest::records::columns::{Kind, Layout, Vocabulary};
+use crate::ingest::records::columns::{COUNTS, Kind, Layout, Vocabulary};
 use crate::ingest::records::header::Header;
 use crate::support::display::quoted;
 
@@ -145,7 +145,6 @@ impl<'a> Draft<'a> {
 
     /// A column that is named as a count may hold it among words, or be a flag or a list.
     pub fn confirm_counts(&mut self, matches: &mut Matches) {
-        const COUNTS: [&str; 7] = ["followers", "friends", "statuses", "listed", "favourites", "likes", "reposts"];
         matches.retain_mut(|(field, column)| {
             if !COUNTS.contains(field) || self.values(*column).present().take(200).all(is_count) {
                 return true;

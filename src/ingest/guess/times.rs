@@ -144,7 +144,7 @@ impl Draft<'_> {
             return None;
         }
         let remark =
-            (!unknown.is_empty()).then(|| format!("times in {} as UTC, as that names no one zone", some_of(&unknown)));
+            (!unknown.is_empty()).then(|| format!("times in {} as UTC, as that zone is not known", some_of(&unknown)));
         self.remarks.extend(remark);
         Some(self.columns.restate(&[column], |cells| match zones::split(cells[0].trim()) {
             (time, zone) if time.contains(':') && !zone.is_empty() => {

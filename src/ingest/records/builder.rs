@@ -181,7 +181,7 @@ impl DatasetBuilder {
         drop(known);
         if !strangers.is_empty() && !self.needs_no_profiles {
             warnings.push(format!(
-                "no profile for {} with posts, whose profile features are null: {}",
+                "no profile for {} with posts, whose profile features are unknown: {}",
                 count(strangers.len(), "account"),
                 some_of(&strangers)
             ));

@@ -61,6 +61,10 @@ pub const POST: [Names; 15] = [
     &["client", "source"],
 ];
 
+/// The fields that hold counts, and those of them that nearly every profile has.
+pub const COUNTS: Names = &["followers", "friends", "statuses", "listed", "favourites", "likes", "reposts"];
+pub const MAIN_COUNTS: Names = &["followers", "friends", "statuses"];
+
 /// What a file is read for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {
@@ -81,8 +85,7 @@ pub struct Vocabulary {
 
 impl Vocabulary {
     pub fn new(supplied: &[Supplied], map: &[(String, String)], own: &[String]) -> Result<Self> {
-        let fields: BTreeSet<&str> = PROFILE.iter().chain(&POST).map(|names| names[0]).collect();
-        let fields = format!("id, author_id, label, {}, a feature", Vec::from_iter(fields).join(", "));
+        let fields = format!("{}, a feature", field_names().join(", "));
         let field_keys = field_keys(supplied);
         let own = OwnColumns::new(own)?;
         let can_be_mapped_to = |name: &str| is_field(name, &field_keys) || own.has(name) || EDGE_FIELDS.contains(&name);
@@ -210,7 +213,7 @@ pub fn author_key(header: &Header<'_>) -> Option<usize> {
 
 /// A profile may come with the text of its latest post, but then it has counts of its own, and no post's id or date.
 pub fn has_texts_of_posts(header: &Header<'_>) -> bool {
-    let is_count = |(field, _): &(&str, usize)| ["followers", "friends", "statuses"].contains(field);
+    let is_count = |(field, _): &(&str, usize)| MAIN_COUNTS.contains(field);
     let is_of_posts = has_post_field(header) || header.find(&POST_ID[1..]).or(header.find(&POST[1][1..])).is_some();
     header.find(POST[0]).is_some() && (is_of_posts || !profile(header, &[]).iter().any(is_count))
 }

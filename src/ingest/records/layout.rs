@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use super::columns::{ACCOUNT_ID, AUTHOR_ID, LINKS, POST_ID, handle};
+use super::columns::{ACCOUNT_ID, AUTHOR_ID, LINKS, MAIN_COUNTS, POST_ID, handle};
 use super::header::Header;
 use crate::table::Supplied;
 
@@ -102,7 +102,7 @@ impl Layout {
 
     /// Whether it says more of an account than its name.
     pub fn describes_accounts(&self) -> bool {
-        let is_count = |(field, _): &(&str, usize)| ["followers", "friends", "statuses"].contains(field);
+        let is_count = |(field, _): &(&str, usize)| MAIN_COUNTS.contains(field);
         self.profile.iter().any(is_count) || self.label.is_some() || !self.supplied.is_empty() || !self.own.is_empty()
     }
 

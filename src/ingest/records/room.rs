@@ -76,7 +76,7 @@ impl Room {
         if !exceeds(self.needed, free.at_ease) {
             return Ok(false);
         }
-        let on_disk = || format!("temporary files in {} (TMPDIR names another folder)", spill::folder().display());
+        let on_disk = || format!("temporary files in {} (set TMPDIR to use another folder)", spill::folder().display());
         let (needed, free, what) = match (self.posts * BYTES_OF_A_SPILLED_POST, self.needed) {
             (held, _) if exceeds(held, free.memory) => (held, free.memory, "memory".to_owned()),
             (_, all) if exceeds(all, free.addresses) => (all, free.addresses, "memory under `ulimit -v`".to_owned()),

@@ -231,7 +231,10 @@ impl Parser<'_> {
     fn post(&mut self, id: &str, author_id: String, cells: &[&str]) -> Checked<(Post, Option<Account>)> {
         let mut post = Post { id: id.to_owned(), author_id, ..Post::default() };
         let mut marks_reposts = false;
-        for &(field, column) in &self.table.layout.post {
+        // The text comes first, as the lists may be taken from it.
+        let table = self.table;
+        let fields = |is_text: bool| table.layout.post.iter().filter(move |(field, _)| (*field == "text") == is_text);
+        for &(field, column) in fields(true).chain(fields(false)) {
             let value = cells[column];
             let is_guessed = || self.table.layout.guessed.contains(&column);
             let (rounded, position) = (&mut self.found.rounded_references, self.position);

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::builder::{DatasetBuilder, chunk_of};
-use super::columns::{Kind, Layout};
+use super::columns::{COUNTS, Kind, Layout};
 use super::log::FileLog;
 use super::made_ids::MadeIds;
 use super::notation::Notation;
@@ -47,7 +47,7 @@ impl RowReader {
         let columns = |fields: &[&str]| {
             Vec::from_iter(layout.values().filter(|(field, _)| fields.contains(field)).map(|(_, column)| column))
         };
-        let mut counts = columns(&["followers", "friends", "statuses", "listed", "favourites", "likes", "reposts"]);
+        let mut counts = columns(COUNTS);
         let supplied = layout.supplied.iter().filter(|(supplied, _)| supplied.range == Range::Count);
         counts.extend(supplied.map(|(_, column)| *column));
         Self {

@@ -29,7 +29,7 @@ pub struct Head<'a> {
     pub decimal_mark: DecimalMark,
 }
 
-/// Takes the rows of one kind of table, such as accounts or seeds. Every format can feed every sink.
+/// Takes the rows of one kind of table, such as accounts or seeds. Any format of tables can feed any sink.
 pub trait RowSink {
     /// Whether any of these cells is the name of a column.
     fn names_a_column(&self, cells: &[String]) -> bool;

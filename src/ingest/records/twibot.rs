@@ -29,8 +29,8 @@ pub fn add_edge([source, relation, target]: [&str; 3], tables: &mut DatasetBuild
         "post" => drop(tables.unsigned.authors.insert(target.into(), source.into())),
         _ if !are_users => return false,
         // The target is one of the source's followers.
-        "followers" | "follow" => tables.edges.add(target, source, FOLLOW, 1.0),
-        "following" | "friend" => tables.edges.add(source, target, FOLLOW, 1.0),
+        "followers" | "follow" => tables.edges.add_once(target, source, FOLLOW),
+        "following" | "friend" => tables.edges.add_once(source, target, FOLLOW),
         other => tables.edges.add(source, target, other, 1.0),
     }
     true

@@ -163,8 +163,10 @@ fn by_columns<'a>(entries: &[Entry<'a>]) -> Option<Vec<Row<'a>>> {
     };
     let under = |name: &str| entries.iter().find(|(key, _)| key == name).map(|(_, value)| items(value));
     if let Some((names, data)) = under("columns").zip(under("data")) {
-        let names = Vec::from_iter(names.into_iter().map(text).filter(|name| name.len() < LONGEST_PATH));
-        let rows = data.into_iter().map(|cells| row(names.iter().cloned().zip(items(cells)).collect())).collect();
+        let names = Vec::from_iter(names.into_iter().map(text));
+        let short = |(name, cell): (&Cow<'a, str>, &'a str)| (name.len() < LONGEST_PATH).then(|| (name.clone(), cell));
+        let cells = |list: &'a str| names.iter().zip(items(list)).filter_map(short).collect();
+        let rows = data.into_iter().map(|list| row(cells(list))).collect();
         return Some(with_index(rows, under("index").into_iter().flatten().map(text).collect()));
     }
     let (mut columns, mut index): (Vec<Vec<&str>>, Vec<_>) = Default::default();

@@ -62,6 +62,13 @@ pub fn in_date_column(text: &str, order: Option<DateOrder>) -> Option<Time> {
         return PLAUSIBLE.contains(&time).then_some(time);
     }
     let text = text.trim();
+    // As milliseconds, `202001311200` would be in 1976.
+    if text.len() == 12
+        && text.starts_with("20")
+        && let Ok(time) = NaiveDateTime::parse_from_str(text, "%Y%m%d%H%M")
+    {
+        return Some(time.and_utc().timestamp_millis());
+    }
     let compact =
         || NaiveDate::parse_from_str(text, "%Y%m%d").ok().filter(|_| text.len() == 8 && cell::is_digits(text));
     let serial = || text.replace(',', ".").parse::<f64>().ok().filter(|days| (30_000.0..80_000.0).contains(days));

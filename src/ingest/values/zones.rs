@@ -34,6 +34,8 @@ pub fn offset(zone: &str) -> Option<&str> {
 pub fn split(text: &str) -> (&str, &str) {
     let (time, words) = text.split_at(text.rfind(|c: char| c.is_ascii_digit()).map_or(0, |last| last + 1));
     let half_day = words.get(..3).filter(|half| [" AM", " PM"].contains(&half.to_uppercase().as_str()));
+    // Not the start of `America/Lima`.
+    let half_day = half_day.filter(|half| !words[half.len()..].starts_with(char::is_alphabetic));
     let end = time.len() + half_day.map_or(0, str::len);
     (&text[..end], text[end..].trim())
 }

@@ -107,7 +107,7 @@ fn posts_that_do_not_fit_in_memory_are_spilled_and_give_the_same_results() {
         shell.args(["-c", &format!("ulimit -d 500000; exec \"$0\" {line} --threads 2"), BINARY]);
         Outcome::of(shell.current_dir(scratch.path("")).env("TMPDIR", scratch.path(folder)).output().unwrap())
     };
-    capped("import s p.csv", "absent").exits(1).tells(&["cannot spill", "TMPDIR", "absent"]);
+    capped("import s p.csv", "absent").exits(1).tells(&["cannot write temporary files", "TMPDIR", "absent"]);
     capped("import s p.csv", "").exits(0);
     assert_eq!(
         capped("features s --set extended", "").exits(0).stdout,
