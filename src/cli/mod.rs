@@ -14,13 +14,14 @@ mod terminal;
 mod tests;
 
 use std::ffi::OsString;
-use std::panic::{self, AssertUnwindSafe};
 use std::process::{self, ExitCode};
+use std::thread;
 
 use clap::Parser;
 
 use crate::jobs::Observer;
 use crate::output::abandon_unfinished_files;
+use crate::support::STACK_BYTES;
 use crate::support::error::{Error, Result};
 use crate::support::panics::{hush_panics, last_panic};
 use commands::Command;
@@ -50,7 +51,12 @@ pub fn main_with(words: &[OsString]) -> u8 {
     hush_panics();
     let terminal = Terminal::default();
     let whole = || run(Cli::parse_from(words), &terminal);
-    let (problem, code) = match panic::catch_unwind(AssertUnwindSafe(whole)) {
+    let outcome =
+        thread::scope(|scope| match thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, whole) {
+            Ok(worker) => worker.join(),
+            Err(error) => Ok(Err(Error::Unsuitable(format!("cannot start a thread: {error}")))),
+        });
+    let (problem, code) = match outcome {
         Ok(Ok(())) => return 0,
         Ok(Err(error @ Error::Setting { .. })) => (error.with_causes(), WRONG_USAGE),
         Ok(Err(error)) => (error.with_causes(), FAILURE),
@@ -74,7 +80,7 @@ fn run(cli: Cli, terminal: &Terminal) -> Result<()> {
 
 #[expect(unsafe_code, reason = "Polars takes its thread count from the environment only")]
 fn use_threads(threads: u16) -> Result<()> {
-    // SAFETY: no other thread has been started, so nothing reads the environment meanwhile.
+    // SAFETY: the only other thread is waiting for this one, so nothing reads the environment meanwhile.
     unsafe { std::env::set_var("POLARS_MAX_THREADS", threads.to_string()) };
     rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global().map_err(Error::library("rayon"))
 }

@@ -24,7 +24,7 @@ pub fn lines(status: &Status) -> Vec<String> {
             "{labelled} of {accounts}: {training} to train on, {audit} for the audit; {skipped} skipped, {disputed} disputed"
         )],
     );
-    let unknown = || "not known until an audit account and another are labelled".to_owned();
+    let unknown = || "not known yet; it takes labels to train on, and some on the random audit accounts".to_owned();
     add("accuracy", vec![status.audit.in_words(&status.classes).unwrap_or_else(unknown)]);
     let of_classes =
         status.classes.iter().zip(&status.audit.0).map(|(name, class)| format!("{name}: {}", class.in_words()));

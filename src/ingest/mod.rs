@@ -28,7 +28,6 @@ mod source_lists;
 mod table_reader;
 mod values;
 
-use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -144,8 +143,8 @@ pub fn read(
     supplied: &[Supplied],
     progress: &dyn Progress,
 ) -> Result<Dataset> {
-    let posts = Cell::new(before.as_mut().map(|before| std::mem::take(&mut before.posts)).unwrap_or_default());
-    read_with(before, &|_, _| Ok(posts.take()), inputs, options, supplied, progress)
+    let mut posts = before.as_mut().map(|before| std::mem::take(&mut before.posts)).unwrap_or_default();
+    read_with(before, &mut |_, _| Ok(std::mem::take(&mut posts)), inputs, options, supplied, progress)
 }
 
 /// The same, where the posts of `before` are fetched once the new ones are known. The result has only those and the new.

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use super::Observer;
-use super::outputs::{
-    check_output, check_report, check_table_output, has_extension, save_table, tell_of, write_report,
-};
+use super::demo::is_demo;
+use super::outputs::{check_report, check_table_flag, has_extension, save_table, tell_of, write_report};
 use crate::features::FeatureSet;
 use crate::learn::ModelKind;
 use crate::output::save_workbook;
+use crate::report::Layout;
 use crate::study::{Findings, FindingsSettings, Study};
 use crate::support::display::shell_line;
 use crate::support::error::{Error, Result};
@@ -31,15 +31,7 @@ pub struct Request {
 /// The files are left to [`write_files`], so that a full disk cannot cost the figures too.
 pub fn run(request: &Request, observer: &dyn Observer) -> Result<Findings> {
     request.settings.check()?;
-    match request.output.as_deref() {
-        Some(path) if has_extension(path, "xlsx") => check_output("output", path, [])?,
-        path => check_table_output(path, []).map_err(|error| match error {
-            Error::Setting { name, value, expected } => {
-                Error::setting(name, value, expected.replace(".csv,", ".csv, .xlsx,"))
-            }
-            other => other,
-        })?,
-    }
+    check_table_flag("output", request.output.as_deref(), Some("xlsx"), [])?;
     check_report(request.report.as_deref(), [])?;
     let findings = Study::open(&request.study)?.kept_findings(&request.settings, observer)?;
     if (findings.set, findings.model) != (FeatureSet::All, ModelKind::Auto) && findings.labelled < findings.accounts {
@@ -62,5 +54,6 @@ pub fn write_files(findings: &Findings, request: &Request, observer: &dyn Observ
             false => save_table(table, Some(path), observer)?,
         }
     }
-    request.report.iter().try_for_each(|path| write_report(&findings.html()?, path).map(|()| tell_of(path, observer)))
+    let html = || findings.page(Layout::File, is_demo(&request.study));
+    request.report.iter().try_for_each(|path| write_report(&html()?, path).map(|()| tell_of(path, observer)))
 }

@@ -5,9 +5,7 @@ use std::path::PathBuf;
 use super::Observer;
 use super::options::values::parse_seconds;
 use super::options::{Reading, read_actions_or_posts};
-use super::outputs::{
-    check_output, check_report, check_table_output, has_extension, save_table, tell_of, write_report,
-};
+use super::outputs::{check_report, check_table_flag, check_table_output, save_table, tell_of, write_report};
 use crate::graph::coaction::{ActionKind, GroupSettings, Groups};
 use crate::ingest::{Action, Input, PostDetail, ReadOptions};
 use crate::support::display::{count, quoted, some_of};
@@ -37,7 +35,7 @@ pub struct Request {
     /// Leave out the items that have more actions than this, such as viral posts
     #[arg(long, value_name = "N")]
     pub max_actions: Option<usize>,
-    /// Fixes the shuffles that show what chance would give [default: 0]
+    /// The same seed gives the same comparison with chance [default: 0]
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
     /// Write the members to a .csv, .parquet or .jsonl file [default: CSV on standard output]
@@ -65,21 +63,9 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Groups> {
         max_actions: request.max_actions,
         seed: request.seed.unwrap_or(usual.seed),
     };
-    for (flag, path) in [("output", &request.output), ("edges", &request.edges), ("evidence", &request.evidence)] {
-        let checked = match path.as_deref() {
-            Some(path) if flag == "edges" && has_extension(path, "graphml") => {
-                check_output(flag, path, reading.files())
-            }
-            path => check_table_output(path, reading.files()),
-        };
-        checked.map_err(|error| match error {
-            Error::Setting { value, expected, .. } if flag == "edges" => {
-                Error::setting(flag, value, expected.replace(".csv,", ".graphml, .csv,"))
-            }
-            Error::Setting { value, expected, .. } => Error::setting(flag, value, expected),
-            other => other,
-        })?;
-    }
+    check_table_output(request.output.as_deref(), reading.files())?;
+    check_table_flag("edges", request.edges.as_deref(), Some("graphml"), reading.files())?;
+    check_table_flag("evidence", request.evidence.as_deref(), None, reading.files())?;
     check_report(request.report.as_deref(), reading.files())?;
     find(&reading.inputs, &reading.options(Vec::new()), &settings, observer)
 }

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::demo::is_demo;
 use super::options::{OwnFeatures, Reading};
 use super::{Observer, hint};
 use crate::active::Strategy;
@@ -11,7 +12,7 @@ use crate::indices::{IndexSettings, Rules};
 use crate::ingest::{Input, ReadOptions, read_small_text};
 use crate::learn::{Engine, ModelKind};
 use crate::study::{self, Added, Changes, Rebuilt};
-use crate::support::display::{count, list, shell_line};
+use crate::support::display::{count, list, plain_path, shell_line};
 use crate::support::error::{Error, Result};
 use crate::table::{MergeRule, check_settings_are_there};
 
@@ -78,7 +79,7 @@ pub struct ImportSettings {
     /// A file that lists reliable and unreliable websites, for `indices` and `evaluate`; may be repeated
     #[arg(long, value_name = "FILE")]
     pub sources: Vec<PathBuf>,
-    /// Fixes all of the study's randomness [default: 0]
+    /// The same seed gives the same random draws, such as the audit sample [default: 0]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=i64::MAX as u64))]
     pub seed: Option<u64>,
 }
@@ -88,8 +89,7 @@ impl ImportSettings {
         // TOML has no larger whole number.
         self.seed.map_or(Ok(()), |seed| Error::check_range("seed", seed, 0, i64::MAX as u64))?;
         Rules::load(&IndexSettings { sources: self.sources.clone(), ..IndexSettings::default() }, options.strict)?;
-        let absolute =
-            |path: &PathBuf| Ok(fs::canonicalize(path).map_err(Error::io("read", path))?.display().to_string());
+        let absolute = |path: &PathBuf| Ok(plain_path(&fs::canonicalize(path).map_err(Error::io("read", path))?));
         let sources = self.sources.iter().map(absolute).collect::<Result<Vec<_>>>()?;
         let guidelines = self.guidelines.as_deref().map(|path| read_small_text(path, "guidelines")).transpose()?;
         let given = [
@@ -156,7 +156,12 @@ pub fn import(
             "name the files to import; only a study that exists takes settings alone".to_owned(),
         ));
     }
-    let added = study::import(folder, inputs, &settings.reading(options), changes.clone(), observer)?;
+    let mut saved = changes.clone();
+    // On X, the demo's ids are those of real people.
+    if is_new && inputs.iter().filter_map(|input| input.on_disk()?.parent()).any(is_demo) {
+        saved.push(("profile_link", "".into()));
+    }
+    let added = study::import(folder, inputs, &settings.reading(options), saved, observer)?;
     tell(folder, &added, &changes, observer);
     if is_new {
         hint(settings.set.unwrap_or_default(), &added.dataset, observer)?;

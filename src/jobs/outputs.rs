@@ -9,7 +9,23 @@ use crate::study::{is_part_of_a_study, is_study};
 use crate::support::error::{Error, Result};
 
 pub fn check_table_output<'a>(output: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-    output.map_or(Ok(()), |output| Format::of(output).and_then(|_| check_output("output", output, inputs)))
+    check_table_flag("output", output, None, inputs)
+}
+
+/// The same for any flag, which may take one `other` extension too.
+pub fn check_table_flag<'a>(
+    flag: &'static str,
+    output: Option<&Path>,
+    other: Option<&str>,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<()> {
+    let Some(output) = output else { return Ok(()) };
+    if Format::of(output).is_err() && other.is_none_or(|other| !has_extension(output, other)) {
+        let other = other.map(|other| format!(".{other}, ")).unwrap_or_default();
+        let expected = format!("the name must end in {other}.csv, .parquet or .jsonl");
+        return Err(Error::setting(flag, output.display(), expected));
+    }
+    check_output(flag, output, inputs)
 }
 
 pub fn check_report<'a>(report: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {

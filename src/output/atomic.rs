@@ -3,12 +3,13 @@
 use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
 use tempfile::NamedTempFile;
 
 use crate::support::error::{Error, Result};
+use crate::support::locked;
 
 const DRAFT: &str = ".trustbench-";
 const RANDOM_LETTERS: usize = 6;
@@ -16,7 +17,7 @@ const RANDOM_LETTERS: usize = 6;
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+    locked(&UNFINISHED)
 }
 
 /// Removes the files that are being written. No other is begun or finished while the result is held.

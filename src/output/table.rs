@@ -12,7 +12,7 @@ use crate::support::display::printable;
 use crate::support::error::{Error, Result};
 use crate::table::numbers;
 
-/// A table of results, with one row an account.
+/// A table of results.
 #[derive(Debug, Clone)]
 pub struct Table(pub(crate) DataFrame);
 

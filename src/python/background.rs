@@ -11,15 +11,13 @@ use pyo3::prelude::*;
 use super::errors::exception;
 use crate::jobs::Observer;
 use crate::support::error::{Error, Result};
-use crate::support::locked;
 use crate::support::panics::last_panic;
 use crate::support::progress::Progress;
+use crate::support::{STACK_BYTES, locked};
 
 const TICK: Duration = Duration::from_millis(100);
 /// After Ctrl-C, work that has not stopped by then is left to stop by itself, at its next step.
 const GRACE: Duration = Duration::from_secs(2);
-/// That of a main thread.
-const STACK_BYTES: usize = 8 << 20;
 
 #[derive(Default)]
 pub struct Watch {

@@ -22,11 +22,11 @@ pub struct Keywords {
 }
 
 /// It has the command line's words, and so names the keyword as a flag.
-pub fn wrong(name: &str, value: &str, expected: impl Display) -> PyErr {
+fn wrong(name: &str, value: &str, expected: impl Display) -> PyErr {
     exception("SettingError", &format!("invalid value '{value}' for '--{}': {expected}", name.replace('_', "-")))
 }
 
-pub fn parse_choice<T: ValueEnum>(text: &str) -> Result<T, String> {
+fn parse_choice<T: ValueEnum>(text: &str) -> Result<T, String> {
     T::from_str(text, false).map_err(|_| {
         let names =
             T::value_variants().iter().filter_map(T::to_possible_value).map(|value| value.get_name().to_owned());

@@ -1,6 +1,7 @@
 //! Small pieces of wording that messages and reports share.
 
 use std::fmt::{Display, Write};
+use std::path::Path;
 
 use chrono::{DateTime, SecondsFormat};
 
@@ -117,6 +118,15 @@ pub fn shell_line(words: &[String]) -> String {
     words.iter().map(quote).collect::<Vec<_>>().join(" ")
 }
 
+/// A canonical path as people write it. On Windows, such a path starts with `\\?\`.
+pub fn plain_path(canonical: &Path) -> String {
+    let path = canonical.display().to_string();
+    match path.strip_prefix(r"\\?\UNC\") {
+        Some(share) => format!(r"\\{share}"),
+        None => path.strip_prefix(r"\\?\").filter(|rest| rest.get(1..2) == Some(":")).unwrap_or(&path).to_owned(),
+    }
+}
+
 pub fn json(value: &impl serde::Serialize) -> Result<String> {
     serde_json::to_string_pretty(value).map_err(Error::library("serde_json"))
 }
@@ -137,6 +147,12 @@ mod tests {
         assert_eq!(count(1_234_567, "line"), "1,234,567 lines");
         assert_eq!(list(["a"]), "a");
         assert_eq!(some_of(&["a", "b", "c", "d", "e", "f", "g"]), "`a`, `b`, `c`, `d`, `e` and 2 more");
+    }
+
+    #[test]
+    fn a_windows_path_loses_its_verbatim_prefix() {
+        let plain = [r"\\?\C:\a", r"\\?\UNC\host\a", "/a"].map(|path| plain_path(Path::new(path)));
+        assert_eq!(plain, [r"C:\a", r"\\host\a", "/a"]);
     }
 
     #[test]

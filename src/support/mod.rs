@@ -16,6 +16,9 @@ pub mod work_queue;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+/// For a thread that runs a job. It is what a main thread has on Linux and macOS; on Windows, that has 1 MB.
+pub const STACK_BYTES: usize = 8 << 20;
+
 /// For state that stays sound when a thread panics while holding it.
 pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)

@@ -100,9 +100,11 @@ impl Server {
         let listener = listener.map_err(cannot_listen)?;
         listener.set_nonblocking(true).map_err(cannot_listen)?;
         let bound = listener.local_addr().map_err(cannot_listen)?;
+        // On Windows, a server on `::` takes no IPv4.
+        let loopback = if bound.is_ipv6() { "[::1]" } else { "127.0.0.1" };
         let authority = match settings.allow_name.first() {
             Some(name) => format!("{name}:{}", bound.port()),
-            None if bound.ip().is_unspecified() => format!("127.0.0.1:{}", bound.port()),
+            None if bound.ip().is_unspecified() => format!("{loopback}:{}", bound.port()),
             None => bound.to_string(),
         };
         let site = Site {
@@ -116,7 +118,7 @@ impl Server {
             observer.warn(&[warning.to_owned()]);
         }
         if settings.host.is_unspecified() && settings.allow_name.is_empty() {
-            observer.note("Others use their link with this machine's address in place of 127.0.0.1.");
+            observer.note(&format!("Others use their link with this machine's address in place of {loopback}."));
         }
         Ok(Self { listener, site: site.into() })
     }

@@ -67,7 +67,7 @@ pub struct DatasetBuilder {
 }
 
 /// Gives those of a study's posts that may be merged with some new ones. It is told of those, and of their aliases.
-pub type StoredPosts<'a> = &'a dyn Fn(&PostSet, &HashMap<String, String>) -> Result<DataFrame>;
+pub type StoredPosts<'a> = &'a mut dyn FnMut(&PostSet, &HashMap<String, String>) -> Result<DataFrame>;
 
 impl DatasetBuilder {
     pub fn new(keep: PostDetail) -> Self {

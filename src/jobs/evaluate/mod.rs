@@ -9,8 +9,9 @@ pub use request::StopOptions;
 pub use request::{Request, command};
 
 use super::Observer;
+use super::demo::is_demo;
 use super::options::{Reading, RuleOptions};
-use super::outputs::{check_report, check_table_output, save_table, tell_of, write_report};
+use super::outputs::{check_report, check_table_flag, check_table_output, save_table, tell_of, write_report};
 use crate::evaluate::{Evaluation, Metrics, evaluate_with};
 use crate::features::FeatureSet;
 use crate::indices::Rules;
@@ -36,7 +37,7 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Evaluated> {
     let inputs =
         || reading.files().chain(test.iter().flat_map(Reading::files)).chain(RuleOptions::files(&settings.indices));
     check_table_output(request.output.as_deref(), inputs())?;
-    check_table_output(request.predictions.as_deref(), inputs())?;
+    check_table_flag("predictions", request.predictions.as_deref(), None, inputs())?;
     check_report(request.report.as_deref(), inputs())?;
 
     for path in test.iter().flat_map(Reading::files).filter(|path| *path != "-") {
@@ -56,7 +57,7 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Evaluated> {
     observer.warn(&evaluation.warnings);
     super::hint_of_best(FeatureSet::widest(&settings.sets), &dataset, observer);
     let command = command(&request.input_words(&dataset.own_columns), &evaluation.settings);
-    Ok(Evaluated { evaluation, dataset, test, rules, command, is_synthetic: false })
+    Ok(Evaluated { evaluation, dataset, test, rules, command, is_synthetic: reading.study().is_some_and(is_demo) })
 }
 
 impl Evaluated {

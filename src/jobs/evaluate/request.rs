@@ -29,13 +29,13 @@ pub struct Request {
     /// The ways of choosing accounts to compare, separated by commas [default: uncertainty,margin,entropy,random]
     #[arg(long, value_delimiter = ',')]
     pub strategy: Vec<Strategy>,
-    /// Labels drawn at random before the first query [default: 100]
+    /// Labels drawn at random before the model begins to choose accounts [default: 100]
     #[arg(long, value_name = "N")]
     pub start: Option<usize>,
     /// Labels asked for in each round [default: 100]
     #[arg(long, value_name = "N")]
     pub batch: Option<usize>,
-    /// Rounds of queries; fewer if the pool runs out [default: 20]
+    /// Rounds in which the model asks for labels; fewer if no account is left [default: 20]
     #[arg(long, value_name = "N")]
     pub rounds: Option<usize>,
     /// How often to do it all, each time on another split [default: 5]

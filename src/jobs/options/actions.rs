@@ -1,10 +1,9 @@
 //! Input that may be posts, a study, or tables of `actor,time,item`.
 
-use super::read_dataset;
+use super::reading::{read_dataset, tell_sizes};
 use crate::ingest::{Action, Input, ReadOptions, read_actions};
 use crate::jobs::Observer;
 use crate::study::is_study;
-use crate::support::display::{count, table_sizes};
 use crate::support::error::{Error, Result};
 use crate::table::Dataset;
 
@@ -39,8 +38,9 @@ pub fn read_actions_or_posts(
             observer.warn(&[format!("only the actions are read, as there is a fault in {error}")]);
             return Ok(None);
         }
-        Err(error @ Error::Unrecognised { .. }) => {
-            return Err(near_miss.filter(|_| !error.to_string().contains("post")).unwrap_or(error));
+        Err(Error::Unrecognised { path, problem }) => {
+            let near_miss = near_miss.filter(|_| !problem.contains("post"));
+            return Err(near_miss.unwrap_or(Error::Unrecognised { path, problem }));
         }
         Ok(dataset) if found == 0 && dataset.post_count() == 0 => {
             let problem = "the input has no posts and no table of actions; give posts with their times, or a table of `actor,time,item`";
@@ -49,13 +49,7 @@ pub fn read_actions_or_posts(
         outcome => outcome?,
     };
     observer.warn(dataset.warnings());
-    let sizes = table_sizes(
-        dataset.account_count(),
-        dataset.post_count(),
-        dataset.edge_count(),
-        dataset.labels.labelled().count(),
-    );
-    observer.note(&format!("read {sizes} from {}", count(dataset.files.len(), "file")));
+    tell_sizes(&dataset, observer);
     if found > 0 && dataset.post_count() > 0 {
         observer
             .warn(&["the posts are not used, as the input has a table of actions; give one or the other".to_owned()]);

@@ -80,9 +80,7 @@ impl Reading {
         let dataset = read_dataset(&self.inputs, options, observer)?;
         observer.warn(dataset.warnings());
         dataset.notes.iter().for_each(|note| observer.note(note));
-        let labels = dataset.labels.labelled().count();
-        let sizes = table_sizes(dataset.account_count(), dataset.post_count(), dataset.edge_count(), labels);
-        observer.note(&format!("read {sizes} from {}", count(dataset.files.len(), "file")));
+        tell_sizes(&dataset, observer);
         Ok(dataset)
     }
 
@@ -113,6 +111,12 @@ impl Reading {
             .flatten()
             .flatten()
     }
+}
+
+pub(super) fn tell_sizes(dataset: &Dataset, observer: &dyn Observer) {
+    let labels = dataset.labels.labelled().count();
+    let sizes = table_sizes(dataset.account_count(), dataset.post_count(), dataset.edge_count(), labels);
+    observer.note(&format!("read {sizes} from {}", count(dataset.files.len(), "file")));
 }
 
 /// Reads a study, or else any number of files, folders and tables.

@@ -75,8 +75,10 @@ fn cells(dataset: &Dataset, column: &str) -> Result<Vec<Option<String>>> {
             format!("the study has {known}; for another column, import the accounts again with --keep COLUMN");
         return Err(Error::setting("by", quoted(column), problem));
     }
-    let texts = dataset.accounts.column(column)?.cast(&DataType::String)?;
-    Ok(texts.str()?.iter().map(|cell| cell.map(|cell| cell.strip_suffix(".0").unwrap_or(cell).to_owned())).collect())
+    let values = dataset.accounts.column(column)?;
+    let (texts, is_number) = (values.cast(&DataType::String)?, values.dtype().is_primitive_numeric());
+    let written = |cell: &str| cell.strip_suffix(".0").filter(|_| is_number).unwrap_or(cell).to_owned();
+    Ok(texts.str()?.iter().map(|cell| cell.map(written)).collect())
 }
 
 /// Joins neighbours into about four groups of one size.

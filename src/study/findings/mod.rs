@@ -185,7 +185,7 @@ impl Study {
 fn no_audit(prepared: &PreparedStudy) -> Error {
     let remedy = match prepared.audit_order.len() {
         0 => {
-            "this study has set none aside; label every account, or import the data into a new study without --audit-share 0"
+            "this study has set none aside; label every account, or import the data into a new study with a higher --audit-share"
         }
         _ => "none has a label yet; answer about 50 from `trustbench query --audit` or `trustbench label --audit`",
     };

@@ -11,6 +11,7 @@ use crate::support::arrays::rows_of;
 use crate::support::display::{quoted, shortened};
 use crate::support::error::{Error, Result};
 use crate::support::statistics::sorted_known;
+use crate::table::InputFile;
 
 /// All of the paper's set, and the most unusual of the extended one.
 const COMPARISONS: usize = 19;
@@ -115,16 +116,31 @@ fn web_link(url: &str) -> Option<String> {
     Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https")).map(String::from)
 }
 
+/// The `profile_link` of a new study's settings.
+pub const LINK_TO_X: &str = "https://x.com/i/user/{id}";
+
+/// The `profile_link` for a platform whose ids look like those of X. It is empty for several of those.
+pub fn link_for(files: &[InputFile]) -> Option<&'static str> {
+    let links = [
+        ("Reddit JSON", "https://www.reddit.com/user/{handle}"),
+        ("TikTok JSON", "https://www.tiktok.com/@{handle}"),
+        ("Instagram JSON", "https://www.instagram.com/{handle}"),
+    ];
+    let found = links.into_iter().filter(|&(format, _)| files.iter().any(|file| file.holds.contains(format)));
+    found.map(|(_, link)| link).reduce(|_, _| "")
+}
+
 pub fn profile_link(pattern: &str, id: &str, handle: &str) -> Option<String> {
     let encoded = |text: &str| form_urlencoded::byte_serialize(text.as_bytes()).collect::<String>();
     // The pattern that a study starts with is X's, and fits only X's own ids.
-    if pattern == "https://x.com/i/user/{id}" {
+    if pattern == LINK_TO_X {
         match id.split_once('@') {
             Some(("", handle)) => return web_link(&format!("https://x.com/{}", encoded(handle))),
             Some((name, host)) => return web_link(&format!("https://{}/@{}", encoded(host), encoded(name))),
             None if id.starts_with("did:") => {
                 return web_link(&format!("https://bsky.app/profile/{}", encoded(id).replace("%3A", ":")));
             }
+            None if !id.bytes().all(|byte| byte.is_ascii_digit()) => return None,
             None => {}
         }
     }

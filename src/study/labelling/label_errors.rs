@@ -1,7 +1,5 @@
 //! The labels that are likeliest to be wrong: those that a model which did not learn from them finds improbable.
 
-use serde::Serialize;
-
 use crate::learn::{class_sizes, verdict};
 use crate::study::{PreparedStudy, Settings};
 use crate::support::display::thousands;
@@ -14,7 +12,7 @@ const FEWEST_LABELS: usize = 50;
 /// Chosen accounts are hard ones, so a near tie says nothing against a label.
 const LEAST_LEAD: f64 = 0.4;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 pub struct SuspectLabel {
     pub account: String,
     pub label: String,

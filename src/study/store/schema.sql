@@ -15,7 +15,7 @@ CREATE TABLE questions (
     model_labels INTEGER NOT NULL, opinions INTEGER NOT NULL
 ) STRICT;
 
--- `batch_key` is set for an answer from a spreadsheet.
+-- `batch_key` is set for an answer from a spreadsheet, and for a pick, whose selection it names.
 CREATE TABLE answers (
     number INTEGER PRIMARY KEY, account TEXT NOT NULL, labeller TEXT NOT NULL, action TEXT NOT NULL,
     label TEXT, note TEXT NOT NULL, batch_key TEXT, at INTEGER NOT NULL

@@ -1,6 +1,5 @@
 //! Adding files to a study, and making one.
 
-use std::cell::RefCell;
 use std::fs;
 use std::path::Path;
 
@@ -10,6 +9,7 @@ use super::{Update, take_turn};
 use crate::features::{check_own_columns, supplied};
 use crate::ingest::{self, Input, ReadOptions, StoredPosts};
 use crate::output::write_atomically;
+use crate::study::labelling::card::{LINK_TO_X, link_for};
 use crate::study::store::database::{move_reserve, rows};
 use crate::study::store::history::{self, Kind};
 use crate::study::store::ledger::{AUDIT, Answer};
@@ -83,8 +83,14 @@ pub fn import(
     }
     let (path, is_there) = (folder.join(STUDY_FILE), folder.exists());
     let template = Settings::text_of(&path)?;
-    let read =
-        Read::of((None, &|_, _| Ok(Default::default())), inputs, options, (&template, &path, changes), true, progress)?;
+    let read = Read::of(
+        (None, &mut |_, _| Ok(Default::default())),
+        inputs,
+        options,
+        (&template, &path, changes),
+        true,
+        progress,
+    )?;
     fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))?;
     let turn = take_turn(folder)?;
     if is_study(folder) {
@@ -152,6 +158,7 @@ impl Read {
         let (_, settings) = Settings::changed(text, path, &changes)?;
         let is_given = |wanted: &str| changes.iter().any(|(key, _)| *key == wanted);
         let are_classes_open = is_blank && settings.classes == Settings::default().classes && !is_given("classes");
+        let is_link_open = before.is_none() && settings.profile_link == LINK_TO_X;
         let sets_the_reserve = is_given("seed") || is_given("audit_share");
         let classes = if are_classes_open { Vec::new() } else { settings.classes.clone() };
         let options = ReadOptions {
@@ -169,6 +176,9 @@ impl Read {
             |settings: &Settings| dataset.labels.classes.iter().find(|class| settings.class_named(class).is_none());
         if are_classes_open && dataset.labels.classes.len() >= 2 && unknown(&settings).is_some() {
             changes.push(("classes", dataset.labels.classes.iter().collect()));
+        }
+        if let Some(link) = link_for(&dataset.files).filter(|_| is_link_open) {
+            changes.push(("profile_link", link.into()));
         }
         let (changed_text, settings) = Settings::changed(text, path, &changes)?;
         if let Some(unknown) = unknown(&settings) {
@@ -192,13 +202,12 @@ impl Update {
         let Self { study, entry, history, checksums, .. } = &mut self;
         let has_tables = entry.kind == Kind::Import && entry.tables_before.number > 0;
         let before = has_tables.then(|| study.read(Extent::AllButPosts)).transpose()?;
-        let held = before.as_ref().map(Held::of).transpose()?.unwrap_or_default();
+        let mut held = before.as_ref().map(Held::of).transpose()?.unwrap_or_default();
         // New files may show that a name in any stored post is that of a removed account.
-        let (held, needs_all) = (RefCell::new(held), !study.removed()?.is_empty());
+        let needs_all = !study.removed()?.is_empty();
         let (folder, version) = (study.folder.clone(), entry.tables_before);
-        let stored_posts = |new: &_, aliases: &_| {
+        let mut stored_posts = |new: &_, aliases: &_| {
             let touched = if needs_all { None } else { Touched::find((&folder, version, checksums), new, aliases)? };
-            let mut held = held.borrow_mut();
             held.untouched = touched.as_ref().map(|touched| touched.others);
             let posts =
                 touched.map_or_else(|| tables::read_posts(&folder, version, checksums), |touched| Ok(touched.posts))?;
@@ -209,8 +218,8 @@ impl Update {
         let options = ReadOptions { remembered: remembered(&study.folder, sources, options), ..options.clone() };
         let is_blank = study.ledger().cases.is_empty();
         let settings = (&*entry.settings_before, &*study.folder.join(STUDY_FILE), changes);
-        let read = Read::of((before, &stored_posts), inputs, &options, settings, is_blank, progress)?;
-        self.store(read, held.into_inner(), inputs)
+        let read = Read::of((before, &mut stored_posts), inputs, &options, settings, is_blank, progress)?;
+        self.store(read, held, inputs)
     }
 
     fn store(mut self, read: Read, held: Held, inputs: &[Input]) -> Result<Added> {

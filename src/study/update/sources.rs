@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 use crate::ingest::{Input, ReadOptions, Remembered};
 use crate::study::store::database::rows;
 use crate::study::store::history::{self, Entry, Source, SourceFile};
-use crate::support::display::{count, hex, shell_line, some_of};
+use crate::support::display::{count, hex, plain_path, shell_line, some_of};
 use crate::support::error::Result;
 use crate::table::{Dataset, InputFile, Time};
 
@@ -21,7 +21,7 @@ const LABELS: &str = "labels";
 fn stored_path(study: &Path, file: &Path) -> Option<String> {
     let (study, file) = (study.canonicalize().ok()?, file.canonicalize().ok().filter(|file| file.is_file())?);
     let within = file.strip_prefix(study).map(|file| file.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"));
-    Some(within.unwrap_or_else(|_| file.to_string_lossy().into_owned()))
+    Some(within.unwrap_or_else(|_| plain_path(&file)))
 }
 
 /// Of a reading that gave this `dataset`.

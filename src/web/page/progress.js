@@ -31,7 +31,7 @@ const rough = (estimate) => (estimate ? `${Math.round(estimate.value * 100)} % (
 
 /** @param {Status} status */
 function accuracyTile({ accuracy, audit_labels: audited, majority_accuracy: majority }) {
-  if (!accuracy) return tile("Accuracy", "–", "Not known until an audit account and another are labelled");
+  if (!accuracy) return tile("Accuracy", "–", "Not known yet. It takes labels to train on, and some on the random audit accounts");
   const accounts = count(audited, "audit account");
   return audited < FEWEST_FOR_A_FIGURE
     ? tile("Accuracy", range(accuracy), `95 % interval: right on ${Math.round(accuracy.value * audited)} of only ${accounts}`)
