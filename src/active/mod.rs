@@ -17,3 +17,8 @@ pub use strategies::Strategy;
 
 /// The usual share of a batch that is drawn at random, to measure accuracy.
 pub const AUDIT_SHARE: f64 = 0.2;
+
+/// The audit labels that a study usually has once it has so many to train on.
+pub fn usual_audit_size(training_labels: usize) -> usize {
+    (training_labels as f64 * AUDIT_SHARE / (1.0 - AUDIT_SHARE)) as usize
+}

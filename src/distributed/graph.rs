@@ -10,7 +10,7 @@ use super::exchange::{Inbox, Outbox, RESULT, pairs_in};
 use crate::features::{Context, Documents, FeatureTable};
 use crate::graph::coaction::{Pair, actions_for_learning, pairs_for_learning};
 use crate::graph::{Contacts, edges_of_posts};
-use crate::indices::partition::{self, TRUST_DEGREE};
+use crate::indices::partition::{self, Evidence, TRUST_DEGREE};
 use crate::support::display::hex;
 use crate::support::error::Result;
 use crate::table::{Actions, Dataset, EdgeSet, Edges, Time, TimedAction, Window, take_rows, texts};
@@ -21,7 +21,13 @@ pub const DOCUMENT: [&str; 2] = ["document_texts", "document_contacts"];
 const OF_CREDRANK: u32 = u32::MAX;
 
 /// Sends the edges that the posts of a `part` imply, and its actions. `wider` also has the posts that it refers to.
-pub fn send_evidence(job: &Job, part: &Dataset, wider: &Dataset, outbox: &mut Outbox) -> Result<()> {
+pub fn send_evidence(
+    job: &Job,
+    part: &Dataset,
+    evidence: &Evidence<'_>,
+    wider: &Dataset,
+    outbox: &mut Outbox,
+) -> Result<()> {
     let (ids, edges) = (texts(&part.accounts, "id")?, edges_of_posts(wider, &wider.authors()?)?.finish().to_frame()?);
     let own = texts(&edges, "source")?.into_iter().enumerate().filter(|(_, source)| ids.binary_search(source).is_ok());
     outbox.gather("contacts", take_rows(&edges, own.map(|(row, _)| row))?);
@@ -34,7 +40,7 @@ pub fn send_evidence(job: &Job, part: &Dataset, wider: &Dataset, outbox: &mut Ou
         actors.push(ids[actor as usize]);
     };
     actions_for_learning(part, |kind, item, time, actor| add(kind as u32, item, time, actor))?;
-    partition::credrank_actions(part, &job.rules, |item, window, actor| add(OF_CREDRANK, item, window, actor))?;
+    partition::credrank_actions(evidence, &job.rules, |item, window, actor| add(OF_CREDRANK, item, window, actor))?;
     outbox.send("actions", df!("kind" => kinds, "item" => items, "time" => times, "actor" => actors)?, "item")
 }
 

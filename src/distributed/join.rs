@@ -10,7 +10,7 @@ use super::exchange::{Inbox, Outbox, pairs, pairs_in};
 use super::renaming::renamed;
 use super::{Goal, Job, features, graph, trust};
 use crate::features::supplied;
-use crate::indices::partition;
+use crate::indices::partition::{self, Evidence};
 use crate::ingest::own_number;
 use crate::support::error::Result;
 use crate::table::{
@@ -40,18 +40,25 @@ pub fn join(job: &Job, inbox: &mut Inbox, outbox: &mut Outbox) -> Result<()> {
     let posts = if has_others { take_rows(&all, own()?.map(|(row, _)| row))? } else { all.clone() };
     let part = Dataset::of_tables(accounts.clone(), posts, Edges::default());
 
-    if job.needs_conversations() {
-        let others = lacking(&accounts, [texts(&all, "author_id")?, texts(&all, "reply_to_author")?].concat())?;
-        let wider = Dataset::of_tables(with_bare(accounts.clone(), others)?, all, Edges::default());
-        trust::begin(job, &part, &wider, outbox)?;
-        if job.needs_graph() {
-            graph::send_evidence(job, &part, &wider, outbox)?;
+    let needs_indices = matches!(job.goal, Goal::Features(set) if set.needs_indices());
+    if needs_indices || job.needs_conversations() {
+        let evidence = Evidence::new(&part, job.rules.settings.as_of)?;
+        if needs_indices {
+            describe(job, &part, &evidence, &mut outbox.report)?;
+        }
+        if job.needs_conversations() {
+            let others = lacking(&accounts, [texts(&all, "author_id")?, texts(&all, "reply_to_author")?].concat())?;
+            let wider = Dataset::of_tables(with_bare(accounts.clone(), others)?, all, Edges::default());
+            trust::begin(job, &part, &evidence, &wider, outbox)?;
+            if job.needs_graph() {
+                graph::send_evidence(job, &part, &evidence, &wider, outbox)?;
+            }
         }
     }
-    if let Goal::Features(set) = job.goal {
-        describe(job, &part, set.needs_indices(), &mut outbox.report)?;
+    if let Goal::Features(_) = job.goal {
+        outbox.report.text_columns = text_columns(job, &part);
         outbox.send("mentioned", mentioned(&ids, &inbox.take("handles")?, &inbox.take("mentions")?)?, "id")?;
-        let part = if set.needs_indices() { part } else { features::tallied(part)? };
+        let part = if needs_indices { part } else { features::tallied(part)? };
         outbox.send("accounts", part.accounts, "id")?;
         outbox.send("posts", part.posts, "author_id")?;
     }
@@ -87,18 +94,18 @@ fn mentioned(ids: &HashSet<&str>, handles: &DataFrame, mentions: &DataFrame) -> 
     pairs(["id", "post"], found)
 }
 
-/// What the features of all other accounts need to know of these.
-fn describe(job: &Job, part: &Dataset, needs_indices: bool, report: &mut Report) -> Result<()> {
+/// The user's own columns in which one of these accounts has something other than a number.
+fn text_columns(job: &Job, part: &Dataset) -> BTreeSet<String> {
     let has_text = |name: &&String| {
         part.own_column(name).is_some_and(|cells| cells.iter().flatten().any(|cell| own_number(cell).is_err()))
     };
-    report.text_columns = job.options.features.iter().filter(has_text).cloned().collect();
-    if needs_indices {
-        let latest = |table: &DataFrame, name: &str| Result::<_>::Ok(table.column(name)?.datetime()?.physical().max());
-        report.latest = latest(&part.posts, "created_at")?.max(latest(&part.accounts, "seen_at")?);
-        report.youngest = latest(&part.accounts, "created_at")?;
-        report.has_ages = part.accounts.column("age_days").is_ok_and(|ages| ages.null_count() < ages.len());
-        (report.is_scaled, report.has_plain_link) = partition::is_scaled_and_has_plain_link(part, &job.rules)?;
-    }
+    job.options.features.iter().filter(has_text).cloned().collect()
+}
+
+/// What the ages and the indices of all other accounts need to know of these.
+fn describe(job: &Job, part: &Dataset, evidence: &Evidence<'_>, report: &mut Report) -> Result<()> {
+    (report.latest, report.youngest) = (part.latest_time()?, part.latest_creation()?);
+    report.has_ages = part.accounts.column("age_days").is_ok_and(|ages| ages.null_count() < ages.len());
+    (report.is_scaled, report.has_plain_link) = partition::is_scaled_and_has_plain_link(evidence, &job.rules)?;
     Ok(())
 }

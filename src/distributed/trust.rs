@@ -6,14 +6,14 @@ use polars::prelude::*;
 use super::Job;
 use super::driver::WholeInput;
 use super::exchange::{Inbox, Outbox, RESULT, pairs, pairs_in};
-use crate::indices::partition::{self, TRUST_DEGREE};
+use crate::indices::partition::{self, Evidence, TRUST_DEGREE};
 use crate::support::error::Result;
 use crate::table::{Dataset, numbers, texts};
 
 /// Sends the seeds and the conversations of a `part`. `wider` also has the posts that it refers to, and their authors.
-pub fn begin(job: &Job, part: &Dataset, wider: &Dataset, outbox: &mut Outbox) -> Result<()> {
+pub fn begin(job: &Job, part: &Dataset, evidence: &Evidence<'_>, wider: &Dataset, outbox: &mut Outbox) -> Result<()> {
     let conversations = pairs(["source", "target"], partition::conversations(part, wider, &job.rules)?)?;
-    let seeds = df!("id" => partition::verified_seeds(part, &job.rules)?)?;
+    let seeds = df!("id" => partition::verified_seeds(evidence, &job.rules)?)?;
     outbox.report.possible_seeds = partition::possible_seeds(part, &job.rules)?;
     (outbox.report.rows, outbox.report.conversations) = (seeds.height(), conversations.height());
     if job.needs_graph() {

@@ -68,9 +68,6 @@ pub fn all(
         baselines.push(match (indices.unavailable.get(name), trusted) {
             (Some(reason), _) => Baseline::unavailable(name, reason),
             (None, None) => Baseline::unavailable(name, NO_TRUSTED_CLASS),
-            (None, Some(trusted)) if !splits[0].test.labels.contains(&trusted) => {
-                Baseline::unavailable(name, "no test account is of the trusted class")
-            }
             (None, Some(trusted)) => {
                 Baseline::threshold(name, reading, &numbers(table, name)?, splits, classes, trusted)
             }
@@ -188,6 +185,9 @@ impl Baseline {
         classes: usize,
         trusted: usize,
     ) -> Self {
+        if !splits[0].test.labels.contains(&trusted) {
+            return Self::unavailable(name, "no test account is of the trusted class");
+        }
         let labelled =
             || splits[0].pool.accounts.iter().chain(&splits[0].test.accounts).map(|&account| values[account]);
         let first = labelled().flatten().next();

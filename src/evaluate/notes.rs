@@ -33,19 +33,20 @@ pub fn about(
     }
     if let Some(shared) = evaluation.shared_with_test {
         notes.push(format!(
-            "The test set is another input, so the interval is Wilson's on it. In both inputs, and so left out of \
-             training: {}.",
+            "The test set is another input, so the interval (Wilson's) allows only for which accounts are in it. \
+             In both inputs, and so left out of training: {}.",
             count(shared, "account")
         ));
         if !untestable.is_empty() {
             notes.push(format!(
-                "Left out of the models, as the test input lacks them, or the two inputs differ in their terms: {}.",
+                "Left out of the models, as the test input lacks them, or they are sums whose parts only one input has: {}.",
                 list(untestable)
             ));
         }
     } else if evaluation.tested_on_audit {
-        let note = "The test set is the study's audit sample, so the interval is Wilson's on it. The pool is what the study \
-                    chose to label, so `random` is not random among all accounts.";
+        let note = "The test set is the study's audit sample, so the interval (Wilson's) allows only for which accounts \
+                    were drawn for it. The pool is what the study chose to label, so `random` is not random \
+                    among all accounts.";
         notes.push(note.to_owned());
     } else if settings.repeats == 1 {
         notes.push(

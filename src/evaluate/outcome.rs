@@ -111,7 +111,7 @@ pub struct Importance {
 }
 
 impl Baseline {
-    /// Whether it is a rule from a paper, and so neither the majority class nor a small tree. So is a column of the user's.
+    /// Whether it is a rule from a paper or a column of the user's, and so neither the majority class nor a small tree.
     pub(crate) fn is_an_index(&self) -> bool {
         self.name != "majority" && !self.name.starts_with(super::small_tree::NAME)
     }

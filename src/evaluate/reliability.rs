@@ -4,7 +4,6 @@ use ndarray::Array2;
 use serde::Serialize;
 
 use super::metrics::{Score, mean};
-use super::outcome::Metrics;
 use crate::learn::{squared_error, verdict};
 
 const BINS: usize = 10;
@@ -80,7 +79,7 @@ impl Reliability {
         };
         let classes = repeats[0].0.ncols();
         let balanced_accuracy = |(probabilities, truth): &(&Array2<f64>, &[usize])| {
-            Metrics::over(&[&Score::of_probabilities(truth, probabilities.view())], false).balanced_accuracy
+            Score::of_probabilities(truth, probabilities.view()).balanced_accuracy()
         };
         Self {
             brier: mean(errors.map(|(row, &class)| squared_error(row, class))) / if classes == 2 { 2.0 } else { 1.0 },

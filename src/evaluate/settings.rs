@@ -115,7 +115,7 @@ impl EvaluateSettings {
         like(Strategy::Diverse).or_else(|| like(Strategy::Margin)).unwrap_or(distinct[0])
     }
 
-    /// The small tree of the extended set is named apart when both sets have one.
+    /// If several sets are compared, each small tree but that of the paper's set is named after its set.
     pub(super) fn tree_name(&self, set: FeatureSet) -> String {
         let name = super::small_tree::NAME;
         if self.sets.len() > 1 && set != FeatureSet::Paper { format!("{name}_{set}") } else { name.to_owned() }

@@ -4,7 +4,7 @@ use rand::seq::SliceRandom;
 
 use super::metrics::mean;
 use super::outcome::Stop;
-use crate::active::{AUDIT_SHARE, StopSettings, Verdicts, agreements};
+use crate::active::{StopSettings, Verdicts, agreements, usual_audit_size};
 use crate::support::seed::Seed;
 
 /// One repeat's stop. Its accuracies are on test accounts that had no say in it.
@@ -31,7 +31,7 @@ pub fn replay(
     rounds.iter_mut().for_each(|round| round.audit = shuffled(&round.audit));
     let (truth, half) = (shuffled(truth), truth.len() / 2);
 
-    let audit = |round: usize| &truth[..half.min((budgets[round] as f64 * AUDIT_SHARE / (1.0 - AUDIT_SHARE)) as usize)];
+    let audit = |round: usize| &truth[..half.min(usual_audit_size(budgets[round]))];
     let stop = (0..rounds.len()).find(|&round| rule.advise(&rounds[..=round], audit(round), classes).stop);
     let accuracy =
         |round: usize| agreements(&rounds[round].audit[half..], &truth[half..]) as f64 / (truth.len() - half) as f64;

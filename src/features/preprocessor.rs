@@ -99,10 +99,8 @@ impl Preprocessor {
 
     /// What a model has an effect for: the used features, and then the blocks of terms.
     pub fn evidence_names(&self) -> Vec<&str> {
-        self.used_names()
-            .into_iter()
-            .chain(self.vocabularies.iter().map(|vocabulary| vocabulary.block.name()))
-            .collect()
+        let blocks = self.vocabularies.iter().map(|vocabulary| vocabulary.block.name_among(&self.features));
+        self.used_names().into_iter().chain(blocks).collect()
     }
 
     /// For each of those, its kind: `counts`, `style`, `graph`, or the block of terms itself.

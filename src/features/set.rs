@@ -127,7 +127,7 @@ pub fn check_without(without: &[String], own: &[String]) -> Result<()> {
     };
     without.iter().find(|name| !is_known(name)).map_or(Ok(()), |unknown| {
         let expected = format!(
-            "there is no such feature; `trustbench features --set extended` shows their names, and the blocks are {}",
+            "there is no such feature; `trustbench features --set all` shows their names, and the blocks are {}",
             list(blocks)
         );
         Err(Error::setting("without", quoted(unknown), expected))

@@ -40,7 +40,7 @@ pub fn months_between(earlier: Time, later: Time) -> f64 {
 impl<'a> Evidence<'a> {
     pub fn new(dataset: &'a Dataset, as_of: Option<Time>) -> Result<Self> {
         let (accounts, posted) = (&dataset.accounts, times(&dataset.posts, "created_at")?);
-        let as_of = as_of.or(posted.max().max(times(accounts, "seen_at")?.max()));
+        let as_of = as_of.or(dataset.latest_time()?);
         let posts = match as_of.filter(|_| posted.max() > as_of) {
             Some(as_of) => {
                 dataset.posts.filter(&posted.iter().map(|time| time.is_none_or(|time| time <= as_of)).collect())?

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use polars::prelude::*;
 
+pub use super::evidence::Evidence;
 use super::evidence::Values;
 pub use super::trust::DEGREE as TRUST_DEGREE;
-use super::{Conversations, Evidence, IndexResults, Indices, Rules, credrank, links, reliability, trust};
+use super::{Conversations, IndexResults, Indices, Rules, credrank, links, reliability, trust};
 use crate::graph::Adjacency;
 use crate::output::Table;
 use crate::support::error::Result;
@@ -32,16 +33,17 @@ pub fn compute(
 }
 
 /// Whether its counts are scaled; and if it has links, whether one of them shows where it leads.
-pub fn is_scaled_and_has_plain_link(part: &Dataset, rules: &Rules) -> Result<(bool, Option<bool>)> {
-    let evidence = Evidence::new(part, rules.settings.as_of)?;
+pub fn is_scaled_and_has_plain_link(evidence: &Evidence<'_>, rules: &Rules) -> Result<(bool, Option<bool>)> {
     Ok((evidence.is_scaled, links::has_plain_link(&evidence.posts, &rules.sources)?))
 }
 
 /// The ids of its seeds, unless `--seeds` names them.
-pub fn verified_seeds<'a>(part: &'a Dataset, rules: &Rules) -> Result<Vec<&'a str>> {
-    let evidence = Evidence::new(part, None)?;
-    let seeds = trust::verified_seeds(&evidence, &mut IndexResults::default())?;
-    Ok(seeds.into_iter().filter(|_| rules.seeds.is_none()).map(|row| evidence.ids[row as usize]).collect())
+pub fn verified_seeds<'a>(evidence: &Evidence<'a>, rules: &Rules) -> Result<Vec<&'a str>> {
+    if rules.seeds.is_some() {
+        return Ok(Vec::new());
+    }
+    let seeds = trust::verified_seeds(evidence, &mut IndexResults::default())?;
+    Ok(seeds.into_iter().map(|row| evidence.ids[row as usize]).collect())
 }
 
 /// The id and the handle of each account that a name in `--seeds` could mean.
@@ -81,9 +83,8 @@ pub fn trust_degrees(accounts: usize, seeds: &[u32], conversations: &[[u32; 2]],
 }
 
 /// Gives each action's item, the start of its window, and its account.
-pub fn credrank_actions(part: &Dataset, rules: &Rules, mut each: impl FnMut(&str, Time, u32)) -> Result<()> {
-    let (evidence, mut item) = (Evidence::new(part, rules.settings.as_of)?, String::new());
-    let read = credrank::action_reader(&evidence, rules.settings.credrank.window_seconds)?;
+pub fn credrank_actions(evidence: &Evidence<'_>, rules: &Rules, mut each: impl FnMut(&str, Time, u32)) -> Result<()> {
+    let (read, mut item) = (credrank::action_reader(evidence, rules.settings.credrank.window_seconds)?, String::new());
     for (post, &author) in evidence.authors.iter().enumerate() {
         read(post, &mut item).into_iter().for_each(|window| each(&item, window, author));
     }

@@ -59,7 +59,7 @@ const CONDITIONS: [Condition; 20] = [
     }),
 ];
 
-/// What only the platform knows, and the age of an account whose dates are not given.
+/// What only the platform knows.
 pub fn supplied() -> impl Iterator<Item = Supplied> {
     let private =
         ["phone_verified", "email_verified", "mobile_app", "two_factor", "contacts_uploaded", "reported_fake"];

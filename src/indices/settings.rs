@@ -108,6 +108,13 @@ impl Rules {
         Self::load_from(settings, &[], strict)
     }
 
+    /// Of its files, sorted.
+    pub fn checksums(&self) -> Vec<String> {
+        let mut checksums = Vec::from_iter(self.files.iter().map(|file| file.sha256.clone()));
+        checksums.sort_unstable();
+        checksums
+    }
+
     /// Where the settings name one of these `inputs`, that is read; it may be in memory.
     pub fn load_from(settings: &IndexSettings, inputs: &[Input], strict: bool) -> Result<Self> {
         let named =

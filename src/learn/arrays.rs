@@ -1,6 +1,6 @@
 //! The arrays that every classifier takes and gives.
 
-use ndarray::{Array2, ArrayView1, ArrayView2};
+use ndarray::{Array2, ArrayView1, ArrayView2, ArrayViewMut1};
 use rayon::prelude::*;
 
 /// Scaled accounts with their classes.
@@ -16,6 +16,15 @@ pub fn class_sizes(labels: &[usize], classes: usize) -> Vec<usize> {
     let mut sizes = vec![0; classes];
     labels.iter().for_each(|&class| sizes[class] += 1);
     sizes
+}
+
+/// Turns scores into probabilities, and gives the logarithm of the sum of their exponentials.
+pub fn softmax(mut scores: ArrayViewMut1<'_, f64>) -> f64 {
+    let highest = scores.fold(f64::NEG_INFINITY, |highest, &score| highest.max(score));
+    scores.mapv_inplace(|score| (score - highest).exp());
+    let sum = scores.sum();
+    scores /= sum;
+    highest + sum.ln()
 }
 
 /// The likeliest class; of two that tie, the first.

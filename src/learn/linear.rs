@@ -4,9 +4,10 @@
 //! weights. The intercepts are not penalised. The solver is Newton's method with conjugate gradients (Nocedal and Wright
 //! 2006, section 7.1).
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut1, Axis, s};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 use serde::{Deserialize, Serialize};
 
+use super::arrays::softmax;
 use super::learner::{Additive, FitContext};
 use super::{Classifier, Examples, Fitted, Learner, ModelSettings, class_sizes};
 use crate::features::FeatureSet;
@@ -91,15 +92,6 @@ struct Objective {
 
 fn inner(a: &Array2<f64>, b: &Array2<f64>) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-/// Turns scores into probabilities, and gives the logarithm of the sum of their exponentials.
-fn softmax(mut scores: ArrayViewMut1<'_, f64>) -> f64 {
-    let highest = scores.fold(f64::NEG_INFINITY, |highest, &score| highest.max(score));
-    scores.mapv_inplace(|score| (score - highest).exp());
-    let sum = scores.sum();
-    scores /= sum;
-    highest + sum.ln()
 }
 
 impl Objective {

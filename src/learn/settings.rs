@@ -59,7 +59,7 @@ macro_rules! model_settings {
             pub split_features: Option<usize>,
             /// How a split is judged.
             pub criterion: Criterion,
-            /// The SVM's penalty, C. `None` is 1, or 3 on the extended set.
+            /// The SVM's penalty, C. `None` is 1 on the paper's set, and 3 on the others.
             pub svm_c: Option<f64>,
             /// The γ of the SVM's kernel. `None` is 1 / (d · Var X).
             pub svm_gamma: Option<f64>,

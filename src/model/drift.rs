@@ -68,14 +68,18 @@ impl<'a> Drift<'a> {
         let stand_in = if by_quantiles { "unknown" } else { "0" };
         let (mut warnings, judged) = (Vec::new(), || (0..ids.len()).filter(|&account| known[account] > 0));
         if !lacking.is_empty() {
-            let names = lacking.iter().map(|&feature| features[feature].name.clone());
-            let more = (lacking.len() > NAMED).then(|| format!("{} more", lacking.len() - NAMED));
+            // Means over neighbours are many, and follow from the others, so they are only counted.
+            let (means, own): (Vec<&Feature>, Vec<&Feature>) =
+                lacking.iter().map(|&feature| &features[feature]).partition(|feature| feature.is_of_neighbours);
+            let names = own.iter().take(NAMED).map(|feature| feature.name.clone());
+            let more = (own.len() > NAMED).then(|| format!("{} more", own.len() - NAMED));
+            let means = (!means.is_empty()).then(|| format!("{} over neighbours", count(means.len(), "mean")));
             warnings.push(format!(
                 "the input lacks {} of the {} that the model relies on: {}. They count as {stand_in}, so the verdicts \
                  may be far off; add the missing data, or train on input like this",
                 lacking.len(),
                 count(lacking.len() + present.len(), "feature"),
-                list(names.take(NAMED).chain(more))
+                list(names.chain(more).chain(means))
             ));
         }
         // The extended set learns what a null means where training has any, and many of its features are mostly null.
@@ -96,7 +100,8 @@ impl<'a> Drift<'a> {
             Vec::from_iter(judged().filter(|&account| self.far(account).next().is_some()).map(|account| ids[account]));
         if !far.is_empty() {
             warnings.push(format!(
-                "verdicts are guesses far from the training data, and that is so for {} of {}: {}; --explain shows which values do",
+                "the model has to guess for {} of {}: {}. Their values lie far from the training data, and --explain \
+                 shows which",
                 thousands(far.len()),
                 count(ids.len(), "account"),
                 some_of(&far)

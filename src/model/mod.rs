@@ -2,7 +2,7 @@
 //!
 //! `pipeline` is the one way from features to a classifier, for `train`, `evaluate`, studies and Spark alike. `train`
 //! and `predict` put it to use, `file` stores it, `reasons` explains a verdict, and `drift` warns of unfamiliar input.
-//! `summary` tells what a model of terms has learnt.
+//! `summary` tells what a model of terms has learnt, and `known` how much a model knows of each account.
 
 mod drift;
 mod file;

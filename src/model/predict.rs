@@ -7,7 +7,6 @@ use polars::prelude::*;
 use rayon::prelude::*;
 
 use super::drift::{Drift, missing_terms};
-use super::train::fingerprints;
 use super::{Explainer, Model, in_words};
 use crate::features::{Documents, FeatureTable, Reference, TermBlock, Vectors};
 use crate::indices::{IndexSettings, Rules};
@@ -26,8 +25,8 @@ pub struct PredictSettings {
     pub abstain: Option<f64>,
     /// Add the reasons for each verdict.
     pub explain: bool,
-    /// When the profiles were seen, in milliseconds since 1970. This and the next three are for a model of the extended
-    /// set, which remembers the other [`IndexSettings`].
+    /// When the profiles were seen, in milliseconds since 1970. This and the next three are for a model of the set
+    /// `extended` or `all`, which remembers the other [`IndexSettings`].
     pub as_of: Option<i64>,
     /// The file of reliability weights that the model was trained with.
     pub weights: Option<PathBuf>,
@@ -96,7 +95,7 @@ impl Model {
 
     /// A warning if it was trained with other files than these.
     pub(crate) fn doubt_about(&self, rules: &Rules) -> Option<String> {
-        (self.set().needs_indices() && fingerprints(rules) != self.rule_files).then(|| {
+        (self.set().needs_indices() && rules.checksums() != self.rule_files).then(|| {
             "the model was trained with other --sources, --seeds or --weights files than these, so its indices may \
              mean something else here; give the same files"
                 .to_owned()
@@ -176,7 +175,9 @@ impl Model {
             );
             names.extend(adds_up.then(|| "base_rate".to_owned()));
             names.extend(self.features().iter().map(|feature| format!("effect_{feature}")));
-            names.extend(self.is_calibrated().then(|| "effect_calibration".to_owned()));
+            let is_taken = self.features().contains(&"calibration");
+            let of_calibration = if is_taken { "effect_of_calibration" } else { "effect_calibration" };
+            names.extend(self.is_calibrated().then(|| of_calibration.to_owned()));
             names.push("known_features".to_owned());
         }
         names

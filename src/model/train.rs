@@ -32,7 +32,7 @@ pub struct TrainSettings {
     /// Calibrate the probabilities: on a study's audit sample, or else on held-out predictions of labels that must
     /// have been drawn at random.
     pub calibrate: bool,
-    /// For the indices of the extended set.
+    /// For the indices, which the sets `extended` and `all` have.
     pub indices: IndexSettings,
 }
 
@@ -48,12 +48,6 @@ impl Default for TrainSettings {
             indices: IndexSettings::default(),
         }
     }
-}
-
-pub(super) fn fingerprints(rules: &Rules) -> Vec<String> {
-    let mut checksums = Vec::from_iter(rules.files.iter().map(|file| file.sha256.clone()));
-    checksums.sort_unstable();
-    checksums
 }
 
 impl Model {
@@ -109,7 +103,7 @@ impl Model {
             pipeline: pipeline.fit(kind, values, &labelled, seed, progress)?,
             references: Reference::of_each(&preprocessor.features, values, &usable, &rows),
             ages_at: table.conventions.ages_at,
-            rule_files: fingerprints(rules),
+            rule_files: rules.checksums(),
             warnings: [table.warnings(), pipeline.leakage_warnings(values, &labelled, &classes)].concat(),
             classes,
             class_sizes,

@@ -65,7 +65,7 @@ pub fn html(evaluation: &Evaluation, origin: &Origin<'_>) -> Result<String> {
     let own = origin.dataset.own_columns.iter().filter(|name| built_in.iter().all(|feature| feature.name != **name));
     let own = Vec::from_iter(own.map(|name| Feature::new(name, Range::Any, "a column of the input's own")));
     let terms = TermBlock::ALL.iter().filter(|_| FeatureSet::widest(sets).needs_documents());
-    let terms = Vec::from_iter(terms.map(|block| Feature::new(block.name(), Range::Any, block.meaning())));
+    let terms = Vec::from_iter(terms.map(|block| Feature::new(block.name_among(&own), Range::Any, block.meaning())));
     let learnt =
         figures::leading_runs(evaluation).filter(|run| !(run.evidence.is_empty() && run.telling_terms.is_empty()));
     let learnt = learnt.map(|run| context! { name => model_name(evaluation, run), run => Serde(run) });

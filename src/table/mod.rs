@@ -76,6 +76,10 @@ pub const STUDY_DATABASE: &str = "labels.sqlite";
 /// Whoever changes a study's data locks this.
 pub const STUDY_LOCK: &str = ".import-lock";
 
+fn latest_in(table: &DataFrame, times: &str) -> Result<Option<Time>> {
+    Ok(table.column(times)?.datetime()?.physical().max())
+}
+
 /// The command that mends a study, for a message.
 pub fn rebuild_command(study: &Path) -> String {
     format!("`trustbench import {} --rebuild`", shell_line(&[study.display().to_string()]))
@@ -113,6 +117,16 @@ impl Dataset {
 
     pub(crate) fn audit_role(&self, account: usize) -> AuditRole {
         self.audit_roles.as_ref().map_or(AuditRole::Open, |audit_roles| audit_roles[account])
+    }
+
+    /// The latest time at which a post was made or a profile was seen.
+    pub(crate) fn latest_time(&self) -> Result<Option<Time>> {
+        Ok(latest_in(&self.posts, "created_at")?.max(latest_in(&self.accounts, "seen_at")?))
+    }
+
+    /// When the youngest account was made.
+    pub(crate) fn latest_creation(&self) -> Result<Option<Time>> {
+        latest_in(&self.accounts, "created_at")
     }
 
     /// The accounts that are not set aside for an audit.

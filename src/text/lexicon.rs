@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use foldhash::{HashMap, HashSet};
+use indexmap::IndexMap;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Word {
@@ -56,15 +57,10 @@ fn mean(scores: &[Scores]) -> Scores {
 }
 
 /// Groups in order of first appearance, which fixes the order of the sums and so their last digit.
-fn grouped<T>(pairs: impl IntoIterator<Item = (&'static str, T)>) -> Vec<(&'static str, Vec<T>)> {
-    let mut slots: HashMap<&str, usize> = HashMap::default();
-    let mut groups: Vec<(&str, Vec<T>)> = Vec::new();
+fn grouped<T>(pairs: impl IntoIterator<Item = (&'static str, T)>) -> IndexMap<&'static str, Vec<T>> {
+    let mut groups: IndexMap<&str, Vec<T>> = IndexMap::new();
     for (key, value) in pairs {
-        let slot = *slots.entry(key).or_insert_with(|| {
-            groups.push((key, Vec::new()));
-            groups.len() - 1
-        });
-        groups[slot].1.push(value);
+        groups.entry(key).or_default().push(value);
     }
     groups
 }

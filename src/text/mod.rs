@@ -1,7 +1,8 @@
 //! What one text holds: its entities, its sentiment and its terms.
 //!
 //! `entities` finds links, hashtags and mentions, and `html` turns markup into text. `sentiment` cuts a text into `tokens`,
-//! and scores them by the `lexicon`. `terms` gives the n-grams that a model of words learns from.
+//! and scores them by the `lexicon`. `tone` spares most texts that work.
+//! `terms` gives the n-grams that a model of words learns from.
 
 mod entities;
 mod html;

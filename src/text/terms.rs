@@ -5,11 +5,9 @@
 
 use std::iter::{from_fn, once};
 
-use serde::{Deserialize, Serialize};
 use unicode_normalization::char::is_combining_mark;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TermKind {
     /// A word, a phrase or a name, which a person can read.
     Whole,

@@ -34,9 +34,8 @@ impl Block for Profile {
     }
 
     fn compute(&self, context: &Context<'_>, table: &mut FeatureTable) -> Result<()> {
-        let Dataset { accounts, posts, .. } = context.dataset;
-        let observed = latest(posts, "created_at")?.max(latest(accounts, "seen_at")?);
-        let youngest = latest(accounts, "created_at")?;
+        let accounts = &context.dataset.accounts;
+        let (observed, youngest) = (context.dataset.latest_time()?, context.dataset.latest_creation()?);
         let at = context.as_of.or(observed.max(youngest).max(context.conventions.ages_at));
         let is_guess = context.as_of.or(observed).is_none() && youngest.is_some() && !accounts.schema().contains(AGE);
         table.conventions.ages_at = at;
@@ -75,7 +74,7 @@ pub fn features_of_age() -> impl Iterator<Item = String> {
 pub fn hint_of_more(dataset: &Dataset) -> Result<Option<String>> {
     let rows = (0..dataset.account_count() as IdxSize).step_by(1 + dataset.account_count() / 1000);
     let sample = dataset.accounts.take(&IdxCa::from_vec("".into(), rows.collect()))?;
-    let sample = of_accounts(&sample, latest(&dataset.accounts, "created_at")?)?;
+    let sample = of_accounts(&sample, dataset.latest_creation()?)?;
     let varies = |column: &&Column| column.f64().is_ok_and(|values| values.min() < values.max());
     let more = sample.columns().iter().filter(varies).count();
     Ok((more >= MANY_MORE).then(|| {
@@ -86,10 +85,6 @@ pub fn hint_of_more(dataset: &Dataset) -> Result<Option<String>> {
 fn of_accounts(accounts: &DataFrame, ages_at: Option<Time>) -> Result<DataFrame> {
     let moment = ages_at.map_or(lit(NULL), lit).cast(DataType::Int64).alias(AGES_AT);
     evaluate(accounts.clone().lazy().with_column(moment), definitions(), accounts.schema())
-}
-
-fn latest(table: &DataFrame, times: &str) -> Result<Option<Time>> {
-    Ok(table.column(times)?.datetime()?.physical().max())
 }
 
 fn definitions() -> Vec<Definition> {

@@ -12,6 +12,7 @@ mod vocabulary;
 
 use serde::{Deserialize, Serialize};
 
+use super::Feature;
 pub use documents::Documents;
 pub use evidence::TermEvidence;
 pub use vectors::{TermVector, TermVectors, Vectors, gather_vectors};
@@ -34,6 +35,18 @@ impl TermBlock {
             Self::Words => "words",
             Self::ProfileWords => "profile_words",
             Self::Contacts => "contacts",
+        }
+    }
+
+    /// Its name in a list of these features. If one of the user's own has its name, that one keeps it.
+    pub fn name_among(self, features: &[Feature]) -> &'static str {
+        if features.iter().all(|feature| feature.name != self.name()) {
+            return self.name();
+        }
+        match self {
+            Self::Words => "words_block",
+            Self::ProfileWords => "profile_words_block",
+            Self::Contacts => "contacts_block",
         }
     }
 

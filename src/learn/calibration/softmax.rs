@@ -7,6 +7,8 @@ use smartcore::linalg::basic::arrays::Array as _;
 use smartcore::linalg::basic::matrix::DenseMatrix;
 use smartcore::linalg::traits::cholesky::CholeskyDecomposable;
 
+use crate::learn::arrays::softmax;
+
 /// Half a vote in a hundred. It keeps the logarithm of no votes finite.
 const FLOOR: f64 = 0.005;
 
@@ -62,10 +64,8 @@ impl Softmax {
             let p = probabilities[(row, class)];
             self.weights[0] * (p + FLOOR).ln() + self.weights[1] * p + self.weights[2 + class]
         });
-        for mut row in scores.rows_mut() {
-            let highest = row.fold(f64::MIN, |highest, &score| highest.max(score));
-            row.mapv_inplace(|score| (score - highest).exp());
-            row /= row.sum();
+        for row in scores.rows_mut() {
+            softmax(row);
         }
         scores
     }

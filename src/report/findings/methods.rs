@@ -3,7 +3,7 @@
 use crate::features::FeatureSet;
 use crate::learn::{FOLDS, ModelKind};
 use crate::study::Findings;
-use crate::support::display::{count, thousands};
+use crate::support::display::{count, list, thousands};
 
 /// How the paragraph cites each, and the reference.
 const REFERENCES: [(&str, &str); 7] = [
@@ -109,6 +109,8 @@ fn of_labels(Findings { accounts, posts, labelled, agreement, details, .. }: &Fi
 
 fn of_model(findings: &Findings) -> [String; 3] {
     let model = match findings.model {
+        // Only the set `all` has terms to blend with.
+        ModelKind::Auto if findings.set != FeatureSet::All => "A random forest".to_owned(),
         ModelKind::Auto => "A random forest, blended with linear models of the terms that accounts use,".to_owned(),
         other => format!("A classifier ({})", other.learner().title()),
     };
@@ -119,6 +121,8 @@ fn of_model(findings: &Findings) -> [String; 3] {
         }
         _ => "profile and posting features",
     };
+    let own = list(findings.details.own_features.iter().map(|name| format!("“{name}”")));
+    let own = if own.is_empty() { own } else { format!(", as well as on {own} from our own data") };
     let chosen = if findings.details.labellers > 0 {
         format!("; accounts to label were chosen by active learning (strategy “{}”)", findings.details.strategy)
     } else {
@@ -126,7 +130,7 @@ fn of_model(findings: &Findings) -> [String; 3] {
     };
     [
         format!(
-            "{model} was trained on {} outside the audit sample, on {features}{chosen}.",
+            "{model} was trained on {} outside the audit sample, on {features}{own}{chosen}.",
             count(findings.training_labels, "label")
         ),
         format!(

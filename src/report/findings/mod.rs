@@ -107,9 +107,10 @@ fn of_list(ClassList { size, confirmed, false_share, why_empty, .. }: &ClassList
         (0, _) => "The list is empty".to_owned(),
         (_, 0) => format!("The list names {}, each confirmed by a label", count(*size, "account")),
         _ => format!(
-            "The list names {}, of which {} are confirmed by a label. On average, at most {bound} % of such a list are wrongly named",
+            "The list names {}, of which {} {} confirmed by a label. On average, at most {bound} % of such a list are wrongly named",
             count(*size, "account"),
-            thousands(*confirmed)
+            thousands(*confirmed),
+            if *confirmed == 1 { "is" } else { "are" }
         ),
     };
     match why_empty {

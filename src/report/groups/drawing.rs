@@ -3,14 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use serde::Serialize;
-
 /// Of a larger group, only the best linked accounts and their heaviest edges are drawn.
 const MOST_ACCOUNTS: usize = 200;
 const MOST_LINES: usize = 600;
 const STEPS: usize = 120;
 
-#[derive(Serialize)]
 pub struct Drawing {
     /// Each account, with its place from −1 to 1.
     pub dots: Vec<(u32, [f32; 2])>,

@@ -150,6 +150,9 @@ pub struct Details {
     /// The first entries of the list.
     pub entries: Vec<Entry>,
     pub strategy: String,
+    /// The user's own columns that are features.
+    #[serde(default)]
+    pub own_features: Vec<String>,
     pub labellers: usize,
     pub imported_labels: usize,
     /// The labels of accounts that people chose, and those of them that were given to several at once.

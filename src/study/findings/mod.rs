@@ -171,6 +171,7 @@ impl Study {
         };
         Ok(Details {
             strategy: settings.strategy.to_string(),
+            own_features: settings.features.clone(),
             labellers: BTreeSet::from_iter(answered.iter().map(|opinion| &opinion.labeller)).len(),
             imported_labels: imported.len(),
             picked: self.ledger().picked(),
