@@ -11,8 +11,12 @@ use rayon::prelude::*;
 use super::tree::{Node, Tree};
 use crate::learn::simd::Cpu;
 
-pub const BLOCK: usize = 512;
+pub const BLOCK: usize = 1024;
 const WORDS: usize = BLOCK / 64;
+/// A class's pure leaves take turns at so many slots, so that a step need not wait for the one before it.
+const TURNS: usize = 4;
+/// So many binary searches go side by side, as each step of one waits for memory.
+const SEARCHES: usize = 8;
 
 /// Some of a block's accounts.
 #[derive(Debug, Clone, Copy, Default)]
@@ -28,7 +32,7 @@ pub struct BatchPredictor {
     trees: Vec<Mesh>,
 }
 
-/// One tree. Its sets are kept in slots: one for each class's pure leaves, one that stays empty, and those that are needed on the way.
+/// One tree. Its sets are kept in slots: a few for each class's pure leaves, one that stays empty, and those that are needed on the way.
 #[derive(Debug, Clone, PartialEq)]
 struct Mesh {
     root: u32,
@@ -62,8 +66,12 @@ impl Mesh {
     /// `number` gives the place of a node's threshold.
     fn new(tree: &Tree, classes: usize, number: impl Fn(usize, Test) -> u32) -> Self {
         let nodes = tree.nodes();
-        let mut mesh =
-            Self { root: 0, steps: Vec::with_capacity(nodes.len() / 2), mixed: vec![], slots: classes as u32 + 1 };
+        let mut mesh = Self {
+            root: 0,
+            steps: Vec::with_capacity(nodes.len() / 2),
+            mixed: vec![],
+            slots: (classes * TURNS) as u32 + 1,
+        };
         let (mut waiting, mut free) = (VecDeque::new(), Vec::new());
         let slot_for = |node: u32, mesh: &mut Self, waiting: &mut VecDeque<_>, free: &mut Vec<u32>| {
             let mut take_slot = || {
@@ -73,11 +81,14 @@ impl Mesh {
                 })
             };
             match nodes[node as usize] {
-                Node::Leaf(leaf) => tree.sole_class(leaf).map(|class| class as u32).unwrap_or_else(|| {
-                    let slot = take_slot();
-                    mesh.mixed.push((slot, leaf));
-                    slot
-                }),
+                Node::Leaf(leaf) => tree
+                    .sole_class(leaf)
+                    .map(|class| (class * TURNS + mesh.steps.len() % TURNS) as u32)
+                    .unwrap_or_else(|| {
+                        let slot = take_slot();
+                        mesh.mixed.push((slot, leaf));
+                        slot
+                    }),
                 Node::Split { feature, threshold, left } => {
                     let slot = take_slot();
                     waiting.push_back((number(node as usize, (feature, threshold.to_bits())), slot, left));
@@ -141,7 +152,7 @@ impl BatchPredictor {
     /// Whether sifting this many accounts is likely to take less time than walking them. The costs are in cycles.
     pub fn pays_for(&self, accounts: usize) -> bool {
         let steps: usize = self.trees.iter().map(|tree| tree.steps.len()).sum();
-        8 * steps + 60 * accounts * self.features() < 200 * accounts * self.trees.len()
+        12 * steps + 60 * accounts * self.features() < 200 * accounts * self.trees.len()
     }
 
     /// For each threshold, which of the returned sets holds the accounts at or below it.
@@ -150,9 +161,13 @@ impl BatchPredictor {
         let mut set_of = Vec::with_capacity(self.thresholds.iter().map(Vec::len).sum());
         let (mut sets, mut rising) = (Vec::with_capacity(self.features() * (BLOCK + 1)), Vec::with_capacity(BLOCK));
         for (feature, thresholds) in self.thresholds.iter().enumerate() {
-            let passed = |account: &[f64]| thresholds.partition_point(|&threshold| threshold < account[feature]);
             rising.clear();
-            rising.extend(accounts.chunks(features).enumerate().map(|(row, account)| passed(account) * BLOCK + row));
+            for some in accounts.chunks(SEARCHES * features) {
+                let values = std::array::from_fn(|row| some.get(row * features + feature).copied().unwrap_or(0.0));
+                let rows = rising.len()..rising.len() + some.len() / features;
+                rising
+                    .extend(passed(thresholds, values).into_iter().zip(rows).map(|(passed, row)| passed * BLOCK + row));
+            }
             rising.sort_unstable();
             let (first, mut below) = (set_of.len(), Set::default());
             for (passed, row) in rising.iter().map(|key| (key / BLOCK, key % BLOCK)).chain([(thresholds.len(), 0)]) {
@@ -168,7 +183,7 @@ impl BatchPredictor {
 
     /// Adds up the votes on at most `BLOCK` accounts: those of mixed leaves in the order of the trees, then the rest.
     pub fn vote(&self, trees: &[Tree], accounts: &[f64], features: usize, votes: &mut [f64], cpu: Cpu) {
-        cpu.run(
+        cpu.run_widest(
             #[inline(always)]
             |_| {
                 let (set_of, sets) = self.tables(accounts, features);
@@ -177,23 +192,26 @@ impl BatchPredictor {
                 let mut slots =
                     vec![Set::default(); self.trees.iter().map(|tree| tree.slots).max().unwrap_or(0) as usize];
                 let mut counters = vec![vec![Set::default(); trees.len().ilog2() as usize + 1]; self.classes];
+                let mut shares = vec![0.0; self.classes];
                 for (mesh, tree) in self.trees.iter().zip(trees) {
                     slots[mesh.root as usize] = everyone;
                     for step in &mesh.steps {
                         let (low, here) = (sets[set_of[step.threshold as usize] as usize], slots[step.from as usize]);
                         // A class's slot is added to. Any other is written over, which spares emptying it.
-                        let (left, right, empty) = (step.left as usize, step.right as usize, self.classes);
+                        let (left, right, empty) = (step.left as usize, step.right as usize, self.classes * TURNS);
                         slots[left] = slots[left.min(empty)].with(here, low, |here, low| here & low);
                         slots[right] = slots[right.min(empty)].with(here, low, |here, low| here & !low);
                     }
                     for &(slot, leaf) in &mesh.mixed {
+                        shares.iter_mut().zip(tree.shares(leaf)).for_each(|(kept, share)| *kept = share);
                         std::mem::take(&mut slots[slot as usize]).for_each(|row| {
                             let votes = &mut votes[row * self.classes..];
-                            votes.iter_mut().zip(tree.shares(leaf)).for_each(|(vote, share)| *vote += share);
+                            votes.iter_mut().zip(&shares).for_each(|(vote, share)| *vote += share);
                         });
                     }
-                    for (counter, voters) in counters.iter_mut().zip(&mut slots) {
-                        count(counter, std::mem::take(voters));
+                    for (counter, voters) in counters.iter_mut().zip(slots.chunks_mut(TURNS)) {
+                        let join = |all: Set, some: &mut Set| all.with(std::mem::take(some), all, |some, _| some);
+                        count(counter, voters.iter_mut().fold(Set::default(), join));
                     }
                 }
                 for (row, votes) in votes.chunks_mut(self.classes).enumerate() {
@@ -205,6 +223,20 @@ impl BatchPredictor {
             },
         );
     }
+}
+
+/// For each value, how many of the thresholds lie below it.
+#[inline(always)]
+fn passed(thresholds: &[f64], values: [f64; SEARCHES]) -> [usize; SEARCHES] {
+    let (mut passed, mut open) = ([0; SEARCHES], thresholds.len());
+    while open > 0 {
+        let half = open.div_ceil(2);
+        for (passed, value) in passed.iter_mut().zip(values) {
+            *passed += std::hint::select_unpredictable(thresholds[*passed + half - 1] < value, half, 0);
+        }
+        open -= half;
+    }
+    passed
 }
 
 /// Adds 1 for each of the voters. `counter` holds the accounts' counts in binary, one set a digit.

@@ -3,6 +3,7 @@
 mod batch_predict;
 mod cuts;
 mod library;
+mod partition;
 mod paths;
 mod ranks;
 mod stored;

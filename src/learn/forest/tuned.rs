@@ -7,6 +7,7 @@ use rand::rngs::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::cuts::{Cut, Judge, Run, Samples};
+use super::partition::Partition;
 use super::ranks::Ranked;
 use super::tree::Tree;
 use crate::learn::simd::Cpu;
@@ -39,9 +40,9 @@ impl Grower {
     /// With the gap between two ranks at which each node splits; 0 for a leaf.
     pub fn tree(&self, seed: Seed, cpu: Cpu) -> (Tree, Vec<u32>) {
         let growth = Growth::new(self, seed);
-        cpu.run(
+        cpu.run_widest(
             #[inline(always)]
-            |_| growth.finish(),
+            |cpu| growth.finish(cpu),
         )
     }
 }
@@ -69,7 +70,8 @@ struct Growth<'a> {
     /// The ranks of the node's samples in the feature at hand, and in the best so far.
     ranks: Vec<u32>,
     best_ranks: Vec<u32>,
-    going_right: Vec<(u32, u32)>,
+    right_rows: Vec<u32>,
+    right_weights: Vec<u32>,
     left_runs: Vec<Run>,
 }
 
@@ -103,13 +105,14 @@ impl<'a> Growth<'a> {
             runs: Vec::new(),
             ranks: vec![0; end],
             best_ranks: vec![0; end],
-            going_right: vec![(0, 0); end],
+            right_rows: vec![0; end],
+            right_weights: vec![0; end],
             left_runs: Vec::new(),
         }
     }
 
     #[inline(always)]
-    fn finish(mut self) -> (Tree, Vec<u32>) {
+    fn finish(mut self, cpu: Cpu) -> (Tree, Vec<u32>) {
         let (mut tree, mut gaps) = (Tree::new(self.grower.class_sizes.len()), vec![0]);
         let mut buds = vec![Bud { node: 0, depth: 0, samples: 0..self.rows.len(), classes: self.waiting_runs.len() }];
         while let Some(Bud { node, depth, samples, classes }) = buds.pop() {
@@ -123,8 +126,9 @@ impl<'a> Growth<'a> {
             let (low, high) = neighbours(&self.best_ranks[..samples.len()], cut.rank);
             gaps[node] = Ranked::gap(low, high);
             gaps.extend([0; 2]);
-            let left = tree.divide(node, feature, self.grower.features[usize::from(feature)].threshold(gaps[node]));
-            let (middle, [on_left, on_right]) = self.partition(samples.clone(), cut.rank);
+            let left =
+                tree.divide(node, feature, self.grower.features[usize::from(feature)].thresholds[gaps[node] as usize]);
+            let (middle, [on_left, on_right]) = self.partition(samples.clone(), cut.rank, cpu);
             buds.push(Bud { node: left + 1, depth: depth + 1, samples: middle..samples.end, classes: on_right });
             buds.push(Bud { node: left, depth: depth + 1, samples: samples.start..middle, classes: on_left });
         }
@@ -160,20 +164,18 @@ impl<'a> Growth<'a> {
     /// Moves the samples that go left to the front, keeping their order, and leaves the runs of both sides waiting.
     /// Returns where the right side starts, and the classes on each side.
     #[inline(always)]
-    fn partition(&mut self, samples: Range<usize>, cut: u32) -> (usize, [usize; 2]) {
-        let (rows, weights) = (&mut self.rows[samples.clone()], &mut self.weights[samples.clone()]);
-        let (ranks, going_right) = (&self.best_ranks[..rows.len()], &mut self.going_right[..rows.len()]);
-        let (mut left, mut start, waiting) = (0, 0, self.waiting_runs.len());
+    fn partition(&mut self, samples: Range<usize>, cut: u32, cpu: Cpu) -> (usize, [usize; 2]) {
+        let mut sides = Partition {
+            rows: &mut self.rows[samples.clone()],
+            weights: &mut self.weights[samples.clone()],
+            ranks: &self.best_ranks,
+            right_rows: &mut self.right_rows,
+            right_weights: &mut self.right_weights,
+            left: 0,
+        };
+        let (mut start, waiting) = (0, self.waiting_runs.len());
         for run in &self.runs {
-            let mut left_weight = 0;
-            for sample in start..run.end {
-                // Writing to both sides costs less than a branch that cannot be foreseen.
-                let (row, weight, goes_left) = (rows[sample], weights[sample], ranks[sample] <= cut);
-                (rows[left], weights[left]) = (row, weight);
-                going_right[sample - left] = (row, weight);
-                left += usize::from(goes_left);
-                left_weight += weight * u32::from(goes_left);
-            }
+            let (left_weight, left) = (sides.divide(start..run.end, cut, cpu), sides.left);
             if left_weight > 0 {
                 self.left_runs.push(Run { end: left, weight: left_weight, ..*run });
             }
@@ -182,12 +184,9 @@ impl<'a> Growth<'a> {
             }
             start = run.end;
         }
-        for ((row, weight), sample) in rows[left..].iter_mut().zip(&mut weights[left..]).zip(going_right) {
-            (*row, *weight) = *sample;
-        }
         let classes = [self.left_runs.len(), self.waiting_runs.len() - waiting];
         self.waiting_runs.append(&mut self.left_runs);
-        (samples.start + left, classes)
+        (samples.start + sides.finish(), classes)
     }
 }
 
