@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use ndarray::{Array2, ArrayView2, Axis, s};
-use rand::seq::SliceRandom;
 
 use super::metrics::mean;
 use crate::active::usual_audit_size;
@@ -17,12 +16,6 @@ use crate::support::seed::Seed;
 /// Importance costs a prediction for each feature, so it is measured on at most this many test accounts.
 const MOST_FOR_IMPORTANCE: usize = 2000;
 
-fn shuffled(accounts: usize, seed: Seed) -> Vec<usize> {
-    let mut order = Vec::from_iter(0..accounts);
-    order.shuffle(&mut seed.rng());
-    order
-}
-
 /// For each feature and block of terms, the accuracy that is lost when its values are shuffled among the test accounts (Breiman 2001).
 pub fn importance(
     model: &Stack,
@@ -31,7 +24,7 @@ pub fn importance(
     truth: &[usize],
     seed: Seed,
 ) -> BTreeMap<String, f64> {
-    let mut rows = shuffled(truth.len(), seed);
+    let mut rows = seed.permutation(truth.len());
     rows.truncate(MOST_FOR_IMPORTANCE);
     let accuracy = |values: &Array2<f64>| {
         let probabilities = model.classifier.probabilities(values.view());
@@ -46,7 +39,7 @@ pub fn importance(
     let values = model.columns(&test.select(&rows)).into_owned();
     let whole = accuracy(&values);
     let lost = |(feature, columns): (usize, Range<usize>)| {
-        let (mut broken, order) = (values.clone(), shuffled(rows.len(), seed.child("feature", feature)));
+        let (mut broken, order) = (values.clone(), seed.child("feature", feature).permutation(rows.len()));
         let columns = s![.., columns];
         broken.slice_mut(columns).assign(&values.slice(columns).select(Axis(0), &order));
         whole - accuracy(&broken)
@@ -63,7 +56,7 @@ pub fn calibrated_on_audit(
     labels: usize,
     seed: Seed,
 ) -> Array2<f64> {
-    let order = shuffled(truth.len(), seed);
+    let order = seed.permutation(truth.len());
     let (first, second) = order.split_at(order.len() / 2);
     let mut calibrated = probabilities.to_owned();
     for (lender, judged) in [(first, second), (second, first)] {

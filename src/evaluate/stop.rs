@@ -1,7 +1,5 @@
 //! Where the stopping rule would have ended a replay, and what that would have cost.
 
-use rand::seq::SliceRandom;
-
 use super::metrics::mean;
 use super::outcome::Stop;
 use crate::active::{StopSettings, Verdicts, agreements, usual_audit_size};
@@ -25,8 +23,7 @@ pub fn replay(
     rule: &StopSettings,
     seed: Seed,
 ) -> Stopped {
-    let mut order: Vec<usize> = (0..truth.len()).collect();
-    order.shuffle(&mut seed.rng());
+    let order = seed.permutation(truth.len());
     let shuffled = |values: &[usize]| order.iter().map(|&account| values[account]).collect::<Vec<_>>();
     rounds.iter_mut().for_each(|round| round.audit = shuffled(&round.audit));
     let (truth, half) = (shuffled(truth), truth.len() / 2);

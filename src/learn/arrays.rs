@@ -27,6 +27,17 @@ pub fn softmax(mut scores: ArrayViewMut1<'_, f64>) -> f64 {
     highest + sum.ln()
 }
 
+/// The Brier score, from 0 to 1.
+pub fn brier(mut probabilities: Array2<f64>, labels: &[usize]) -> f64 {
+    labels.iter().enumerate().for_each(|(row, &label)| probabilities[(row, label)] -= 1.0);
+    probabilities.pow2().sum() / 2.0 / labels.len() as f64
+}
+
+/// That of always giving the classes' shares.
+pub fn brier_of_shares(shares: &[f64]) -> f64 {
+    shares.iter().map(|share| share * (1.0 - share)).sum::<f64>() / 2.0
+}
+
 /// The likeliest class; of two that tie, the first.
 pub fn verdict(probabilities: ArrayView1<'_, f64>) -> usize {
     (0..probabilities.len())

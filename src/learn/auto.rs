@@ -6,6 +6,7 @@
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis, aview1, s};
 use serde::{Deserialize, Serialize};
 
+use super::arrays::{brier, brier_of_shares};
 use super::folds::{Fold, cross_validate};
 use super::forest::{self, Forest};
 use super::learner::{Additive, FitContext};
@@ -60,17 +61,22 @@ impl Learner for Blend {
         let mut blend = Auto { classes, forest, weights: vec![1.0; 1 + blocks], floor: vec![0.0; classes] };
         if *blocks > 0 && labels.len() > 1 {
             let smaller = ModelSettings { trees: settings.trees.div_ceil(2), ..(*settings).clone() };
-            let of_forest = cross_validate(labels, classes, seed.child("blend", 0), |fold: &Fold, seed| {
-                let (rest, labels) = (rows_of(values, &fold.rest), fold.labels_of_rest(labels));
-                let forest =
-                    forest::fit(Examples { values: rest.view(), labels: &labels, classes }, &smaller, seed, &Silent)?;
-                Ok(forest.probabilities(rows_of(values, &fold.held_out).view()))
-            })?;
+            let of_forest =
+                cross_validate(labels, context.families, classes, seed.child("blend", 0), |fold: &Fold, seed| {
+                    let (rest, labels) = (rows_of(values, &fold.rest), fold.labels_of_rest(labels));
+                    let forest = forest::fit(
+                        Examples { values: rest.view(), labels: &labels, classes },
+                        &smaller,
+                        seed,
+                        &Silent,
+                    )?;
+                    Ok(forest.probabilities(rows_of(values, &fold.held_out).view()))
+                })?;
             let of_blocks = (0..*blocks).map(|block| brier(blend.of_block(values, block), labels) + HANDICAP);
             let scores = Vec::from_iter([brier(of_forest, labels)].into_iter().chain(of_blocks));
             let shares =
                 Vec::from_iter(class_sizes(labels, classes).iter().map(|&size| size as f64 / labels.len() as f64));
-            let of_shares = brier(Array2::from_shape_fn((labels.len(), classes), |(_, class)| shares[class]), labels);
+            let of_shares = brier_of_shares(&shares);
             let best = scores.iter().copied().fold(of_shares, f64::min);
             let weight =
                 |score: &f64| (SHARPNESS * (best - score) * (labels.len() as f64 / best.max(1e-4)).sqrt()).exp();
@@ -87,12 +93,6 @@ impl Learner for Blend {
     fn steps(&self, settings: &ModelSettings, classes: usize) -> usize {
         forest::LEARNER.steps(settings, classes)
     }
-}
-
-/// From 0 to 1.
-fn brier(mut probabilities: Array2<f64>, labels: &[usize]) -> f64 {
-    labels.iter().enumerate().for_each(|(row, &label)| probabilities[(row, label)] -= 1.0);
-    probabilities.pow2().sum() / 2.0 / labels.len() as f64
 }
 
 impl Auto {

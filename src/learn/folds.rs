@@ -1,7 +1,8 @@
 //! Cross-validation: each account is judged by a model that did not learn from it.
 
+use std::cmp::Reverse;
+
 use ndarray::Array2;
-use rand::seq::SliceRandom;
 
 use crate::support::error::Result;
 use crate::support::seed::Seed;
@@ -15,11 +16,11 @@ pub struct Fold {
 
 impl Fold {
     /// There are no empty folds.
-    pub fn all(labels: &[usize], seed: Seed) -> impl Iterator<Item = Fold> {
-        let fold_of = deal(labels, FOLDS, seed);
-        (0..FOLDS.min(labels.len())).map(move |fold| {
-            let (held_out, rest) = (0..fold_of.len()).partition(|&row| fold_of[row] == fold);
-            Fold { held_out, rest }
+    pub fn all(labels: &[usize], families: &[usize], seed: Seed) -> impl Iterator<Item = Fold> {
+        let fold_of = deal(labels, families, FOLDS, seed);
+        (0..FOLDS).filter_map(move |fold| {
+            let (held_out, rest): (Vec<_>, _) = (0..fold_of.len()).partition(|&row| fold_of[row] == fold);
+            (!held_out.is_empty()).then_some(Fold { held_out, rest })
         })
     }
 
@@ -33,25 +34,38 @@ impl Fold {
     }
 }
 
-/// For each example, one of so many folds. Each class is dealt out evenly.
-pub fn deal(labels: &[usize], folds: usize, seed: Seed) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..labels.len()).collect();
-    order.shuffle(&mut seed.child("folds", 0).rng());
-    order.sort_by_key(|&row| labels[row]);
-    let mut fold_of = vec![0; labels.len()];
-    order.into_iter().enumerate().for_each(|(place, row)| fold_of[row] = place % folds);
+/// For each example, one of so many folds. Each class is dealt out evenly, as far as the `families` stay together. Those
+/// name an example for each, or are empty if there are none.
+pub fn deal(labels: &[usize], families: &[usize], folds: usize, seed: Seed) -> Vec<usize> {
+    let family = |row: usize| families.get(row).copied().unwrap_or(row);
+    let mut members = vec![Vec::new(); labels.len()];
+    (0..labels.len()).for_each(|row| members[family(row)].push(row));
+    let mut order = seed.child("folds", 0).permutation(labels.len());
+    order.sort_by_key(|&row| (Reverse(members[row].len()), labels[row]));
+
+    let mut of_class = vec![vec![0; folds]; labels.iter().max().map_or(0, |last| last + 1)];
+    let (mut of_all, mut fold_of) = (vec![0; folds], vec![0; labels.len()]);
+    for head in order {
+        let fold = (0..folds).min_by_key(|&fold| (of_class[labels[head]][fold], of_all[fold])).unwrap_or(0);
+        for &row in &members[head] {
+            fold_of[row] = fold;
+            of_class[labels[row]][fold] += 1;
+            of_all[fold] += 1;
+        }
+    }
     fold_of
 }
 
 /// The probabilities of each example. `predict` gives those of a fold's held-out examples, from a fit on the rest.
 pub fn cross_validate(
     labels: &[usize],
+    families: &[usize],
     classes: usize,
     seed: Seed,
     predict: impl Fn(&Fold, Seed) -> Result<Array2<f64>>,
 ) -> Result<Array2<f64>> {
     let mut probabilities = Array2::zeros((labels.len(), classes));
-    for (number, fold) in Fold::all(labels, seed).enumerate() {
+    for (number, fold) in Fold::all(labels, families, seed).enumerate() {
         fold.fill(&mut probabilities, &predict(&fold, seed.child("fold", number))?);
     }
     Ok(probabilities)

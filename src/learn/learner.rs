@@ -51,6 +51,8 @@ pub struct FitContext<'a> {
     pub warm_start: &'a mut WarmStart,
     /// The last columns are the held-out probabilities of so many blocks of terms: of every class but the first.
     pub blocks: usize,
+    /// Each example's family, which shares a fold. Empty if there are no terms.
+    pub families: &'a [usize],
     pub seed: Seed,
     pub progress: &'a dyn Progress,
 }
@@ -109,6 +111,7 @@ impl LearnerSpec<'_> {
     pub fn fit(&self, examples: Examples<'_>, seed: Seed) -> Result<Fitted> {
         let Self { kind, settings, progress } = *self;
         let (accounts, warm_start) = (&Vec::from_iter(0..examples.labels.len()), &mut WarmStart::default());
-        kind.learner().fit(examples, FitContext { settings, accounts, warm_start, blocks: 0, seed, progress })
+        kind.learner()
+            .fit(examples, FitContext { settings, accounts, warm_start, blocks: 0, families: &[], seed, progress })
     }
 }

@@ -8,6 +8,7 @@ mod arrays;
 mod auto;
 mod calibration;
 mod estimator;
+mod families;
 mod folds;
 mod forest;
 mod learner;

@@ -3,11 +3,14 @@
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, CowArray, Ix2, concatenate, s};
 
-use super::folds::cross_validate;
+use super::arrays::{brier, brier_of_shares};
+use super::families::families;
+use super::folds::{cross_validate, deal};
 use super::learner::FitContext;
+use super::ridge::HELD_OUT_FOLDS;
 use super::term_model::TermModel;
 use super::{Examples, Fitted, LearnerSpec, WarmStart, verdict};
-use crate::features::Vectors;
+use crate::features::{TermVectors, Vectors};
 use crate::support::arrays::rows_of;
 use crate::support::error::Result;
 use crate::support::seed::Seed;
@@ -34,6 +37,28 @@ fn stacked<'a>(plain: ArrayView2<'a, f64>, of_blocks: &[Array2<f64>]) -> CowArra
     let columns =
         Vec::from_iter([plain.view()].into_iter().chain(of_blocks.iter().map(|block| block.slice(s![.., 1..]))));
     concatenate(Axis(1), &columns).expect("one row an account in each").as_standard_layout().into_owned().into()
+}
+
+/// Each block's model, its held-out probabilities, and the families that shared a fold. The first block shows those.
+fn fit_blocks(
+    blocks: &[TermVectors],
+    labels: &[usize],
+    classes: usize,
+    seed: Seed,
+) -> (Vec<TermModel>, Vec<Array2<f64>>, Vec<usize>) {
+    let Some((first, others)) = blocks.split_first() else { return Default::default() };
+    let fit = |block, families: &[usize]| {
+        TermModel::fit(block, labels, classes, &deal(labels, families, HELD_OUT_FOLDS, seed.child("terms", 0)))
+    };
+    let mut families = families(first, labels, classes, seed);
+    let mut of_first = fit(first, &families);
+    // Terms that say little of a new family may still tell the known ones, which would be lost.
+    if brier(of_first.1.clone(), labels) > brier_of_shares(&of_first.0.base_rates) / 2.0 {
+        families.clear();
+        of_first = fit(first, &families);
+    }
+    let (models, held_out) = [of_first].into_iter().chain(others.iter().map(|block| fit(block, &families))).unzip();
+    (models, held_out, families)
 }
 
 impl Stack {
@@ -87,15 +112,14 @@ impl LearnerSpec<'_> {
         warm_start: &mut WarmStart,
         seed: Seed,
     ) -> Result<Stack> {
-        let fit_block = |block| TermModel::fit(block, labels, classes, seed.child("terms", 0));
-        let (term_models, held_out): (Vec<_>, Vec<_>) = examples.terms.iter().map(fit_block).unzip();
+        let (term_models, held_out, families) = fit_blocks(&examples.terms, labels, classes, seed);
         let (values, blocks) = (stacked(examples.plain.view(), &held_out), held_out.len());
         if blocks > 0 {
             // An example's columns change from one fit to the next.
             *warm_start = WarmStart::default();
         }
         let Self { kind, settings, progress } = *self;
-        let context = FitContext { settings, accounts, warm_start, blocks, seed, progress };
+        let context = FitContext { settings, accounts, warm_start, blocks, families: &families, seed, progress };
         let classifier = kind.learner().fit(Examples { values: values.view(), labels, classes }, context)?;
         let mut stack = Stack { term_models, classifier, influence: Vec::new() };
         if blocks > 0 {
@@ -106,7 +130,7 @@ impl LearnerSpec<'_> {
 
     /// The probabilities of each example, from a fit on the other folds. There are at least two examples.
     pub fn held_out(&self, examples: &Vectors, labels: &[usize], classes: usize, seed: Seed) -> Result<Array2<f64>> {
-        cross_validate(labels, classes, seed, |fold, seed| {
+        cross_validate(labels, &[], classes, seed, |fold, seed| {
             let model = self.fit_stack(&examples.select(&fold.rest), &fold.labels_of_rest(labels), classes, seed)?;
             Ok(model.probabilities(&examples.select(&fold.held_out)))
         })

@@ -5,11 +5,9 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::class_sizes;
-use super::folds::deal;
-use super::ridge::{self, HELD_OUT_FOLDS, Ridge};
+use super::ridge::{self, Ridge};
 use super::simd::Cpu;
 use crate::features::TermVectors;
-use crate::support::seed::Seed;
 
 /// The pull on the slope, for scores with a variance of 1. It keeps the slope finite where no held-out score is wrong.
 const PULL: f64 = 0.1;
@@ -28,12 +26,11 @@ pub struct TermModel {
 }
 
 impl TermModel {
-    /// With each example's probabilities from a fit that lacked it.
-    pub fn fit(examples: &TermVectors, labels: &[usize], classes: usize, seed: Seed) -> (Self, Array2<f64>) {
-        let folds = deal(labels, HELD_OUT_FOLDS, seed);
+    /// With each example's probabilities from a fit that lacked its fold.
+    pub fn fit(examples: &TermVectors, labels: &[usize], classes: usize, folds: &[usize]) -> (Self, Array2<f64>) {
         let against_the_rest = |class: usize| {
             let targets = Vec::from_iter(labels.iter().map(|&label| f32::from(label == class)));
-            ridge::fit(examples, &targets, &folds, Cpu::best())
+            ridge::fit(examples, &targets, folds, Cpu::best())
         };
         let ridges = Vec::from_iter((usize::from(classes == 2)..classes).map(against_the_rest));
         let base_rates =

@@ -2,6 +2,7 @@
 
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
+use rand::seq::SliceRandom;
 use sha2::{Digest, Sha256};
 
 /// Each use draws from a stream of its own, so no result depends on what else ran, or on which thread.
@@ -21,6 +22,13 @@ impl Seed {
     /// A number from 0 to 1 that depends on this name and on nothing else in the data.
     pub fn draw_for(self, name: &str) -> f64 {
         (self.child(name, 0).0 >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// The numbers below `length`, shuffled.
+    pub fn permutation(self, length: usize) -> Vec<usize> {
+        let mut order = Vec::from_iter(0..length);
+        order.shuffle(&mut self.rng());
+        order
     }
 
     /// ChaCha gives the same numbers on every platform, which `StdRng` does not promise.

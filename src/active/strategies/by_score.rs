@@ -1,7 +1,6 @@
 //! The selector of every strategy that scores each account by its own probabilities.
 
 use ndarray::ArrayView2;
-use rand::seq::SliceRandom;
 
 use super::{Candidates, Selector};
 use crate::support::seed::Seed;
@@ -26,8 +25,7 @@ impl<F: Fn(&[f64]) -> f64> ByScore<F> {
 
 impl<F: Fn(&[f64]) -> f64 + Sync> Selector for ByScore<F> {
     fn select(&self, candidates: Candidates<'_>, batch: usize, seed: Seed) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..candidates.accounts.len()).collect();
-        order.shuffle(&mut seed.rng());
+        let order = seed.permutation(candidates.accounts.len());
         let keys = self.keys(candidates.probabilities);
         let mut ranked: Vec<(i64, usize)> = order.iter().map(|&candidate| keys[candidate]).zip(0..).collect();
         if batch < ranked.len() {

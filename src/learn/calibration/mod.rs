@@ -73,7 +73,7 @@ fn cross_fit(
     fit: impl Fn(ArrayView2<'_, f64>, &[usize]) -> Option<Calibration>,
 ) -> Array2<f64> {
     let mut calibrated = probabilities.to_owned();
-    for fold in Fold::all(truth, seed) {
+    for fold in Fold::all(truth, &[], seed) {
         if let Some(fitted) = fit(rows_of(probabilities, &fold.rest).view(), &fold.labels_of_rest(truth)) {
             fold.fill(&mut calibrated, &fitted.apply(probabilities.select(Axis(0), &fold.held_out).view()));
         }
