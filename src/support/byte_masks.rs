@@ -36,8 +36,13 @@ impl Block {
     }
 
     #[inline(always)]
+    pub fn between(self, least: u8, greatest: u8) -> u64 {
+        self.mask(|part| part.max(u8x16::splat(least)).min(u8x16::splat(greatest)).simd_eq(part))
+    }
+
+    #[inline(always)]
     pub fn ascii_letters(self) -> u64 {
-        self.folded().mask(|part| part.max(u8x16::splat(b'a')).min(u8x16::splat(b'z')).simd_eq(part))
+        self.folded().between(b'a', b'z')
     }
 }
 

@@ -7,6 +7,7 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::marker::PhantomData;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
 use bytemuck::Pod;
 use memmap2::Mmap;
@@ -32,9 +33,10 @@ pub fn is_due(bytes: u64) -> bool {
 
 /// On Linux, `/tmp` is often memory itself, and `/var/tmp` is not.
 pub fn folder() -> PathBuf {
-    let on_disk = PathBuf::from("/var/tmp");
+    const ON_DISK: &str = "/var/tmp";
+    static IS_WRITABLE: LazyLock<bool> = LazyLock::new(|| tempfile::tempfile_in(ON_DISK).is_ok());
     let is_better = cfg!(target_os = "linux") && std::env::var_os("TMPDIR").is_none();
-    if is_better && tempfile::tempfile_in(&on_disk).is_ok() { on_disk } else { std::env::temp_dir() }
+    if is_better && *IS_WRITABLE { ON_DISK.into() } else { std::env::temp_dir() }
 }
 
 /// The room in that folder. Only Linux is asked.

@@ -149,8 +149,8 @@ impl Dataset {
     pub(crate) fn authors(&self) -> Result<Vec<u32>> {
         let row_of: foldhash::HashMap<&str, u32> = texts(&self.accounts, "id")?.into_iter().zip(0..).collect();
         let authors = self.posts.column("author_id")?.str()?.rechunk();
-        let row = |post: usize| row_of[authors.get(post).unwrap_or_default()];
-        Ok((0..self.post_count()).into_par_iter().map(row).collect())
+        let authors = authors.downcast_as_array();
+        Ok((0..self.post_count()).into_par_iter().map(|post| row_of[authors.value(post)]).collect())
     }
 
     /// Whether any post has text, even if that was not kept.

@@ -104,12 +104,19 @@ impl PostSet {
         Ok(DataFrame::new(ranks.len(), columns.chain([Ok(ranks)]).collect::<PolarsResult<_>>()?)?)
     }
 
-    /// One row a post. The columns are merged one at a time, so that the table is never held twice.
+    /// One row a post. The columns of a large table are merged one at a time, so that it is never held twice.
     pub fn into_frame(self, rule: MergeRule, warnings: &mut Vec<String>) -> Result<(DataFrame, Conflicts)> {
         let Self { mut columns, ranks, stored, spilled } = self;
         let bytes = columns.values().flatten().map(|part| part.bytes_unpacked() as u64).sum();
         let spills = spilled > 0 || spill::is_due(bytes);
-        let give_back = || (bytes > 8 * spill::LEAST_BYTES).then(memory::give_back);
+        let is_large = spills || bytes > 8 * spill::LEAST_BYTES;
+        let give_back = || is_large.then(memory::give_back);
+        if !is_large {
+            let join = |(name, parts): (&PlSmallStr, &mut Vec<Packed>)| {
+                Packed::joined(name, std::mem::take(parts)).map(|column| parts.push(Packed::Column(column)))
+            };
+            Vec::from_iter(&mut columns).into_par_iter().with_max_len(1).try_for_each(join)?;
+        }
         let ids = Packed::joined("id", columns.remove("id").unwrap_or_default())?;
         let ids = if spills { on_disk::column(ids)? } else { ids };
         let whole =

@@ -11,6 +11,7 @@ mod sentiment;
 pub mod terms;
 mod tokens;
 mod tone;
+mod word_filter;
 
 pub use entities::{
     Entities, decode_escapes, leading_address, leading_handle, mention_of_handle, reposted_handle, strip_repost_mark,

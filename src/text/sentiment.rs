@@ -1,7 +1,15 @@
 //! The polarity of a text, as TextBlob defines it.
 
+use std::sync::LazyLock;
+
 use super::lexicon::{LEXICON, Word};
-use super::tokens::tokens;
+use super::tokens::{OTHER_WORDS, tokens};
+use super::word_filter::{WordFilter, start_of_run};
+
+static WORDS_THAT_COUNT: LazyLock<WordFilter> = LazyLock::new(|| {
+    let words = LEXICON.words.keys().map(String::as_str).chain(NEGATIONS);
+    WordFilter::of(words.map(|word| start_of_run(word.as_bytes())))
+});
 
 /// The sentiment of an English text, from −1 to 1, as TextBlob computes it.
 ///
@@ -12,9 +20,17 @@ use super::tokens::tokens;
 /// assert_eq!(trustbench::polarity("not good"), -0.35);
 /// ```
 pub fn polarity(text: &str) -> f64 {
+    polarity_of(tokens(text, &WORDS_THAT_COUNT))
+}
+
+fn polarity_of(tokens: Vec<&str>) -> f64 {
     let mut reading = Reading::default();
     let mut lower = String::new();
-    for token in tokens(text) {
+    for token in tokens {
+        if token == OTHER_WORDS {
+            (reading.negation, reading.adverb) = (false, None);
+            continue;
+        }
         let token = in_lower_case(token, &mut lower);
         match LEXICON.words.get(token) {
             Some(word) => reading.scored_word(token, word),
@@ -146,6 +162,12 @@ mod tests {
 
     proptest! {
         #![proptest_config(seeded(256))]
+
+        #[test]
+        fn passing_over_other_words_changes_no_digit(text in "(really|not|Good|13th|well-off|ferry|to|[@#:D)!.' ]| ){0,40}") {
+            let all = WordFilter::of(text.char_indices().map(|(at, _)| start_of_run(&text.as_bytes()[at..])));
+            prop_assert_eq!(polarity(&text), polarity_of(tokens(&text, &all)));
+        }
 
         #[test]
         fn any_text_scores_between_minus_one_and_one(text in "(very |not |good|awful|n't|[:;()!.'’ -]|\\PC){0,30}") {

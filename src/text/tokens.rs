@@ -1,25 +1,52 @@
 //! Cuts a text into the words, marks and emoticons that TextBlob would score.
 
 use super::lexicon::LEXICON;
+use super::word_filter::{WordFilter, start_of_run};
+use crate::support::byte_masks::{BLOCK, Block, places};
 
-pub fn tokens(text: &str) -> Vec<&str> {
-    let mut pieces = Vec::with_capacity(text.len() / 3);
+/// It stands for one or more words in a row that have three letters or more, and are none of those that count.
+pub const OTHER_WORDS: &str = "   ";
+
+pub fn tokens<'a>(text: &'a str, that_count: &WordFilter) -> Vec<&'a str> {
+    let (bytes, mut pieces) = (text.as_bytes(), Vec::with_capacity(text.len() / 3));
+    // A plain word is ASCII, and has no quote.
     let (mut start, mut is_plain) = (0, true);
-    for (at, byte) in text.bytes().chain([b' ']).enumerate() {
-        if byte != b' ' {
-            is_plain &= byte.is_ascii_alphanumeric();
-            continue;
+    for first in (0..=bytes.len()).step_by(BLOCK) {
+        let block = Block::of(&bytes[first..]);
+        let others = !block.between(b'!', b'~') | block.any_of([b'\'', b'"']);
+        for at in places(others).map(|place| first + place).take_while(|&at| at <= bytes.len()) {
+            if bytes.get(at).is_some_and(|&byte| byte != b' ') {
+                is_plain = false;
+                continue;
+            }
+            match is_plain {
+                true => split_plain(&text[start..at], &bytes[start..], that_count, &mut pieces),
+                false => text[start..at].split_whitespace().for_each(|chunk| split_at_quotes(chunk, &mut pieces)),
+            }
+            (start, is_plain) = (at + 1, true);
         }
-        // Most words are ASCII letters alone, and have nothing to split off.
-        match &text[start..at] {
-            "" => {}
-            word if is_plain => pieces.push(word),
-            other => other.split_whitespace().for_each(|chunk| split_at_quotes(chunk, &mut pieces)),
-        }
-        (start, is_plain) = (at + 1, true);
     }
     join_emoticons(&mut pieces);
     pieces
+}
+
+/// Most words have nothing to split off but a `@` or a `#`, and do not count. `rest` is the text from the word on.
+#[inline(always)]
+fn split_plain<'a>(word: &'a str, rest: &[u8], that_count: &WordFilter, pieces: &mut Vec<&'a str>) {
+    let sign = usize::from(word.starts_with(['@', '#']));
+    let is_other = |ends: [u8; 4]| {
+        ends.iter().fold(true, |all, byte| all & byte.is_ascii_alphanumeric())
+            && !that_count.may_have(start_of_run(&rest[sign..]))
+    };
+    match word.as_bytes()[sign..] {
+        [a, b, c, ..] if is_other([a, b, c, word.as_bytes()[word.len() - 1]]) => {
+            pieces.extend((sign == 1).then(|| &word[..1]));
+            if pieces.last() != Some(&OTHER_WORDS) {
+                pieces.push(OTHER_WORDS);
+            }
+        }
+        _ => peel_marks(word, pieces),
+    }
 }
 
 fn is_mark(character: char) -> bool {
@@ -123,7 +150,7 @@ fn join_emoticons(pieces: &mut Vec<&str>) {
 fn longest_emoticon(pieces: &[&str]) -> Option<(&'static str, usize)> {
     let lexicon = &*LEXICON;
     let is_plain_word = pieces[0].len() > 1 && pieces[0].bytes().take(2).all(|byte| byte.is_ascii_lowercase());
-    if is_plain_word || !lexicon.emoticon_prefixes.contains(pieces[0]) {
+    if is_plain_word || pieces[0] == OTHER_WORDS || !lexicon.emoticon_prefixes.contains(pieces[0]) {
         return None;
     }
     let mut joined = String::new();
@@ -141,6 +168,12 @@ fn longest_emoticon(pieces: &[&str]) -> Option<(&'static str, usize)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn no_emoticon_has_three_letters_or_digits_in_a_row() {
+        let has_three = |face: &&str| face.as_bytes().windows(3).any(|run| run.iter().all(u8::is_ascii_alphanumeric));
+        assert!(!LEXICON.emoticon_spellings.iter().any(has_three));
+    }
 
     #[test]
     fn no_emoticon_starts_like_a_plain_word() {

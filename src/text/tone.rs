@@ -9,6 +9,7 @@ use foldhash::HashSet;
 
 use super::lexicon::LEXICON;
 use super::sentiment::{NEGATIONS, polarity};
+use super::word_filter::{WordFilter, start_of_run};
 use crate::support::byte_masks::{BLOCK, Block, places};
 
 /// The first bytes of the negative emoticons; the quote of `n't`; and a byte of the Kelvin sign, whose lower case is `k`.
@@ -17,8 +18,7 @@ const SIGNS: [u8; 6] = [b':', b'=', b';', b'>', b'\'', 0x84];
 struct Suspects {
     /// For each negative word and each negation, the start of its longest run of letters.
     words: HashSet<u64>,
-    /// A bit for the hash of each of those.
-    filter: [u64; 1 << 10],
+    filter: WordFilter,
     /// The first two bytes of each negative emoticon.
     emoticons: Vec<[u8; 2]>,
 }
@@ -28,8 +28,7 @@ static SUSPECTS: LazyLock<Suspects> = LazyLock::new(|| {
     let longest_run = |word: &'static str| word.split(|c: char| !c.is_ascii_alphabetic()).max_by_key(|run| run.len());
     let words =
         HashSet::from_iter(negative.chain(NEGATIONS).filter_map(longest_run).map(|run| start_of_run(run.as_bytes())));
-    let mut filter = [0; 1 << 10];
-    words.iter().map(|&word| hash(word)).for_each(|hash| filter[hash / 64] |= 1 << (hash % 64));
+    let filter = WordFilter::of(words.iter().copied());
     let faces = LEXICON.emoticons.iter().filter(|(_, polarity)| **polarity < 0.0);
     Suspects {
         words,
@@ -37,22 +36,6 @@ static SUSPECTS: LazyLock<Suspects> = LazyLock::new(|| {
         emoticons: faces.filter_map(|(face, _)| face.as_bytes().first_chunk().copied()).collect(),
     }
 });
-
-fn hash(word: u64) -> usize {
-    (word.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize
-}
-
-/// Up to eight of the ASCII letters that these bytes start with, in lower case.
-#[inline(always)]
-fn start_of_run(bytes: &[u8]) -> u64 {
-    const EACH: u64 = u64::MAX / 255;
-    let short = || bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
-    let lower = bytes.first_chunk().map_or_else(short, |eight| u64::from_le_bytes(*eight)) | (0x20 * EACH);
-    // A byte's highest bit tells whether it is at least `a`, and then whether it is beyond `z`.
-    let [from_a, beyond_z] = [b'a', b'z' + 1].map(|bound| (lower & (0x7f * EACH)) + u64::from(0x80 - bound) * EACH);
-    let others = (!from_a | beyond_z | lower) & (0x80 * EACH);
-    lower & ((others & others.wrapping_neg()) >> 7).wrapping_sub(1)
-}
 
 impl Suspects {
     /// `at` is one of the `SIGNS`.
@@ -82,8 +65,7 @@ impl Suspects {
             let block = Block::of(&bytes[start..]);
             let letters = block.ascii_letters();
             let runs = letters & !(letters << 1 | std::mem::replace(&mut ends_in_a_letter, letters >> 63));
-            let is_suspect =
-                |word: u64| self.filter[hash(word) / 64] >> (hash(word) % 64) & 1 == 1 && self.words.contains(&word);
+            let is_suspect = |word: u64| self.filter.may_have(word) && self.words.contains(&word);
             places(runs).any(|run| is_suspect(start_of_run(&bytes[start + run..])))
                 || places(block.any_of(SIGNS)).any(|sign| self.has_sign(text, start + sign))
         })

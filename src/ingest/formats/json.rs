@@ -19,8 +19,10 @@ pub const FORMAT: Format = Format::Text { recognises, read };
 
 const BYTES_IN_A_CHUNK: usize = 4 << 20;
 const RECORDS_IN_A_CHUNK: usize = 1 << 14;
-/// A chunk is parsed in parts of at least this many records. A quarter as many posts are worth columns of their own.
-const RECORDS_IN_A_PART: usize = 256;
+/// After the first chunk, a platform's records are parsed in parts that stay in the cache.
+const BYTES_IN_A_PART: usize = 512 << 10;
+/// So many posts are worth columns of their own.
+const FEWEST_POSTS: usize = 64;
 const PARTS_AHEAD: usize = 16;
 /// This many records tell what the rest of a file is likely to be. A stream may start with many notices.
 const SAMPLE: usize = 16;
@@ -46,7 +48,7 @@ enum Shape {
 /// Reads the records, and says what they held.
 fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<String> {
     let mut splitter = Splitter::default();
-    let first = next_chunk(&mut splitter, text)?;
+    let first = splitter.take(text, BYTES_IN_A_CHUNK, RECORDS_IN_A_CHUNK)?;
     let is_marked = first.iter().take(SAMPLE).any(|record| record.json().is_ok_and(platforms::is_marked));
     let shape = shape(&first, is_marked, sink, log).map_err(|problem| Error::unrecognised(&log.path, problem))?;
     if let (Shape::Wrapped, Some(keys)) =
@@ -57,8 +59,9 @@ fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> Resul
             some_of(&keys)
         ));
     }
+    let bytes = if matches!(shape, Shape::Table(_)) { BYTES_IN_A_CHUNK } else { BYTES_IN_A_PART };
     let chunks = std::iter::successors(Some(Ok(first)), |previous: &Result<Vec<Record>>| {
-        previous.as_ref().is_ok_and(|chunk| !chunk.is_empty()).then(|| next_chunk(&mut splitter, text))
+        previous.as_ref().is_ok_and(|chunk| !chunk.is_empty()).then(|| splitter.take(text, bytes, RECORDS_IN_A_CHUNK))
     });
     match (shape, sink.tables()) {
         (Shape::Table(mut table), _) => {
@@ -147,7 +150,7 @@ fn parse_part(
     };
     let mut parsed = Vec::from_iter(records.into_iter().map(parse));
     let mut contents = Vec::from_iter(parsed.iter_mut().filter_map(|(_, parsed)| Some(&mut parsed.as_mut().ok()?.1)));
-    let are_many = contents.iter().map(|content| content.post_count()).sum::<usize>() >= RECORDS_IN_A_PART / 4;
+    let are_many = contents.iter().map(|content| content.post_count()).sum::<usize>() >= FEWEST_POSTS;
     let posts =
         are_many.then(|| chunk_of(contents.iter_mut().flat_map(|content| content.take_posts()).collect(), keep));
     (parsed, posts)
@@ -166,11 +169,7 @@ fn read_platform(
             return Result::<_>::Ok(Some(part));
         }
         let Some(chunk) = chunks.next().transpose()? else { return Ok(parsing.pop_beyond(0)) };
-        let (size, mut records) = (chunk.len().div_ceil(4).max(RECORDS_IN_A_PART), chunk.into_iter());
-        while records.len() > 0 {
-            let part = Vec::from_iter(records.by_ref().take(size));
-            parsing.push(move || parse_part(part, parse, keep));
-        }
+        parsing.push(move || parse_part(chunk, parse, keep));
     };
     while let Some((parsed, posts)) = next_part()? {
         posts.into_iter().try_for_each(|posts| tables.add_chunk(posts))?;
@@ -201,14 +200,4 @@ fn read_platform(
         log.warn(&format!("dates in the future count as unknown ({}, first on {first})", count(dates, "post")));
     }
     Ok(if formats.is_empty() { "empty JSON".to_owned() } else { list(formats) })
-}
-
-fn next_chunk(splitter: &mut Splitter, text: &mut Text<'_>) -> Result<Vec<Record>> {
-    let (mut chunk, mut bytes) = (Vec::new(), 0);
-    while bytes < BYTES_IN_A_CHUNK && chunk.len() < RECORDS_IN_A_CHUNK {
-        let Some(record) = splitter.next(text)? else { break };
-        bytes += record.json().map_or(0, str::len);
-        chunk.push(record);
-    }
-    Ok(chunk)
 }

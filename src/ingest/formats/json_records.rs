@@ -1,7 +1,8 @@
 //! Cuts JSON text into its top-level objects, whether they stand one a line, one after another or in arrays.
 //! It finds its footing again after a line that was cut off.
 
-use std::sync::LazyLock;
+use std::ops::Range;
+use std::sync::{Arc, LazyLock};
 
 use memchr::{memchr, memchr3};
 use regex::{Captures, Regex};
@@ -13,12 +14,14 @@ use crate::support::error::{Position, Result};
 pub struct Record {
     pub position: Position,
     /// The object's text, or why there is no object here.
-    json: Result<String, &'static str>,
+    json: Result<Range<usize>, &'static str>,
+    /// The texts of the records that were cut with it. One for each would take longer to allocate than to cut.
+    texts: Arc<String>,
 }
 
 impl Record {
     pub fn json(&self) -> Result<&str, String> {
-        self.json.as_deref().map_err(|why| (*why).to_owned())
+        self.json.clone().map(|json| &self.texts[json]).map_err(str::to_owned)
     }
 }
 
@@ -41,7 +44,21 @@ enum End {
 }
 
 impl Splitter {
-    pub fn next(&mut self, text: &mut Text<'_>) -> Result<Option<Record>> {
+    /// The next records, until they have so many bytes or are so many. None are left if it gives none.
+    pub fn take(&mut self, text: &mut Text<'_>, bytes: usize, records: usize) -> Result<Vec<Record>> {
+        let room = if text.has_ended() { text.rest().len().min(bytes) } else { bytes };
+        let (mut found, mut texts) = (Vec::new(), String::with_capacity(room + room / 8));
+        while texts.len() < bytes && found.len() < records {
+            let start = texts.len();
+            let Some((position, problem)) = self.next(text, &mut texts)? else { break };
+            found.push((position, problem.map_or(Ok(start..texts.len()), Err)));
+        }
+        let texts = Arc::new(texts);
+        Ok(found.into_iter().map(|(position, json)| Record { position, json, texts: texts.clone() }).collect())
+    }
+
+    /// Adds the next object to `texts`, and gives its position; or why there is no object there.
+    fn next(&mut self, text: &mut Text<'_>, texts: &mut String) -> Result<Option<(Position, Option<&'static str>)>> {
         loop {
             let gap = self.gap(text.rest());
             text.consume(gap);
@@ -50,9 +67,9 @@ impl Splitter {
             let found = match rest.first() {
                 _ if self.open_arrays > DEEPEST => return Err(text.error(TOO_DEEP)),
                 Some(b'{') if let Some(length) = end_of_a_plain_line(rest) => {
-                    let json = Ok(text.decode(&rest[..length]).into_owned());
+                    texts.push_str(&text.decode(&rest[..length]));
                     text.consume_lines(length, 0);
-                    return Ok(Some(Record { position, json }));
+                    return Ok(Some((position, None)));
                 }
                 Some(b'{') => match object_end(rest) {
                     Some((_, End::TooDeep)) => return Err(text.error(TOO_DEEP)),
@@ -64,7 +81,7 @@ impl Splitter {
                 Some(_) => self.junk_end(rest).map(|length| (length, Some("this is not a JSON object"))),
                 None if text.has_ended() => {
                     let is_open = std::mem::take(&mut self.open_arrays) > 0 && !text.is_cut_off();
-                    return Ok(is_open.then_some(Record { position, json: Err("the JSON array is cut off") }));
+                    return Ok(is_open.then_some((position, Some("the JSON array is cut off"))));
                 }
                 None => None,
             };
@@ -81,10 +98,12 @@ impl Splitter {
                     (rest.len(), Some(CUT_OFF))
                 }
             };
-            let json = problem.map_or_else(|| Ok(text.decode(&rest[..length]).into_owned()), Err);
-            let json = json.map(|json| if is_finite { json } else { with_nulls(&json) });
+            if problem.is_none() {
+                let json = text.decode(&rest[..length]);
+                texts.push_str(&if is_finite { json } else { with_nulls(&json).into() });
+            }
             text.consume(length);
-            return Ok(Some(Record { position, json }));
+            return Ok(Some((position, problem)));
         }
     }
 

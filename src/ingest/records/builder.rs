@@ -172,10 +172,11 @@ impl DatasetBuilder {
         posts.rename("reply_to_post", &post_aliases)?;
         let (posts, of_posts) = posts.into_frame(rule, &mut warnings)?;
 
-        let authors = posts.column("author_id")?.str()?;
+        let authors = posts.column("author_id")?.str()?.rechunk();
+        let authors = authors.downcast_as_array();
         let known = if posts.height() > 0 { accounts.ids() } else { Default::default() };
-        let is_new = |post: usize| post == 0 || authors.get(post - 1) != authors.get(post);
-        let stranger = |post: usize| authors.get(post).filter(|id| is_new(post) && !known.contains(id));
+        let is_new = |post: usize| post == 0 || authors.value(post - 1) != authors.value(post);
+        let stranger = |post: usize| Some(authors.value(post)).filter(|id| is_new(post) && !known.contains(id));
         let strangers =
             Vec::from_iter((0..posts.height()).into_par_iter().filter_map(stranger).collect::<BTreeSet<_>>());
         drop(known);

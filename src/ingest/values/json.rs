@@ -4,10 +4,14 @@ use std::borrow::Cow;
 use std::fmt;
 
 use serde::de::{self, Deserialize, Deserializer};
-use serde_json::value::RawValue;
+
+pub use super::json_quick::Raw;
 
 /// Parses one record. The error's own line and column would count from the record, so they are left off.
 pub fn parse<'a, T: Deserialize<'a>>(json: &'a str) -> Result<T, String> {
+    if let Some(value) = super::json_quick::parse(json) {
+        return Ok(value);
+    }
     serde_json::from_str(json).map_err(|error| {
         let message = error.to_string();
         format!("the JSON is damaged: {}", message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause))
@@ -22,7 +26,7 @@ pub struct Cell<'a> {
 
 impl<'de: 'a, 'a> Deserialize<'de> for Cell<'a> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let raw = <&RawValue>::deserialize(deserializer)?.get();
+        let Raw(raw) = Raw::deserialize(deserializer)?;
         let text = match raw.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
             Some(plain) if !plain.bytes().fold(false, |any, byte| any | (byte == b'\\')) => Cow::Borrowed(plain),
             // As bytes, because Twitter cut texts in the middle of a surrogate pair.

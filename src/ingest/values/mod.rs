@@ -4,6 +4,7 @@ pub mod arrow;
 pub mod cell;
 pub mod json;
 pub mod json_object;
+mod json_quick;
 pub mod nested;
 pub mod number;
 pub mod own;

@@ -2,11 +2,10 @@
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
-use serde_json::value::RawValue;
 
 use super::content::{self, Content, Layout};
 use crate::ingest::values::cell::{self, Parsed};
-use crate::ingest::values::json::{self, Cell};
+use crate::ingest::values::json::{self, Cell, Raw};
 use crate::ingest::values::json_object::Object;
 use crate::ingest::values::{number, time};
 use crate::table::{Account, Post, Time};
@@ -49,8 +48,8 @@ struct Tweet<'a> {
     retweeted_status: Option<Box<Tweet<'a>>>,
     quoted_status: Option<Box<Tweet<'a>>>,
     // On a tweet or a user, these may be anything.
-    statuses: Option<&'a RawValue>,
-    users: Option<&'a RawValue>,
+    statuses: Option<Raw<'a>>,
+    users: Option<Raw<'a>>,
     screen_name: Option<IgnoredAny>,
     followers_count: Option<IgnoredAny>,
 }
@@ -118,9 +117,9 @@ pub fn parse(json: &str) -> Result<Content, String> {
         Tweet { screen_name: Some(_), followers_count: Some(_), .. } => {
             content.profile(json::parse::<User<'_>>(json)?.account(date(&record.retrieved_at)));
         }
-        Tweet { statuses: Some(page), .. } => json::parse::<Vec<_>>(page.get())?.iter().for_each(add_tweet),
+        Tweet { statuses: Some(page), .. } => json::parse::<Vec<_>>(page.0)?.iter().for_each(add_tweet),
         Tweet { users: Some(page), .. } => {
-            let users = json::parse::<Vec<User<'_>>>(page.get())?;
+            let users = json::parse::<Vec<User<'_>>>(page.0)?;
             if !users.iter().all(User::is_v1) {
                 return Err(UNKNOWN.to_owned());
             }

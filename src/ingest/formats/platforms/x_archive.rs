@@ -57,7 +57,7 @@ fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> Resul
         archive.lists.entry(part.clone()).or_default();
     }
     let mut splitter = Splitter::default();
-    while let Some(record) = splitter.next(text)? {
+    while let Some(record) = splitter.take(text, 1, 1)?.pop() {
         if is_used {
             match record.json().and_then(|json| add(archive, &part, json)) {
                 Ok(()) => log.records += 1,
