@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use crate::table::{Names, handle_name, names_in};
+use crate::table::{Names, names_in};
+use crate::text::mention_of_handle;
 
 /// The keys under which the platforms give the author of a post, the post that is reposted, and the post itself.
 const OWNERS: [&str; 4] = ["author", "account", "reblog", "post"];
@@ -10,7 +11,7 @@ const OWNERS: [&str; 4] = ["author", "account", "reblog", "post"];
 /// `None` if the whole line is theirs.
 pub fn line_without(line: &str, is_removed: &dyn Fn(&str) -> bool) -> serde_json::Result<Option<String>> {
     let mut value: Value = serde_json::from_str(line)?;
-    let readings = |text: &str| Vec::from_iter(names_in(text).chain([text.to_owned(), handle_name(text)]));
+    let readings = |text: &str| Vec::from_iter(names_in(text).chain([text.to_owned(), mention_of_handle(text)]));
     let names = &Names(texts_in(&value).into_iter().flat_map(readings).filter(|name| is_removed(name)).collect());
     if is_theirs(&value["progress"], names) {
         return Ok(None);
@@ -37,9 +38,9 @@ fn is_theirs(value: &Value, names: &Names) -> bool {
     let has = |keys: &[&str], fits: &dyn Fn(&str) -> bool| keys.iter().filter_map(|key| value[key].as_str()).any(fits);
     value.as_str().is_some_and(|id| names.has(id))
         || has(&["id", "did", "author_id", "acct"], &|id| names.has(id))
-        || has(&["handle"], &|handle| names.has(&handle_name(handle)))
+        || has(&["handle"], &|handle| names.has(&mention_of_handle(handle)))
         || value["acct"].is_string() && has(&["url"], &|link| names.are_in(link))
-        || value["acct"].is_null() && has(&["username"], &|handle| names.has(&handle_name(handle)))
+        || value["acct"].is_null() && has(&["username"], &|handle| names.has(&mention_of_handle(handle)))
         || has(&["text"], &|text| names.are_reposted_in(text))
         || OWNERS.iter().filter_map(|key| value.get(key)).any(|owner| is_theirs(owner, names))
 }

@@ -9,6 +9,7 @@ use super::records::verdicts::are_verdicts;
 use super::values::cell;
 use crate::support::error::{Place, Position, Result};
 use crate::support::progress::Silent;
+use crate::text::folded;
 
 /// A row with a label. Its id may be damaged, or missing if it has a key.
 #[derive(Debug, Clone)]
@@ -28,8 +29,7 @@ pub fn read_filled_batch(
     strict: bool,
     warnings: &mut Vec<String>,
 ) -> Result<(Vec<FilledRow>, usize)> {
-    let mut file =
-        BatchFile { classes: classes.iter().map(|class| class.to_lowercase()).collect(), ..BatchFile::default() };
+    let mut file = BatchFile { classes: classes.iter().map(|class| folded(class)).collect(), ..BatchFile::default() };
     let read = read_file(input, &mut file, strict, warnings, &Silent)?;
     let empty = read.records - file.filled.len();
     Ok((file.filled, empty))
@@ -75,7 +75,7 @@ impl RowSink for BatchFile {
     fn row(&mut self, cells: &[&str], position: Position, log: &mut FileLog) -> Result<()> {
         let [key, id, label, note] = self.columns.map(|column| column.map_or("", |column| cell::name(cells[column])));
         log.records += 1;
-        let is_class = self.classes.contains(&label.to_lowercase());
+        let is_class = self.classes.contains(&folded(label));
         if is_class || !cell::is_missing(label) {
             let (id, place) =
                 (cell::id(id).ok().flatten().unwrap_or_else(|| id.to_owned()), Place::at(&log.path, position));

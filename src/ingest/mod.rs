@@ -126,6 +126,7 @@ impl ReadOptions {
 
     fn vocabulary(&self, supplied: &[Supplied]) -> Result<Vocabulary> {
         let mut vocabulary = Vocabulary::new(supplied, &self.map, &self.own_columns())?;
+        vocabulary.has_date_order = self.dates.is_some();
         vocabulary.verdicts_as_labels = self.verdicts_as_labels;
         Ok(vocabulary)
     }

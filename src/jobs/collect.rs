@@ -17,7 +17,7 @@ use crate::output::Table;
 use crate::study::{self, Removed, Study, is_study};
 use crate::support::display::{count, list, quoted, some_of};
 use crate::support::error::{Error, Result};
-use crate::table::handle_name;
+use crate::text::mention_of_handle;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench collect my-study bluesky --from handles.txt --max-posts 100")]
@@ -188,7 +188,7 @@ fn handles(request: &Request, api: &dyn Api, removed: &Removed, observer: &dyn O
     }
     observer.warn(&Vec::from_iter((!malformed.is_empty()).then_some(problem)));
     let (removed, handles): (Vec<_>, _) =
-        handles.into_iter().partition(|name| removed.has(name) || removed.has(&handle_name(name)));
+        handles.into_iter().partition(|name| removed.has(name) || removed.has(&mention_of_handle(name)));
     if !removed.is_empty() {
         observer.warn(&[format!(
             "left out {}, as removed from the study; `trustbench remove --readmit` lets one in again",

@@ -54,6 +54,11 @@ pub fn write_files(findings: &Findings, request: &Request, observer: &dyn Observ
             false => save_table(table, Some(path), observer)?,
         }
     }
-    let html = || findings.page(Layout::File, is_demo(&request.study));
-    request.report.iter().try_for_each(|path| write_report(&html()?, path).map(|()| tell_of(path, observer)))
+    let write = |path: &PathBuf| write_report(&html(findings, request)?, path).map(|()| tell_of(path, observer));
+    request.report.iter().try_for_each(write)
+}
+
+/// The report. That of the demo's study says that its data is synthetic.
+pub fn html(findings: &Findings, request: &Request) -> Result<String> {
+    findings.page(Layout::File, is_demo(&request.study))
 }

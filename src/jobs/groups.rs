@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use super::Observer;
 use super::options::values::parse_seconds;
 use super::options::{Reading, read_actions_or_posts};
-use super::outputs::{check_report, check_table_flag, check_table_output, save_table, tell_of, write_report};
+use super::outputs::{
+    check_distinct, check_report, check_table_flag, check_table_output, save_table, tell_of, write_report,
+};
 use crate::graph::coaction::{ActionKind, GroupSettings, Groups};
 use crate::ingest::{Action, Input, PostDetail, ReadOptions};
 use crate::support::display::{count, quoted, some_of};
@@ -66,6 +68,7 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Groups> {
     check_table_output(request.output.as_deref(), reading.files())?;
     check_table_flag("edges", request.edges.as_deref(), Some("graphml"), reading.files())?;
     check_table_flag("evidence", request.evidence.as_deref(), None, reading.files())?;
+    check_distinct(&[("output", &request.output), ("edges", &request.edges), ("evidence", &request.evidence)])?;
     check_report(request.report.as_deref(), reading.files())?;
     find(&reading.inputs, &reading.options(Vec::new()), &settings, observer)
 }

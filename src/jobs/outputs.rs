@@ -1,7 +1,8 @@
 //! The files that jobs write: checked before any work, and told of afterwards.
 
+use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Observer;
 use crate::output::{Format, Table, check_writable, write_atomically};
@@ -26,6 +27,18 @@ pub fn check_table_flag<'a>(
         return Err(Error::setting(flag, output.display(), expected));
     }
     check_output(flag, output, inputs)
+}
+
+/// Fails if two flags name one file, as the second would write over the first.
+pub fn check_distinct(outputs: &[(&'static str, &Option<PathBuf>)]) -> Result<()> {
+    let mut flags = BTreeMap::new();
+    for (flag, path) in outputs.iter().filter_map(|&(flag, path)| Some((flag, path.as_deref()?))) {
+        if let Some(earlier) = flags.insert(std::path::absolute(path).unwrap_or_else(|_| path.to_owned()), flag) {
+            let problem = format!("--{earlier} writes this file too; choose another name");
+            return Err(Error::setting(flag, path.display(), problem));
+        }
+    }
+    Ok(())
 }
 
 pub fn check_report<'a>(report: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {

@@ -151,7 +151,7 @@ fn run_findings(request: &jobs::findings::Request, observer: &dyn Observer) -> R
     jobs::findings::write_files(&findings, request, observer)?;
     Ok(Outcome {
         lines: all_printable(report::findings::lines(&findings)),
-        html: findings.html()?,
+        html: jobs::findings::html(&findings, request)?,
         table: findings.list.as_ref().map(|list| ArrowTable(list.table.0.clone())),
         ..Outcome::of_json(&findings)?
     })

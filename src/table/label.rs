@@ -10,6 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::account::ids_by_handle;
 use crate::support::display::{count, quoted, some_of};
 use crate::support::error::{Error, Place, Position, Result};
+use crate::text::folded;
 
 /// The class of each account.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -97,7 +98,7 @@ impl LabelSet {
     }
 
     pub fn is_declared(&self, label: &str) -> bool {
-        self.declared.iter().any(|class| class.to_lowercase() == label.to_lowercase())
+        self.declared.iter().any(|class| folded(class) == folded(label))
     }
 
     pub fn is_empty(&self) -> bool {

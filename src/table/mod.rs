@@ -17,8 +17,9 @@ mod post_set;
 mod post_tables;
 mod removal;
 mod stored_posts;
+mod study_folder;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use polars::prelude::*;
 use rayon::prelude::*;
@@ -36,10 +37,10 @@ pub use post_set::PostSet;
 pub use post_tables::{latest_of, latest_posts, take_rows};
 #[cfg(feature = "python")]
 pub use post_tables::{one_of_each, with_content_of_originals};
-pub use removal::{Names, handle_name, names_in};
+pub use removal::{Names, names_in};
+pub use study_folder::{STUDY_DATABASE, STUDY_FILE, STUDY_LOCK, check_settings_are_there, rebuild_command};
 
-use crate::support::display::shell_line;
-use crate::support::error::{Error, Place, Result};
+use crate::support::error::Result;
 
 /// Milliseconds since 1970, UTC.
 pub type Time = i64;
@@ -69,32 +70,8 @@ pub struct Dataset {
 /// In the accounts table, the name of a user's own column starts with this. Such a column holds text.
 pub const OWN_PREFIX: &str = "own:";
 
-/// The file that makes a folder a study.
-pub const STUDY_FILE: &str = "study.toml";
-/// A study's record of answers.
-pub const STUDY_DATABASE: &str = "labels.sqlite";
-/// Whoever changes a study's data locks this.
-pub const STUDY_LOCK: &str = ".import-lock";
-
 fn latest_in(table: &DataFrame, times: &str) -> Result<Option<Time>> {
     Ok(table.column(times)?.datetime()?.physical().max())
-}
-
-/// The command that mends a study, for a message.
-pub fn rebuild_command(study: &Path) -> String {
-    format!("`trustbench import {} --rebuild`", shell_line(&[study.display().to_string()]))
-}
-
-/// Fails for a folder that was a study until it lost its settings.
-pub fn check_settings_are_there(folder: &Path) -> Result<(), Error> {
-    let path = folder.join(STUDY_FILE);
-    let was_a_study =
-        folder.join(STUDY_DATABASE).is_file() || [STUDY_LOCK, "tables"].iter().all(|name| folder.join(name).exists());
-    if !was_a_study || path.metadata().is_ok_and(|file| file.len() > 0) {
-        return Ok(());
-    }
-    let remedy = format!("restore it from a copy, or make it again with {}", rebuild_command(folder));
-    Err(Place::file(&path).error(format!("the study's settings are missing; {remedy}")))
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -14,6 +14,7 @@ use super::post_set::{CONTENT, take};
 use super::{Dataset, Labels, Lists, ORIGINAL_AUTHOR, text_column, texts};
 use crate::support::display::hex;
 use crate::support::error::Result;
+use crate::text::mention_of_handle;
 
 const REDACTED: &str = "[removed]";
 /// The columns of posts that name one other account.
@@ -40,7 +41,7 @@ fn readings(found: &Captures<'_>) -> impl Iterator<Item = String> + use<> {
     };
     let start = part("start").filter(|_| !part("handle").is_some_and(is_whole));
     let handles = [address.clone(), part("handle"), start].into_iter().flatten();
-    part("id").into_iter().chain(address).chain(handles.map(|handle| handle_name(&handle)))
+    part("id").into_iter().chain(address).chain(handles.map(|handle| mention_of_handle(&handle)))
 }
 
 /// Every id or handle that a text may mention or link to.
@@ -48,12 +49,7 @@ pub fn names_in(text: &str) -> impl Iterator<Item = String> {
     NAMED.captures_iter(text).flat_map(|found| readings(&found))
 }
 
-/// A handle as a mention writes it.
-pub fn handle_name(handle: &str) -> String {
-    format!("@{}", handle.trim_start_matches('@').to_lowercase())
-}
-
-/// The ids of some accounts, and their handles as [`handle_name`] writes them.
+/// The ids of some accounts, and their handles as [`mention_of_handle`] writes them.
 #[derive(Debug, Clone, Default)]
 pub struct Names(pub HashSet<String>);
 
@@ -64,7 +60,8 @@ impl Names {
 
     /// For a post that is known to mention one of them, as Mastodon shows `@name` for `name@host`.
     pub fn with_short_forms(&self) -> Self {
-        let short = self.0.iter().filter_map(|name| Some(handle_name(name.trim_start_matches('@').split_once('@')?.0)));
+        let short =
+            self.0.iter().filter_map(|name| Some(mention_of_handle(name.trim_start_matches('@').split_once('@')?.0)));
         Self(self.0.iter().cloned().chain(short).collect())
     }
 
@@ -91,7 +88,7 @@ impl Names {
     pub fn are_reposted_in(&self, text: &str) -> bool {
         text.strip_prefix("RT @")
             .and_then(|rest| rest.split_once(':'))
-            .is_some_and(|(by, _)| self.has(&handle_name(by)))
+            .is_some_and(|(by, _)| self.has(&mention_of_handle(by)))
     }
 }
 
@@ -111,7 +108,7 @@ impl Dataset {
         let in_texts = written.par_iter().flat_map_iter(|text| names_in(text));
         names.extend(in_texts.collect::<HashSet<_>>().into_iter().filter(|name| wanted(name)));
         for (id, handle) in texts(&self.accounts, "id")?.into_iter().zip(texts(&self.accounts, "handle")?) {
-            let handle = Some(handle_name(handle)).filter(|name| name.len() > 1 && wanted(name));
+            let handle = Some(mention_of_handle(handle)).filter(|name| name.len() > 1 && wanted(name));
             if handle.is_some() || wanted(id) {
                 names.extend(handle.into_iter().chain([id.to_owned()]));
             }

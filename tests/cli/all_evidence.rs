@@ -102,6 +102,27 @@ fn a_script_without_spaces_and_three_classes_are_learnt_from_few_labels() {
 }
 
 #[test]
+fn style_is_a_block_of_the_set_all_alone() {
+    let posts = "id,author_id,text\n1,7,Buy NOW!\n2,7,Buy more\n3,8,\n";
+    let scratch = Scratch::with(&[("p.csv", posts)]);
+    let rows = scratch.ok("features p.csv --set all").rows();
+    rows.assert_numbers("7", &[("style_opening_variety", 0.5), ("style_all_capitals", 0.25)]);
+    rows.assert_null("8", &["style_opening_variety"]);
+    assert!(!scratch.ok("features p.csv --set extended").stdout.contains("style_"));
+    let train = |flags: &str| with_posts().ok(&format!("train l.csv p.csv {BEST} -o m.model{flags}")).stderr;
+    assert!(train("").contains("style ") && !train(" --without style").contains("style "));
+}
+
+#[test]
+fn a_column_of_the_users_may_have_the_name_of_a_block() {
+    let (scratch, row) = (with_posts(), |id: usize| format!("{id},{}\n", id % 7));
+    scratch.write("a.csv", "id,words\n".to_owned() + &String::from_iter((0..120).map(row)));
+    scratch.ok(&format!("train a.csv l.csv p.csv {BEST} --feature words -o m.model"));
+    let explained = scratch.ok("predict m.model a.csv p.csv --explain").stdout;
+    assert_contains(explained.lines().next().unwrap(), &["effect_words,", "effect_words_block"]);
+}
+
+#[test]
 fn labels_and_edges_alone_are_enough() {
     let (mut rng, mut edges) = (ChaCha8Rng::seed_from_u64(1), "source,target,kind\n".to_owned());
     for id in (0..200).cycle().take(800) {

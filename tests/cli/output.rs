@@ -27,6 +27,15 @@ fn a_spreadsheet_gets_no_formula_and_the_text_survives_a_round_trip() {
 }
 
 #[test]
+fn a_bad_name_is_blamed_on_its_flag_and_two_flags_cannot_share_a_file() {
+    let scratch = Scratch::with(&[("a.csv", &labelled_profiles(40, 2))]);
+    scratch.refuses("evaluate a.csv --predictions p.txt", &["--predictions", ".csv"]);
+    scratch
+        .refuses("evaluate a.csv -o p.csv --predictions ./p.csv", &["--predictions", "--output writes this file too"]);
+    scratch.refuses("groups a.csv --edges e.csv --evidence e.csv", &["--evidence", "--edges writes this file too"]);
+}
+
+#[test]
 fn an_input_file_is_never_written_over() {
     let scratch = Scratch::with_examples();
     let before = scratch.read("accounts.csv");

@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use polars::prelude::*;
 use serde::{Deserialize, Serialize};
-use unicode_normalization::UnicodeNormalization;
 
 use super::{Block, Context, FitContext, FittedBlock, Transform};
 use crate::features::{Feature, FeatureTable};
@@ -13,6 +12,7 @@ use crate::ingest::own_number;
 use crate::support::display::{quoted, thousands};
 use crate::support::error::{Error, Result};
 use crate::table::{Dataset, Range, texts};
+use crate::text::folded;
 
 /// Each value of a text becomes a column of the model.
 const MOST_CATEGORIES: usize = 50;
@@ -125,11 +125,6 @@ fn typed(dataset: &Dataset, name: &str, kind: OwnKind) -> Result<Column> {
             first_text(dataset, cells)?.unwrap_or_default()
         ))),
     }
-}
-
-/// Spellings that differ in letter case or in how they write an accent are one value.
-fn folded(text: &str) -> String {
-    text.to_lowercase().nfc().collect()
 }
 
 /// What the training accounts' values were like.

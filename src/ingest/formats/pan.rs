@@ -52,7 +52,7 @@ fn read_author(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -
     })?;
     for text in texts.iter().filter(|text| !text.trim().is_empty()) {
         let post = Post { id: tables.made_ids.of(&[&id, text.trim()]), author_id: id.clone(), ..post(text) };
-        tables.add_post(post, None);
+        tables.add_post(post, None)?;
         log.records += 1;
     }
     if let Some(class) = class.filter(|_| tables.takes_labels) {

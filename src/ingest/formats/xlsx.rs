@@ -31,8 +31,11 @@ fn read(file: File, _: &Budget, sink: &mut dyn RowSink, log: &mut FileLog) -> Re
         names.retain(|name| node_xl::SHEETS.contains(&name.as_str()));
     }
     for name in &names {
-        // A sheet that holds only a chart has no cells.
-        let Ok(mut cells) = workbook.worksheet_cells_reader(name) else { continue };
+        let mut cells = match workbook.worksheet_cells_reader(name) {
+            // A sheet that holds only a chart has no cells.
+            Err(XlsxError::NotAWorksheet(_)) => continue,
+            cells => cells.map_err(damaged)?,
+        };
         let mut sheet = Sheet { is_alone: names.len() == 1, ..Sheet::default() };
         let (mut number, mut row) = (0, Vec::new());
         while let Some(cell) = cells.next_cell().map_err(damaged)? {

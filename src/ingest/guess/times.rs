@@ -61,9 +61,8 @@ impl Draft<'_> {
         }
         let Some((precision, column)) = best else { return };
         if let Some(whole) = self.with_century(column) {
-            return set(post, "created_at", Some(whole));
-        }
-        if Some(column) != named || matches!(precision, Precision::NamedZone | Precision::UnknownZone) {
+            set(post, "created_at", Some(whole));
+        } else if Some(column) != named || matches!(precision, Precision::NamedZone | Precision::UnknownZone) {
             set(post, "time of day", None);
             set(post, "created_at", Some(self.guess_as(column, Holds::Times)));
         }
@@ -93,7 +92,8 @@ impl Draft<'_> {
         };
         let (years, days): (BTreeSet<u8>, BTreeSet<u8>) =
             self.values(column).present().map(pairs).collect::<Option<_>>()?;
-        if days.len() < 5 || days.len() <= 2 * years.len() || years.first() < Some(&6) {
+        if self.vocabulary.has_date_order || days.len() < 5 || days.len() <= 2 * years.len() || years.first() < Some(&6)
+        {
             return None;
         }
         self.remarks.push(format!("the year first in {}", self.name(column)));

@@ -103,14 +103,12 @@ impl DatasetBuilder {
     }
 
     /// Adds a post, and the snapshot of its author that came with it.
-    pub fn add_post(&mut self, post: Post, author: Option<Account>) {
+    pub fn add_post(&mut self, post: Post, author: Option<Account>) -> Result<()> {
         self.waiting_posts.push((post, author.as_ref().map(Account::recency).unwrap_or_default()));
         if let Some(author) = author {
             self.accounts.add(author);
         }
-        if self.waiting_posts.len() == CHUNKS * POSTS_IN_A_CHUNK {
-            self.store_waiting_posts();
-        }
+        if self.waiting_posts.len() == CHUNKS * POSTS_IN_A_CHUNK { self.store_waiting_posts() } else { Ok(()) }
     }
 
     pub fn add_chunk(&mut self, posts: PostChunk) -> Result<()> {
@@ -119,16 +117,16 @@ impl DatasetBuilder {
         if is_time_to_spill { self.posts.spill() } else { Ok(()) }
     }
 
-    fn store_waiting_posts(&mut self) {
+    fn store_waiting_posts(&mut self) -> Result<()> {
         let waiting = self.waiting_posts.par_drain(..).chunks(POSTS_IN_A_CHUNK);
         let chunks: Vec<PostChunk> = waiting.map(|posts| chunk_of(posts, self.keep)).collect();
-        chunks.into_iter().for_each(|chunk| self.posts.add(chunk));
+        chunks.into_iter().try_for_each(|chunk| self.add_chunk(chunk))
     }
 
     /// Stores what has waited for the last file.
     pub fn close(&mut self, warnings: &mut Vec<String>) -> Result<()> {
         let (signed, warning) = take(&mut self.unsigned).finish();
-        signed.into_iter().for_each(|post| self.add_post(post, None));
+        signed.into_iter().try_for_each(|post| self.add_post(post, None))?;
         warnings.extend(warning);
         if self.labels.is_empty() && self.guessed_labels.fits_declared() {
             self.labels = take(&mut self.guessed_labels);
@@ -144,11 +142,11 @@ impl DatasetBuilder {
         }
         for (folder, archive) in take(&mut self.archives) {
             if let Some((account, posts)) = archive.finish(&folder)? {
-                posts.into_iter().for_each(|post| self.add_post(post, None));
+                posts.into_iter().try_for_each(|post| self.add_post(post, None))?;
                 self.accounts.add(account);
             }
         }
-        self.store_waiting_posts();
+        self.store_waiting_posts()?;
         // Without posts, the table still has its columns.
         self.posts.add(chunk_of(Vec::new(), self.keep));
         Ok(())

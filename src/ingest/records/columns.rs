@@ -81,6 +81,8 @@ pub struct Vocabulary {
     pub renames: Renames,
     pub own: OwnColumns,
     pub verdicts_as_labels: bool,
+    /// Whether `--dates` says how dates are written.
+    pub has_date_order: bool,
 }
 
 impl Vocabulary {
@@ -90,13 +92,21 @@ impl Vocabulary {
         let own = OwnColumns::new(own)?;
         let can_be_mapped_to = |name: &str| is_field(name, &field_keys) || own.has(name) || EDGE_FIELDS.contains(&name);
         let renames = Renames::new(map, can_be_mapped_to, &fields)?;
-        Ok(Self { supplied: supplied.to_vec(), field_keys, renames, own, verdicts_as_labels: false })
+        Ok(Self {
+            supplied: supplied.to_vec(),
+            field_keys,
+            renames,
+            own,
+            verdicts_as_labels: false,
+            has_date_order: false,
+        })
     }
 
     /// The same, under another `--map`.
     pub fn with_map(&self, map: &[(String, String)]) -> Result<Self> {
         let own = Vec::from_iter(self.own.names.iter().map(ToString::to_string));
-        Ok(Self { verdicts_as_labels: self.verdicts_as_labels, ..Self::new(&self.supplied, map, &own)? })
+        let Self { verdicts_as_labels, has_date_order, .. } = *self;
+        Ok(Self { verdicts_as_labels, has_date_order, ..Self::new(&self.supplied, map, &own)? })
     }
 
     pub fn is_known(&self, name: &str) -> bool {

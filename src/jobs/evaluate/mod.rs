@@ -11,7 +11,9 @@ pub use request::{Request, command};
 use super::Observer;
 use super::demo::is_demo;
 use super::options::{Reading, RuleOptions};
-use super::outputs::{check_report, check_table_flag, check_table_output, save_table, tell_of, write_report};
+use super::outputs::{
+    check_distinct, check_report, check_table_flag, check_table_output, save_table, tell_of, write_report,
+};
 use crate::evaluate::{Evaluation, Metrics, evaluate_with};
 use crate::features::FeatureSet;
 use crate::indices::Rules;
@@ -38,6 +40,7 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Evaluated> {
         || reading.files().chain(test.iter().flat_map(Reading::files)).chain(RuleOptions::files(&settings.indices));
     check_table_output(request.output.as_deref(), inputs())?;
     check_table_flag("predictions", request.predictions.as_deref(), None, inputs())?;
+    check_distinct(&[("output", &request.output), ("predictions", &request.predictions)])?;
     check_report(request.report.as_deref(), inputs())?;
 
     for path in test.iter().flat_map(Reading::files).filter(|path| *path != "-") {

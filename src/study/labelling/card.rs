@@ -189,3 +189,15 @@ impl PreparedStudy {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_id_that_x_could_have_leads_there() {
+        assert_eq!(profile_link(LINK_TO_X, "12", "").as_deref(), Some("https://x.com/i/user/12"));
+        assert_eq!(profile_link(LINK_TO_X, "member-12", "ada"), None);
+        assert_eq!(profile_link("", "12", "ada"), None);
+    }
+}

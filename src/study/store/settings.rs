@@ -15,6 +15,7 @@ use crate::support::display::{quoted, some_of};
 use crate::support::error::{Error, Place, Result};
 use crate::support::seed::Seed;
 use crate::table::check_settings_are_there;
+use crate::text::folded;
 
 /// The newest format of a study. Format 2 adds `features`, `keep`, the set `all`, and the learners after the forest and the SVM.
 const FORMAT: u32 = 2;
@@ -205,8 +206,8 @@ impl Settings {
 
     /// The class that a labeller means, in whatever letter case.
     pub fn class_named(&self, label: &str) -> Option<&String> {
-        let label = label.trim().to_lowercase();
-        self.classes.iter().find(|class| class.to_lowercase() == label)
+        let label = folded(label.trim());
+        self.classes.iter().find(|class| folded(class) == label)
     }
 
     pub fn no_such_class(&self, label: &str) -> String {

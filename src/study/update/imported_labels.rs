@@ -7,7 +7,8 @@ use crate::study::store::ledger::{Action, Answer, IMPORTER};
 use crate::study::{Settings, Study};
 use crate::support::error::Result;
 use crate::support::seed::Seed;
-use crate::table::{Dataset, handle_name, texts};
+use crate::table::{Dataset, texts};
+use crate::text::mention_of_handle;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct LabelChanges {
@@ -61,7 +62,7 @@ pub fn compare(
     let blank = dataset.merge.blank_labels.iter();
     let blank = HashSet::from_iter(blank.flat_map(|name| [name.clone(), name.to_lowercase()]));
     for ((id, handle), class) in ids.iter().zip(texts(&dataset.accounts, "handle")?).zip(&dataset.labels.of_account) {
-        let is_blank = || blank.contains(*id) || blank.contains(&handle_name(handle));
+        let is_blank = || blank.contains(*id) || blank.contains(&mention_of_handle(handle));
         if !blank.is_empty() && class.is_none() && is_blank() && ledger.standing(id, IMPORTER).is_some() {
             answers.push(Answer::new(id, IMPORTER, Action::Undo, None, ""));
             changes.removed += 1;

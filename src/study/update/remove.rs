@@ -14,7 +14,8 @@ use crate::study::store::tables::Extent;
 use crate::study::{Removed, Study};
 use crate::support::display::{count, list, quoted, some_of};
 use crate::support::error::{Error, Result};
-use crate::table::{Dataset, Names, handle_name, texts};
+use crate::table::{Dataset, Names, texts};
+use crate::text::mention_of_handle;
 
 /// What the study lost.
 #[derive(Debug, Clone, Default)]
@@ -92,13 +93,13 @@ pub fn readmit(folder: &Path, wanted: &[String]) -> Result<()> {
 
 /// As an id, and as a handle.
 fn spellings(given: &str) -> [String; 2] {
-    [given.trim().to_owned(), handle_name(given.trim())]
+    [given.trim().to_owned(), mention_of_handle(given.trim())]
 }
 
 fn is_named_after(path: &str, names: &Names) -> bool {
     let name = Path::new(path).file_name().unwrap_or_default().to_string_lossy();
     // A short number is rather that of a part.
-    let names_one = |stem: &str| stem.len() > 4 && names.has(stem) || names.has(&handle_name(stem));
+    let names_one = |stem: &str| stem.len() > 4 && names.has(stem) || names.has(&mention_of_handle(stem));
     name.match_indices('.').any(|(end, _)| names_one(&name[..end]))
 }
 
@@ -151,7 +152,7 @@ impl Update {
     ) -> Result<(BTreeMap<String, String>, usize)> {
         let (removed, mut ids_of) = (self.study.removed()?, BTreeMap::<String, BTreeSet<String>>::new());
         let mut note = |id: &str, handle: &str| {
-            for name in [id.to_owned(), handle_name(handle)].into_iter().filter(|name| name != "@") {
+            for name in [id.to_owned(), mention_of_handle(handle)].into_iter().filter(|name| name != "@") {
                 ids_of.entry(name).or_default().insert(id.to_owned());
             }
         };
@@ -169,7 +170,7 @@ impl Update {
         journals
             .iter()
             .flat_map(Journal::states)
-            .for_each(|state| note(state.id.as_deref().unwrap_or(&handle_name(&state.handle)), &state.handle));
+            .for_each(|state| note(state.id.as_deref().unwrap_or(&mention_of_handle(&state.handle)), &state.handle));
         self.study
             .ledger()
             .answers

@@ -262,3 +262,48 @@ fn keys_may_be_authors_classes_or_an_index() {
     let liked = r#"{"username": "ada", "followers": 1, "tweets": ["The kiln is hot"], "liked_tweets": ["Buy a hose"]}"#;
     assert_eq!(sizes(liked, ""), [1, 1]);
 }
+
+/// The usual hours between the posts of one author, at these times.
+#[track_caller]
+fn gap_hours(header: &str, times: &[&str], flags: &str) -> Option<f64> {
+    let rows = String::from_iter(times.iter().zip(1..).map(|(time, post)| format!("{post},7,Post {post},{time}\n")));
+    let scratch = with(&format!("id,author_id,text,{header}\n{rows}"));
+    scratch.ok(&format!("features t --set extended{flags}")).rows().number("7", "gap_hours")
+}
+
+#[test]
+fn times_that_look_like_others_are_read_as_they_are_meant() {
+    assert_eq!(gap_hours("created_at", &["202301151030", "202301151230", "202301151430"], ""), Some(2.0));
+    let in_lima = ["11:30", "12:30", "13:30"].map(|clock| format!("2020-01-01 {clock} America/Lima"));
+    assert_eq!(gap_hours("created_at", &in_lima.each_ref().map(String::as_str), ""), Some(1.0));
+
+    let days = ["23/05/13", "23/05/14", "23/05/15", "23/05/16", "23/05/17"];
+    assert_eq!(gap_hours("date", &days, ""), Some(24.0));
+    assert_eq!(gap_hours("date", &days, " --dates day-first"), Some(365.0 * 24.0));
+    let later_each_day = Vec::from_iter(days.iter().zip(10..).map(|(day, hour)| format!("{day},{hour}:00")));
+    assert_eq!(gap_hours("fecha,hora", &Vec::from_iter(later_each_day.iter().map(String::as_str)), ""), Some(25.0));
+}
+
+#[test]
+fn a_count_of_hashtags_leaves_it_to_a_guessed_text_to_say_which() {
+    let posts = "id,author_id,hashtags,body\n1,7,2,The kiln is #hot and #loud\n2,7,2,The kiln is #cold and #quiet\n";
+    with(posts).ok("features t --set extended").rows().assert_numbers("7", &[("hashtags_per_post", 2.0)]);
+}
+
+#[test]
+fn a_long_name_of_a_column_shifts_no_other() {
+    let split =
+        json!({"columns": ["id", "why ".repeat(60), "followers"], "index": [0, 1], "data": [[1, 5, 30], [2, 6, 40]]});
+    with(&split.to_string()).ok("features t").rows().assert_numbers("2", &[("followers", 40.0)]);
+}
+
+#[test]
+fn what_windows_and_excel_leave_in_a_folder_is_not_read() {
+    let scratch = Scratch::new();
+    fs::create_dir(scratch.path("data")).unwrap();
+    scratch.write("data/accounts.csv", "id,followers\n1,5\n");
+    ["desktop.ini", "Thumbs.db", "~$accounts.xlsx"]
+        .iter()
+        .for_each(|name| scratch.write(&format!("data/{name}"), [0; 9]));
+    scratch.ok("features data --strict").tells(&["1 account", "from 1 file"]);
+}

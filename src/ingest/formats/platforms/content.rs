@@ -110,7 +110,7 @@ impl Content {
         tables.unsigned.posts.extend(self.unsigned);
         self.problems.iter().try_for_each(|problem| log.skip(position, problem))?;
         self.profiles.into_iter().for_each(|profile| tables.accounts.add(profile));
-        self.posts.into_iter().for_each(|(post, author)| tables.add_post(post, Some(author)));
+        self.posts.into_iter().try_for_each(|(post, author)| tables.add_post(post, Some(author)))?;
         tables.post_aliases.extend(self.post_aliases);
         Ok(())
     }
