@@ -8,8 +8,9 @@ use crate::table::FilePart;
 
 pub fn lines(inspection: &Inspection) -> Vec<String> {
     let mut lines: Vec<String> = inspection.files.iter().flat_map(describe).collect();
-    let classes =
-        list(inspection.labels.iter().map(|(class, size)| format!("{size} {}", shortened(class, 30))).take(10));
+    let classes = list(
+        inspection.labels.iter().map(|(class, size)| format!("{} {}", thousands(*size), shortened(class, 30))).take(10),
+    );
     lines.push(format!(
         "in all: {}{}",
         table_sizes(

@@ -25,7 +25,7 @@ pub enum FeatureSet {
     Paper,
     /// Those 19, and more from profiles, posting habits and the indices, scaled as quantiles
     Extended,
-    /// The extended set, and what accounts say and whom they deal with; best with the model `auto`
+    /// The extended set, and what accounts say, how they write and whom they deal with; best with the model `auto`
     All,
 }
 

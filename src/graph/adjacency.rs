@@ -30,11 +30,6 @@ impl Adjacency {
         Self { starts, targets }
     }
 
-    /// From each account to the rows of its posts, rising. `authors` has each post's account.
-    pub fn of_posts(accounts: usize, authors: &[u32]) -> Self {
-        Self::new(accounts, &Vec::from_iter(authors.iter().enumerate().rev().map(|(post, &by)| [by, post as u32])))
-    }
-
     pub fn targets_of(&self, account: u32) -> &[u32] {
         &self.targets[self.starts[account as usize]..self.starts[account as usize + 1]]
     }

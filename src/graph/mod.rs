@@ -13,3 +13,8 @@ pub use adjacency::{Adjacency, Reach};
 pub use contacts::Contact;
 pub use contacts::{Contacts, edges_of_posts};
 pub use network::Network;
+
+/// From each account to the rows of its posts, rising. `authors` has each post's account.
+pub fn posts_by_author(accounts: usize, authors: &[u32]) -> Adjacency {
+    Adjacency::new(accounts, &Vec::from_iter(authors.iter().enumerate().rev().map(|(post, &by)| [by, post as u32])))
+}

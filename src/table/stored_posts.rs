@@ -58,8 +58,10 @@ impl Contested {
 
     /// For a merged table that has the posts in this order.
     pub fn reorder(&mut self, order: &IdxCa) {
-        for (row, place) in order.iter().flatten().enumerate().take(if self.posts.is_empty() { 0 } else { usize::MAX })
-        {
+        if self.posts.is_empty() {
+            return;
+        }
+        for (row, place) in order.iter().flatten().enumerate() {
             if let Ok(post) = self.posts.binary_search_by_key(&(place as usize), |post| post.place) {
                 self.posts[post].row = row;
             }

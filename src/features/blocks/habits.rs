@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::{Block, Context, Needs, prefer_supplied};
 use crate::features::{Feature, FeatureTable};
-use crate::graph::Adjacency;
+use crate::graph::posts_by_author;
 use crate::support::error::Result;
 use crate::support::statistics::percentile;
 use crate::table::{Address, Dataset, Lists, Range};
@@ -63,7 +63,7 @@ impl Block for Habits {
 
 /// One column a habit, in the order of the accounts.
 fn columns(dataset: &Dataset) -> Result<Vec<Column>> {
-    let timelines = Adjacency::of_posts(dataset.account_count(), &dataset.authors()?);
+    let timelines = posts_by_author(dataset.account_count(), &dataset.authors()?);
     let column = |name: &str| dataset.posts.column(name).map(Column::rechunk);
     let posts = Posts {
         texts: column("text")?.str()?.clone(),

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::{Block, Context, Needs, prefer_supplied};
 use crate::features::{Feature, FeatureTable};
-use crate::graph::Adjacency;
+use crate::graph::posts_by_author;
 use crate::support::error::Result;
 use crate::table::{Dataset, Range};
 use crate::text::terms::words;
@@ -62,7 +62,7 @@ impl Block for Style {
 
 /// One column a feature, in the order of the accounts.
 fn columns(dataset: &Dataset) -> Result<Vec<Column>> {
-    let timelines = Adjacency::of_posts(dataset.account_count(), &dataset.authors()?);
+    let timelines = posts_by_author(dataset.account_count(), &dataset.authors()?);
     let texts = dataset.posts.column("text")?.str()?.rechunk();
     let of_account =
         |account| ratios(timelines.targets_of(account).iter().filter_map(|&post| texts.get(post as usize)));

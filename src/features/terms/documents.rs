@@ -6,7 +6,7 @@ use std::sync::Arc;
 use polars::prelude::*;
 
 use super::TermBlock;
-use crate::graph::{Adjacency, Contacts};
+use crate::graph::{Adjacency, Contacts, posts_by_author};
 use crate::support::error::Result;
 use crate::table::Dataset;
 use crate::text::terms::{TermKey, TermKind, TermSink, character_terms, word_terms};
@@ -34,7 +34,7 @@ impl Corpus {
         contacts: Contacts,
     ) -> Self {
         let accounts = contacts.network.degrees.len();
-        Self { accounts, posts_of: Adjacency::of_posts(accounts, authors), post_ids, post_texts, profiles, contacts }
+        Self { accounts, posts_of: posts_by_author(accounts, authors), post_ids, post_texts, profiles, contacts }
     }
 
     pub(super) fn of(dataset: &Dataset, contacts: impl FnOnce(&[u32]) -> Result<Contacts>) -> Result<Self> {
