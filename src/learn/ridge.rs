@@ -41,6 +41,10 @@ fn inner(a: &[Lanes], b: &[Lanes]) -> Lanes {
 
 /// `folds` has each example's fold.
 pub fn fit(examples: &TermVectors, targets: &[f32], folds: &[usize], cpu: Cpu) -> Ridge {
+    solve(examples, targets, folds, TOLERANCE, cpu)
+}
+
+fn solve(examples: &TermVectors, targets: &[f32], folds: &[usize], tolerance: f32, cpu: Cpu) -> Ridge {
     let mean = targets.iter().sum::<f32>() / targets.len() as f32;
     let masked = |mut lanes: Lanes, example: usize| {
         lanes[folds[example]] = 0.0;
@@ -49,7 +53,7 @@ pub fn fit(examples: &TermVectors, targets: &[f32], folds: &[usize], cpu: Cpu) -
     let mut residual = Vec::from_iter((0..targets.len()).map(|example| masked([targets[example] - mean; 8], example)));
     let (mut duals, mut direction) = (vec![[0.0; 8]; targets.len()], residual.clone());
     let mut square = inner(&residual, &residual);
-    let enough = square.map(|square| square * TOLERANCE * TOLERANCE);
+    let enough = square.map(|square| square * tolerance * tolerance);
     for _ in 0..MOST_STEPS {
         let is_open: [bool; 8] = from_fn(|lane| square[lane] > enough[lane]);
         if !is_open.contains(&true) {
@@ -151,7 +155,7 @@ fn scores(examples: &TermVectors, Primal { weights, intercept }: &Primal, cpu: C
 
 #[cfg(test)]
 mod tests {
-    use ndarray::{Array1, Array2};
+    use ndarray::{Array1, Array2, aview1};
     use rand::RngExt;
 
     use super::*;
@@ -176,9 +180,12 @@ mod tests {
 
         let ridge = fit(&examples, &targets, &folds, Cpu::best());
         assert_eq!(ridge.weights, fit(&examples, &targets, &folds, Cpu::PORTABLE).weights);
-        let weights = Array1::from(ridge.weights);
-        let errors = Array1::from(targets.clone()) - dense.dot(&weights) - ridge.intercept;
-        assert!(weights[0] > 1.0 && (dense.t().dot(&errors) - &weights * PENALTY).iter().all(|gap| gap.abs() < 0.1));
+        let optimum = solve(&examples, &targets, &folds, 1e-4, Cpu::best());
+        let errors_of = |fit: &Ridge| Array1::from(targets.clone()) - dense.dot(&aview1(&fit.weights)) - fit.intercept;
+        let (weights, errors) = (aview1(&optimum.weights), errors_of(&optimum));
+        assert!(weights[0] > 1.0 && (dense.t().dot(&errors) - &weights * PENALTY).iter().all(|gap| gap.abs() < 0.01));
+        let off = (errors_of(&ridge) - errors).pow2().mean().unwrap().sqrt();
+        assert!(off < TOLERANCE * aview1(&targets).std(0.0), "the usual stop is {off} from the optimum");
 
         targets[0] = 1.0 - targets[0];
         assert!((fit(&examples, &targets, &folds, Cpu::best()).held_out[0] - ridge.held_out[0]).abs() < 1e-3);
