@@ -11,22 +11,27 @@ import argparse
 import csv
 import json
 import math
+import random
 import shlex
 import shutil
 import subprocess
 import sys
 import tempfile
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 Figures = dict[str, Any]
+Labels = dict[str, str]
 Row = list[str]
 
 LARGER = ["cresci-2015", "cresci-2017", "cresci-stock", "bots-36k"]
+RARE_CLASS = dict(zip(LARGER, ["human", "genuine", "bot", "bot"], strict=True))
 SPREADERS = ["pan20-fake-en", "pan20-fake-es", "pan21-hate-en", "pan21-hate-es"]
 # For each set with an official split: the name of its row, and the accuracy of the task's winner.
 OFFICIAL = {
@@ -80,14 +85,14 @@ class Bench:
         figures: Figures = json.loads(self.run("evaluate", *line.split(), "--json"))
         return figures
 
-    def labels(self, path: str, scratch: Path) -> dict[str, str]:
+    def labels(self, path: str, scratch: Path) -> Labels:
         """The labels as trustbench reads them, so that any format will do."""
         study = str(scratch / "study")
         self.run("import", study, path)
         return labels_in(self.run("labels", study))
 
 
-def labels_in(table: str) -> dict[str, str]:
+def labels_in(table: str) -> Labels:
     return {row["id"]: row["label"] for row in csv.DictReader(table.splitlines())}
 
 
@@ -115,9 +120,9 @@ def curves(bench: Bench, features: str, strategy: str, alone: list[int], beside_
         figures = bench.evaluate(f"{name} --set {features} --strategy {strategy},random")
         about = [name, str(len(figures["features"]))]
         for model, shown in MODELS.items():
-            chosen, random = (run_of(figures, model=model, strategy=one) for one in (strategy, "random"))
+            chosen, drawn = (run_of(figures, model=model, strategy=one) for one in (strategy, "random"))
             cells = [accuracy_at(chosen, labels) for labels in alone]
-            cells += [f"{accuracy_at(chosen, labels)} ({accuracy_at(random, labels)})" for labels in beside_random]
+            cells += [f"{accuracy_at(chosen, labels)} ({accuracy_at(drawn, labels)})" for labels in beside_random]
             yield [*about, shown, *cells, whole(chosen["labels_to_match_random"])]
             about = ["", ""]
 
@@ -182,6 +187,54 @@ def random_splits(bench: Bench) -> Iterator[Row]:
             yield [name, whole(labels), str(repeats), *map(percent, both_methods(name, labels, repeats))]
 
 
+def with_rare_class(name: str, truth: Labels) -> Labels:
+    """Without so many labels of one class that it has 2 % of those that stay."""
+    rare = sorted(account for account, label in truth.items() if label == RARE_CLASS[name])
+    others = {account: label for account, label in truth.items() if label != RARE_CLASS[name]}
+    kept = random.Random(0).sample(rare, min(len(rare), round(len(others) * 2 / 98)))
+    return others | dict.fromkeys(kept, RARE_CLASS[name])
+
+
+def with_wrong_labels(_: str, truth: Labels) -> Labels:
+    draw, classes = random.Random(0), set(truth.values())
+    wrong = draw.sample(sorted(truth), len(truth) // 10)
+    return truth | {account: draw.choice(sorted(classes - {truth[account]})) for account in wrong}
+
+
+def balanced_accuracy(predictions: list[dict[str, str]], truth: Labels, **wanted: str) -> float:
+    of_class = defaultdict(list)
+    for row in predictions:
+        if wanted.items() <= row.items():
+            of_class[truth[row["id"]]].append(row["verdict"] == truth[row["id"]])
+    return fmean(map(fmean, of_class.values()))
+
+
+def harder_cases(bench: Bench) -> Iterator[Row]:
+    """The models learn from changed labels, and their verdicts are scored against the true ones."""
+
+    def cells(name: str, change: Callable[[str, Labels], Labels], scratch: Path) -> Iterator[str]:
+        truth, given, tested = bench.labels(name, scratch), scratch / "labels.csv", scratch / "predictions.csv"
+        with given.open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows([("id", "label"), *change(name, truth).items()])
+        after_rounds = []
+        for rounds in (2, 20):
+            flags = f"--set extended --strategy diverse,random --rounds {rounds}".split()
+            bench.run("evaluate", name, *flags, "--labels", str(given), "--predictions", str(tested))
+            after_rounds.append(list(csv.DictReader(tested.read_text(encoding="utf-8-sig").splitlines())))
+        for model, rows in product(MODELS, after_rounds):
+            chosen, drawn = (balanced_accuracy(rows, truth, model=model, strategy=one) for one in ("diverse", "random"))
+            yield f"{percent(chosen)} ({percent(drawn)})"
+
+    yield ["case", "data set", "forest, 300 labels", "forest, 2,100", "SVM, 300", "SVM, 2,100"]
+    cases = {"one class is cut to 2 %": with_rare_class, "10 % of the training labels are wrong": with_wrong_labels}
+    for shown, change in cases.items():
+        for name in filter(bench.has, LARGER):
+            about = f"{name} (`{RARE_CLASS[name]}`)" if change is with_rare_class else name
+            with tempfile.TemporaryDirectory() as scratch:
+                yield [shown, about, *cells(name, change, Path(scratch))]
+            shown = ""
+
+
 def calibration(bench: Bench) -> Iterator[Row]:
     def error(run: Figures) -> str:
         before_and_after = (run[key]["calibration_error"] for key in ("reliability", "calibrated"))
@@ -241,6 +294,7 @@ TABLES: dict[str, tuple[str, Callable[[Bench], Iterator[Row]]]] = {
     "rtbust": ("The extended set: cresci-rtbust, with 554 labels and 50 repeats", smallest_set),
     "official": ("All the evidence: official splits", official_splits),
     "random": ("All the evidence: random splits", random_splits),
+    "harder": ("Diverse: harder cases", harder_cases),
     "calibration": ("Calibration", calibration),
     "baselines": ("Baselines", baselines),
     "stopping": ("Stopping", stopping),

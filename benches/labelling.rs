@@ -1,5 +1,6 @@
 //! How long the page waits in a synthetic study of 50,000 accounts and a million posts, on the best method, while the
 //! model is being retrained. The peer is the same server's reply with a static file. Run it with `cargo bench --bench labelling`.
+//! A number after `--` gives each account so many posts, in place of 20.
 
 #[expect(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/cli/client.rs"]
@@ -28,7 +29,7 @@ fn word(rank: u64) -> String {
     hash[..3 + rank.ilog2() as usize / 3].iter().map(|byte| char::from(b'a' + byte % 26)).collect()
 }
 
-fn write_study(folder: &Path, rng: &mut ChaCha8Rng) {
+fn write_study(folder: &Path, posts_each: usize, rng: &mut ChaCha8Rng) {
     let account = |id: usize| {
         let [followers, friends] = [0; 2].map(|_| rng.random_range(0..100) + 30 * (id % 2));
         format!(
@@ -47,13 +48,14 @@ fn write_study(folder: &Path, rng: &mut ChaCha8Rng) {
         let (time, other) = (1_700_000_000 + rng.random_range(0..30_000_000), rng.random_range(0..ACCOUNTS));
         format!("{id},{},{time},{} @user{other} https://news.example/{id}\n", id % ACCOUNTS, words.join(" "))
     };
-    let posts = String::from_iter((0..20 * ACCOUNTS).map(post));
+    let posts = String::from_iter((0..posts_each * ACCOUNTS).map(post));
     fs::write(folder.join("p.csv"), format!("id,author_id,created_at,text\n{posts}")).unwrap();
 }
 
 fn main() {
     let (folder, mut rng) = (tempfile::tempdir().unwrap(), ChaCha8Rng::seed_from_u64(1));
-    write_study(folder.path(), &mut rng);
+    let posts_each = std::env::args().find_map(|word| word.parse().ok()).unwrap_or(20);
+    write_study(folder.path(), posts_each, &mut rng);
     let began = Instant::now();
     let server = client::Server::lead(folder.path(), "s a.csv p.csv");
     println!("from the files to the first card: {:.1} s", began.elapsed().as_secs_f64());
