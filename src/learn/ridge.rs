@@ -45,12 +45,17 @@ pub fn fit(examples: &TermVectors, targets: &[f32], folds: &[usize], cpu: Cpu) -
 }
 
 fn solve(examples: &TermVectors, targets: &[f32], folds: &[usize], tolerance: f32, cpu: Cpu) -> Ridge {
-    let mean = targets.iter().sum::<f32>() / targets.len() as f32;
+    // Even the mean is without the fold, so that no target reaches its own held-out score.
+    let means: Lanes = from_fn(|lane| {
+        let seen = targets.iter().zip(folds).filter(|&(_, &fold)| fold != lane).map(|(target, _)| target);
+        seen.clone().sum::<f32>() / seen.count().max(1) as f32
+    });
     let masked = |mut lanes: Lanes, example: usize| {
         lanes[folds[example]] = 0.0;
         lanes
     };
-    let mut residual = Vec::from_iter((0..targets.len()).map(|example| masked([targets[example] - mean; 8], example)));
+    let centred = |example: usize| masked(means.map(|mean| targets[example] - mean), example);
+    let mut residual = Vec::from_iter((0..targets.len()).map(centred));
     let (mut duals, mut direction) = (vec![[0.0; 8]; targets.len()], residual.clone());
     let mut square = inner(&residual, &residual);
     let enough = square.map(|square| square * tolerance * tolerance);
@@ -77,10 +82,11 @@ fn solve(examples: &TermVectors, targets: &[f32], folds: &[usize], tolerance: f3
         }
     }
     let solution = primal(examples, &duals, cpu);
+    let held_out = |(lanes, &fold): (&Lanes, &usize)| lanes[fold] + means[fold];
     Ridge {
-        held_out: scores(examples, &solution, cpu).iter().zip(folds).map(|(lanes, &fold)| lanes[fold] + mean).collect(),
+        held_out: scores(examples, &solution, cpu).iter().zip(folds).map(held_out).collect(),
         weights: solution.weights.iter().map(|lanes| lanes[WHOLE]).collect(),
-        intercept: solution.intercept[WHOLE] + mean,
+        intercept: solution.intercept[WHOLE] + means[WHOLE],
     }
 }
 
@@ -188,6 +194,6 @@ mod tests {
         assert!(off < TOLERANCE * aview1(&targets).std(0.0), "the usual stop is {off} from the optimum");
 
         targets[0] = 1.0 - targets[0];
-        assert!((fit(&examples, &targets, &folds, Cpu::best()).held_out[0] - ridge.held_out[0]).abs() < 1e-3);
+        assert_eq!(fit(&examples, &targets, &folds, Cpu::best()).held_out[0], ridge.held_out[0]);
     }
 }
