@@ -105,7 +105,10 @@ function progressView(status) {
       accuracyTile(status),
       tile("Labelled", whole(status.labelled), `of ${count(status.accounts, "account")}; ${whole(status.skipped)} skipped, ${whole(status.disagreements)} disputed`),
       tile("Agreement", agreement.alpha?.toFixed(2) ?? "–", `Krippendorff’s alpha, on ${count(agreement.accounts, "account")} labelled twice`),
-      tile("Pace", pace.seconds_per_answer === null ? "–" : `${pace.seconds_per_answer.toFixed(1)} s`, `an answer; ${whole(pace.answers_in_last_hour)} in the last hour`),
+      // Answers that came in a batch were not timed.
+      pace.seconds_per_answer === null
+        ? tile("Pace", whole(pace.answers_in_last_hour), "answered in the last hour")
+        : tile("Pace", `${pace.seconds_per_answer.toFixed(1)} s`, `an answer; ${whole(pace.answers_in_last_hour)} in the last hour`),
     ),
     html(
       "div",
