@@ -61,10 +61,24 @@ fn ours(arguments: &str, input: &Path, folder: &Path) -> Measured {
 
 /// The middle of three runs, as ours are short enough for noise to show.
 fn typical(run: impl Fn() -> Measured) -> Measured {
-    let mut runs = [run(), run(), run()];
+    median(vec![run(), run(), run()])
+}
+
+/// The median of each. They take turns, so that a slow minute of a shared machine slows both.
+fn in_turns(turns: usize, first: impl Fn() -> Measured, mut second: impl FnMut() -> Measured) -> [Measured; 2] {
+    let (firsts, seconds) = (0..turns).map(|_| (first(), second())).unzip();
+    [firsts, seconds].map(median)
+}
+
+fn median(mut runs: Vec<Measured>) -> Measured {
     runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    let [_, middle, _] = runs;
-    middle
+    runs.swap_remove(runs.len() / 2)
+}
+
+/// A peer's time by its own clock, which leaves out its start-up.
+fn without_start_up(peer: &mut Command) -> Measured {
+    let whole = Measured::of(peer);
+    Measured { seconds: json(&whole)["seconds"].as_f64().unwrap(), ..whole }
 }
 
 fn peers(arguments: &str, folder: &Path) -> Command {
@@ -113,14 +127,12 @@ fn loops(folder: &Path, model: &str, rivals: &[(&str, bool)]) {
     for rounds in [20, 100] {
         let size = format!("--start 1000 --batch 100 --rounds {rounds}");
         let command = format!("evaluate --model {model} --strategy margin --repeats 1 --json {size}");
-        let own = typical(|| ours(&command, &set, folder));
-        let accuracy = last_accuracy(&json(&own)["runs"][0]);
-        let own = own.print(&format!("{model}, {rounds} rounds, trustbench: {accuracy:.1} %"));
         for &(rival, intelex) in rivals {
-            let mut command = peers(&format!("loop scaled.csv --model {rival} --threads {THREADS} {size}"), folder);
-            let peer = Measured::of(
-                command.arg("--labels").arg(set.join("accounts.csv")).args(intelex.then_some("--intelex")),
-            );
+            let mut peer = peers(&format!("loop scaled.csv --model {rival} --threads {THREADS} {size}"), folder);
+            peer.arg("--labels").arg(set.join("accounts.csv")).args(intelex.then_some("--intelex"));
+            let [own, peer] = in_turns(3, || ours(&command, &set, folder), || Measured::of(&mut peer));
+            let accuracy = last_accuracy(&json(&own)["runs"][0]);
+            let own = own.print(&format!("{model}, {rounds} rounds, trustbench: {accuracy:.1} %"));
             let (name, accuracy) =
                 (if intelex { "scikit-learn-intelex" } else { "scikit-learn" }, &json(&peer)["accuracy"]);
             let title = format!("{rival}, {rounds} rounds, {name}: {:.1} %", 100.0 * accuracy.as_f64().unwrap());
@@ -133,8 +145,7 @@ fn features(folder: &Path) {
     let set = set_or_stand_in("cresci-2015", folder, |set| synthetic::posts(&set.join("tweets.csv"), 22_674));
     let own = typical(|| ours("features -o out.csv", &set, folder)).print("features, cresci-2015");
     let texts = ["tweets.csv.gz", "tweets.csv"].map(|name| set.join(name)).into_iter().find(|path| path.exists());
-    let peer = Measured::of(peers("sentiment", folder).arg(texts.unwrap()));
-    let alone = Measured { seconds: json(&peer)["seconds"].as_f64().unwrap(), ..peer };
+    let alone = without_start_up(peers("sentiment", folder).arg(texts.unwrap()));
     ratio("against ours", &alone.print("TextBlob's sentiment alone, without start-up or reading"), &own);
 }
 
@@ -170,10 +181,10 @@ fn reading(folder: &Path) {
     };
     for posts in [repeated_posts(&pheme, folder), plain_posts(&cresci, folder), cresci.join("tweets.csv.gz")] {
         let title = format!("features, {}", posts.file_name().unwrap().display());
-        let own = typical(|| ours("features -o out.csv", &posts, folder)).print(&title);
-        let peer = Measured::of(peers(&format!("duckdb --threads {THREADS}"), folder).arg(&posts));
-        let alone = Measured { seconds: json(&peer)["seconds"].as_f64().unwrap(), ..peer };
-        ratio("ours against it", &own, &alone.print("DuckDB"));
+        let mut peer = peers(&format!("duckdb --threads {THREADS}"), folder);
+        peer.arg(&posts);
+        let [own, peer] = in_turns(9, || ours("features -o out.csv", &posts, folder), || without_start_up(&mut peer));
+        ratio("ours against it", &own.print(&title), &peer.print("DuckDB"));
     }
 }
 
@@ -186,8 +197,7 @@ fn words(folder: &Path) {
     let set = set_or_stand_in("pan19-bots-en/train", folder, |set| write(set, 4120, 100));
     let own = typical(|| ours(train, &set, folder)).print("train, all the evidence, pan19-bots-en");
     let texts = ["posts.csv.gz", "posts.csv"].map(|name| set.join(name)).into_iter().find(|path| path.exists());
-    let peer = Measured::of(peers("tf-idf", folder).arg(texts.unwrap()));
-    let alone = Measured { seconds: json(&peer)["seconds"].as_f64().unwrap(), ..peer };
+    let alone = without_start_up(peers("tf-idf", folder).arg(texts.unwrap()));
     ratio("against ours", &alone.print("scikit-learn's TF-IDF alone, without start-up or reading"), &own);
 
     let set = folder.join("large");
@@ -206,8 +216,7 @@ fn groups(folder: &Path) {
     for by in ["text", "similar"] {
         let command = format!("groups --by {by} -o out.csv --edges edges.csv");
         let own = typical(|| ours(&command, &posts, folder)).print(&format!("groups by {by}, cresci-2015"));
-        let peer = Measured::of(peers(&format!("toolkit --by {by} --threads {THREADS}"), folder).arg(&posts));
-        let alone = Measured { seconds: json(&peer)["seconds"].as_f64().unwrap(), ..peer };
+        let alone = without_start_up(peers(&format!("toolkit --by {by} --threads {THREADS}"), folder).arg(&posts));
         ratio("against ours", &alone.print("the Coordination Network Toolkit, without start-up"), &own);
     }
     let table = folder.join("actions.csv");
@@ -216,16 +225,18 @@ fn groups(folder: &Path) {
 }
 
 fn scale(folder: &Path) {
-    let table = folder.join("accounts.csv");
-    let features = |accounts: u64| {
-        synthetic::accounts(&table, accounts, false);
-        synthetic::posts(&folder.join("posts.csv"), accounts);
-        let title = format!("features, {accounts} synthetic accounts, {} posts", accounts * 20);
-        typical(|| ours("features -o out.csv posts.csv", &table, folder)).print(&title)
-    };
-    let tenth = features(50_000);
-    ratio("ten times the input", &features(500_000), &tenth);
+    let [small, large] = [50_000, 500_000].map(|accounts| {
+        let set = folder.join(accounts.to_string());
+        std::fs::create_dir_all(&set).unwrap();
+        synthetic::accounts(&set.join("accounts.csv"), accounts, false);
+        synthetic::posts(&set.join("posts.csv"), accounts);
+        move || ours("features -o out.csv", &set, folder)
+    });
+    let [tenth, whole] = in_turns(5, small, large);
+    let tenth = tenth.print("features, 50,000 synthetic accounts, 1 million posts");
+    ratio("ten times the input", &whole.print("features, 500,000 synthetic accounts, 10 million posts"), &tenth);
 
+    let table = folder.join("accounts.csv");
     synthetic::accounts(&table, 625_000, true);
     for model in ["forest", "svm"] {
         let [without, with] = [0, 1].map(|rounds| {
