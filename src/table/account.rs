@@ -215,8 +215,9 @@ impl AccountSet {
         renamed
     }
 
-    pub fn ids(&self) -> HashSet<&str> {
-        self.snapshots.iter().map(|account| account.id.as_str()).collect()
+    /// A short id lies in the set itself, which spares each look-up a jump in memory.
+    pub fn ids(&self) -> HashSet<PlSmallStr> {
+        self.snapshots.iter().map(|account| account.id.as_str().into()).collect()
     }
 
     /// In lower case.

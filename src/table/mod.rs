@@ -124,7 +124,9 @@ impl Dataset {
 
     /// For each post, its author's row.
     pub(crate) fn authors(&self) -> Result<Vec<u32>> {
-        let row_of: foldhash::HashMap<&str, u32> = texts(&self.accounts, "id")?.into_iter().zip(0..).collect();
+        // Short keys lie in the map itself, which spares each post a jump in memory.
+        let ids = texts(&self.accounts, "id")?.into_iter().map(PlSmallStr::from_str);
+        let row_of: foldhash::HashMap<PlSmallStr, u32> = ids.zip(0..).collect();
         let authors = self.posts.column("author_id")?.str()?.rechunk();
         let authors = authors.downcast_as_array();
         Ok((0..self.post_count()).into_par_iter().map(|post| row_of[authors.value(post)]).collect())

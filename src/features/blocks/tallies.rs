@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 use foldhash::HashMap;
 use polars::prelude::*;
+use polars_arrow::bitmap::Bitmap;
 use rayon::prelude::*;
 
 use crate::support::error::Result;
@@ -45,17 +46,24 @@ pub fn beside_accounts(dataset: &Dataset) -> Result<LazyFrame> {
         (WITH_MENTION, has_any("mentions")?),
         (NOT_NEGATIVE, flags("not_negative").or_else(|_| are_not_negative(posts))?),
     ];
+    let by_author = |posts: &Bitmap| {
+        let mut sums = vec![0_u32; dataset.account_count()];
+        posts.true_idx_iter().for_each(|post| sums[authors[post] as usize] += 1);
+        sums
+    };
+    let all = by_author(&Bitmap::new_with_value(true, posts.height()));
     let tally = |(name, is_met): &(&str, BooleanChunked)| {
-        let mut sums = vec![[0_u32; 2]; dataset.account_count()];
-        for (&author, is_met) in authors.iter().zip(is_met.iter()) {
-            let [known, met] = &mut sums[author as usize];
-            (*known, *met) = (*known + u32::from(is_met.is_some()), *met + u32::from(is_met == Some(true)));
-        }
+        let is_met = is_met.rechunk();
+        let is_met = is_met.downcast_as_array();
+        let (known, met) = match is_met.validity() {
+            Some(is_known) => (&by_author(is_known), by_author(&(is_known & is_met.values()))),
+            None => (&all, by_author(is_met.values())),
+        };
         // A sum over nothing but nulls would be a made-up 0.
-        let figure = |[known, met]: [u32; 2]| {
+        let figure = |(&known, met): (&u32, u32)| {
             (known > 0).then(|| f64::from(met) / if *name == NOT_NEGATIVE { known.into() } else { 1.0 })
         };
-        Column::new((*name).into(), Vec::from_iter(sums.into_iter().map(figure)))
+        Column::new((*name).into(), Vec::from_iter(known.iter().zip(met).map(figure)))
     };
     let mut columns: Vec<Column> = conditions.par_iter().map(tally).collect();
     let h_index =
@@ -99,18 +107,24 @@ fn h_indices(counts: &UInt64Chunked, authors: &[u32], accounts: usize) -> Vec<Op
 fn mentions_received(dataset: &Dataset, authors: &[u32]) -> Result<Vec<u32>> {
     let received: Vec<AtomicU32> = (0..dataset.account_count()).map(|_| AtomicU32::new(0)).collect();
     if !authors.is_empty() {
-        let mut accounts_called: HashMap<String, Vec<u32>> = HashMap::default();
+        // Few names have a second account. Keeping those apart spares all other mentions a jump in memory.
+        let mut first_called: HashMap<PlSmallStr, u32> = HashMap::default();
+        let mut also_called: HashMap<String, Vec<u32>> = HashMap::default();
         let handles = dataset.accounts.column("handle")?.str()?.iter();
         for ((id, handle), account) in texts(&dataset.accounts, "id")?.into_iter().zip(handles).zip(0..) {
             for key in handle.map(mention_of_handle).into_iter().chain([id.to_owned()]) {
-                accounts_called.entry(key).or_default().push(account);
+                if *first_called.entry(key.as_str().into()).or_insert(account) != account {
+                    also_called.entry(key).or_default().push(account);
+                }
             }
         }
         let (mentions, is_repost) =
             (Lists::of(dataset.posts.column("mentions")?)?, dataset.posts.column("is_repost")?.bool()?.rechunk());
         let own = (0..authors.len()).into_par_iter().filter(|&post| is_repost.get(post) == Some(false));
         own.for_each_init(Vec::new, |mentioned: &mut Vec<u32>, post| {
-            mentioned.extend(mentions.items(post).filter_map(|key| accounts_called.get(key)).flatten());
+            for key in mentions.items(post) {
+                mentioned.extend(first_called.get(key).into_iter().chain(also_called.get(key).into_iter().flatten()));
+            }
             mentioned.sort_unstable();
             mentioned.dedup();
             for account in mentioned.drain(..).filter(|&account| account != authors[post]) {

@@ -174,7 +174,7 @@ impl DatasetBuilder {
         let authors = authors.downcast_as_array();
         let known = if posts.height() > 0 { accounts.ids() } else { Default::default() };
         let is_new = |post: usize| post == 0 || authors.value(post - 1) != authors.value(post);
-        let stranger = |post: usize| Some(authors.value(post)).filter(|id| is_new(post) && !known.contains(id));
+        let stranger = |post: usize| Some(authors.value(post)).filter(|id| is_new(post) && !known.contains(*id));
         let strangers =
             Vec::from_iter((0..posts.height()).into_par_iter().filter_map(stranger).collect::<BTreeSet<_>>());
         drop(known);
@@ -218,7 +218,7 @@ fn labelled_ends(edges: &Edges, labels: &LabelSet, accounts: &AccountSet) -> Vec
         return Vec::new();
     }
     let (ids, handles) = (accounts.ids(), accounts.handles());
-    let is_new = |id: &&str| !ids.contains(id) && !handles.contains(&id.trim_start_matches('@').to_lowercase());
+    let is_new = |id: &&str| !ids.contains(*id) && !handles.contains(&id.trim_start_matches('@').to_lowercase());
     labels.ids().filter(|id| edges.has_end(id)).filter(is_new).map(str::to_owned).collect()
 }
 
