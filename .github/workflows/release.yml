@@ -74,7 +74,7 @@ jobs:
           target: ${{ matrix.system.target }}
           rust-toolchain: ${{ env.RUSTUP_TOOLCHAIN }}
           manylinux: "2_28"
-          args: --release --out dist
+          args: --release --locked --out dist
       - name: Try the wheel
         if: matrix.kind == 'wheel'
         run: |
