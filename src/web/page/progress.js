@@ -24,7 +24,7 @@ const tile = (name, figure, detail) => panel(name, html("p", { class: "figure" }
 const FEWEST_FOR_A_FIGURE = 30;
 
 /** @param {Estimate} estimate */
-const range = ({ ci }) => `${Math.round(ci[0] * 100)}–${Math.round(ci[1] * 100)} %`;
+const range = ({ ci }) => `${Math.round(ci[0] * 100)}–${Math.round(ci[1] * 100)}`;
 
 /** @param {Estimate | null} estimate */
 const rough = (estimate) => (estimate ? `${Math.round(estimate.value * 100)} % (${range(estimate)})` : "–");
@@ -34,7 +34,7 @@ function accuracyTile({ accuracy, audit_labels: audited, majority_accuracy: majo
   if (!accuracy) return tile("Accuracy", "–", "Not known yet. It takes labels to train on, and some on the random audit accounts");
   const accounts = count(audited, "audit account");
   return audited < FEWEST_FOR_A_FIGURE
-    ? tile("Accuracy", range(accuracy), `95 % interval: right on ${Math.round(accuracy.value * audited)} of only ${accounts}`)
+    ? tile("Accuracy", `${range(accuracy)} %`, `95 % interval: right on ${Math.round(accuracy.value * audited)} of only ${accounts}`)
     : tile("Accuracy", `${percent(accuracy.value)} %`, `95 % interval ${interval(accuracy)}, on ${accounts}. Always giving the largest class gets ${percent(majority ?? 0)} %`);
 }
 
