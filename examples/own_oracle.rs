@@ -20,7 +20,7 @@ fn oracle(id: &str) -> Option<&'static str> {
 fn main() -> trustbench::Result<()> {
     let rows: String = (0..ACCOUNTS).map(|id| format!("{id},{},{}\n", counts(id).0, counts(id).1)).collect();
     let accounts = Input::bytes("accounts", format!("id,followers,friends\n{rows}"));
-    let dataset = trustbench::read_inputs(&[accounts], &ReadOptions::default(), &Silent)?;
+    let dataset = trustbench::read(&[accounts], &ReadOptions::default(), &Silent)?;
 
     let mut learner = ActiveLearner::new(&dataset, &LoopSettings::default(), &Silent)?;
     for _ in 0..3 {

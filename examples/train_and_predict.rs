@@ -23,15 +23,14 @@ fn synthetic(id: u32) -> Account {
 fn main() -> trustbench::Result<()> {
     let mut options = ReadOptions::default();
     options.features = vec!["complaints".to_owned()];
-    let labelled =
-        trustbench::read_inputs(&[Input::records("labelled", (1..=300).map(synthetic))?], &options, &Silent)?;
+    let labelled = trustbench::read(&[Input::records("labelled", (1..=300).map(synthetic))?], &options, &Silent)?;
 
     let mut settings = TrainSettings::default();
     settings.model = ModelKind::Linear;
     let model = Model::train(&labelled, &settings, &Silent)?;
 
     let new = [(901, 0), (902, 7)].map(|(id, complaints)| Account { id, followers: 400, complaints, label: None });
-    let new = trustbench::read_inputs(&[Input::records("new", new)?], &options, &Silent)?;
+    let new = trustbench::read(&[Input::records("new", new)?], &options, &Silent)?;
     let mut explained = PredictSettings::default();
     explained.explain = true;
     let verdicts = model.predict_with(&new, &explained, &Silent)?.table;

@@ -1,6 +1,6 @@
 //! Tells trustworthy social-media accounts from untrustworthy ones with as few human labels as possible.
 //!
-//! [`read`] turns files into a [`Dataset`], and [`read_inputs`] does so for data in memory. [`features`] gives its 19
+//! [`read`] turns files or data in memory into a [`Dataset`]. [`features`] gives its 19
 //! features and [`indices`] the rule-based scores. [`evaluate`] replays active learning against its labels, and a
 //! [`Model`] is trained, saved and applied.
 //!
@@ -30,7 +30,7 @@ mod indices;
 mod ingest;
 mod jobs;
 mod learn;
-mod library;
+
 mod model;
 mod output;
 #[cfg(feature = "python")]
@@ -49,30 +49,38 @@ pub use cli::main as run_command_line;
 pub use collect::Platform;
 pub use evaluate::{
     Abstention, Baseline, Bin, ClassResult, Comparison, EvaluateSettings, Evaluation, Importance, Metrics, Point,
-    Reliability, Run, Stop, evaluate, evaluate_on,
+    Reliability, Run, Stop, TrainAndTest, evaluate,
 };
 pub use features::{Clip, FeatureSet};
 pub use graph::coaction::{ActionKind, Chance, CoordinatedGroup, GroupSettings, Groups, KindUsed};
 pub use indices::{Conversations, CredRankSettings, IndexSettings, Indices};
-pub use ingest::{DateOrder, Input, ReadOptions};
-pub use jobs::collect::CollectSettings;
+pub use ingest::{DateOrder, Input, ReadOptions, TextEncoding};
+pub use jobs::answer::AnswerSettings;
+pub use jobs::collect::{CollectSettings, Collected};
+pub use jobs::features::{FeatureSettings, features};
+pub use jobs::groups::groups;
 pub use jobs::import::ImportSettings;
+pub use jobs::indices::indices;
+pub use jobs::options::read;
+pub use jobs::query::{Batch, QuerySettings};
 pub use jobs::start::PageSettings;
-pub use learn::declared_settings::*;
-pub use learn::{Criterion, Engine, Estimator, FittedEstimator, ModelKind, ModelSettings};
-pub use library::active_learner::{ActiveLearner, LoopSettings};
-pub use library::collecting::Collected;
-pub use library::corrections::{Rebuilt, Removed};
-pub use library::functions::{extended_features, features, groups, indices, read, read_inputs};
-pub use library::page::Page;
-pub use library::study::{AnswerSettings, Answered, Batch, Imported, QuerySettings, Study};
-pub use model::{EvidenceShare, Model, PredictSettings, Prediction, TellingTerms, TrainSettings};
+pub use jobs::study::{Answered, Imported, Rebuilt, Study};
+pub use learn::{
+    Criterion, Engine, Estimator, FittedEstimator, ForestSettings, LinearSettings, ModelKind, ModelSettings,
+    SvmSettings,
+};
+pub use model::{
+    ActiveLearner, EvidenceShare, LoopSettings, Model, PredictSettings, Prediction, TellingTerms, TrainSettings,
+};
 pub use output::Table;
 pub use study::{
-    Agreement, ClassList, ClassShare, CurvePoint, Findings, FindingsSettings, Group, OpenBatch, Pace, Share, Status,
+    Agreement, ClassList, ClassShare, CurvePoint, Findings, FindingsSettings, Group, OpenBatch, Pace, Removed, Share,
+    Status,
 };
-pub use support::error::{Error, Place, Result};
+pub use support::error::{Error, ErrorKind, Place, Result};
 pub use support::progress::{Progress, Silent};
+pub use support::remedy::{Control, Remedy};
 pub use support::statistics::Estimate;
 pub use table::Dataset;
 pub use text::polarity;
+pub use web::Page;

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from typing import Any, TypeAlias, Unpack, cast
+from typing import Any, TypeAlias, Unpack
 
 import polars as pl
 
@@ -11,7 +11,7 @@ from ._model import Model
 from ._results import Evaluation, Groups
 from ._run import run, table_of
 from ._study import Study
-from ._tables import PathName, Source
+from ._tables import PathName, Source, path_of
 
 Input: TypeAlias = Source | Iterable[Source]
 
@@ -45,14 +45,12 @@ def groups(*inputs: Input, **options: Unpack[_options.Groups]) -> Groups:
 
     >>> groups("tweets.jsonl", by=["repost", "similar"], within="30s", evidence="evidence.csv").members
     """
-    if isinstance(by := options.get("by"), str):
-        options["by"] = cast(list[_options.ActionKind], by.split(","))
     return Groups(run("groups", options, _options.Groups, inputs=inputs))
 
 
 def coordination(actions: Input, **options: Unpack[_options.Coordination]) -> pl.DataFrame:
     """CredRank's clusters of actors who act alike, in posts, a study, or a table of `actor`, `time` and `item`."""
-    return table_of(run("coordination", options, _options.Coordination, actions=[actions]))
+    return table_of(run("coordination", options, _options.Coordination, inputs=[actions]))
 
 
 def evaluate(*inputs: Input, **options: Unpack[_options.Evaluate]) -> Evaluation:
@@ -78,5 +76,5 @@ def demo(folder: PathName = "trustbench-demo", **options: Unpack[_options.Demo])
 
     The folder is also a study, which is returned.
     """
-    run("demo", options, _options.Demo, study=[folder])
+    run("demo", options, _options.Demo, path_of(folder))
     return Study(folder)

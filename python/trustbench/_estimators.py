@@ -13,7 +13,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from . import _native
-from ._choices import Criterion, FeatureSet
+from ._options import Criterion, FeatureSet
 from ._errors import SettingError
 from ._progress import Bar
 
@@ -106,7 +106,7 @@ class RandomForest(_Classifier):
         settings: dict[str, object] = {"criterion": self.criterion}
         for name in ("trees", "min_leaf", "max_depth", "split_features"):
             settings[name] = _whole(name, getattr(self, name), optional=name in ("max_depth", "split_features"))
-        return "forest", _whole("random_state", seed), settings
+        return "forest", _whole("random_state", seed), {"forest": settings}
 
 
 class Svm(_Classifier):
@@ -123,7 +123,7 @@ class Svm(_Classifier):
         self.threads = threads
 
     def _recipe(self) -> tuple[str, int | None, dict[str, object]]:
-        return "svm", 0, {name: _number(name, getattr(self, name)) for name in ("svm_c", "svm_gamma")}
+        return "svm", 0, {"svm": {"c": _number("svm_c", self.svm_c), "gamma": _number("svm_gamma", self.svm_gamma)}}
 
 
 class Linear(_Classifier):

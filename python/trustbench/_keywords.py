@@ -1,4 +1,4 @@
-"""A call's arguments, in the form that the native module takes. It checks their values and has the defaults."""
+"""A call's arguments as the words of a command line. The native module checks their values and has the defaults."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -11,20 +11,21 @@ from ._tables import ArrowStream, path_of, stream_of
 
 MAY_BE_TABLES = ("labels", "sources", "seeds", "test", "test_labels")
 ARE_PATHS = ("output", "report", "weights", "guidelines")
-ARE_LISTS = ("set", "model", "strategy", "without", "classes")
+ARE_COLUMNS = ("feature", "keep", "baseline")
 
 
 class Keywords:
-    """Each argument becomes a list of texts. A table gets a name, which stands where a file's would."""
+    """A table gets a name, which stands where a file's would."""
 
     def __init__(self) -> None:
-        self.texts: dict[str, list[str]] = {}
+        self.flags: list[str] = []
         self.tables: dict[str, ArrowStream] = {}
 
-    def add_inputs(self, name: str, values: Iterable[object]) -> None:
-        self.texts[name] = list(self._names(values))
-        if not self.texts[name]:
+    def inputs(self, values: Iterable[object]) -> list[str]:
+        names = list(self._names(values))
+        if not names:
             raise SettingError("there is no input; give at least one path or table")
+        return names
 
     def add_options(self, options: Mapping[str, object], accepted: type) -> None:
         """`accepted` is one of the classes in `_options`."""
@@ -35,15 +36,13 @@ class Keywords:
                 raise TypeError(f"unexpected keyword argument {name!r}{guess}")
             if value is None:
                 continue
+            flag = "--" + name.removesuffix("_").replace("_", "-")
             if kinds[name] is not bool:
-                self.texts[name] = self._values(name, value)
-                # In a list of columns, a name may have a comma of its own.
-                if name in ARE_LISTS or (name in ("feature", "keep", "baseline") and isinstance(value, str)):
-                    self.texts[name] = [item for text in self.texts[name] for item in text.split(",")]
+                self.flags += [f"{flag}={text}" for text in self._values(name, value)]
             elif value not in (True, False):
                 raise TypeError(f"{name} must be True or False, not {value!r}")
             elif value:
-                self.texts[name] = ["true"]
+                self.flags.append(flag)
 
     def _values(self, name: str, value: object) -> list[str]:
         if name in ("labels", "test_labels") and isinstance(value, list | tuple):
@@ -52,6 +51,9 @@ class Keywords:
             return list(self._names([value]))
         if isinstance(value, Mapping):
             return [f"{column}={field}" for column, field in value.items()]
+        # In a list of columns, a name may have a comma of its own.
+        if name in ARE_COLUMNS and isinstance(value, str):
+            return value.split(",")
         if isinstance(value, str | bytes) or not isinstance(value, Iterable):
             return [_text(name, value)]
         texts = [_text(name, item) for item in value]

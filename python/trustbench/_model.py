@@ -57,7 +57,7 @@ class Model:
 
     def predict(self, *inputs: Source | Iterable[Source], **options: Unpack[_options.Predict]) -> pl.DataFrame:
         """`id`, `handle`, `label` and `p_<class>` for each class; with `explain=True`, the reasons too."""
-        return table_of(run("predict", options, _options.Predict, model=self._native, inputs=inputs))
+        return table_of(run("predict", options, _options.Predict, "MODEL", model=self._native, inputs=inputs))
 
     def save(self, path: PathName) -> None:
         """Writes the file whole or not at all."""

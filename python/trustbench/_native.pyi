@@ -8,14 +8,13 @@ from ._tables import ArrowStream, PathName
 
 _Show: TypeAlias = Callable[[str, int, int], object]
 _Share: TypeAlias = Sequence[tuple[PathName, bool]]
-_Keywords: TypeAlias = Mapping[str, Sequence[str]]
 _Sent: TypeAlias = tuple[list[tuple[str, ArrowTable, list[tuple[int, int]]]], str]
 
 VERSION: str
 
 def main(words: Sequence[str]) -> int: ...
 def run(
-    job: str, keywords: _Keywords, tables: Mapping[str, ArrowStream], model: Model | None, show: _Show
+    words: list[str], tables: Mapping[str, ArrowStream], model: Model | None, show: _Show
 ) -> Outcome: ...
 
 @final
@@ -72,7 +71,7 @@ class Scaler:
 
 @final
 class Job:
-    def __new__(cls, keywords: _Keywords, model: Model | None, is_for_trust: bool) -> Job: ...
+    def __new__(cls, flags: list[str], model: Model | None, is_for_trust: bool) -> Job: ...
     @staticmethod
     def shares(inputs: Sequence[str]) -> list[tuple[_Share, int]]: ...
     def warnings(self) -> list[str]: ...

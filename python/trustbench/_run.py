@@ -14,24 +14,19 @@ logger = logging.getLogger("trustbench")
 
 
 def run(
-    job: str,
+    command: str,
     options: Mapping[str, object],
     accepted: type,
-    *,
+    *arguments: str,
+    inputs: Iterable[object] | None = None,
     model: _native.Model | None = None,
-    numbers: Mapping[str, int] | None = None,
-    names: Mapping[str, Iterable[str | int]] | None = None,
-    **sources: Iterable[object],
 ) -> _native.Outcome:
-    """The job's other arguments go by their names: `numbers`, `names`, and `sources`, which are paths and tables."""
+    """`command` may hold flags. The positional `arguments` come before the `inputs`, which are paths and tables."""
     keywords = Keywords()
-    for name, values in sources.items():
-        keywords.add_inputs(name, values)
+    names = [] if inputs is None else keywords.inputs(inputs)
     keywords.add_options(options, accepted)
-    keywords.texts |= {name: [str(number)] for name, number in (numbers or {}).items()}
-    keywords.texts |= {name: [str(value) for value in values] for name, values in (names or {}).items()}
     with Bar() as bar:
-        outcome = _native.run(job, keywords.texts, keywords.tables, model, bar)
+        outcome = _native.run([*command.split(), *keywords.flags, "--", *arguments, *names], keywords.tables, model, bar)
     for note in outcome.notes:
         logger.info("%s", note)
     warn_all(outcome.warnings)

@@ -39,77 +39,67 @@ class Study:
 
     def import_(self, *inputs: Source | Iterable[Source], **options: Unpack[_options.Import]) -> None:
         """Adds files or tables. A second import of the same data changes nothing."""
-        self._import("import", inputs, options)
-
-    def _import(self, job: str, inputs: tuple[object, ...], options: _options.Import) -> None:
-        if inputs:
-            run(job, options, _options.Import, study=[self], inputs=inputs)
-        else:
-            run(job, options, _options.Import, study=[self])
+        run("import", options, _options.Import, str(self.path), inputs=inputs or None)
 
     def start(self, *inputs: Source | Iterable[Source], **options: Unpack[_options.Start]) -> Page:
-        """Imports any inputs, serves the page and opens it in a browser. A new study gets the best method."""
-        sources = {"inputs": inputs} if inputs else {}
-        served = run(
-            "start", options, _options.Start, model=None, numbers=None, names=None, study=[self], **sources
-        ).page
+        """Imports any inputs, serves the page and opens it in a browser."""
+        served = run("start", options, _options.Start, str(self.path), inputs=inputs or None).page
         assert served is not None
         return Page(served)
 
     def history(self) -> pl.DataFrame:
         """Every import, undo, rebuild and removal, and what it did."""
-        return table_of(run("history", {}, _options.Threads, study=[self]))
+        return table_of(run("import --history", {}, _options.Import, str(self.path)))
 
     def undo_import(self) -> None:
         """Takes back the last import, keeping people's answers."""
-        run("undo", {}, _options.Threads, study=[self])
+        run("import --undo", {}, _options.Import, str(self.path))
 
     def rebuild(self, *inputs: Source | Iterable[Source], **options: Unpack[_options.Import]) -> None:
         """Mends a damaged study from the imported files. Give those that have moved; or, if any was a table, all."""
-        self._import("rebuild", inputs, options)
+        run("import --rebuild", options, _options.Import, str(self.path), inputs=inputs or None)
 
     def remove(self, *accounts: Names) -> None:
         """Removes the accounts with these ids or handles from the study's files. Later imports leave them out."""
-        run("remove", {}, _options.Threads, study=[self], names={"accounts": flat(accounts)})
+        run("remove", {}, _options.Remove, str(self.path), *flat(accounts))
 
     def readmit(self, *accounts: Names) -> None:
         """Lets later imports bring removed accounts back."""
-        run("readmit", {}, _options.Threads, study=[self], names={"accounts": flat(accounts)})
+        run("remove --readmit", {}, _options.Remove, str(self.path), *flat(accounts))
 
     def collect(
         self, platform: Literal["bluesky", "mastodon", "x"], *handles: Names, **options: Unpack[_options.Collect]
     ) -> pl.DataFrame:
         """Fetches accounts, and gives what became of each handle. The same call goes on with those that `failed`."""
-        names: dict[str, list[str]] = {"platform": [platform], "handles": flat(handles)}
-        return table_of(run("collect", options, _options.Collect, study=[self], names=names))
+        return table_of(run("collect", options, _options.Collect, str(self.path), platform, *flat(handles)))
 
     def query(self, n: int = 100, **options: Unpack[_options.Query]) -> pl.DataFrame:
         """The next `n` accounts to label. They stay reserved until they are answered or the batch is withdrawn."""
-        batch = table_of(run("query", options, _options.Query, study=[self], numbers={"size": n}))
+        batch = table_of(run(f"query --size={n}", options, _options.Query, str(self.path)))
         # A batch is made for a spreadsheet, where every cell is text.
         batch = batch.select(pl.all().replace("", None))
         return batch.cast(dict.fromkeys(set(COUNTS) & set(batch.columns), pl.Float64), strict=False)
 
     def answer(self, batch: Source, **options: Unpack[_options.Answer]) -> None:
         """Records a batch from `query`, with all or some of its `label` column filled in."""
-        run("answer", options, _options.Answer, study=[self], batch=[batch])
+        run("answer", options, _options.Answer, str(self.path), inputs=[batch])
 
     def withdraw(self, batch: int) -> None:
         """Frees the unanswered accounts of a batch. `status()["open_batches"]` has the numbers."""
-        run("withdraw", {}, _options.Threads, study=[self], numbers={"withdraw": batch})
+        run(f"query --withdraw={batch}", {}, _options.Query, str(self.path))
 
     def labels(self, **options: Unpack[_options.Labels]) -> pl.DataFrame:
         """`id` and `label`; or the `record`, the `disagreements` or the `doubtful` labels."""
-        return table_of(run("labels", options, _options.Labels, study=[self]))
+        return table_of(run("labels", options, _options.Labels, str(self.path)))
 
-    def status(self, **options: Unpack[_options.Threads]) -> dict[str, Any]:
+    def status(self, **options: Unpack[_options.Status]) -> dict[str, Any]:
         """Progress, accuracy and whether to stop, as `status --json` prints them."""
-        status: dict[str, Any] = json.loads(run("status", options, _options.Threads, study=[self]).json)
+        status: dict[str, Any] = json.loads(run("status", options, _options.Status, str(self.path)).json)
         return status
 
     def findings(self, **options: Unpack[_options.Findings]) -> Findings:
         """How many accounts are of each class, and which. `class_` names the one to list."""
-        return Findings(run("findings", options, _options.Findings, study=[self]))
+        return Findings(run("findings", options, _options.Findings, str(self.path)))
 
     def __fspath__(self) -> str:
         return str(self.path)

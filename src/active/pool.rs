@@ -1,4 +1,6 @@
-//! One round of the loop: fit on the labelled accounts, score the rest, and choose.
+//! The loop: fit on the labelled accounts, score the rest, choose some, and take their labels.
+//!
+//! The replay, a study and a caller's oracle all turn it by [`Pool::round`]. They differ in who answers, and when.
 
 use ndarray::{Array2, ArrayView2, s};
 
@@ -46,21 +48,52 @@ impl<'a> Pool<'a> {
         (0..self.labels.len()).filter(|&row| self.labels[row].is_none() && !self.is_withheld[row]).collect()
     }
 
-    /// With no model to ask: the accounts in an order that covers the feature space.
-    pub fn spread(&self, seed: Seed) -> Vec<usize> {
+    /// Fits on the labels so far, and scores the pool for the `strategies` and the `monitored` accounts. Meanwhile `observe`
+    /// looks at the model.
+    pub fn round<T: Send>(
+        &mut self,
+        learner: &LearnerSpec<'_>,
+        (strategies, monitored): (&[Strategy], &[usize]),
+        seed: Seed,
+        observe: impl FnOnce(&Stack) -> T + Send,
+    ) -> Result<(Stack, Scores<'a>, T)> {
+        let model = self.fit(learner, seed)?;
+        let (scores, seen) = rayon::join(|| self.score(&model, strategies, monitored), || observe(&model));
+        Ok((model, scores, seen))
+    }
+
+    /// A round for a pool that may have too few labels to learn from. It gives the model, if there is one, and all open
+    /// accounts. The first `wanted` are as batches of `batch` would bring them, with no refit between.
+    pub fn next(
+        &mut self,
+        learner: &LearnerSpec<'_>,
+        strategy: Strategy,
+        [batch, wanted]: [usize; 2],
+        [fitting, choosing]: [Seed; 2],
+    ) -> Result<(Option<Stack>, Vec<usize>)> {
+        let labelled = Vec::from_iter(self.labels.iter().enumerate().filter_map(|(row, class)| Some((row, (*class)?))));
+        if !can_guide(&labelled) || self.accounts.plain.ncols() + self.accounts.terms.len() == 0 {
+            return Ok((None, self.spread(choosing)));
+        }
+        let (model, scores, ()) = self.round(learner, (&[strategy], &[]), fitting, |_| ())?;
+        Ok((Some(model), strategy.selector(self.classes).order(scores.candidates(), batch, wanted, choosing)))
+    }
+
+    /// The open accounts in an order that covers the feature space, for when there is no model to ask.
+    fn spread(&self, seed: Seed) -> Vec<usize> {
         let labelled: Vec<usize> = (0..self.labels.len()).filter(|&row| self.labels[row].is_some()).collect();
         spread::order(self.accounts.plain.view(), &labelled, self.open(), seed)
     }
 
     /// Fits on the labelled accounts, going on from this pool's last fit. The order of labelling does not matter.
-    pub fn fit(&mut self, learner: &LearnerSpec<'_>, seed: Seed) -> Result<Stack> {
+    fn fit(&mut self, learner: &LearnerSpec<'_>, seed: Seed) -> Result<Stack> {
         let labelled = self.labels.iter().enumerate().filter_map(|(row, class)| Some((row, (*class)?)));
         let (rows, labels): (Vec<usize>, Vec<usize>) = labelled.unzip();
         learner.refit_stack(&self.accounts.select(&rows), &labels, self.classes, &rows, &mut self.start, seed)
     }
 
     /// Scores the `monitored` accounts, and the open ones if one of the strategies needs them. None is scored twice.
-    pub fn score(&self, model: &Stack, strategies: &[Strategy], monitored: &[usize]) -> Scores<'a> {
+    fn score(&self, model: &Stack, strategies: &[Strategy], monitored: &[usize]) -> Scores<'a> {
         let open = self.open();
         let is_needed = strategies.iter().any(|strategy| strategy.selector(self.classes).needs_probabilities());
         let mut rows = if is_needed { open.clone() } else { vec![] };
@@ -102,10 +135,5 @@ impl Scores<'_> {
     /// `strategy` is one of those that the pool was scored for.
     pub fn query(&self, strategy: Strategy, batch: usize, seed: Seed) -> Vec<usize> {
         strategy.selector(self.probabilities.ncols()).select(self.candidates(), batch, seed)
-    }
-
-    /// All open accounts. The first `wanted` are as batches of `batch` would bring them, with no refit between.
-    pub fn order(&self, strategy: Strategy, batch: usize, wanted: usize, seed: Seed) -> Vec<usize> {
-        strategy.selector(self.probabilities.ncols()).order(self.candidates(), batch, wanted, seed)
     }
 }

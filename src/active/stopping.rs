@@ -21,15 +21,19 @@ const EASY: [f64; 2] = [0.9, 0.7];
 const LEEWAY_IF_EASY: f64 = 5.0;
 
 /// When to advise that labelling can stop.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, clap::Args)]
+#[command(next_help_heading = "The stopping rule (it is only reported; every run goes on to its end)", about = None, long_about = None)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct StopSettings {
-    /// Stop when successive models agree this well, as a mean over three rounds.
+    /// Stop when successive models agree this well, over three rounds
+    #[arg(long = "stop-kappa", value_name = "KAPPA", default_value_t = Self::default().kappa)]
     pub kappa: f64,
-    /// Stop when the audit accuracy of this many rounds is, on average, not `gain` above that of as many before.
+    /// Stop when the last N rounds are no more accurate than the N before them
+    #[arg(long = "stop-patience", value_name = "N", default_value_t = Self::default().patience)]
     pub patience: usize,
-    /// The rise in accuracy that counts as improving.
+    /// The rise in accuracy that counts as improving
+    #[arg(long = "stop-gain", value_name = "SHARE", allow_negative_numbers = true, default_value_t = Self::default().gain)]
     pub gain: f64,
 }
 

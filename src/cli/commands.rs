@@ -10,7 +10,7 @@ use crate::report;
 use crate::support::error::Result;
 
 /// clap makes a group of each struct of options.
-const ALL_OF_AN_IMPORT: [&str; 5] = ["Reading", "OwnFeatures", "keep", "ImportSettings", "rebuild"];
+const ALL_OF_AN_IMPORT: [&str; 6] = ["inputs", "ReadOptions", "OwnFeatures", "keep", "ImportSettings", "rebuild"];
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -150,11 +150,15 @@ pub fn run(command: Command, terminal: &Terminal) -> Result<()> {
         }
         Command::Start(request) => serve::start(&request, terminal),
         Command::Label(args) => serve::label(&args, terminal),
-        Command::Query { request, withdraw: None } => jobs::query::run(&request, terminal).map(drop),
+        Command::Query { request, withdraw: None } => {
+            jobs::query::run(&request.study, &request.settings, terminal).map(drop)
+        }
         Command::Query { request, withdraw: Some(batch) } => {
             jobs::query::withdraw(&request.study, batch, terminal).map(drop)
         }
-        Command::Answer(request) => jobs::answer::run(&request, terminal).map(drop),
+        Command::Answer(request) => {
+            jobs::answer::run(&request.study, &request.batch.into(), &request.settings, terminal).map(drop)
+        }
         Command::Labels(request) => {
             terminal.print_table(&jobs::labels::run(&request, terminal)?, request.output.as_deref())
         }

@@ -20,22 +20,23 @@ use std::thread;
 use clap::Parser;
 
 use crate::jobs::Observer;
-use crate::output::abandon_unfinished_files;
+use crate::support::remedy::as_flags;
+
 use crate::support::STACK_BYTES;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::panics::{hush_panics, last_panic};
-use commands::Command;
+pub use commands::Command;
 use terminal::Terminal;
 
 /// Tells trustworthy social-media accounts from untrustworthy ones with as few human labels as possible
 #[derive(Parser)]
 #[command(name = "trustbench", version, max_term_width = 110, after_help = "New here? Run `trustbench demo`.")]
-struct Cli {
+pub struct Cli {
     #[command(subcommand)]
-    command: Command,
+    pub command: Command,
     /// Threads to use; no result depends on it [default: one a core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    pub threads: Option<u16>,
 }
 
 const FAILURE: u8 = 1;
@@ -54,12 +55,12 @@ pub fn main_with(words: &[OsString]) -> u8 {
     let outcome =
         thread::scope(|scope| match thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, whole) {
             Ok(worker) => worker.join(),
-            Err(error) => Ok(Err(Error::Unsuitable(format!("cannot start a thread: {error}")))),
+            Err(error) => Ok(Err(Error::unsuitable(format!("cannot start a thread: {error}")))),
         });
     let (problem, code) = match outcome {
         Ok(Ok(())) => return 0,
-        Ok(Err(error @ Error::Setting { .. })) => (error.with_causes(), WRONG_USAGE),
-        Ok(Err(error)) => (error.with_causes(), FAILURE),
+        Ok(Err(error)) if error.kind() == ErrorKind::Setting => (error.in_words(as_flags), WRONG_USAGE),
+        Ok(Err(error)) => (error.in_words(as_flags), FAILURE),
         Err(_) => (last_panic(), FAILURE),
     };
     terminal.note(&format!("error: {problem}"));
@@ -70,11 +71,7 @@ fn run(cli: Cli, terminal: &Terminal) -> Result<()> {
     if let Some(threads) = cli.threads {
         use_threads(threads)?;
     }
-    let on_interrupt = || {
-        let _nothing_is_written = abandon_unfinished_files();
-        process::exit(INTERRUPTED)
-    };
-    ctrlc::set_handler(on_interrupt).map_err(Error::library("ctrlc"))?;
+    ctrlc::set_handler(|| process::exit(INTERRUPTED)).map_err(Error::library("ctrlc"))?;
     commands::run(cli.command, terminal)
 }
 

@@ -1,70 +1,123 @@
-//! What is written twice, and so must be held equal.
+//! The files that are generated from the commands' options.
 
 use std::any::TypeId;
 use std::fmt::Write;
+use std::path::PathBuf;
 
-use clap::{Arg, Args, Command, CommandFactory, Parser};
+use clap::{Arg, ArgAction, CommandFactory, Parser};
 
 use super::Cli;
-use super::commands::Command::Evaluate;
+use super::commands::Command::{Evaluate, Train};
 use crate::evaluate::EvaluateSettings;
-use crate::learn::LearnerOptions;
+use crate::jobs::evaluate::command_line;
+use crate::model::TrainSettings;
 use crate::support::testing::assert_generated;
 
-fn evaluate_command() -> Command {
-    Cli::command().find_subcommand("evaluate").unwrap().clone()
+#[test]
+fn only_the_flags_that_were_typed_replace_a_studys_settings() {
+    let words = ["trustbench", "train", "my-study", "-o", "m", "--trees", "100", "--svm-c", "2"];
+    let Train(request) = Cli::parse_from(words).command else { unreachable!() };
+    let mut of_study = TrainSettings { seed: 7, calibrate: true, ..TrainSettings::default() };
+    (of_study.parameters.forest.trees, of_study.parameters.forest.min_leaf) = (30, 4);
+    let mut expected = of_study.clone();
+    (expected.parameters.forest.trees, expected.parameters.svm.c) = (100, Some(2.0));
+    assert_eq!(request.settings.over(of_study).unwrap(), expected);
 }
 
 #[test]
-fn the_defaults_in_the_help_are_the_real_ones() {
-    let command = evaluate_command();
-    let stated = |option: &Arg| {
-        let help = option.get_help()?.to_string();
-        let value = help.split_once("[default: ")?.1.strip_suffix(']')?;
-        (!value.contains(' ')).then(|| format!("--{}={value}", option.get_long().unwrap()))
-    };
-    let flags = Vec::from_iter(command.get_arguments().filter_map(stated));
-    assert!(flags.len() > 20, "{flags:?}");
-    let words = ["trustbench", "evaluate", "accounts.csv"].map(str::to_owned).into_iter().chain(flags);
-    let Evaluate { request, .. } = Cli::parse_from(words).command else { unreachable!() };
-    let mut settings = request.settings().unwrap();
+fn a_reports_command_gives_the_reports_settings() {
+    let mut settings = EvaluateSettings { start: 30, calibrate: true, ..EvaluateSettings::default() };
+    (settings.parameters.linear.c, settings.indices.credrank.window_seconds) = (Some(0.5), 90);
+    let line = command_line(&Default::default(), &[], None, &settings) + " accounts.csv";
+    let Evaluate { request, .. } = Cli::parse_from(line.split(' ')).command else { unreachable!() };
+    let other = EvaluateSettings { seed: 3, rounds: 2, ..EvaluateSettings::default() };
+    assert_eq!(request.settings.over(other).unwrap(), settings);
+}
 
-    // A learner's own settings are `None` by default, and only the learner knows what that stands for.
-    let defaults = EvaluateSettings::default();
-    for &kind in crate::learn::ModelKind::ALL {
-        let describe = |settings: &EvaluateSettings| kind.learner().describe(&settings.parameters, &settings.sets);
-        assert_eq!(describe(&settings), describe(&defaults));
+/// The choices that Python has a name for, each with the flag of `evaluate` that takes it.
+const CHOICES: [(&str, &str); 6] = [
+    ("FeatureSet", "set"),
+    ("ModelKind", "model"),
+    ("Strategy", "strategy"),
+    ("Engine", "engine"),
+    ("Criterion", "criterion"),
+    ("Conversations", "conversations"),
+];
+/// These are methods or positional arguments in Python, or only serve a terminal.
+const NO_KEYWORDS: [&str; 8] = ["help", "json", "size", "withdraw", "history", "rebuild", "undo", "from"];
+
+fn literal_of(option: &Arg) -> String {
+    let values = Vec::from_iter(option.get_possible_values().iter().map(|value| format!("{:?}", value.get_name())));
+    format!("Literal[{}]", values.join(", "))
+}
+
+fn python_type(option: &Arg, name: &str) -> String {
+    let is = |types: &[TypeId]| types.iter().any(|id| option.get_value_parser().type_id() == *id);
+    let value_name = option.get_value_names().and_then(|names| names.first()).map_or("", |name| name.as_str());
+    let alias = CHOICES.iter().find(|(_, flag)| *flag == name).map(|(alias, _)| *alias);
+    let literal = literal_of(option);
+    let one = match (name, value_name) {
+        _ if !option.get_action().takes_values() => return "bool".to_owned(),
+        (_, "COLUMN=FIELD") => return "Mapping[str, str] | Sequence[str] | None".to_owned(),
+        _ if alias.is_some() => alias.unwrap_or_default(),
+        _ if !option.get_possible_values().is_empty() => &*literal,
+        ("labels" | "sources" | "seeds" | "test" | "test-labels", _) => "Source",
+        ("trusted" | "class", _) => "str | int",
+        (_, "LENGTH") => "str",
+        (_, "DATE") => "date | str",
+        (_, "LOW,HIGH") => "tuple[float, float]",
+        _ if is(&[TypeId::of::<PathBuf>()]) => "PathName",
+        _ if is(&[TypeId::of::<f64>()]) => "float",
+        (_, "N" | "SECONDS") => "int",
+        _ => "str",
     }
-    settings.parameters = settings.parameters.only_for(crate::learn::ModelKind::Forest);
-    assert_eq!(settings, defaults);
+    .to_owned();
+    match option.get_action() {
+        ArgAction::Append => format!("Some[{one}] | None"),
+        _ => format!("{one} | None"),
+    }
 }
 
 #[test]
-fn pythons_choices_are_generated() {
-    let mut text = "\"\"\"The values of each choice, and the learners' own settings. Generated by `UPDATE=1 cargo test --lib generated`.\"\"\"\n\n\
-                    from typing import Literal, TypeAlias, TypedDict\n\n"
-        .to_owned();
-    let command = evaluate_command();
-    for (id, alias) in [
-        ("set", "FeatureSet"),
-        ("model", "ModelKind"),
-        ("strategy", "Strategy"),
-        ("engine", "Engine"),
-        ("criterion", "Criterion"),
-        ("conversations", "Conversations"),
-    ] {
-        let option = command.get_arguments().find(|option| option.get_id() == id).unwrap();
-        let values = Vec::from_iter(option.get_possible_values().iter().map(|value| format!("{:?}", value.get_name())));
-        writeln!(text, "{alias}: TypeAlias = Literal[{}]", values.join(", ")).unwrap();
+fn pythons_keywords_are_generated() {
+    let mut text = r#""""Each command's keyword arguments: its flags, with `_` for `-`. None leaves a flag out.
+
+`trustbench COMMAND --help` explains them. Generated by `UPDATE=1 cargo test --lib generated`.
+"""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Literal, TypeAlias, TypedDict, TypeVar
+
+from ._tables import PathName, Source
+
+_T = TypeVar("_T")
+Some: TypeAlias = _T | Sequence[_T]
+"#
+    .to_owned();
+    let mut program = Cli::command();
+    program.build();
+    for (alias, flag) in CHOICES {
+        let mut options = program.find_subcommand("evaluate").unwrap().get_arguments();
+        writeln!(
+            text,
+            "{alias}: TypeAlias = {}",
+            literal_of(options.find(|option| option.get_long() == Some(flag)).unwrap())
+        )
+        .unwrap();
     }
-    text.push_str("\n\nclass LearnerSettings(TypedDict, total=False):\n");
-    for option in LearnerOptions::augment_args(Command::new("")).get_arguments() {
-        let kinds = [(TypeId::of::<f64>(), "float"), (TypeId::of::<usize>(), "int")];
-        let kind =
-            kinds.iter().find(|(id, _)| option.get_value_parser().type_id() == *id).map_or("str", |(_, name)| name);
-        writeln!(text, "    {}: {kind} | None", option.get_id()).unwrap();
+    for command in
+        program.get_subcommands().filter(|command| !["help", "label", "completions"].contains(&command.get_name()))
+    {
+        let (first, rest) = command.get_name().split_at(1);
+        write!(text, "\n\nclass {}{rest}(TypedDict, total=False):\n", first.to_uppercase()).unwrap();
+        for option in command.get_arguments() {
+            let Some(name) = option.get_long().filter(|name| !NO_KEYWORDS.contains(name)) else { continue };
+            let keyword = if name == "class" { "class_".to_owned() } else { name.replace('-', "_") };
+            writeln!(text, "    {keyword}: {}", python_type(option, name)).unwrap();
+        }
     }
-    assert_generated("python/trustbench/_choices.py", &text);
+    assert_generated("python/trustbench/_options.py", &text);
 }
 
 fn table_of<'a>(arguments: impl Iterator<Item = &'a Arg>) -> String {

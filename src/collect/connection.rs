@@ -31,7 +31,7 @@ fn is_set(name: &str) -> bool {
 fn proxy() -> Result<Option<Proxy>> {
     match PROXY_VARIABLES.into_iter().find(|name| is_set(name)) {
         // The value may hold a password, and is not shown.
-        Some(name) if !env::var(name).is_ok_and(|value| Proxy::new(&value).is_ok()) => Err(Error::Unsuitable(format!(
+        Some(name) if !env::var(name).is_ok_and(|value| Proxy::new(&value).is_ok()) => Err(Error::unsuitable(format!(
             "{name} is no address of a proxy, so nothing was fetched; write it as http://host:port or socks5h://host:port"
         ))),
         _ => Ok(Proxy::try_from_env()),
@@ -46,7 +46,7 @@ fn root_certificates() -> Result<RootCerts> {
     }
     match ["SSL_CERT_FILE", "SSL_CERT_DIR"].into_iter().find(|name| is_set(name)) {
         Some(name) => {
-            Err(Error::Unsuitable(format!("{name} leads to no certificate in PEM format; correct it, or unset it")))
+            Err(Error::unsuitable(format!("{name} leads to no certificate in PEM format; correct it, or unset it")))
         }
         None => Ok(RootCerts::WebPki),
     }

@@ -30,7 +30,7 @@ impl Token {
     pub fn from_environment(name: &str) -> Result<Option<Self>> {
         let token = std::env::var_os(name).unwrap_or_default().to_string_lossy().trim().to_owned();
         if !token.bytes().all(|byte| byte.is_ascii_graphic()) {
-            return Err(Error::Unsuitable(format!(
+            return Err(Error::unsuitable(format!(
                 "{name} holds a space or a character that no token has; set it again"
             )));
         }

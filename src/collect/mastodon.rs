@@ -22,9 +22,8 @@ impl Mastodon {
         let host = std::env::var("MASTODON_HOST").unwrap_or_default().trim().to_lowercase();
         let host = host.rsplit("://").next().unwrap_or_default().trim_end_matches('/').to_owned();
         match Token::from_environment("MASTODON_TOKEN")? {
-            Some(_) if host.is_empty() => Err(Error::Unsuitable(
-                "MASTODON_TOKEN is set, so set MASTODON_HOST to the server that it is from; it is sent to no other"
-                    .to_owned(),
+            Some(_) if host.is_empty() => Err(Error::unsuitable(
+                "MASTODON_TOKEN is set, so set MASTODON_HOST to the server that it is from; it is sent to no other",
             )),
             token => Ok(Self { base, token: token.map(|token| (token, host)) }),
         }

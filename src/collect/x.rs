@@ -67,7 +67,7 @@ pub struct X {
 
 impl X {
     pub fn new(base: Option<Url>) -> Result<Self> {
-        let lacking = || Error::Unsuitable("X needs a token; set X_BEARER_TOKEN to your app's bearer token".to_owned());
+        let lacking = || Error::unsuitable("X needs a token; set X_BEARER_TOKEN to your app's bearer token");
         Ok(Self {
             base: base.unwrap_or_else(|| Url::parse("https://api.x.com").expect("a valid address")),
             token: Token::from_environment("X_BEARER_TOKEN")?.ok_or_else(lacking)?,

@@ -188,7 +188,7 @@ impl Driver {
         let columns = SeenColumns { found: seen.found_columns.clone(), available: seen.available_columns.clone() };
         columns.check(&self.job.options.features)?;
         if seen.rows == 0 {
-            return Err(Error::Unsuitable("the input has no accounts; add a file of accounts or posts".to_owned()));
+            return Err(Error::unsuitable("the input has no accounts; add a file of accounts or posts"));
         }
         self.has_aliases = seen.has_aliases;
         self.buckets.tasks = (seen.rows.div_ceil(ROWS_IN_A_TASK) as u32).max(self.cores).min(self.buckets.partitions);

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::driver::Report;
 use crate::support::error::{Error, Result};
-use crate::table::{latest_of, take_rows, texts};
+use crate::table::{Storage, posts, take_rows, texts};
 
 /// The last round's table of this name is the job's.
 pub const RESULT: &str = "result";
@@ -37,7 +37,7 @@ impl Inbox {
 
     /// For a table with one row an `id`.
     pub fn sorted(&mut self, name: &str) -> Result<DataFrame> {
-        latest_of(&self.take(name)?)
+        posts::in_order(self.take(name)?, Storage::Memory)
     }
 }
 

@@ -14,8 +14,8 @@ use crate::indices::partition::{self, Evidence};
 use crate::ingest::own_number;
 use crate::support::error::Result;
 use crate::table::{
-    Account, AccountSet, Dataset, Edges, MergeRule, add_empty_own_columns, latest_of, take_rows, texts,
-    with_content_of_originals,
+    Account, AccountSet, Dataset, Edges, MergeRule, Storage, add_empty_own_columns, concatenated, posts, take_rows,
+    texts,
 };
 
 pub fn join(job: &Job, inbox: &mut Inbox, outbox: &mut Outbox) -> Result<()> {
@@ -29,9 +29,10 @@ pub fn join(job: &Job, inbox: &mut Inbox, outbox: &mut Outbox) -> Result<()> {
     let requested = inbox.take("requested")?;
     let has_others = requested.height() > 0;
     if has_others || job.needs_conversations() {
-        all = latest_of(all.vstack_mut_owned(requested)?)?;
-        all =
-            with_content_of_originals(renamed(all, "reply_to_post", &pairs_in(&aliases, ["alias", "id"])?.collect())?)?;
+        let (_, others) = posts::split_by_id(&requested, all.column("id")?)?;
+        all = concatenated(vec![all, take_rows(&requested, others)?])?;
+        all = renamed(all, "reply_to_post", &pairs_in(&aliases, ["alias", "id"])?.collect())?;
+        all = posts::with_reposts_resolved(all, Storage::Memory)?;
     }
     let ids = HashSet::from_iter(texts(&accounts, "id")?);
     let own = || {

@@ -6,7 +6,7 @@ use super::exchange::{Inbox, Outbox, pairs, pairs_in};
 use super::read::requests_in;
 use crate::features::supplied;
 use crate::support::error::Result;
-use crate::table::{Account, AccountSet, Lists, MergeRule, one_of_each, texts};
+use crate::table::{Account, AccountSet, Lists, MergeRule, Storage, posts, texts};
 use crate::text::mention_of_handle;
 
 pub fn gathered(snapshots: &DataFrame) -> Result<AccountSet> {
@@ -25,7 +25,11 @@ pub fn merge(inbox: &mut Inbox, outbox: &mut Outbox) -> Result<()> {
     outbox.send("handles", pairs(["name", "id"], handles)?, "name")?;
     outbox.send("accounts", accounts, "id")?;
 
-    let (posts, requests) = (one_of_each(&inbox.take("copies")?)?, inbox.take("requests")?);
+    let mut warnings = Vec::new();
+    let posts = posts::without_repeats(inbox.take("copies")?, Storage::Memory, &mut warnings)?;
+    outbox.report.warnings.extend(warnings);
+    let (posts, requests) =
+        (posts::in_order(posts::without_precedence(posts), Storage::Memory)?, inbox.take("requests")?);
     let (ids, authors) = (texts(&posts, "id")?, texts(&posts, "author_id")?);
     let held = requests_in(&requests)?.filter_map(|(id, asker)| Some((asker, ids.binary_search(&id).ok()? as u32)));
     outbox.send_rows("requested", &posts, held.collect())?;

@@ -28,11 +28,11 @@ pub fn predict(model: &Model, table: &DataFrame, settings: &PredictSettings) -> 
             (set, true) => format!("the features of the {set} set"),
             (set, false) => format!("the features of the {set} set, and the model's own columns"),
         };
-        return Err(Error::Unsuitable(format!("the table has no column {}; give it {wanted}", list(missing))));
+        return Err(Error::unsuitable(format!("the table has no column {}; give it {wanted}", list(missing))));
     }
     let column = |name: &str, data_type: DataType| match table.column(name) {
         Ok(column) => column.strict_cast(&data_type).map_err(|_| {
-            Error::Unsuitable(format!("the column `{name}` holds {}, where {data_type} is needed", column.dtype()))
+            Error::unsuitable(format!("the column `{name}` holds {}, where {data_type} is needed", column.dtype()))
         }),
         Err(_) => Ok(Column::full_null(name.into(), table.height(), &data_type)),
     };

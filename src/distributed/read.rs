@@ -18,10 +18,7 @@ pub fn read(job: &Job, share: Vec<(Input, bool)>, partitions: u32, progress: &dy
     let Copies { accounts, posts, aliases, edges, warnings, unused_maps, columns } =
         partition::read(share, &job.options, &supplied(), progress)?;
     let (snapshots, mut outbox) = (accounts.into_snapshots()?, Outbox::new(Buckets { partitions, tasks: partitions }));
-    let unused = |error| match error {
-        Error::Setting { value, expected, .. } => Some((value, (expected, 1))),
-        _ => None,
-    };
+    let unused = |error: Error| Some((error.refused_setting()?.1.to_owned(), (error.problem().text.clone(), 1)));
     let (ids, aliases) = (texts(&snapshots, "id")?, if job.needs_conversations() { aliases } else { aliases.clear() });
     outbox.report = Report {
         warnings: warnings.into_iter().collect(),

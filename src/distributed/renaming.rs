@@ -8,7 +8,7 @@ use super::exchange::{Inbox, Outbox, pairs, pairs_in};
 use super::merge::gathered;
 use super::read::{requests_in, send_copies};
 use crate::support::error::Result;
-use crate::table::{Account, AccountSet};
+use crate::table::{Account, AccountSet, rename_ids};
 
 /// The accounts with one handle meet, while the posts go to their authors.
 pub fn handles(inbox: &mut Inbox, outbox: &mut Outbox) -> Result<()> {
@@ -39,11 +39,7 @@ pub fn rename(job: &Job, inbox: &mut Inbox, outbox: &mut Outbox) -> Result<()> {
 }
 
 pub fn renamed(mut table: DataFrame, column: &str, new_ids: &HashMap<&str, &str>) -> Result<DataFrame> {
-    if !new_ids.is_empty() {
-        let ids = table.column(column)?.str()?.iter().map(|id| id.map(|id| new_ids.get(id).copied().unwrap_or(id)));
-        table.with_column(Column::new(column.into(), Vec::from_iter(ids)))?;
-    }
-    Ok(table)
+    rename_ids(&mut table, column, |id| new_ids.get(id).copied()).map(|()| table)
 }
 
 /// A request for an alias goes on to the post's id, and whoever asked learns that id.

@@ -19,7 +19,7 @@ use crate::active::{Strategy, Verdicts};
 use crate::features::{FeatureSet, FeatureTable};
 use crate::learn::{Calibration, ModelKind, ModelSettings, Stack, verdict};
 use crate::model::{EvidenceShare, TellingTerms, evidence_shares, telling_terms};
-use crate::support::error::{Error, Result};
+use crate::support::error::{ErrorKind, Result};
 use crate::support::progress::{Progress, Silent};
 
 #[derive(Clone, Copy)]
@@ -105,7 +105,7 @@ impl Experiment<'_> {
         };
         let experiment = Experiment { settings, set: FeatureSet::Paper, progress: &Silent, ..*self };
         match experiment.trials() {
-            Err(Error::Unsuitable(_)) => Ok(Vec::new()),
+            Err(error) if error.kind() == ErrorKind::Unsuitable => Ok(Vec::new()),
             trials => experiment.run(&trials?),
         }
     }

@@ -34,6 +34,7 @@ pub use reliability::{Abstention, Bin, Reliability};
 pub use selection::Selection;
 pub use settings::EvaluateSettings;
 pub use share::{ShareEstimator, Unit, model_weight};
+pub use split::TrainAndTest;
 
 use crate::features::{FeatureSet, Preprocessor, check_without, hint_of_more};
 use crate::indices::Rules;
@@ -41,6 +42,7 @@ use crate::learn::class_sizes;
 use crate::support::display::{count, thousands};
 use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Task};
+use crate::support::remedy::{WithRemedy, setting, setting_to, words};
 use crate::support::seed::Seed;
 use crate::table::Dataset;
 use data::EvaluationData;
@@ -51,20 +53,14 @@ use split::Split;
 ///
 /// Within a repeat, all models, strategies and baselines share the split and the starting labels. The test accounts
 /// are never queried, trained on, or used to fit the scaler. On a study, they are its audit sample.
-pub fn evaluate(dataset: &Dataset, settings: &EvaluateSettings, progress: &dyn Progress) -> Result<Evaluation> {
-    settings.check()?;
-    evaluate_with(dataset, None, settings, true, &Rules::load(&settings.indices, false)?, progress)
-}
-
-/// The same, tested on another data set. Accounts that are in both are not learnt from.
-pub fn evaluate_on(
-    dataset: &Dataset,
-    test: &Dataset,
+pub fn evaluate<'a>(
+    data: impl Into<TrainAndTest<'a>>,
     settings: &EvaluateSettings,
     progress: &dyn Progress,
 ) -> Result<Evaluation> {
+    let TrainAndTest(dataset, test) = data.into();
     settings.check()?;
-    evaluate_with(dataset, Some(test), settings, true, &Rules::load(&settings.indices, false)?, progress)
+    evaluate_with(dataset, test, settings, true, &Rules::load(&settings.indices)?, progress)
 }
 
 /// Either, for settings that have been checked and whose files have been read. If it `may_shrink`, the default sizes give
@@ -202,13 +198,10 @@ fn splits(dataset: &Dataset, test: Option<&Dataset>, settings: &EvaluateSettings
 
 fn check_start(settings: &EvaluateSettings, split: &Split) -> Result<()> {
     if settings.start > split.pool.len() {
-        return Err(Error::Unsuitable(format!(
-            "--start {} is larger than the pool, which has {} once {} are set aside for testing; \
-             use a smaller --start, or label more accounts",
-            settings.start,
-            count(split.pool.len(), "labelled account"),
-            thousands(split.test.len())
-        )));
+        let (pool, test) = (count(split.pool.len(), "labelled account"), thousands(split.test.len()));
+        let controls = [setting_to("start", settings.start), words(pool), words(test), setting("start")];
+        let problem = "{} is larger than the pool, which has {} once {} are set aside for testing; use a smaller {}, or label more accounts";
+        return Err(Error::unsuitable("".remedy(problem, controls)));
     }
     Ok(())
 }

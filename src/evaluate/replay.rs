@@ -85,11 +85,11 @@ impl Trial {
         let last = budgets.len() - 1;
         let learn = |pool: &mut Pool<'a>, asked: Vec<usize>, round: usize, strategies: &[Strategy]| {
             asked.iter().for_each(|&account| pool.label(account, self.answers[account]));
-            let model = pool.fit(&self.pipeline.learner(kind, &Silent), self.seed.child("fit", round))?;
-            let (scores, seen) = rayon::join(
-                || pool.score(&model, if round < last { strategies } else { &[] }, &self.stop_set),
-                || observe(&model, budgets[round]),
-            );
+            let (learner, scored) = (self.pipeline.learner(kind, &Silent), if round < last { strategies } else { &[] });
+            let (_, scores, seen) =
+                pool.round(&learner, (scored, &self.stop_set), self.seed.child("fit", round), |model| {
+                    observe(model, budgets[round])
+                })?;
             Result::<(Round<T>, Scores<'a>)>::Ok((Round { asked, stop_set: scores.verdicts.clone(), seen }, scores))
         };
 

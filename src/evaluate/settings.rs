@@ -6,47 +6,66 @@ use crate::active::{StopSettings, Strategy};
 use crate::features::FeatureSet;
 use crate::indices::IndexSettings;
 use crate::learn::{ModelKind, ModelSettings};
+use crate::support::display::{commas, trimmed};
 use crate::support::error::{Error, Result};
 use crate::support::seed::Seed;
 
 /// How to replay active learning.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, clap::Args)]
+#[command(about = None, long_about = None)]
 #[non_exhaustive]
 pub struct EvaluateSettings {
-    /// The sets of features to compare.
+    /// The sets of features to compare, separated by commas
+    #[arg(long = "set", value_name = "SET", value_delimiter = ',', default_value = commas(&Self::default().sets))]
     pub sets: Vec<FeatureSet>,
-    /// The classifiers to compare.
+    /// The models to compare, separated by commas
+    #[arg(long = "model", value_name = "MODEL", value_delimiter = ',', default_value = commas(&Self::default().models))]
     pub models: Vec<ModelKind>,
-    /// The ways of choosing accounts to compare.
+    /// The ways of choosing accounts to compare, separated by commas
+    #[arg(long = "strategy", value_name = "STRATEGY", value_delimiter = ',', default_value = commas(&Self::default().strategies))]
     pub strategies: Vec<Strategy>,
-    /// The labels drawn at random before the first query.
+    /// Labels drawn at random before the model begins to choose accounts
+    #[arg(long, value_name = "N", default_value_t = Self::default().start)]
     pub start: usize,
-    /// The labels asked for in a round.
+    /// Labels asked for in each round
+    #[arg(long, value_name = "N", default_value_t = Self::default().batch)]
     pub batch: usize,
-    /// The rounds of queries, or fewer if the pool runs out.
+    /// Rounds in which the model asks for labels; fewer if no account is left
+    #[arg(long, value_name = "N", default_value_t = Self::default().rounds)]
     pub rounds: usize,
-    /// How often it is all done, each time on another split.
+    /// How often to do it all, each time on another split
+    #[arg(long, value_name = "N", default_value_t = Self::default().repeats)]
     pub repeats: usize,
-    /// The share of each class that is set aside for testing.
+    /// The share of each class that is set aside for testing
+    #[arg(long, value_name = "SHARE", default_value_t = Self::default().test_share)]
     pub test_share: f64,
-    /// The same seed and data give the same result.
+    /// The same seed and data give the same result
+    #[arg(long, value_name = "N", default_value_t)]
     pub seed: u64,
-    /// The settings of the scaler and the classifiers.
-    pub parameters: ModelSettings,
-    /// The trustworthy class, which the baselines need. `None` looks for a usual name, such as `human`.
+    /// Which class is the trustworthy one; the rule-based scores need this [default: a usual name, such as `human`]
+    #[arg(long, value_name = "NAME", allow_negative_numbers = true)]
     pub trusted: Option<String>,
     /// The user's own columns that stand as baselines too: scores, or the names of classes. They are read with
     /// [`ReadOptions::other_columns`](crate::ReadOptions).
+    #[arg(help = "Columns of the accounts to measure as baselines: scores of your own, or verdicts", long_help = None)]
+    #[arg(long = "baseline", value_name = "COLUMN,…", value_delimiter = ',', value_parser = trimmed)]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub baselines: Vec<String>,
+    /// Also measure each last model once it is calibrated
+    #[arg(long)]
+    pub calibrate: bool,
+    /// Measure how much accuracy is lost when each feature is shuffled; a report always does
+    #[arg(long)]
+    pub importance: bool,
+    /// The settings of the scaler and the classifiers.
+    #[command(flatten)]
+    pub parameters: ModelSettings,
     /// The settings of the indices that stand as baselines.
+    #[command(flatten)]
     pub indices: IndexSettings,
     /// The stopping rule whose stops are marked.
+    #[command(flatten)]
     pub stopping: StopSettings,
-    /// Also measure each run's last model once it is calibrated.
-    pub calibrate: bool,
-    /// Measure permutation importance, for one strategy of each set and model.
-    pub importance: bool,
 }
 
 impl Default for EvaluateSettings {

@@ -4,8 +4,26 @@ use rand::seq::SliceRandom;
 
 use crate::support::display::{count, some_of};
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, setting, setting_to};
 use crate::support::seed::Seed;
 use crate::table::{AuditRole, Dataset, Labels, texts};
+
+/// What to evaluate on. It is made from a data set, which is then split, or from a pair of one to learn from and one to
+/// test on. Accounts that are in both are not learnt from.
+#[derive(Debug, Clone, Copy)]
+pub struct TrainAndTest<'a>(pub(super) &'a Dataset, pub(super) Option<&'a Dataset>);
+
+impl<'a> From<&'a Dataset> for TrainAndTest<'a> {
+    fn from(dataset: &'a Dataset) -> Self {
+        Self(dataset, None)
+    }
+}
+
+impl<'a> From<(&'a Dataset, &'a Dataset)> for TrainAndTest<'a> {
+    fn from((train, test): (&'a Dataset, &'a Dataset)) -> Self {
+        Self(train, Some(test))
+    }
+}
 
 /// Labelled accounts, each with its class, in the order of the data set.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -34,7 +52,7 @@ impl Split {
     pub fn draw(labels: &Labels, test_share: f64, seed: Seed) -> Result<Self> {
         let lone = labels.lone_classes();
         if !lone.is_empty() {
-            return Err(Error::Unsuitable(format!(
+            return Err(Error::unsuitable(format!(
                 "a class with only one account cannot be both learnt and tested: {}; label more of it, \
                  check its spelling, or remove that label",
                 some_of(&lone)
@@ -67,8 +85,8 @@ impl Split {
         };
         let (pool, test) = (side(AuditRole::Open), side(AuditRole::Audit));
         if test.labels.iter().all(|class| *class == test.labels[0]) {
-            return Err(Error::Unsuitable(
-                "the study's audit sample does not hold two classes yet; label more accounts".to_owned(),
+            return Err(Error::unsuitable(
+                "the study's audit sample does not hold two classes yet; label more accounts",
             ));
         }
         Ok(Self { pool, test, withheld: Vec::new() })
@@ -80,12 +98,14 @@ impl Split {
         let own =
             |class: &String| training.labels.classes.iter().position(|own| own.to_lowercase() == class.to_lowercase());
         let Some(renamed) = other.labels.classes.iter().map(own).collect::<Option<Vec<_>>>() else {
-            return Err(Error::Unsuitable(format!(
-                "the test input has the classes {}, and the training input {}; give them the same names with --labels \
-                 or --test-labels",
-                some_of(&other.labels.classes),
-                some_of(&training.labels.classes)
-            )));
+            return Err(Error::unsuitable(
+                format!(
+                    "the test input has the classes {}, and the training input {}",
+                    some_of(&other.labels.classes),
+                    some_of(&training.labels.classes)
+                )
+                .remedy("give them the same names with {} or {}", [setting("labels"), setting("test-labels")]),
+            ));
         };
         let (shared, first) = (shared_accounts(training, other)?, training.account_count());
         let is_free =
@@ -100,12 +120,13 @@ impl Split {
         let test = Side { accounts, labels };
         let has_two_classes = |side: &Side| side.labels.iter().any(|class| *class != side.labels[0]);
         if !has_two_classes(&test) {
-            let problem = "the test input needs labels of two classes; add a `label` column, or --test-labels FILE";
-            return Err(Error::Unsuitable(problem.to_owned()));
+            let problem = "the test input needs labels of two classes"
+                .remedy("add a `label` column, or {}", [setting_to("test-labels", "FILE")]);
+            return Err(Error::unsuitable(problem));
         }
         if !has_two_classes(&pool) {
             let shared = count(shared.len(), "account");
-            return Err(Error::Unsuitable(format!(
+            return Err(Error::unsuitable(format!(
                 "without the {shared} that the test input has too, no two classes are left to learn from"
             )));
         }

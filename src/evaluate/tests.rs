@@ -19,7 +19,10 @@ fn labels(of_account: &[usize], classes: usize) -> Labels {
 }
 
 fn settings() -> EvaluateSettings {
-    let parameters = ModelSettings { trees: 10, ..ModelSettings::default() };
+    let parameters = ModelSettings {
+        forest: crate::learn::ForestSettings { trees: 10, ..Default::default() },
+        ..ModelSettings::default()
+    };
     let mut settings = EvaluateSettings { start: 12, batch: 10, rounds: 3, parameters, ..EvaluateSettings::default() };
     settings.strategies.push(crate::active::Strategy::Diverse);
     settings

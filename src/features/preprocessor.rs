@@ -16,6 +16,7 @@ use super::{
 };
 use crate::support::arrays::rows_of;
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, setting, setting_to};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Preprocessor {
@@ -133,18 +134,21 @@ impl Preprocessor {
     pub fn check_learnable(&self) -> Result<()> {
         let problem = match self.input_width() {
             0 if self.vocabularies.is_empty() => {
-                "no feature varies between the accounts, so there is nothing to learn from; add profile counts or \
-                  posts, or name their columns with --map COLUMN=FIELD"
+                "no feature varies between the accounts, so there is nothing to learn from".remedy(
+                    "add profile counts or posts, or name their columns with {}",
+                    [setting_to("map", "COLUMN=FIELD")],
+                )
             }
             0..=65_535 => return Ok(()),
-            _ => "the features take more than 65,535 columns, which is the limit; name fewer with --feature",
+            _ => "the features take more than 65,535 columns, which is the limit"
+                .remedy("name fewer with {}", [setting("feature")]),
         };
-        Err(Error::Unsuitable(problem.to_owned()))
+        Err(Error::unsuitable(problem))
     }
 
     /// Each row is in one piece of memory.
     pub fn model_input(&self, values: ArrayView2<'_, f64>) -> Array2<f64> {
-        encode(values, &self.sources(self.used()), |feature, value| self.scaler.scale(feature, value))
+        encode(values, &self.sources(self.used()), self.scaler.transform(values).view())
     }
 
     pub fn input_width(&self) -> usize {
@@ -163,14 +167,14 @@ impl Preprocessor {
     /// As a model's input, but with the constant features too; and the columns' names.
     pub fn all_scaled(&self, values: ArrayView2<'_, f64>) -> (Vec<String>, Array2<f64>) {
         let sources = self.sources(0..self.features.len());
-        (self.names(&sources), encode(values, &sources, |feature, value| self.scaler.scale(feature, value)))
+        (self.names(&sources), encode(values, &sources, self.scaler.transform(values).view()))
     }
 
     /// The values with a column for each category, so that a threshold on any column has a meaning; and their names.
     pub fn one_hot<'a>(&self, values: ArrayView2<'a, f64>) -> (Vec<String>, CowArray<'a, f64, Ix2>) {
         let sources = self.sources(0..self.features.len());
         let has_text = self.features.iter().any(Feature::is_categorical);
-        (self.names(&sources), if has_text { encode(values, &sources, |_, value| value).into() } else { values.into() })
+        (self.names(&sources), if has_text { encode(values, &sources, values).into() } else { values.into() })
     }
 
     fn sources(&self, features: impl IntoIterator<Item = usize>) -> Vec<Source> {
@@ -190,10 +194,10 @@ impl Preprocessor {
     }
 }
 
-fn encode(values: ArrayView2<'_, f64>, sources: &[Source], scale: impl Fn(usize, f64) -> f64) -> Array2<f64> {
+fn encode(values: ArrayView2<'_, f64>, sources: &[Source], scaled: ArrayView2<'_, f64>) -> Array2<f64> {
     Array2::from_shape_fn((values.nrows(), sources.len()), |(row, column)| match sources[column] {
         (feature, Some(category)) => f64::from(values[(row, feature)] == category as f64),
-        (feature, None) => scale(feature, values[(row, feature)]),
+        (feature, None) => scaled[(row, feature)],
     })
 }
 

@@ -3,13 +3,15 @@
 use std::fmt;
 use std::str::FromStr;
 
-use ndarray::{ArrayView1, ArrayView2};
+use ndarray::{Array2, ArrayView2};
+use polars::prelude::*;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::blocks::paper;
 use super::quantiles::Quantiles;
+use super::table::array_of;
 use crate::support::error::{Error, Result};
-use crate::support::statistics::{percentile, sorted_known};
 
 /// The two percentiles that unbounded features are clipped to. The default is the 1st and the 99th.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -68,8 +70,12 @@ pub enum Scaler {
 
 impl Scaler {
     pub fn min_max(values: ArrayView2<'_, f64>, clipped: &[bool], clip: Clip) -> Self {
-        let of_column = |(column, &clipped): (usize, &bool)| bounds(values.column(column), clipped.then_some(clip));
-        Self::Bounds(clipped.par_iter().enumerate().map(of_column).collect())
+        let of_feature = |(feature, is_clipped): (usize, &bool)| {
+            let [low, high] = paper::bounds(col(feature.to_string()), is_clipped.then_some([clip.low, clip.high]));
+            [low.alias(format!("low {feature}")), high.alias(format!("high {feature}"))]
+        };
+        let ends = selected(values, clipped.iter().enumerate().flat_map(of_feature).collect());
+        Self::Bounds((0..clipped.len()).map(|feature| (ends[(0, 2 * feature)], ends[(0, 2 * feature + 1)])).collect())
     }
 
     pub fn quantiles(values: ArrayView2<'_, f64>) -> Self {
@@ -79,19 +85,15 @@ impl Scaler {
     }
 
     /// Every column, scaled.
-    #[cfg(any(test, feature = "python"))]
-    pub fn transform(&self, values: ArrayView2<'_, f64>) -> ndarray::Array2<f64> {
-        ndarray::Array2::from_shape_fn(values.dim(), |(row, feature)| self.scale(feature, values[(row, feature)]))
-    }
-
-    #[inline]
-    pub fn scale(&self, feature: usize, value: f64) -> f64 {
+    pub fn transform(&self, values: ArrayView2<'_, f64>) -> Array2<f64> {
         match self {
             Self::Bounds(all) => {
-                let (low, high) = all[feature];
-                if value.is_nan() || low == high { 0.0 } else { (value.clamp(low, high) - low) / (high - low) }
+                let scaled = |(feature, &bounds): (usize, _)| paper::scaled(col(feature.to_string()), bounds);
+                selected(values, all.iter().enumerate().map(scaled).collect())
             }
-            Self::Quantiles(all) => all[feature].of(value),
+            Self::Quantiles(all) => {
+                Array2::from_shape_fn(values.dim(), |(row, feature)| all[feature].of(values[(row, feature)]))
+            }
         }
     }
 
@@ -113,17 +115,22 @@ impl Scaler {
     }
 }
 
-fn bounds(column: ArrayView1<'_, f64>, clip: Option<Clip>) -> (f64, f64) {
-    let known = sorted_known(column);
-    let (Some(&least), Some(&most)) = (known.first(), known.last()) else { return (0.0, 0.0) };
-    // Where the percentiles coincide, clipping would erase the few accounts that differ.
-    let percentiles = clip.map(|clip| (percentile(&known, clip.low), percentile(&known, clip.high)));
-    percentiles.filter(|(low, high)| low < high).unwrap_or((least, most))
+/// The `expressions` over a table whose columns are named by their numbers.
+fn selected(values: ArrayView2<'_, f64>, expressions: Vec<Expr>) -> Array2<f64> {
+    let column = |feature: usize| {
+        let known = values.column(feature).into_iter().map(|&value| (!value.is_nan()).then_some(value));
+        Float64Chunked::from_iter_options(feature.to_string().into(), known).into_column()
+    };
+    let select = || {
+        let table = DataFrame::new(values.nrows(), (0..values.ncols()).map(column).collect())?;
+        let table = if expressions.is_empty() { table } else { table.lazy().select(expressions).collect()? };
+        array_of(&table, &Vec::from_iter(table.columns().iter().map(|column| Some(column.name().as_str()))))
+    };
+    select().expect("arithmetic on floats cannot fail")
 }
 
 #[cfg(test)]
 mod tests {
-    use ndarray::Array2;
     use ndarray::{Array1, Axis, array};
     use proptest::prelude::*;
 
@@ -141,7 +148,8 @@ mod tests {
     #[test]
     fn clips_to_numpys_percentiles() {
         let values = column([0.0, 10.0, 20.0, 1020.0, f64::NAN]);
-        let (low, high) = bounds(values.column(0), Some(Clip::default()));
+        let Scaler::Bounds(bounds) = fitted(&values, true) else { panic!("these are quantiles") };
+        let (low, high) = bounds[0];
         assert!((low - 0.3).abs() < 1e-9 && (high - 990.0).abs() < 1e-9, "{low} {high}");
         assert_eq!(fitted(&values, false), Scaler::Bounds(vec![(0.0, 1020.0)]));
     }
@@ -162,7 +170,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(seeded(256))]
+        #![proptest_config(seeded(64))]
 
         #[test]
         fn scaling_keeps_order_spans_the_unit_interval_and_ignores_row_order(

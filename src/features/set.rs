@@ -9,9 +9,10 @@ use strum_macros::Display;
 
 use super::blocks::{self, Block, Needs};
 use super::{Clip, Feature, Scaler, TermBlock};
-use crate::ingest::PostDetail;
 use crate::support::display::{list, quoted};
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, command, setting_to, words};
+use crate::table::PostDetail;
 use crate::table::Supplied;
 
 /// Which features describe an account. The user's own columns come on top of any set.
@@ -69,11 +70,6 @@ impl FeatureSet {
         self.needs() >= Needs::Documents
     }
 
-    /// Whether stored models and studies of format 1 can name it.
-    pub(crate) fn is_in_format_1(self) -> bool {
-        matches!(self, Self::Paper | Self::Extended)
-    }
-
     /// Those that it has on any input.
     pub(crate) fn features(self) -> Vec<Feature> {
         self.blocks().flat_map(|block| block.features()).collect()
@@ -126,9 +122,9 @@ pub fn check_without(without: &[String], own: &[String]) -> Result<()> {
             || blocks.iter().any(|block| is_left_out(block, std::slice::from_ref(name)))
     };
     without.iter().find(|name| !is_known(name)).map_or(Ok(()), |unknown| {
-        let expected = format!(
-            "there is no such feature; `trustbench features --set all` shows their names, and the blocks are {}",
-            list(blocks)
+        let expected = "there is no such feature".remedy(
+            "{} with {} shows their names, and the blocks are {}",
+            [command("features"), setting_to("set", "all"), words(list(blocks))],
         );
         Err(Error::setting("without", quoted(unknown), expected))
     })

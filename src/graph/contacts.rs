@@ -4,13 +4,12 @@
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
-use polars::prelude::Column;
 use regex::Regex;
 
 use super::coaction::{Pair, edges_for_learning};
 use super::{Adjacency, Network};
 use crate::support::error::Result;
-use crate::table::{Address, Dataset, Edge, EdgeSet, Edges, Lists, ORIGINAL_AUTHOR, ids_by_handle, texts};
+use crate::table::{Address, Dataset, Edge, EdgeSet, Edges, Lists, ids_by_handle, texts};
 use crate::text::mention_of_handle;
 
 /// The kind of an edge between two accounts that act together. It leads both ways.
@@ -133,7 +132,7 @@ pub fn edges_of_posts(dataset: &Dataset, authors: &[u32]) -> Result<EdgeSet> {
     let [repost_of, reply_to_post, reply_to_author] =
         ["repost_of", "reply_to_post", "reply_to_author"].map(|name| posts.column(name)?.str());
     let (repost_of, reply_to_post, reply_to_author) = (repost_of?, reply_to_post?, reply_to_author?);
-    let original_authors = posts.column(ORIGINAL_AUTHOR).ok().map(Column::str).transpose()?;
+    let original_authors = posts.column("original_author")?.str()?;
     let is_repost = posts.column("is_repost")?.bool()?;
     let (mentions, urls) = (Lists::of(posts.column("mentions")?)?, Lists::of(posts.column("urls")?)?);
     let mut author_of: HashMap<&str, Option<&str>> =
@@ -145,7 +144,7 @@ pub fn edges_of_posts(dataset: &Dataset, authors: &[u32]) -> Result<EdgeSet> {
     let references = repost_of.iter().zip(reply_to_post.iter()).zip(reply_to_author.iter());
     for (post, ((original, parent), answered)) in references.enumerate() {
         let mut add = |kind: &str, target: &str| edges.add(ids[authors[post] as usize], target, kind, 1.0);
-        let named = original.and_then(|id| author_of[id]).or(original_authors.and_then(|names| names.get(post)));
+        let named = original.and_then(|id| author_of[id]).or(original_authors.get(post));
         named.inspect(|author| add(if is_repost.get(post) == Some(true) { "repost" } else { "quote" }, author));
         parent.and_then(|id| author_of[id]).or(answered).inspect(|author| add("reply", author));
         mentions.items(post).for_each(|mentioned| add("mention", mentioned));

@@ -1,14 +1,15 @@
 //! What can be set about the indices, and the files that those settings name.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use strum_macros::Display;
 
 use super::reliability::Weights;
-use crate::ingest::{Input, read_seeds, read_small_text, read_source_list};
+use crate::ingest::{ReadOptions, parse_date, read_seeds, read_small_text, read_source_list};
 use crate::support::error::{Error, Result};
+use crate::support::period;
 use crate::table::{InputFile, SourceList};
 
 /// What passes trust from account A to account B.
@@ -24,14 +25,19 @@ pub enum Conversations {
 }
 
 /// How CredRank joins accounts into clusters.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, clap::Args)]
+#[command(next_help_heading = "CredRank", about = None, long_about = None)]
 #[non_exhaustive]
 pub struct CredRankSettings {
-    /// Accounts whose similarity exceeds this are joined.
+    /// Join accounts whose similarity exceeds this
+    #[arg(long, value_name = "T", allow_negative_numbers = true, default_value_t = Self::default().threshold)]
     pub threshold: f64,
-    /// The length of a window of time.
+    /// The window of time in which actions are compared.
+    #[arg(help = "The window of time in which actions are compared: a number and s, m, h, d or w")]
+    #[arg(long = "window", value_name = "LENGTH", value_parser = period::parse, default_value = period::written(Self::default().window_seconds))]
     pub window_seconds: u64,
-    /// Accounts with fewer distinct actions stay alone.
+    /// Accounts with fewer distinct actions stay alone
+    #[arg(long, value_name = "N", default_value_t = Self::default().min_actions)]
     pub min_actions: usize,
 }
 
@@ -53,29 +59,47 @@ impl CredRankSettings {
 }
 
 /// The settings of the four rule-based systems.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, clap::Args)]
+#[command(next_help_heading = "Indices", about = None, long_about = None)]
 #[non_exhaustive]
 pub struct IndexSettings {
-    /// The moment at which ages are taken, in milliseconds since 1970. Later posts are left out. `None` is the latest
-    /// post or retrieval time in the input.
+    /// The moment at which ages are taken, in milliseconds since 1970. `None` is the latest time in the input.
+    #[arg(
+        help = "Measure the ages of accounts and posts at this date, and leave out later posts [default: the latest time in the input]"
+    )]
+    #[arg(long, value_name = "DATE", value_parser = parse_date)]
     pub as_of: Option<i64>,
-    /// A TOML file that replaces weights and thresholds of the reliability index.
+    /// Replace weights and thresholds of the reliability index
+    #[arg(long, value_name = "FILE.toml")]
     #[serde(skip)]
     pub weights: Option<PathBuf>,
-    /// Lists of reliable and unreliable sources.
+    /// A list of reliable and unreliable sources; may be repeated
+    #[arg(long, value_name = "FILE")]
     #[serde(skip)]
     pub sources: Vec<PathBuf>,
-    /// In a list that gives scores, a source below this is unreliable and any other reliable.
+    /// In a list that gives scores, a source below this is unreliable and any other reliable
+    #[arg(long, value_name = "SCORE", default_value_t = Self::default().source_cut)]
     pub source_cut: f64,
-    /// A list of the accounts that trust starts from. `None` is the verified accounts.
+    /// The ids or handles that trust starts from, one a line [default: the verified accounts]
+    #[arg(long, value_name = "FILE")]
     #[serde(skip)]
     pub seeds: Option<PathBuf>,
-    /// What passes trust on.
+    /// What passes trust from A to B
+    #[arg(long, value_name = "RULE", default_value_t = Self::default().conversations)]
     pub conversations: Conversations,
-    /// The most steps from a seed.
+    /// The most steps from a seed
+    #[arg(long, value_name = "N", default_value_t = Self::default().max_degree)]
     pub max_degree: u32,
     /// How CredRank joins accounts.
+    #[command(flatten)]
     pub credrank: CredRankSettings,
+}
+
+impl IndexSettings {
+    /// The files that these settings name.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
+        self.weights.iter().chain(&self.sources).chain(&self.seeds).map(PathBuf::as_path)
+    }
 }
 
 impl Default for IndexSettings {
@@ -104,21 +128,20 @@ pub struct Rules {
 }
 
 impl Rules {
-    pub fn load(settings: &IndexSettings, strict: bool) -> Result<Self> {
-        Self::load_from(settings, &[], strict)
+    pub fn load(settings: &IndexSettings) -> Result<Self> {
+        Self::read(settings, &ReadOptions::default())
     }
 
-    /// Of its files, sorted.
+    /// The checksums of its files, sorted.
     pub fn checksums(&self) -> Vec<String> {
         let mut checksums = Vec::from_iter(self.files.iter().map(|file| file.sha256.clone()));
         checksums.sort_unstable();
         checksums
     }
 
-    /// Where the settings name one of these `inputs`, that is read; it may be in memory.
-    pub fn load_from(settings: &IndexSettings, inputs: &[Input], strict: bool) -> Result<Self> {
-        let named =
-            |path: &PathBuf| inputs.iter().find(|input| input.name == *path).cloned().unwrap_or(Input::path(path));
+    /// Reads the files of the settings as `options` says.
+    pub fn read(settings: &IndexSettings, options: &ReadOptions) -> Result<Self> {
+        let (named, strict) = (|path: &PathBuf| options.input(path), options.strict);
         settings.credrank.check()?;
         Error::check_range("source-cut", settings.source_cut, 0.0, 1.0)?;
         Error::check_range("max-degree", settings.max_degree, 0, 1_000)?;

@@ -5,6 +5,7 @@ use std::io::Read;
 use super::bytes::compression::STANDARD_INPUT;
 use super::formats::read_file;
 use super::records::action_columns::{COLUMNS, POST, are_actions};
+use super::records::diagnostic::in_words;
 use super::records::header::{IGNORE, Renames, key};
 use super::records::log::FileLog;
 use super::records::notation::Notation;
@@ -15,6 +16,8 @@ use super::{Input, ReadOptions, files_in};
 use crate::support::display::{count, quoted};
 use crate::support::error::{Error, Position, Result};
 use crate::support::progress::{Progress, Task};
+use crate::support::remedy::as_flags;
+use crate::support::remedy::{Problem, WithRemedy, setting_to};
 use crate::table::{InputFile, Time};
 
 /// One row.
@@ -71,14 +74,14 @@ pub fn read_actions(
             first_key,
         };
         let mut own_warnings = Vec::new();
-        match read_file(&input, &mut file, options.strict, &mut own_warnings, progress) {
+        match read_file(&options.decoding(input.clone()), &mut file, options.strict, &mut own_warnings, progress) {
             outcome if file.columns.is_empty() => {
                 read.near_miss = read.near_miss.or(outcome.err().filter(|_| file.named > 1 || is_meant));
                 read.others.push(input);
             }
             Err(error) => return Err(error),
             Ok(InputFile { records: 0, .. }) => {
-                let found = own_warnings.iter().map(|warning| format!(" ({warning})")).collect::<String>();
+                let found = in_words(own_warnings).iter().map(|warning| format!(" ({warning})")).collect::<String>();
                 return Err(Error::unrecognised(
                     &input.name,
                     format!("the table has no row with an actor, a time and an item{found}"),
@@ -86,7 +89,7 @@ pub fn read_actions(
             }
             _ => {
                 read.found += 1;
-                warnings.append(&mut own_warnings);
+                warnings.extend(in_words(own_warnings));
             }
         }
     }
@@ -159,7 +162,7 @@ impl RowSink for ActionFile<'_> {
         &[]
     }
 
-    fn begin(&mut self, &Head { names: header, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, String> {
+    fn begin(&mut self, &Head { names: header, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, Problem> {
         let header = self.renames.apply(header);
         self.named = COLUMNS.iter().filter(|names| header.find(names).is_some()).count();
         let find =
@@ -167,7 +170,8 @@ impl RowSink for ActionFile<'_> {
         let used = COLUMNS.iter().map(find).collect::<Result<Vec<_>, _>>()?;
         header.check_distinct(&used)?;
         if !self.any_columns && !are_actions(&header) {
-            return Err("its rows are posts; to read them as actions, name the item with --map COLUMN=item".to_owned());
+            return Err("its rows are posts"
+                .remedy("to read them as actions, name the item with {}", [setting_to("map", "COLUMN=item")]));
         }
         self.post = header.find(POST);
         self.columns = used.iter().map(|&column| (column, header.names[column].clone())).collect();
@@ -201,12 +205,12 @@ impl RowSink for ActionFile<'_> {
             |key: &str| key.starts_with(|c: char| c.is_ascii_digit()) && key.matches(['/', '.', ':', '-']).count() >= 2;
         if let Some((position, key)) = self.first_key.as_ref().filter(|(_, key)| self.dated > 0 || looks_like_date(key))
         {
-            log.warn(&format!(
+            log.warn(format!(
                 "`time` is not a date in {} (such as {} on {position}), so no time between them is known; \
                  if they are dates, {}",
                 count(log.records.saturating_sub(self.dated), "row"),
                 quoted(key),
-                self.notation.date_advice()
+                self.notation.date_advice().in_words(as_flags)
             ));
         }
         Ok("actions".to_owned())

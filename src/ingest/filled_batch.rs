@@ -1,14 +1,15 @@
 //! A batch that a labeller has filled in, however their spreadsheet saved it.
 
 use super::Input;
-use super::formats::read_file;
+use super::formats::read_side_file;
 use super::records::header::Header;
 use super::records::log::FileLog;
 use super::records::sink::{Head, RowSink};
 use super::records::verdicts::are_verdicts;
 use super::values::cell;
 use crate::support::error::{Place, Position, Result};
-use crate::support::progress::Silent;
+use crate::support::remedy::Problem;
+
 use crate::text::folded;
 
 /// A row with a label. Its id may be damaged, or missing if it has a key.
@@ -30,7 +31,7 @@ pub fn read_filled_batch(
     warnings: &mut Vec<String>,
 ) -> Result<(Vec<FilledRow>, usize)> {
     let mut file = BatchFile { classes: classes.iter().map(|class| folded(class)).collect(), ..BatchFile::default() };
-    let read = read_file(input, &mut file, strict, warnings, &Silent)?;
+    let read = read_side_file(input, &mut file, strict, warnings)?;
     let empty = read.records - file.filled.len();
     Ok((file.filled, empty))
 }
@@ -54,17 +55,17 @@ impl RowSink for BatchFile {
         &[]
     }
 
-    fn begin(&mut self, &Head { names, rows, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, String> {
+    fn begin(&mut self, &Head { names, rows, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, Problem> {
         // A script that did not expect the byte-order mark may have written it out again as text.
         let names: Vec<String> = names.iter().map(|name| name.trim_start_matches("ï»¿").to_owned()).collect();
         let header = Header::new(&names);
         let columns @ [key, id, label, _] = COLUMNS.map(|name| header.find(&[name]));
         if key.or(id).and(label).is_none() {
-            return Err("a batch needs its `key` and `label` columns; put them back".to_owned());
+            return Err("a batch needs its `key` and `label` columns; put them back".into());
         }
         if label.is_some_and(|label| are_verdicts(&names, label, false, rows.iter().map(|row| row[label].as_str()))) {
             let remedy = "if people have judged these accounts, delete those columns";
-            return Err(format!("its labels are a model's verdicts, as the `p_` columns show; {remedy}"));
+            return Err(format!("its labels are a model's verdicts, as the `p_` columns show; {remedy}").into());
         }
         let used: Vec<usize> = columns.into_iter().flatten().collect();
         header.check_distinct(&used)?;

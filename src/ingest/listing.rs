@@ -7,7 +7,8 @@ use super::bytes::compression::STANDARD_INPUT;
 use super::bytes::input::Input;
 use super::formats::platforms::x_archive;
 use super::records::x_archive::ACCOUNT_FILE;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::remedy::{WithRemedy, command};
 use crate::table::{STUDY_FILE, check_settings_are_there};
 
 pub struct Listed {
@@ -24,7 +25,11 @@ pub fn list(inputs: &[Input]) -> Result<Vec<Listed>> {
     let mut files = Vec::new();
     for input in inputs {
         match input.on_disk() {
-            Some(path) => add(path, 0, &mut files)?,
+            Some(path) => {
+                let first = files.len();
+                add(path, 0, &mut files)?;
+                files[first..].iter_mut().for_each(|file| file.input.encoding = input.encoding);
+            }
             None => files.push(Listed { input: input.clone(), bytes: input.size(), in_folder: false }),
         }
     }
@@ -40,7 +45,7 @@ pub fn list(inputs: &[Input]) -> Result<Vec<Listed>> {
     Ok(files)
 }
 
-/// The same, with nothing but the files.
+/// The files among the inputs, and within the folders among them.
 pub fn files_in(inputs: &[Input]) -> Result<Vec<Input>> {
     Ok(list(inputs)?.into_iter().map(|file| file.input).collect())
 }
@@ -52,11 +57,10 @@ fn add(path: &Path, depth: usize, files: &mut Vec<Listed>) -> Result<()> {
         return Ok(());
     }
     if path.to_string_lossy().starts_with('@') && !path.exists() {
-        let remedy = "to look an account up, open its study with `trustbench start`, and search for it under Explore";
-        return Err(Error::io("read", path)(std::io::Error::new(
-            std::io::ErrorKind::NotFound,
-            format!("there is no such file; {remedy}"),
-        )));
+        let remedy = "to look an account up, open its study with {}, and search for it under Explore";
+        let problem =
+            format!("cannot read {}: there is no such file", path.display()).remedy(remedy, [command("start")]);
+        return Err(Error::new(ErrorKind::Io(std::io::ErrorKind::NotFound), problem));
     }
     let metadata = fs::metadata(path).map_err(Error::io("read", path))?;
     if !metadata.is_dir() {
@@ -67,7 +71,7 @@ fn add(path: &Path, depth: usize, files: &mut Vec<Listed>) -> Result<()> {
     if path.join(STUDY_FILE).is_file() {
         return Err(Error::unrecognised(
             path,
-            "this is a study, which is read alone; `trustbench import` adds files to it",
+            "this is a study, which is read alone".remedy("{} adds files to it", [command("import")]),
         ));
     }
     if depth == DEEPEST_FOLDER {

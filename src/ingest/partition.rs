@@ -7,9 +7,9 @@ use polars::prelude::*;
 
 use super::formats::platforms::x_archive;
 use super::listing::{self, Listed};
-use super::records::builder::DatasetBuilder;
-use super::records::columns::Role;
-use super::{Input, ReadOptions, SeenColumns, read_into};
+
+use super::records::fields::Role;
+use super::{Contents, Input, ReadOptions, SeenColumns, read_all};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
 use crate::table::{AccountSet, Edges, Supplied};
@@ -31,7 +31,7 @@ pub fn shares(inputs: &[Input]) -> Result<Vec<(Share, u64)>> {
 
 pub struct Copies {
     pub accounts: AccountSet,
-    /// Every copy of each post, with its `rank`.
+    /// Every copy of each post, with the columns that decide which wins.
     pub posts: DataFrame,
     /// The `id` of each post that replies call by an `alias`.
     pub aliases: DataFrame,
@@ -48,17 +48,15 @@ pub fn read(
     supplied: &[Supplied],
     progress: &dyn Progress,
 ) -> Result<Copies> {
-    let (vocabulary, mut tables) = (options.vocabulary(supplied)?, DatasetBuilder::new(options.keep));
-    tables.skips_digests = true;
+    let (vocabulary, options) = (options.vocabulary(supplied)?, ReadOptions { skips_digests: true, ..options.clone() });
     let files = share.into_iter().map(|(input, in_folder)| (Listed { input, bytes: 0, in_folder }, Role::Data));
-    let (_, mut warnings) = read_into(&mut tables, &Vec::from_iter(files), &vocabulary, options, progress)?;
-    tables.close(&mut warnings)?;
-    let (aliases, ids): (Vec<String>, Vec<String>) = tables.post_aliases.into_iter().unzip();
+    let Contents { records, warnings, .. } = read_all(&Vec::from_iter(files), &vocabulary, &options, progress)?;
+    let (aliases, ids): (Vec<String>, Vec<String>) = records.post_aliases.into_iter().unzip();
     Ok(Copies {
-        accounts: tables.accounts,
-        posts: tables.posts.into_copies()?,
+        accounts: records.accounts,
+        posts: records.posts.into_table()?.0,
         aliases: df!("alias" => aliases, "id" => ids)?,
-        edges: tables.edges.finish(),
+        edges: records.edges.finish(),
         warnings,
         unused_maps: vocabulary.renames.unused().collect(),
         columns: vocabulary.own.seen.take(),

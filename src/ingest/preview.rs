@@ -9,6 +9,7 @@ use super::records::sink::{Head, RowSink};
 use crate::support::display::shortened;
 use crate::support::error::{Position, Result};
 use crate::support::progress::Silent;
+use crate::support::remedy::Problem;
 
 #[derive(Debug, Serialize)]
 pub struct ColumnPreview {
@@ -37,7 +38,7 @@ impl RowSink for Top {
         &[]
     }
 
-    fn begin(&mut self, Head { names, rows, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, String> {
+    fn begin(&mut self, Head { names, rows, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, Problem> {
         let column = |(place, name): (usize, &String)| {
             let example = rows.iter().map(|row| row[place].trim()).find(|cell| !cell.is_empty());
             ColumnPreview { name: name.clone(), example: shortened(example.unwrap_or_default(), 80) }
@@ -45,7 +46,7 @@ impl RowSink for Top {
         if self.0.is_empty() {
             self.0.extend(names.iter().enumerate().map(column));
         }
-        Err(String::new())
+        Err("".into())
     }
 
     fn row(&mut self, _: &[&str], _: Position, _: &mut FileLog) -> Result<()> {

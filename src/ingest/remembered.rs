@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::records::columns::Vocabulary;
+use super::matcher::Vocabulary;
 use super::records::header::{IGNORE, key};
 use super::records::notation::Given;
 use super::values::cell;

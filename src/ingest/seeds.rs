@@ -3,15 +3,16 @@
 use std::collections::BTreeSet;
 
 use super::Input;
-use super::formats::read_file;
-use super::records::columns::{ACCOUNT_ID, HANDLE};
+use super::formats::read_side_file;
+use super::records::fields::{ACCOUNT_ID, HANDLE};
 use super::records::header::Header;
 use super::records::log::FileLog;
 use super::records::sink::{Head, RowSink};
 use super::values::cell;
 use crate::support::display::some_of;
 use crate::support::error::{Error, Position, Result};
-use crate::support::progress::Silent;
+use crate::support::remedy::Problem;
+
 use crate::table::InputFile;
 
 /// The ids or handles in a file: one a line, or a table's `id` or `handle` column.
@@ -31,7 +32,7 @@ fn read_list(
     warnings: &mut Vec<String>,
 ) -> Result<(BTreeSet<String>, InputFile)> {
     let mut file = SeedFile { prefers_handles, ..SeedFile::default() };
-    let read = read_file(input, &mut file, strict, warnings, &Silent)?;
+    let read = read_side_file(input, &mut file, strict, warnings)?;
     if file.seeds.is_empty() {
         let wanted = if prefers_handles { "handle" } else { "seed" };
         return Err(Error::unrecognised(
@@ -64,7 +65,7 @@ impl RowSink for SeedFile {
         &["id"]
     }
 
-    fn begin(&mut self, &Head { names: header, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, String> {
+    fn begin(&mut self, &Head { names: header, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, Problem> {
         let mut used = seed_columns(header);
         if self.prefers_handles {
             used.reverse();
@@ -73,7 +74,8 @@ impl RowSink for SeedFile {
             return Err(format!(
                 "such a list has one id or handle a line, or a column `id` or `handle`; this has {}",
                 some_of(header)
-            ));
+            )
+            .into());
         }
         self.columns = used.iter().map(|&column| (column, header[column].clone())).collect();
         Ok(used)

@@ -1,7 +1,7 @@
 //! Lists of news sources, each as it was published.
 
 use super::Input;
-use super::formats::read_file;
+use super::formats::read_side_file;
 use super::records::header::{Header, Names};
 use super::records::log::FileLog;
 use super::records::sink::{Head, RowSink};
@@ -9,7 +9,8 @@ use super::values::cell;
 use super::values::number;
 use crate::support::display::{count, quoted, some_of};
 use crate::support::error::{Error, Position, Result};
-use crate::support::progress::Silent;
+use crate::support::remedy::Problem;
+
 use crate::table::{Address, InputFile, SourceList, SourceRating};
 
 const DOMAIN: Names = &["domain", "source", "site", "url", "host"];
@@ -38,7 +39,7 @@ pub fn read_source_list(
         rated: 0,
         unusable: Vec::new(),
     };
-    let read = read_file(input, &mut file, strict, warnings, &Silent)?;
+    let read = read_side_file(input, &mut file, strict, warnings)?;
     if file.rated == 0 {
         return Err(Error::unrecognised(&input.name, "it rates no source as reliable or unreliable"));
     }
@@ -109,7 +110,7 @@ impl RowSink for SourceFile<'_> {
         &["domain", "class"]
     }
 
-    fn begin(&mut self, &Head { names, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, String> {
+    fn begin(&mut self, &Head { names, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, Problem> {
         let header = Header::new(names);
         let credibility = header.find(&["mbfc_credibility_rating"]);
         let scheme = (header.find(CLASS).map(|class| (Scheme::Class(class), class)))
@@ -123,7 +124,8 @@ impl RowSink for SourceFile<'_> {
                 "a source list has the columns `domain,class` or `domain,score`, or is that of OpenSources, Media \
                  Bias/Fact Check, Lin et al. or CRED-1; this has {}",
                 some_of(names)
-            ));
+            )
+            .into());
         };
         (self.header, self.domain, self.scheme) = (names.to_vec(), domain, scheme);
         Ok([domain, rating].into_iter().chain(credibility).collect())
@@ -147,7 +149,7 @@ impl RowSink for SourceFile<'_> {
 
     fn end(&mut self, log: &mut FileLog) -> Result<String> {
         if let Some(first) = self.unusable.first() {
-            log.warn(&format!(
+            log.warn(format!(
                 "left out {} with no readable domain, first on {first}",
                 count(self.unusable.len(), "row")
             ));

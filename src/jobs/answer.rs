@@ -1,14 +1,14 @@
 //! `trustbench answer`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::Observer;
-use super::options::check_needs;
-use super::options::values::input;
-use crate::ingest::{Input, read_filled_batch};
-use crate::study::{DEFAULT_LABELLER, Recorded, Signature, Study, labeller_name};
+use crate::support::remedy::{WithRemedy, setting};
+
+use crate::ingest::{Input, TextEncoding, read_filled_batch};
+use crate::study::{DEFAULT_LABELLER, OpenStudy, Recorded, Signature, labeller_name};
 use crate::support::display::{count, quoted, thousands};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, ErrorKind, Result};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench answer my-study batch.xlsx")]
@@ -16,44 +16,67 @@ pub struct Request {
     /// The study's folder
     pub study: PathBuf,
     /// A batch from `trustbench query`, with all or some of its `label` column filled in
-    #[arg(value_parser = input())]
-    pub batch: Input,
+    pub batch: PathBuf,
+    #[command(flatten)]
+    pub settings: AnswerSettings,
+}
+
+/// How to record a batch.
+#[derive(Debug, Clone, Default, PartialEq, clap::Args)]
+#[command(about = None, long_about = None)]
+#[non_exhaustive]
+pub struct AnswerSettings {
     /// Who answered [default: whoever answered these rows before, else the one that the batch was made for]
     #[arg(long, value_name = "NAME")]
     pub labeller: Option<String>,
     /// Count these answers as a second person's, even if they equal the earlier ones that had no name
-    #[arg(long, requires = "labeller", conflicts_with = "settle")]
+    #[arg(long)]
     pub second_opinion: bool,
-    /// The file is from `trustbench labels --disagreements`, and its labels settle them
+    /// The file lists the study's disagreements, and its labels settle them
     #[arg(long)]
     pub settle: bool,
     /// The file has `id` and `label` for accounts that you chose yourself; they never count as random audit answers
-    #[arg(long, conflicts_with_all = ["settle", "second_opinion"])]
+    #[arg(long)]
     pub picked: bool,
     /// Fail on a line that cannot be read, rather than skip and report it
     #[arg(long)]
     pub strict: bool,
+    /// The encoding of a text file, such as windows-1250 or gbk [default: UTF-8, or UTF-16 with its mark]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<TextEncoding>,
+}
+
+impl AnswerSettings {
+    fn check(&self) -> Result<()> {
+        let kinds = [setting("second-opinion"), setting("settle"), setting("picked")];
+        let problem = if [self.second_opinion, self.settle, self.picked].iter().filter(|is_on| **is_on).count() > 1 {
+            "".remedy("choose one of {}, {} and {}", kinds)
+        } else if self.second_opinion && self.labeller.is_none() {
+            "a second opinion is somebody's".remedy("name them with {}", [setting("labeller")])
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(ErrorKind::Setting, problem))
+    }
 }
 
 /// Gives the number of new answers.
-pub fn run(request: &Request, observer: &dyn Observer) -> Result<usize> {
-    let labeller = request.labeller.as_deref().map(labeller_name).transpose()?;
-    check_needs(("second-opinion", request.second_opinion), ("labeller", labeller.is_some()))?;
-    if request.picked && (request.settle || request.second_opinion) {
-        return Err(Error::setting("picked", "with --settle or --second-opinion", "choose one of them"));
-    }
-    let mut study = Study::open(&request.study)?;
+pub fn run(study: &Path, batch: &Input, settings: &AnswerSettings, observer: &dyn Observer) -> Result<usize> {
+    settings.check()?;
+    let labeller = settings.labeller.as_deref().map(labeller_name).transpose()?;
+    let batch = Input { encoding: settings.encoding, ..batch.clone() };
+    let mut study = OpenStudy::open(study)?;
     let mut warnings = Vec::new();
-    let (filled, empty) = read_filled_batch(&request.batch, &study.settings.classes, request.strict, &mut warnings)?;
+    let (filled, empty) = read_filled_batch(&batch, &study.settings.classes, settings.strict, &mut warnings)?;
     observer.warn(&warnings);
-    let recorded = if request.picked {
+    let recorded = if settings.picked {
         study.record_picks(&filled, labeller.as_deref().unwrap_or(DEFAULT_LABELLER))?
-    } else if request.settle {
+    } else if settings.settle {
         study.record_settlements(&filled, labeller.as_deref().unwrap_or(DEFAULT_LABELLER))?
     } else {
         study.record_batch(
             &filled,
-            Signature { labeller: labeller.as_deref(), is_second_opinion: request.second_opinion },
+            Signature { labeller: labeller.as_deref(), is_second_opinion: settings.second_opinion },
         )?
     };
     observer.warn(&doubts(&recorded, labeller.as_deref()));

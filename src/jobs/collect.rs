@@ -12,11 +12,12 @@ use super::Observer;
 use super::import::check_vacant;
 use super::outputs::{check_table_output, save_table};
 use crate::collect::{Api, Collector, Cost, Http, Journal, Limits, List, Platform, State, base_url};
-use crate::ingest::{Input, ReadOptions, read_handles};
+use crate::ingest::{Input, ReadOptions, TextEncoding, read_handles};
 use crate::output::Table;
-use crate::study::{self, Removed, Study, is_study};
+use crate::study::{self, OpenStudy, RemovedNames, is_study};
 use crate::support::display::{count, list, quoted, some_of};
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, setting, words};
 use crate::text::mention_of_handle;
 
 #[derive(clap::Args)]
@@ -31,6 +32,9 @@ pub struct Request {
     /// A file of handles: one a line, or a table's `handle` column
     #[arg(long, value_name = "FILE")]
     pub from: Option<PathBuf>,
+    /// The encoding of that file, such as windows-1250 [default: UTF-8, or UTF-16 with its mark]
+    #[arg(long, value_name = "NAME", requires = "from")]
+    pub encoding: Option<TextEncoding>,
     #[command(flatten)]
     pub settings: CollectSettings,
     /// Write the table of what became of each handle here: .csv, .parquet or .jsonl [default: CSV on standard output]
@@ -86,13 +90,16 @@ impl CollectSettings {
     }
 }
 
-/// What a run fetched. Some accounts may have failed, which [`Collected::check`] tells.
+/// What a run of [`Study::collect`](crate::Study::collect) fetched.
+#[derive(Debug, Clone)]
 pub struct Collected {
-    /// What became of each handle.
+    /// `handle`, `id`, `status` and `posts`; and `followers` and `follows`, if they were asked for.
     pub table: Table,
-    /// Handles, each with the cause.
+    /// The handles that could not be fetched in full, each with the cause. The same call goes on with them.
     pub failed: Vec<(String, String)>,
-    has_accounts: bool,
+    /// What else was wrong, such as a handle that is malformed.
+    pub warnings: Vec<String>,
+    pub(super) has_accounts: bool,
 }
 
 pub fn run(request: &Request, observer: &dyn Observer) -> Result<Collected> {
@@ -100,9 +107,9 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Collected> {
     let (base, limits) = (settings.check()?, settings.limits());
     check_table_output(request.output.as_deref(), request.from.as_deref())?;
     let removed = if is_study(study) {
-        Study::open(study)?.removed()?
+        OpenStudy::open(study)?.removed()?
     } else {
-        check_vacant(study).map(|()| Removed::default())?
+        check_vacant(study).map(|()| RemovedNames::default())?
     };
     let api = platform.api(base.clone())?;
     let handles = handles(request, &*api, &removed, observer)?;
@@ -132,19 +139,19 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Collected> {
         let sizes = list([count(added.accounts, "account"), count(added.posts, "post")].into_iter().chain(edges));
         observer.note(&format!("added {sizes} to {}", study.display()));
     }
-    Ok(Collected { table: report(&states, request, observer)?, failed, has_accounts })
+    Ok(Collected { table: report(&states, request, observer)?, failed, warnings: Vec::new(), has_accounts })
 }
 
 impl Collected {
     /// A line for each cause of failure, with its handles.
-    pub fn causes(&self) -> Vec<String> {
+    pub(crate) fn causes(&self) -> Vec<String> {
         let mut by_cause: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
         self.failed.iter().for_each(|(handle, cause)| by_cause.entry(cause).or_default().push(handle));
         by_cause.iter().map(|(cause, handles)| format!("failed: {}: {cause}", some_of(handles))).collect()
     }
 
     /// Fails, naming the causes, unless every account was fetched in full.
-    pub fn check(&self, request: &Request, observer: &dyn Observer) -> Result<()> {
+    pub(crate) fn check(&self, request: &Request, observer: &dyn Observer) -> Result<()> {
         self.causes().iter().for_each(|line| observer.note(line));
         let problem = match (self.failed.len(), self.has_accounts) {
             (0, true) => return Ok(()),
@@ -155,16 +162,16 @@ impl Collected {
                 if request.settings.refresh { " without --refresh" } else { "" }
             ),
         };
-        Err(Error::Unsuitable(problem))
+        Err(Error::unsuitable(problem))
     }
 }
 
-fn handles(request: &Request, api: &dyn Api, removed: &Removed, observer: &dyn Observer) -> Result<Vec<String>> {
+fn handles(request: &Request, api: &dyn Api, removed: &RemovedNames, observer: &dyn Observer) -> Result<Vec<String>> {
     let mut warnings = Vec::new();
     let listed = request
         .from
         .as_ref()
-        .map(|path| read_handles(&Input::path(path), &mut warnings))
+        .map(|path| read_handles(&Input { encoding: request.encoding, ..Input::path(path) }, &mut warnings))
         .transpose()?
         .unwrap_or_default();
     observer.warn(&warnings);
@@ -180,7 +187,7 @@ fn handles(request: &Request, api: &dyn Api, removed: &Removed, observer: &dyn O
     }
     let problem = format!("left out {}: each must be {expected}", some_of(&malformed));
     if handles.is_empty() {
-        return Err(Error::Unsuitable(if malformed.is_empty() {
+        return Err(Error::unsuitable(if malformed.is_empty() {
             "there is no handle to collect".to_owned()
         } else {
             problem
@@ -215,9 +222,10 @@ fn agree_to_pay(cost: &Cost, has_agreed: bool, observer: &dyn Observer) -> Resul
     if has_agreed || observer.confirm("go on?") {
         return Ok(());
     }
-    Err(Error::Unsuitable(format!(
-        "nothing was fetched; answer y, or give --yes, to agree to charges of up to ${dollars:.2}"
-    )))
+    let controls = [setting("yes"), words(format!("${dollars:.2}"))];
+    Err(Error::unsuitable(
+        "nothing was fetched".remedy("answer y, or give {}, to agree to charges of up to {}", controls),
+    ))
 }
 
 fn report(states: &[State], request: &Request, observer: &dyn Observer) -> Result<Table> {

@@ -1,10 +1,11 @@
 //! `trustbench coordination`
 
 use super::Observer;
-use super::options::values::{input, parse_mapping};
-use super::options::{CredRankOptions, Rows, read_actions_or_posts};
+use crate::support::remedy::{WithRemedy, command};
+
+use super::options::{Reading, Rows, read_actions_or_posts};
 use crate::indices::{COORDINATION_COLUMNS, CredRankSettings, actions_of_posts, coordination};
-use crate::ingest::{Action, DateOrder, Input, ReadOptions};
+use crate::ingest::Action;
 use crate::output::Table;
 use crate::support::display::count;
 use crate::support::error::{Error, Result};
@@ -13,47 +14,32 @@ use crate::table::{Actions, Window};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench coordination shares.csv --window 1h --sort cluster_size")]
+#[command(mut_arg("inputs", |inputs| inputs.help("Posts, a study, or a table of `actor,time,item`, whose time may be any key, such as a roll call")))]
+#[command(mut_arg("map", |map| map.help("Read the table's COLUMN as `actor`, `time` or `item`, as in url=item; may be repeated")))]
 pub struct Request {
-    /// Posts, a study, or a table of `actor,time,item`, whose time may be any key, such as a roll call
-    #[arg(required = true, value_name = "INPUT", value_parser = input())]
-    pub inputs: Vec<Input>,
-    /// Read the table's COLUMN as `actor`, `time` or `item`, as in url=item; may be repeated
-    #[arg(long, value_name = "COLUMN=FIELD", value_parser = parse_mapping)]
-    pub map: Vec<(String, String)>,
-    /// Fail on a line that cannot be read, rather than skip and report it
-    #[arg(long)]
-    pub strict: bool,
-    /// How to read 01/02/2020 [default: as the table's other dates show]
-    #[arg(long, value_name = "day-first|month-first", hide_possible_values = true)]
-    pub dates: Option<DateOrder>,
     #[command(flatten)]
-    pub credrank: CredRankOptions,
+    pub reading: Reading,
+    #[command(flatten)]
+    pub settings: CredRankSettings,
     #[command(flatten)]
     pub rows: Rows,
 }
 
-pub fn run(request: &Request, observer: &dyn Observer) -> Result<Table> {
-    let settings = request.credrank.settings(CredRankSettings::default());
+pub fn run(Request { reading, settings, rows }: &Request, observer: &dyn Observer) -> Result<Table> {
     settings.check()?;
-    request.rows.check(&COORDINATION_COLUMNS, request.inputs.iter().filter_map(Input::on_disk))?;
-    let options = ReadOptions {
-        map: request.map.clone(),
-        strict: request.strict,
-        dates: request.dates,
-        ..ReadOptions::default()
-    };
+    rows.check(&COORDINATION_COLUMNS, reading.files())?;
     let (mut actions, seconds) = (Actions::default(), settings.window_seconds);
     let mut add = |Action { actor, time, item, .. }: Action<'_>| {
         actions.add(actor, time.map_or_else(|key| Window::Key(key.into()), |time| Window::around(time, seconds)), item);
     };
-    if let Some(dataset) =
-        read_actions_or_posts(&request.inputs, &options, true, &mut add, observer)?.filter(|_| actions.rows.is_empty())
+    if let Some(dataset) = read_actions_or_posts(&reading.inputs(), &reading.options, true, &mut add, observer)?
+        .filter(|_| actions.rows.is_empty())
     {
         actions = actions_of_posts(&dataset, seconds)?;
     }
     if actions.rows.is_empty() {
-        return Err(Error::Unsuitable(
-            "no post has both a date and a text; `trustbench inspect` shows what was read".to_owned(),
+        return Err(Error::unsuitable(
+            "no post has both a date and a text".remedy("{} shows what was read", [command("inspect")]),
         ));
     }
     observer.note(&format!(
@@ -63,8 +49,8 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Table> {
     ));
 
     let task = Task::begin(observer, "clustering", 0);
-    let (table, summary) = coordination(&actions, &settings)?;
+    let (table, summary) = coordination(&actions, settings)?;
     drop(task);
     summary.iter().for_each(|line| observer.note(line));
-    request.rows.finish(table, observer)
+    rows.finish(table, observer)
 }

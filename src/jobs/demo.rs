@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::Observer;
-use super::evaluate::{Evaluated, command};
+use super::evaluate::{Evaluated, command_line};
 use super::options::Reading;
 use super::outputs::write_report;
 use crate::evaluate::{EvaluateSettings, Evaluation, evaluate_with};
@@ -16,7 +16,7 @@ use crate::learn::ModelKind;
 use crate::model::{Model, TrainSettings};
 use crate::output::write_atomically;
 use crate::report::Layout;
-use crate::study::{self, Findings, FindingsSettings, PreparedStudy, Reply, Study};
+use crate::study::{self, Findings, FindingsSettings, OpenStudy, PreparedStudy, Reply};
 use crate::support::error::{Error, Result};
 use crate::support::seed::Seed;
 use crate::synthetic;
@@ -38,9 +38,9 @@ pub struct Request {
     /// The folder to write: a new or empty one, or an earlier demo's
     #[arg(value_name = "STUDY", default_value = "trustbench-demo")]
     pub folder: PathBuf,
-    /// The same seed gives the same population and results [default: 0]
-    #[arg(long, value_name = "N")]
-    pub seed: Option<u64>,
+    /// The same seed gives the same population and results
+    #[arg(long, value_name = "N", default_value_t)]
+    pub seed: u64,
 }
 
 /// The demo's result, and the files that it wrote.
@@ -60,7 +60,7 @@ pub struct Demo {
 }
 
 pub fn run(request: &Request, observer: &dyn Observer) -> Result<Demo> {
-    let (folder, seed) = (&request.folder, request.seed.unwrap_or_default());
+    let (folder, seed) = (&request.folder, request.seed);
     claim(folder)?;
     let [accounts, posts, sources, report, model] =
         ["accounts.csv", "posts.csv", "sources.csv", "report.html", "forest.model"].map(|name| folder.join(name));
@@ -70,10 +70,10 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Demo> {
     population.posts.save(&posts)?;
     population.sources.save(&sources)?;
 
-    let reading = Reading { inputs: vec![Input::path(&accounts), Input::path(&posts)], ..Reading::default() };
+    let reading = Reading { inputs: vec![accounts.clone(), posts.clone()], ..Reading::default() };
     let dataset = reading.read(&ReadOptions::default(), observer)?;
     let indices = IndexSettings { sources: vec![sources.clone()], ..IndexSettings::default() };
-    let rules = Rules::load(&indices, true)?;
+    let rules = Rules::load(&indices)?;
     let settings = EvaluateSettings {
         start: 20,
         batch: 20,
@@ -84,12 +84,12 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Demo> {
         ..EvaluateSettings::default()
     };
     let evaluation = evaluate_with(&dataset, None, &settings, false, &rules, observer)?;
-    let command = command(&reading.words(), &settings);
+    let command = command_line(&reading, &[], None, &settings);
     let evaluated = Evaluated { evaluation, dataset, test: None, rules, command, is_synthetic: true };
     write_report(&evaluated.html()?, &report)?;
     let Evaluated { evaluation, dataset, .. } = evaluated;
     Model::train(&dataset, &TrainSettings { seed, ..TrainSettings::default() }, observer)?.save(&model)?;
-    let findings = run_study(folder, &reading.inputs, &dataset, seed, observer)?;
+    let findings = run_study(folder, &reading.inputs(), &dataset, seed, observer)?;
     let findings_report = folder.join("findings.html");
     write_report(&findings[0].page(Layout::File, true)?, &findings_report)?;
 
@@ -128,14 +128,12 @@ fn run_study(
     let changes = vec![
         ("guidelines", guidelines.into()),
         ("profile_link", "".into()),
-        ("set", "all".into()),
-        ("model", "auto".into()),
         ("round", 50.into()),
         ("seed", ((seed & i64::MAX as u64) as i64).into()),
         ("sources", ["sources.csv"].into_iter().collect()),
     ];
     study::import(folder, inputs, &unlabelled, changes, observer)?;
-    let mut study = Study::open(folder)?;
+    let mut study = OpenStudy::open(folder)?;
     let prepared = PreparedStudy::load_whole(&mut study, observer)?;
     let reply = |account: String| {
         let class = prepared.account(&account).and_then(|row| known.labels.of_account[row]);
@@ -159,13 +157,13 @@ fn claim(folder: &Path) -> Result<()> {
     if !notice.exists() && fs::read_dir(folder).map_err(Error::io("read", folder))?.next().is_some() {
         let problem =
             format!("{} holds files that the demo did not make; name a new or empty folder", folder.display());
-        return Err(Error::Unsuitable(problem));
+        return Err(Error::unsuitable(problem));
     }
     if study::is_study(folder) {
-        if Study::open(folder)?.ledger().answers.iter().any(|answer| answer.labeller != LABELLER) {
+        if OpenStudy::open(folder)?.ledger().answers.iter().any(|answer| answer.labeller != LABELLER) {
             let problem =
                 format!("{} holds answers of yours; name another folder, or delete this one", folder.display());
-            return Err(Error::Unsuitable(problem));
+            return Err(Error::unsuitable(problem));
         }
         study::delete(folder)?;
     }

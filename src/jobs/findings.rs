@@ -9,9 +9,10 @@ use crate::features::FeatureSet;
 use crate::learn::ModelKind;
 use crate::output::save_workbook;
 use crate::report::Layout;
-use crate::study::{Findings, FindingsSettings, Study};
+use crate::study::{Findings, FindingsSettings, OpenStudy};
 use crate::support::display::shell_line;
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, setting};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench findings my-study --class bot -o bots.xlsx --report findings.html")]
@@ -33,7 +34,7 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Findings> {
     request.settings.check()?;
     check_table_flag("output", request.output.as_deref(), Some("xlsx"), [])?;
     check_report(request.report.as_deref(), [])?;
-    let findings = Study::open(&request.study)?.kept_findings(&request.settings, observer)?;
+    let findings = OpenStudy::open(&request.study)?.kept_findings(&request.settings, observer)?;
     if (findings.set, findings.model) != (FeatureSet::All, ModelKind::Auto) && findings.labelled < findings.accounts {
         let study = shell_line(&[request.study.display().to_string()]);
         observer.note(&format!(
@@ -43,11 +44,16 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Findings> {
     Ok(findings)
 }
 
-/// Those that the request names.
+/// Writes the files that the request names.
 pub fn write_files(findings: &Findings, request: &Request, observer: &dyn Observer) -> Result<()> {
     if let Some(path) = &request.output {
-        let no_class =
-            || Error::setting("output", path.display(), "it is not known which class to list; name it with --class");
+        let no_class = || {
+            Error::setting(
+                "output",
+                path.display(),
+                "it is not known which class to list".remedy("name it with {}", [setting("class")]),
+            )
+        };
         let table = &findings.list.as_ref().ok_or_else(no_class)?.table;
         match has_extension(path, "xlsx") {
             true => save_workbook(table, path).map(|()| tell_of(path, observer))?,

@@ -3,16 +3,19 @@
 use std::path::PathBuf;
 
 use super::Observer;
-use super::options::values::parse_seconds;
+use crate::support::remedy::{WithRemedy, command};
+
 use super::options::{Reading, read_actions_or_posts};
 use super::outputs::{
     check_distinct, check_report, check_table_flag, check_table_output, save_table, tell_of, write_report,
 };
+use super::warnings::with_warnings;
 use crate::graph::coaction::{ActionKind, GroupSettings, Groups};
-use crate::ingest::{Action, Input, PostDetail, ReadOptions};
+use crate::ingest::{Action, Input, ReadOptions};
 use crate::support::display::{count, quoted, some_of};
 use crate::support::error::{Error, Result};
-use crate::table::ActionLog;
+use crate::support::progress::Progress;
+use crate::table::{ActionLog, PostDetail};
 
 #[derive(clap::Args)]
 #[command(
@@ -22,24 +25,8 @@ use crate::table::ActionLog;
 pub struct Request {
     #[command(flatten)]
     pub reading: Reading,
-    /// The kinds of action, separated by commas [default: all that the input has]
-    #[arg(long, value_delimiter = ',', value_name = "KIND,…")]
-    pub by: Vec<ActionKind>,
-    /// The longest time between two actions: a number and s, m, h or d [default: 60s]
-    #[arg(long, value_name = "LENGTH", value_parser = parse_seconds)]
-    pub within: Option<u64>,
-    /// The fewest items on which two accounts must act together [default: 2]
-    #[arg(long, value_name = "N")]
-    pub min_shared: Option<u32>,
-    /// The least share of their words that near-copies have in common [default: 0.6]
-    #[arg(long, value_name = "SHARE")]
-    pub similarity: Option<f64>,
-    /// Leave out the items that have more actions than this, such as viral posts
-    #[arg(long, value_name = "N")]
-    pub max_actions: Option<usize>,
-    /// The same seed gives the same comparison with chance [default: 0]
-    #[arg(long, value_name = "N")]
-    pub seed: Option<u64>,
+    #[command(flatten)]
+    pub settings: GroupSettings,
     /// Write the members to a .csv, .parquet or .jsonl file [default: CSV on standard output]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -56,30 +43,28 @@ pub struct Request {
 
 /// The files are left to [`write_files`], so that a full disk cannot cost the figures too.
 pub fn run(request: &Request, observer: &dyn Observer) -> Result<Groups> {
-    let (usual, reading) = (GroupSettings::default(), &request.reading);
-    let settings = GroupSettings {
-        by: request.by.clone(),
-        within: request.within.unwrap_or(usual.within),
-        min_shared: request.min_shared.unwrap_or(usual.min_shared),
-        similarity: request.similarity.unwrap_or(usual.similarity),
-        max_actions: request.max_actions,
-        seed: request.seed.unwrap_or(usual.seed),
-    };
+    let reading = &request.reading;
     check_table_output(request.output.as_deref(), reading.files())?;
     check_table_flag("edges", request.edges.as_deref(), Some("graphml"), reading.files())?;
     check_table_flag("evidence", request.evidence.as_deref(), None, reading.files())?;
     check_distinct(&[("output", &request.output), ("edges", &request.edges), ("evidence", &request.evidence)])?;
     check_report(request.report.as_deref(), reading.files())?;
-    find(&reading.inputs, &reading.options(Vec::new()), &settings, observer)
+    find(&reading.inputs(), &reading.options, &request.settings, observer)
 }
 
-/// The same, for options that have been put together already.
-pub fn find(
+/// The groups of accounts that do the same thing within seconds, in posts, a study, or tables of `actor,time,item`.
+///
+/// What was wrong with the input comes second.
+pub fn groups(
     inputs: &[Input],
     options: &ReadOptions,
     settings: &GroupSettings,
-    observer: &dyn Observer,
-) -> Result<Groups> {
+    progress: &dyn Progress,
+) -> Result<(Groups, Vec<String>)> {
+    with_warnings(progress, |observer| find(inputs, options, settings, observer))
+}
+
+fn find(inputs: &[Input], options: &ReadOptions, settings: &GroupSettings, observer: &dyn Observer) -> Result<Groups> {
     settings.check()?;
     let (mut log, mut first_key) = (ActionLog::default(), None);
     let mut add = |Action { actor, time, item, post }: Action<'_>| match time {
@@ -93,9 +78,10 @@ pub fn find(
         read_actions_or_posts(inputs, &ReadOptions { keep, ..options.clone() }, false, &mut add, observer)?,
         first_key,
     ) {
-        (_, Some(key)) if log.rows.is_empty() || options.strict => Err(Error::Unsuitable(format!(
-            "the time {key} is no date or Unix time, which finding groups takes; `trustbench coordination` takes any key"
-        ))),
+        (_, Some(key)) if log.rows.is_empty() || options.strict => Err(Error::unsuitable(
+            format!("the time {key} is no date or Unix time, which finding groups takes")
+                .remedy("{} takes any key", [command("coordination")]),
+        )),
         (Some(dataset), _) if log.rows.is_empty() => Groups::of_posts(&dataset, settings, observer),
         (dataset, _) => {
             observer.note(&format!(
@@ -117,7 +103,7 @@ fn alike_but_for_case(log: &ActionLog) -> Option<String> {
         .then(|| format!("some actors differ from another only in letter case, and count as two: {}", some_of(&twins)))
 }
 
-/// Those that the request names.
+/// Writes the files that the request names.
 pub fn write_files(groups: &Groups, request: &Request, observer: &dyn Observer) -> Result<()> {
     save_table(&groups.member_table()?, request.output.as_deref(), observer)?;
     request.edges.iter().try_for_each(|path| groups.save_edges(path).map(|()| tell_of(path, observer)))?;

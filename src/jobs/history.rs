@@ -6,12 +6,12 @@ use polars::df;
 
 use super::Observer;
 use crate::output::Table;
-use crate::study::{self, Entry, Study};
+use crate::study::{self, Entry, OpenStudy};
 use crate::support::display::{list, timestamp};
 use crate::support::error::Result;
 
 pub fn table(study: &Path) -> Result<Table> {
-    let history = Study::open(study)?.history()?;
+    let history = OpenStudy::open(study)?.history()?;
     let column = |text: fn(&Entry) -> String| Vec::from_iter(history.iter().map(text));
     Ok(Table(df!(
         "number" => Vec::from_iter(1..=history.len() as u32),

@@ -3,16 +3,16 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::Observer;
 use super::demo::is_demo;
 use super::options::{OwnFeatures, Reading};
-use super::{Observer, hint};
 use crate::active::Strategy;
 use crate::features::FeatureSet;
 use crate::indices::{IndexSettings, Rules};
 use crate::ingest::{Input, ReadOptions, read_small_text};
 use crate::learn::{Engine, ModelKind};
-use crate::study::{self, Added, Changes, Rebuilt};
-use crate::support::display::{count, list, plain_path, shell_line};
+use crate::study::{self, Added, Changes, Mended};
+use crate::support::display::{count, list, plain_path, shell_line, trimmed};
 use crate::support::error::{Error, Result};
 use crate::table::{MergeRule, check_settings_are_there};
 
@@ -29,7 +29,7 @@ pub struct Request {
     #[command(flatten)]
     pub own: OwnFeatures,
     /// Columns of the accounts to store without using them as features, for `findings --by`
-    #[arg(long, value_name = "COLUMN,…", value_delimiter = ',', help_heading = "Reading")]
+    #[arg(long, value_name = "COLUMN,…", value_delimiter = ',', value_parser = trimmed, help_heading = "Reading")]
     pub keep: Vec<String>,
     /// Mend a damaged study from the files that were imported, keeping the answers. If a file has moved, give its new path
     #[arg(long, help_heading = CORRECTING)]
@@ -52,16 +52,16 @@ pub struct ImportSettings {
     /// A text file of guidelines for labellers
     #[arg(long, value_name = "FILE")]
     pub guidelines: Option<PathBuf>,
-    /// The same, as typed on the page
+    /// Guidelines that were typed on the page
     #[arg(skip)]
     pub(crate) guidelines_text: Option<String>,
-    /// The model that picks the accounts [default: forest]
+    /// The model that picks the accounts [default: auto]
     #[arg(long)]
     pub model: Option<ModelKind>,
     /// How it picks them [default: diverse]
     #[arg(long)]
     pub strategy: Option<Strategy>,
-    /// The features that it learns from [default: paper]
+    /// The features that it learns from [default: all]
     #[arg(long)]
     pub set: Option<FeatureSet>,
     /// Which implementation trains the model [default: tuned]
@@ -88,7 +88,9 @@ impl ImportSettings {
     pub(super) fn changes(&self, options: &ReadOptions) -> Result<Changes> {
         // TOML has no larger whole number.
         self.seed.map_or(Ok(()), |seed| Error::check_range("seed", seed, 0, i64::MAX as u64))?;
-        Rules::load(&IndexSettings { sources: self.sources.clone(), ..IndexSettings::default() }, options.strict)?;
+        // The study reads its lists again later, when no encoding is given.
+        let of_lists = ReadOptions { strict: options.strict, ..ReadOptions::default() };
+        Rules::read(&IndexSettings { sources: self.sources.clone(), ..IndexSettings::default() }, &of_lists)?;
         let absolute = |path: &PathBuf| Ok(plain_path(&fs::canonicalize(path).map_err(Error::io("read", path))?));
         let sources = self.sources.iter().map(absolute).collect::<Result<Vec<_>>>()?;
         let guidelines = self.guidelines.as_deref().map(|path| read_small_text(path, "guidelines")).transpose()?;
@@ -117,8 +119,7 @@ impl ImportSettings {
 
 impl Request {
     pub fn options(&self) -> ReadOptions {
-        let other_columns = self.keep.iter().map(|name| name.trim().to_owned()).collect();
-        ReadOptions { other_columns, ..self.reading.options(self.own.names()) }
+        ReadOptions { other_columns: self.keep.clone(), ..self.reading.options_with(&self.own.feature) }
     }
 }
 
@@ -126,9 +127,9 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<()> {
     let (Request { study, reading, settings, .. }, options) = (request, request.options());
     let is_new = !study::is_study(study);
     if request.rebuild {
-        return rebuild(study, &reading.inputs, &options, settings, observer).map(drop);
+        return rebuild(study, &reading.inputs(), &options, settings, observer).map(drop);
     }
-    import(study, &reading.inputs, &options, settings, observer)?;
+    import(study, &reading.inputs(), &options, settings, observer)?;
     if is_new {
         let shown = shell_line(&[study.display().to_string()]);
         observer.note(&format!(
@@ -138,7 +139,7 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<()> {
     Ok(())
 }
 
-/// The same, for options that have been put together already.
+/// Adds the inputs to a study, makes it if it is new, and tells what that did.
 pub fn import(
     folder: &Path,
     inputs: &[Input],
@@ -152,9 +153,7 @@ pub fn import(
     }
     let changes = settings.changes(options)?;
     if inputs.is_empty() && options.labels.is_none() && (is_new || changes.is_empty()) {
-        return Err(Error::Unsuitable(
-            "name the files to import; only a study that exists takes settings alone".to_owned(),
-        ));
+        return Err(Error::unsuitable("name the files to import; only a study that exists takes settings alone"));
     }
     let mut saved = changes.clone();
     // On X, the demo's ids are those of real people.
@@ -163,13 +162,11 @@ pub fn import(
     }
     let added = study::import(folder, inputs, &settings.reading(options), saved, observer)?;
     tell(folder, &added, &changes, observer);
-    if is_new {
-        hint(settings.set.unwrap_or_default(), &added.dataset, observer)?;
-    }
+
     Ok(added)
 }
 
-/// Gives what was mended, a line each.
+/// Mends a study, and gives what was mended, a line each.
 pub fn rebuild(
     folder: &Path,
     inputs: &[Input],
@@ -178,7 +175,7 @@ pub fn rebuild(
     observer: &dyn Observer,
 ) -> Result<Vec<String>> {
     let changes = settings.changes(options)?;
-    let Rebuilt { mended, warnings, added } =
+    let Mended { mended, warnings, added } =
         study::rebuild(folder, inputs, &settings.reading(options), changes.clone(), observer)?;
     observer.warn(&warnings);
     mended.iter().for_each(|line| observer.note(line));
@@ -211,7 +208,8 @@ fn tell(folder: &Path, added: &Added, changes: &Changes, observer: &dyn Observer
         }),
     ];
     observer.warn(&Vec::from_iter(warnings.into_iter().flatten()));
-    let (accounts, posts) = (count(added.dataset.account_count(), "account"), count(added.all_posts, "post"));
+    let (accounts, posts) =
+        (count(added.dataset.account_count(), "account"), count(added.dataset.post_count(), "post"));
     if added.dataset.files.is_empty() {
         return;
     }
@@ -233,7 +231,7 @@ pub(super) fn check_vacant(folder: &Path) -> Result<()> {
     };
     if folder.is_file() || fs::read_dir(folder).is_ok_and(|entries| entries.flatten().any(is_visible)) {
         let problem = "is neither a study nor an empty folder; name the study first, then the files";
-        return Err(Error::Unsuitable(format!("{} {problem}", folder.display())));
+        return Err(Error::unsuitable(format!("{} {problem}", folder.display())));
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::Observer;
-use super::options::{OwnFeatures, Reading, RuleOptions, read_dataset};
+use super::options::{OwnFeatures, Reading, read};
 use crate::features::{Context, FeatureSet, FeatureTable, check_own_columns};
 use crate::graph::edges_of_posts;
 use crate::indices::{Extras, IndexSettings, Indices, Rules, column_names};
@@ -21,7 +21,7 @@ pub struct Request {
     #[command(flatten)]
     pub own: OwnFeatures,
     #[command(flatten)]
-    pub rules: RuleOptions,
+    pub indices: IndexSettings,
 }
 
 #[derive(Default, Serialize)]
@@ -52,15 +52,14 @@ pub struct Support {
 
 const NO_DATA: &str = "the input has no data for them";
 
-pub fn run(Request { reading, own, rules }: &Request, observer: &dyn Observer) -> Result<Inspection> {
-    let rules = rules.load(&rules.settings(IndexSettings::default()), reading.strict)?;
-    inspect(&reading.inputs, &reading.options(own.names()), &rules, observer)
+pub fn run(Request { reading, own, indices }: &Request, observer: &dyn Observer) -> Result<Inspection> {
+    inspect(&reading.inputs(), &reading.options_with(&own.feature), &reading.rules(indices)?, observer)
 }
 
-/// The same, for options that have been put together already.
+/// Reads the inputs, and tells how they are understood.
 pub fn inspect(inputs: &[Input], options: &ReadOptions, rules: &Rules, observer: &dyn Observer) -> Result<Inspection> {
     let options = ReadOptions { may_be_empty: true, skips_digests: true, ..options.clone() };
-    let dataset = read_dataset(inputs, &options, observer)?;
+    let dataset = read(inputs, &options, observer)?;
     let inspection = Inspection::of(&dataset, rules, observer)?;
     observer.warn(&inspection.warnings);
     dataset.notes.iter().for_each(|note| observer.note(note));

@@ -8,11 +8,12 @@ use super::Observer;
 use super::outputs::{check_table_output, save_table};
 use crate::ingest::{Input, read_filled_batch};
 use crate::output::Table;
-use crate::study::{Answer, Case, IMPORTER, Ledger, PreparedStudy, Study};
+use crate::study::{Answer, Case, IMPORTER, Ledger, OpenStudy, PreparedStudy};
 use crate::support::display::{count, timestamp};
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, action};
 
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 #[command(after_help = "Example:\n  trustbench labels my-study -o labels.csv")]
 pub struct Request {
     /// The study's folder
@@ -32,20 +33,12 @@ pub struct Request {
 }
 
 pub fn run(request: &Request, observer: &dyn Observer) -> Result<Table> {
-    if [request.record, request.disagreements, request.doubtful].iter().filter(|is_asked| **is_asked).count() > 1 {
-        let name = if request.doubtful { "doubtful" } else { "disagreements" };
-        return Err(Error::setting(
-            name,
-            "with another list",
-            "choose one of --record, --disagreements and --doubtful",
-        ));
-    }
     check_table_output(request.output.as_deref(), [])?;
-    let table = Table(frame(request, &mut Study::open(&request.study)?, observer)?);
+    let table = Table(frame(request, &mut OpenStudy::open(&request.study)?, observer)?);
     save_table(&table, request.output.as_deref(), observer).map(|()| table)
 }
 
-fn frame(request: &Request, study: &mut Study, observer: &dyn Observer) -> Result<DataFrame> {
+fn frame(request: &Request, study: &mut OpenStudy, observer: &dyn Observer) -> Result<DataFrame> {
     if request.doubtful {
         return doubtful(study, observer);
     }
@@ -57,9 +50,10 @@ fn frame(request: &Request, study: &mut Study, observer: &dyn Observer) -> Resul
             && read_filled_batch(&Input::path(path), &study.settings.classes, false, &mut Vec::new())
                 .is_ok_and(|(filled, _)| !study.has_settled(&filled))
         {
-            let problem =
-                "holds labels that are not recorded; run `trustbench answer --settle` on it, or choose another name";
-            return Err(Error::Unsuitable(format!("{} {problem}", path.display())));
+            let problem = format!("{} holds labels that are not recorded", path.display());
+            return Err(Error::unsuitable(
+                problem.remedy("run {} on it, or choose another name", [action("answer", "settle")]),
+            ));
         }
         disagreements(study, &disputed)?
     } else {
@@ -82,7 +76,7 @@ pub fn label_table(ledger: &Ledger) -> PolarsResult<DataFrame> {
     df!("id" => ids, "label" => labels)
 }
 
-fn doubtful(study: &mut Study, observer: &dyn Observer) -> Result<DataFrame> {
+fn doubtful(study: &mut OpenStudy, observer: &dyn Observer) -> Result<DataFrame> {
     let prepared = PreparedStudy::load(study, observer)?;
     let labels = prepared.training_labels(study.ledger());
     let (trained_on, suspects) = (labels.len(), prepared.suspect_labels(labels)?);
@@ -106,7 +100,7 @@ fn doubtful(study: &mut Study, observer: &dyn Observer) -> Result<DataFrame> {
     }?)
 }
 
-fn disagreements(study: &Study, disputed: &[(&String, &Case)]) -> PolarsResult<DataFrame> {
+fn disagreements(study: &OpenStudy, disputed: &[(&String, &Case)]) -> PolarsResult<DataFrame> {
     let opinions = |case: &Case| {
         let said = case
             .opinions

@@ -1,11 +1,11 @@
 //! What the product does: one file a command, each with a typed `Request`, a `run`, and a typed result.
 //!
-//! The command line, the page, Python and the Rust library are thin adapters over these. A job checks its request,
+//! The command line, the page and Python are thin adapters over these, and `study` is the one for Rust. A job checks its request,
 //! fills in the defaults, does the work and writes its files. It prints nothing: what it has to say goes to an
 //! [`Observer`].
 //!
-//! A request's fields are the command's flags, and their comments are its help. `options/` has those that several
-//! commands share. Two jobs last for as long as the page is served: `workbench/` takes files, and `labelling/` does
+//! A request's fields are the command's flags and Python's keywords, and their comments are its help. It holds the
+//! library's own structs of settings, so that no option is declared twice. Two jobs last for as long as the page is served: `workbench/` takes files, and `labelling/` does
 //! all that follows.
 
 pub mod answer;
@@ -30,6 +30,7 @@ pub mod query;
 pub mod remove;
 pub mod start;
 pub mod status;
+pub mod study;
 pub mod train;
 pub mod warnings;
 pub mod workbench;

@@ -8,12 +8,13 @@ use super::Observer;
 use crate::output::{Format, Table, check_writable, write_atomically};
 use crate::study::{is_part_of_a_study, is_study};
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, setting};
 
 pub fn check_table_output<'a>(output: Option<&Path>, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
     check_table_flag("output", output, None, inputs)
 }
 
-/// The same for any flag, which may take one `other` extension too.
+/// Fails before any work if a table cannot be written to the file that `flag` names. It may have one `other` extension.
 pub fn check_table_flag<'a>(
     flag: &'static str,
     output: Option<&Path>,
@@ -34,7 +35,7 @@ pub fn check_distinct(outputs: &[(&'static str, &Option<PathBuf>)]) -> Result<()
     let mut flags = BTreeMap::new();
     for (flag, path) in outputs.iter().filter_map(|&(flag, path)| Some((flag, path.as_deref()?))) {
         if let Some(earlier) = flags.insert(std::path::absolute(path).unwrap_or_else(|_| path.to_owned()), flag) {
-            let problem = format!("--{earlier} writes this file too; choose another name");
+            let problem = "".remedy("{} writes this file too; choose another name", [setting(earlier)]);
             return Err(Error::setting(flag, path.display(), problem));
         }
     }

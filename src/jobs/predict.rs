@@ -6,9 +6,9 @@ use std::sync::Arc;
 use clap::builder::{PathBufValueParser, TypedValueParser};
 
 use super::Observer;
-use super::options::values::{input, parse_date};
-use super::options::{Reading, Rows, RuleOptions};
-use crate::ingest::{Input, ReadOptions};
+
+use super::options::{Reading, Rows};
+use crate::ingest::ReadOptions;
 use crate::model::{Model, PredictSettings};
 use crate::output::Table;
 use crate::support::display::{count, thousands};
@@ -27,33 +27,10 @@ pub struct Request {
     pub model: ModelSource,
     #[command(flatten)]
     pub reading: Reading,
-    /// Add each verdict's strongest reasons in words, and every feature's effect on its probability
-    #[arg(long)]
-    pub explain: bool,
-    /// Leave the label empty where the likeliest class has a probability below P
-    #[arg(long, value_name = "P", allow_negative_numbers = true)]
-    pub abstain: Option<f64>,
+    #[command(flatten)]
+    pub settings: PredictSettings,
     #[command(flatten)]
     pub rows: Rows,
-    #[command(flatten)]
-    pub rules: RuleFiles,
-}
-
-#[derive(Clone, clap::Args)]
-#[command(next_help_heading = "For a model of the extended set")]
-pub struct RuleFiles {
-    /// When the profiles were seen, if they do not say [default: the latest time in the input or in training]
-    #[arg(long, value_name = "DATE", value_parser = parse_date)]
-    pub as_of: Option<i64>,
-    /// The weights of the reliability index that it was trained with
-    #[arg(long, value_name = "FILE.toml")]
-    pub weights: Option<PathBuf>,
-    /// A list of sources that it was trained with; may be repeated
-    #[arg(long, value_name = "FILE", value_parser = input())]
-    pub sources: Vec<Input>,
-    /// The seeds that it was trained with
-    #[arg(long, value_name = "FILE", value_parser = input())]
-    pub seeds: Option<Input>,
 }
 
 #[derive(Clone)]
@@ -72,27 +49,25 @@ pub fn load(path: &Path) -> Result<Model> {
 }
 
 pub fn run(request: &Request, observer: &dyn Observer) -> Result<Table> {
-    let Request { reading, explain, abstain, .. } = request;
-    let settings = PredictSettings { abstain: *abstain, explain: *explain, ..PredictSettings::default() };
+    let Request { reading, settings, .. } = request;
     settings.check()?;
     let (model, path) = match &request.model {
         ModelSource::File(path) => (Arc::new(load(path)?), Some(path.as_path())),
         ModelSource::InMemory(model) => (model.clone(), None),
     };
-    let RuleFiles { as_of, weights, sources, seeds } = request.rules.clone();
-    let given = RuleOptions { as_of, weights, sources, seeds, ..RuleOptions::default() };
-    let indices = given.settings(model.index_settings(&settings));
-    let inputs = reading.files().chain(path).chain(RuleOptions::files(&indices));
-    request.rows.check(&model.prediction_columns(&settings), inputs)?;
+    let indices = model.index_settings(settings);
+    let inputs = reading.files().chain(path).chain(indices.files());
+    request.rows.check(&model.prediction_columns(settings), inputs)?;
 
-    let rules = given.load(&indices, reading.strict)?;
-    let options = ReadOptions { are_features_optional: true, ..reading.options_for(model.set(), model.own_features()) };
-    let prediction = model.predict_by(&reading.read(&options, observer)?, &settings, &rules, observer)?;
+    let rules = reading.rules(&indices)?;
+    let options =
+        ReadOptions { are_features_optional: true, ..reading.options_for(model.set(), &model.own_features()) };
+    let prediction = model.predict_by(&reading.read(&options, observer)?, settings, &rules, observer)?;
     observer.warn(&prediction.warnings);
     if path.is_some_and(is_starter) {
         observer.note(STARTER_CAVEAT);
     }
-    if request.abstain.is_some() {
+    if settings.abstain.is_some() {
         let labels = prediction.table.0.column("label")?;
         observer.note(&format!(
             "left {} of {} undecided",

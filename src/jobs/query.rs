@@ -2,15 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
+use serde_json::json;
+
 use super::Observer;
 use super::outputs::check_output;
 use crate::ingest::{Input, read_filled_batch};
 use crate::output::Table;
-use crate::study::{BatchFormat, DEFAULT_LABELLER, PreparedStudy, Study, labeller_name};
+use crate::study::{BatchFormat, DEFAULT_LABELLER, OpenStudy, PreparedStudy, labeller_name};
 use crate::support::display::{count, list, shell_line};
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, command};
+use crate::table::texts;
 
-pub const USUAL_SIZE: u32 = 100;
 const LARGEST: u32 = 1_000_000;
 
 #[derive(clap::Args)]
@@ -18,8 +21,17 @@ const LARGEST: u32 = 1_000_000;
 pub struct Request {
     /// The study's folder
     pub study: PathBuf,
+    #[command(flatten)]
+    pub settings: QuerySettings,
+}
+
+/// Which batch to ask for.
+#[derive(Debug, Clone, PartialEq, clap::Args)]
+#[command(about = None, long_about = None)]
+#[non_exhaustive]
+pub struct QuerySettings {
     /// The accounts to ask about
-    #[arg(short = 'n', long, value_name = "N", default_value_t = USUAL_SIZE, value_parser = clap::value_parser!(u32).range(1..=i64::from(LARGEST)))]
+    #[arg(short = 'n', long, value_name = "N", default_value_t = Self::default().size)]
     pub size: u32,
     /// The batch to write: a .csv or .xlsx file
     #[arg(short, long, value_name = "BATCH")]
@@ -32,49 +44,75 @@ pub struct Request {
     pub audit: bool,
 }
 
-/// Gives the batch's number and its rows.
-pub fn run(request: &Request, observer: &dyn Observer) -> Result<(u32, Table)> {
-    Error::check_range("size", request.size, 1, LARGEST)?;
-    let labeller = labeller_name(&request.labeller)?;
-    if let Some(path) = &request.output {
+impl Default for QuerySettings {
+    fn default() -> Self {
+        Self { size: 100, labeller: DEFAULT_LABELLER.to_owned(), output: None, audit: false }
+    }
+}
+
+/// Accounts to label. The study holds them until they are answered or the batch is withdrawn.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Batch {
+    /// What [`Study::withdraw`](crate::Study::withdraw) calls it.
+    pub number: u32,
+    /// One row an account: `key`, `id`, an empty `label`, and what a person would judge the account by.
+    pub table: Table,
+}
+
+impl Batch {
+    /// The batch as [`Study::answer`](crate::Study::answer) takes it, with the class that `label_of` gives for each account's id.
+    ///
+    /// `None` leaves an account unanswered, and the label `skip` passes it over.
+    pub fn fill<L: AsRef<str>>(&self, mut label_of: impl FnMut(&str) -> Option<L>) -> Result<Input> {
+        let rows = texts(&self.table.0, "key")?.into_iter().zip(texts(&self.table.0, "id")?);
+        let row = |(key, id)| json!({"key": key, "id": id, "label": label_of(id).as_ref().map_or("", L::as_ref)});
+        Input::records(&format!("batch {}", self.number), rows.map(row))
+    }
+}
+
+pub fn run(folder: &Path, settings: &QuerySettings, observer: &dyn Observer) -> Result<Batch> {
+    Error::check_range("size", settings.size, 1, LARGEST)?;
+    let labeller = labeller_name(&settings.labeller)?;
+    if let Some(path) = &settings.output {
         BatchFormat::of(path)?;
         check_output("output", path, [])?;
     }
-    let mut study = Study::open(&request.study)?;
-    study.asks_audit_only = request.audit;
-    let path = request.output.as_deref();
+    let mut study = OpenStudy::open(folder)?;
+    study.asks_audit_only = settings.audit;
+    let path = settings.output.as_deref();
     path.iter().try_for_each(|path| check_nothing_is_lost(path, &mut study))?;
 
     let prepared = PreparedStudy::load(&mut study, observer)?;
-    let ranking = prepared.rank(study.ledger(), request.size as usize)?;
-    let (batch, table) = study.issue_batch(path, &labeller, request.size as usize, &prepared, &ranking)?;
+    let ranking = prepared.rank(study.ledger(), settings.size as usize)?;
+    let (batch, table) = study.issue_batch(path, &labeller, settings.size as usize, &prepared, &ranking)?;
     let size = table.0.height();
-    let rest = if size < request.size as usize { " (all that are left)" } else { "" };
-    let Some(path) = path else { return Ok((batch, table)) };
+    let rest = if size < settings.size as usize { " (all that are left)" } else { "" };
+    let Some(path) = path else { return Ok(Batch { number: batch, table }) };
     observer.note(&format!("wrote batch {batch} to {}: {}{rest}", path.display(), count(size, "account")));
-    let command = shell_line(&[request.study.as_path(), path].map(|path| path.display().to_string()));
+    let command = shell_line(&[folder, path].map(|path| path.display().to_string()));
     observer.note(&format!(
         "the classes are {}; fill in `label`, then run `trustbench answer {command}`",
         list(&study.settings.classes)
     ));
-    Ok((batch, table))
+    Ok(Batch { number: batch, table })
 }
 
 /// Frees the unanswered accounts of a batch, and gives their number.
 pub fn withdraw(study: &Path, batch: u32, observer: &dyn Observer) -> Result<usize> {
-    let freed = Study::open(study)?.withdraw(batch)?;
+    let freed = OpenStudy::open(study)?.withdraw(batch)?;
     observer.note(&format!("withdrew batch {batch}, which frees {}", count(freed, "account")));
     Ok(freed)
 }
 
 /// Only an earlier batch may be written over, and only once its answers are in the study.
-fn check_nothing_is_lost(path: &Path, study: &mut Study) -> Result<()> {
+fn check_nothing_is_lost(path: &Path, study: &mut OpenStudy) -> Result<()> {
     if path.metadata().is_ok_and(|file| file.len() > 0)
         && !read_filled_batch(&Input::path(path), &study.settings.classes, true, &mut Vec::new())
             .is_ok_and(|(filled, _)| study.has_recorded(&filled))
     {
-        let problem = "exists, and is not a batch whose answers are recorded; run `trustbench answer` on it, or choose another name";
-        return Err(Error::Unsuitable(format!("{} {problem}", path.display())));
+        let problem = format!("{} exists, and is not a batch whose answers are recorded", path.display());
+        return Err(Error::unsuitable(problem.remedy("run {} on it, or choose another name", [command("answer")])));
     }
     Ok(())
 }

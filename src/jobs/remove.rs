@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Observer;
-use crate::study::{self, Removal};
+use crate::study::{self, Removed};
 use crate::support::display::{count, some_of};
 use crate::support::error::{Error, Result};
 
@@ -20,14 +20,14 @@ pub struct Request {
     pub readmit: bool,
 }
 
-pub fn run(Request { study, accounts, readmit }: &Request, observer: &dyn Observer) -> Result<Removal> {
+pub fn run(Request { study, accounts, readmit }: &Request, observer: &dyn Observer) -> Result<Removed> {
     if accounts.is_empty() {
-        return Err(Error::Unsuitable("no account is named; give at least one id or handle".to_owned()));
+        return Err(Error::unsuitable("no account is named; give at least one id or handle"));
     }
     if *readmit {
         study::readmit(study, accounts)?;
         observer.note(&format!("readmitted {}; import the files again", count(accounts.len(), "account")));
-        return Ok(Removal::default());
+        return Ok(Removed::default());
     }
     let removal = study::remove(study, accounts)?;
     observer.note(&removal.summary());

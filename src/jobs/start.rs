@@ -6,10 +6,11 @@ use std::path::Path;
 use super::Observer;
 use super::import::{self, ImportSettings, check_vacant};
 use super::workbench::Workbench;
-use crate::features::FeatureSet;
+use crate::support::remedy::{WithRemedy, action};
+
 use crate::ingest::{Input, ReadOptions};
-use crate::learn::ModelKind;
-use crate::study::{Study, is_study};
+
+use crate::study::{OpenStudy, is_study};
 use crate::support::error::{Error, Result};
 
 #[derive(clap::Args)]
@@ -18,8 +19,6 @@ use crate::support::error::{Error, Result};
 #[command(mut_arg("inputs", |inputs| {
     inputs.required(false).value_name("FILE").help("Files and folders to add, in any known format; without any, the page asks for them")
 }))]
-#[command(mut_arg("set", |set| set.help("The features that it learns from [default: all]")))]
-#[command(mut_arg("model", |model| model.help("The model that picks the accounts [default: auto]")))]
 #[command(mut_arg("rebuild", |rebuild| rebuild.hide(true)))]
 pub struct Request {
     #[command(flatten)]
@@ -56,19 +55,23 @@ impl Default for PageSettings {
     }
 }
 
-pub fn parse_address(text: &str) -> Result<IpAddr, &'static str> {
+fn parse_address(text: &str) -> Result<IpAddr, &'static str> {
     let text = if text == "localhost" { "127.0.0.1" } else { text };
     text.parse().map_err(|_| "give an IP address, such as 0.0.0.0; a name belongs in --allow-name")
 }
 
 pub fn run(Request { import, page, .. }: &Request, observer: &dyn Observer) -> Result<Workbench> {
     if import.rebuild {
-        return Err(Error::setting("rebuild", "with `start`", "run `trustbench import --rebuild` first"));
+        return Err(Error::setting(
+            "rebuild",
+            "with `start`",
+            "".remedy("run {} first", [action("import", "rebuild")]),
+        ));
     }
-    open(&import.study, &import.reading.inputs, &import.options(), &import.settings, page, observer)
+    open(&import.study, &import.reading.inputs(), &import.options(), &import.settings, page, observer)
 }
 
-/// Imports the inputs, if there are any. A new study gets the best method, unless the settings name another.
+/// Imports the inputs, if there are any, and makes the study ready for the page.
 pub fn open(
     folder: &Path,
     inputs: &[Input],
@@ -77,18 +80,16 @@ pub fn open(
     page: &PageSettings,
     observer: &dyn Observer,
 ) -> Result<Workbench> {
-    let (is_new, mut settings) = (!is_study(folder), settings.clone());
+    let is_new = !is_study(folder);
     if is_new {
         check_vacant(folder)?;
-        settings.set.get_or_insert(FeatureSet::All);
-        settings.model.get_or_insert(ModelKind::Auto);
     }
     let has_changes = !settings.changes(options)?.is_empty() || options.labels.is_some();
     if !inputs.is_empty() || !is_new && has_changes {
-        import::import(folder, inputs, options, &settings, observer)?;
+        import::import(folder, inputs, options, settings, observer)?;
     }
-    match is_study(folder) && Study::open(folder)?.tables_version()? > 0 {
+    match is_study(folder) && OpenStudy::open(folder)?.tables_version()? > 0 {
         true => Workbench::of_study(folder, page.audit, observer),
-        false => Ok(Workbench::empty(folder, (options.clone(), settings), page.audit)),
+        false => Ok(Workbench::empty(folder, (options.clone(), settings.clone()), page.audit)),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::study::{Status, Study};
+use crate::study::{OpenStudy, Status};
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
@@ -14,5 +14,5 @@ pub struct Request {
 }
 
 pub fn run(request: &Request, progress: &dyn Progress) -> Result<Status> {
-    Study::open(&request.study)?.kept_status(progress)
+    OpenStudy::open(&request.study)?.kept_status(progress)
 }

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::options::{OwnFeatures, Parameters, Reading, RuleOptions};
+use super::options::{Overrides, OwnFeatures, Reading};
 use super::outputs::{check_output, tell_of};
 use super::{Observer, defaults, hint};
 use crate::active::AuditResult;
-use crate::features::{FeatureSet, check_without};
+use crate::features::check_without;
 use crate::learn::ModelKind;
 use crate::model::{Model, TellingTerms, TrainSettings, in_words, shares_in_words};
 use crate::support::display::{count, list};
@@ -22,48 +22,22 @@ pub struct Request {
     /// The model file to write
     #[arg(short, long, value_name = "MODEL", required = true)]
     pub output: Option<PathBuf>,
-    /// The kind of model [default: forest]
-    #[arg(long)]
-    pub model: Option<ModelKind>,
-    /// The features to learn from [default: paper]
-    #[arg(long)]
-    pub set: Option<FeatureSet>,
-    /// Adjust the probabilities, so that 8 in 10 verdicts at 0.8 are right. A study uses its audit sample; a file's labels must be a random sample
-    #[arg(long)]
-    pub calibrate: bool,
-    /// The same seed and data give the same model [default: 0]
-    #[arg(long, value_name = "N")]
-    pub seed: Option<u64>,
-    /// On a study, train on its audit sample too; no accuracy is then known
-    #[arg(long)]
-    pub all_labels: bool,
     #[command(flatten)]
-    pub parameters: Parameters,
-    #[command(flatten)]
-    pub rules: RuleOptions,
+    pub settings: Overrides<TrainSettings>,
 }
 
 pub fn run(request: &Request, observer: &dyn Observer) -> Result<Model> {
-    let (reading, own) = (&request.reading, request.own.names());
-    let defaults = defaults::for_training(reading.study())?;
-    let settings = TrainSettings {
-        model: request.model.unwrap_or(defaults.model),
-        seed: request.seed.unwrap_or(defaults.seed),
-        parameters: request.parameters.settings(defaults.parameters)?,
-        all_labels: request.all_labels,
-        set: request.set.unwrap_or(defaults.set),
-        calibrate: request.calibrate,
-        indices: request.rules.settings(defaults.indices),
-    };
+    let (reading, own) = (&request.reading, &request.own.feature);
+    let settings = request.settings.over(defaults::for_training(reading.study())?)?;
     settings.parameters.check()?;
     // A study's own features are known once it has been read.
     if reading.study().is_none() {
-        check_without(&settings.parameters.without, &own)?;
+        check_without(&settings.parameters.without, own)?;
     }
-    let inputs = || reading.files().chain(RuleOptions::files(&settings.indices));
+    let inputs = || reading.files().chain(settings.indices.files());
     request.output.iter().try_for_each(|path| check_output("output", path, inputs()))?;
 
-    let rules = request.rules.load(&settings.indices, reading.strict)?;
+    let rules = reading.rules(&settings.indices)?;
     let dataset = reading.read(&reading.options_for(settings.set, own), observer)?;
     let (model, audit) = Model::train_and_audit(&dataset, &settings, &rules, observer)?;
     observer.warn(&model.warnings());

@@ -7,7 +7,7 @@ use crate::support::error::Result;
 use crate::support::locked;
 use crate::support::progress::Progress;
 
-/// Runs a job, and keeps its warnings. Its notes say what its result does too.
+/// Runs a job, and keeps its warnings. Its notes are dropped, as they only repeat the result.
 pub fn with_warnings<T>(
     progress: &dyn Progress,
     job: impl FnOnce(&dyn Observer) -> Result<T>,
@@ -15,6 +15,11 @@ pub fn with_warnings<T>(
     let observer = Warnings { progress, kept: Mutex::default() };
     let result = job(&observer)?;
     Ok((result, std::mem::take(&mut locked(&observer.kept))))
+}
+
+/// Runs a job whose warnings the caller has no use for.
+pub fn quietly<T>(progress: &dyn Progress, job: impl FnOnce(&dyn Observer) -> Result<T>) -> Result<T> {
+    with_warnings(progress, job).map(|(result, _)| result)
 }
 
 struct Warnings<'a> {

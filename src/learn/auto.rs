@@ -60,7 +60,10 @@ impl Learner for Blend {
         let forest = forest::fit(examples, settings, *seed, context.progress)?;
         let mut blend = Auto { classes, forest, weights: vec![1.0; 1 + blocks], floor: vec![0.0; classes] };
         if *blocks > 0 && labels.len() > 1 {
-            let smaller = ModelSettings { trees: settings.trees.div_ceil(2), ..(*settings).clone() };
+            let smaller = ModelSettings {
+                forest: super::ForestSettings { trees: settings.forest.trees.div_ceil(2), ..settings.forest },
+                ..(*settings).clone()
+            };
             let of_forest =
                 cross_validate(labels, context.families, classes, seed.child("blend", 0), |fold: &Fold, seed| {
                     let (rest, labels) = (rows_of(values, &fold.rest), fold.labels_of_rest(labels));

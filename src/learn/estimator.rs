@@ -61,7 +61,7 @@ where
 
     fn fit(&self, dataset: &DatasetBase<ArrayBase<D, Ix2>, T>) -> Result<FittedEstimator<L>> {
         if dataset.weights().is_some() {
-            return Err(Error::Unsuitable("sample weights are not supported; fit without them".to_owned()));
+            return Err(Error::unsuitable("sample weights are not supported; fit without them"));
         }
         self.fit_rows(dataset.records.view(), dataset.targets.as_single_targets(), &Silent)
     }
@@ -77,7 +77,7 @@ impl Estimator {
         self.parameters.check()?;
         let (rows, features) = values.dim();
         if rows == 0 || rows != targets.len() || !(1..=usize::from(u16::MAX)).contains(&features) {
-            return Err(Error::Unsuitable(format!(
+            return Err(Error::unsuitable(format!(
                 "there are {rows} rows, {} labels and {features} features; fitting needs at least one row, a label for \
                  each, and 1 to 65,535 features",
                 targets.len()
@@ -99,7 +99,7 @@ impl Estimator {
 /// Within this bound, no square or sum overflows.
 fn check_values(values: ArrayView2<'_, f64>) -> Result<()> {
     match values.indexed_iter().find(|(_, value)| value.is_nan() || value.abs() >= 1e100) {
-        Some(((row, column), value)) => Err(Error::Unsuitable(format!(
+        Some(((row, column), value)) => Err(Error::unsuitable(format!(
             "the value at index ({row}, {column}) is {value:?}; every value must be a number between -1e100 and 1e100"
         ))),
         None => Ok(()),
@@ -116,7 +116,7 @@ impl<L> FittedEstimator<L> {
     pub fn probabilities(&self, values: ArrayView2<'_, f64>) -> Result<Array2<f64>> {
         if values.ncols() != self.features {
             let (given, fitted) = (values.ncols(), self.features);
-            return Err(Error::Unsuitable(format!("there are {given} features, and the model was fitted on {fitted}")));
+            return Err(Error::unsuitable(format!("there are {given} features, and the model was fitted on {fitted}")));
         }
         check_values(values)?;
         Ok(self.classifier.probabilities(values))

@@ -36,11 +36,6 @@ pub trait Learner: Sync {
     fn check_memory(&self, _settings: &ModelSettings, _class_sizes: &[usize], _labels: usize) -> Result<()> {
         Ok(())
     }
-
-    /// Whether stored models and studies of format 1 can name it.
-    fn is_in_format_1(&self) -> bool {
-        false
-    }
 }
 
 /// What a fit gets beside its examples.

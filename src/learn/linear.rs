@@ -1,10 +1,12 @@
 //! Logistic regression with an L2 penalty, for two classes or more.
 //!
 //! It minimises what scikit-learn's `LogisticRegression` does: C times the summed log loss, plus half the squared
-//! weights. The intercepts are not penalised. The solver is Newton's method with conjugate gradients (Nocedal and Wright
-//! 2006, section 7.1).
+//! weights. The intercepts are not penalised. `linfa-logistic` solves it.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
+use linfa::DatasetBase;
+use linfa::traits::Fit;
+use linfa_logistic::MultiLogisticRegression;
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 use serde::{Deserialize, Serialize};
 
 use super::arrays::softmax;
@@ -15,12 +17,13 @@ use crate::support::error::{Error, Result};
 
 /// The usual C of 1 is meant for a variance of 1. A feature that is spread evenly from 0 to 1 has a twelfth of that.
 const DEFAULT_C: f64 = 10.0;
-/// The solver stops when no slope is steeper than this for each example.
-const TOLERANCE: f64 = 1e-9;
-const MOST_STEPS: usize = 100;
+/// The solver stops when the slope is less than this for each example.
+const TOLERANCE: f64 = 1e-8;
+const MOST_STEPS: u64 = 2000;
 
 /// The settings of logistic regression.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, clap::Args)]
+#[command(about = None, long_about = None)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct LinearSettings {
@@ -63,93 +66,22 @@ impl Learner for LogisticRegression {
     fn fit(&self, Examples { values, labels, classes }: Examples<'_>, context: FitContext<'_>) -> Result<Fitted> {
         let sizes = class_sizes(labels, classes);
         let seen = Vec::from_iter((0..classes).filter(|&class| sizes[class] > 0));
-        let labels = Vec::from_iter(labels.iter().map(|label| seen.partition_point(|class| class < label)));
-        // Two classes share their one weight vector half and half, which halves its squares.
-        let penalty = if seen.len() == 2 { 2.0 } else { 1.0 } / c(context.settings);
-
-        // The solver gets centred columns of one size, and so needs few steps. The optimum is the same.
-        let (rows, features) = values.dim();
-        let means = values.sum_axis(Axis(0)) / rows as f64;
-        let scales = values.var_axis(Axis(0), 0.0).mapv(|variance| (variance + 4.0 * penalty / rows as f64).sqrt());
-        let (mut design, mut penalties) = (Array2::ones((rows, features + 1)), Array2::zeros((features + 1, 1)));
-        design.slice_mut(s![.., ..features]).assign(&((&values - &means) / &scales));
-        penalties.slice_mut(s![..features, 0]).assign(&scales.mapv(|scale| penalty / scale / scale));
-
-        let solution = Objective { design, labels, penalties }.minimum(seen.len());
-        let weights = &solution.slice(s![..features, ..]) / &scales.insert_axis(Axis(1));
-        let intercepts = &solution.row(features) - &means.dot(&weights);
+        let (mut weights, mut intercepts) = (Array2::zeros((values.ncols(), seen.len())), Array1::zeros(seen.len()));
+        if seen.len() > 1 {
+            // Two classes share their one weight vector half and half, which halves its squares.
+            let penalty = if seen.len() == 2 { 2.0 } else { 1.0 } / c(context.settings);
+            // On centred columns the solver needs few steps. The optimum is the same.
+            let means = values.sum_axis(Axis(0)) / values.nrows() as f64;
+            let solver = MultiLogisticRegression::new()
+                .alpha(penalty)
+                .max_iterations(MOST_STEPS)
+                .gradient_tolerance(TOLERANCE * labels.len() as f64);
+            let solved = solver
+                .fit(&DatasetBase::new(&values - &means, Array1::from(labels.to_vec())))
+                .map_err(Error::library("linfa-logistic"))?;
+            (weights, intercepts) = (solved.params().clone(), solved.intercept() - means.dot(solved.params()));
+        }
         Ok(Fitted::Linear(Linear { classes, seen, weights, intercepts }))
-    }
-}
-
-struct Objective {
-    /// The last column is the intercept's.
-    design: Array2<f64>,
-    labels: Vec<usize>,
-    /// One row for each column of the design.
-    penalties: Array2<f64>,
-}
-
-fn inner(a: &Array2<f64>, b: &Array2<f64>) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-impl Objective {
-    /// Its value, and the examples' probabilities.
-    fn at(&self, weights: &Array2<f64>) -> (f64, Array2<f64>) {
-        let mut scores = self.design.dot(weights);
-        let losses = scores.rows_mut().into_iter().zip(&self.labels).map(|(row, &label)| -row[label] + softmax(row));
-        (losses.sum::<f64>() + inner(weights, &(weights * &self.penalties)) / 2.0, scores)
-    }
-
-    fn minimum(&self, classes: usize) -> Array2<f64> {
-        let mut weights = Array2::zeros((self.design.ncols(), classes));
-        let (mut value, mut probabilities) = self.at(&weights);
-        for _ in 0..MOST_STEPS {
-            let mut errors = probabilities.clone();
-            self.labels.iter().enumerate().for_each(|(row, &label)| errors[(row, label)] -= 1.0);
-            let gradient = self.design.t().dot(&errors) + &weights * &self.penalties;
-            if gradient.iter().all(|slope| slope.abs() <= TOLERANCE * self.labels.len() as f64) {
-                break;
-            }
-            let direction = self.newton_direction(&probabilities, &gradient);
-            let slope = inner(&gradient, &direction);
-            let try_step = |halvings: i32| {
-                let length = 0.5_f64.powi(halvings);
-                let next = &weights + &(&direction * length);
-                let (lower, probabilities) = self.at(&next);
-                (lower < value + 1e-4 * length * slope).then_some((next, lower, probabilities))
-            };
-            // When no step is lower, rounding hides what is left to gain.
-            let Some(next) = (0..30).find_map(try_step) else { break };
-            (weights, value, probabilities) = next;
-        }
-        weights
-    }
-
-    fn hessian_times(&self, probabilities: &Array2<f64>, direction: &Array2<f64>) -> Array2<f64> {
-        let weighted = self.design.dot(direction) * probabilities;
-        let changes = &weighted - &(probabilities * &weighted.sum_axis(Axis(1)).insert_axis(Axis(1)));
-        self.design.t().dot(&changes) + direction * &self.penalties
-    }
-
-    /// Solved roughly while the optimum is far, and more exactly as it nears.
-    fn newton_direction(&self, probabilities: &Array2<f64>, gradient: &Array2<f64>) -> Array2<f64> {
-        let (mut solution, mut residual) = (Array2::zeros(gradient.dim()), -gradient);
-        let (mut direction, mut square) = (residual.clone(), inner(gradient, gradient));
-        let enough = square * (square.sqrt() / self.labels.len() as f64).min(0.01);
-        for _ in 0..(2 * gradient.len()).min(500) {
-            let product = self.hessian_times(probabilities, &direction);
-            let curvature = inner(&direction, &product);
-            if square <= enough || curvature <= 0.0 {
-                break;
-            }
-            solution.scaled_add(square / curvature, &direction);
-            residual.scaled_add(-square / curvature, &product);
-            let before = std::mem::replace(&mut square, inner(&residual, &residual));
-            direction = &residual + &(direction * (square / before));
-        }
-        solution
     }
 }
 

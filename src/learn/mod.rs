@@ -27,14 +27,17 @@ pub use arrays::{Examples, class_sizes, verdict};
 pub use calibration::{Calibration, FEWEST_LABELS, squared_error};
 pub use estimator::{Estimator, FittedEstimator};
 pub use folds::FOLDS;
+pub use forest::ForestSettings;
 pub use learner::{Classifier, Learner, LearnerSpec, WarmStart};
-pub use settings::{Criterion, Engine};
+pub use linear::LinearSettings;
+pub use settings::{Criterion, Engine, ModelSettings};
 pub use stack::Stack;
+pub use svm::SvmSettings;
 pub use term_model::TermModel;
 
 registry::learners! {
     Forest(forest::Forest): "A random forest",
     Svm(svm::Svm): "A support vector machine with an RBF kernel",
-    Linear(linear::Linear, LinearSettings): "Regularised logistic regression",
+    Linear(linear::Linear): "Regularised logistic regression",
     Auto(auto::Auto): "A forest, combined with models of the accounts' words and contacts",
 }

@@ -1,11 +1,8 @@
 //! Turns the list of learners into the types that name each of them, so that a new one is listed once.
 
-/// An entry is `Kind(module::FittedType, SettingsType): "help"`, and the module has a `LEARNER`.
-///
-/// The settings type is optional. It becomes a field of `ModelSettings`, named as the module is, and its own fields
-/// become the flags `--module-field`. Each of those is an `Option`, whose `None` is the default.
+/// An entry is `Kind(module::FittedType): "help"`, and the module has a `LEARNER`.
 macro_rules! learners {
-    ($($kind:ident($module:ident::$fitted:ident $(, $settings:ident)?): $help:literal,)*) => {
+    ($($kind:ident($module:ident::$fitted:ident ): $help:literal,)*) => {
         /// A kind of classifier.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
         #[derive(clap::ValueEnum, strum_macros::Display)]
@@ -43,7 +40,7 @@ macro_rules! learners {
             }
         }
 
-        settings::model_settings!($($(($kind, $module, $settings))?)*);
+
     };
 }
 

@@ -16,7 +16,11 @@ pub fn kinds() -> Vec<Kind> {
 }
 
 pub fn fit((kind, engine): Kind, values: &Array2<f64>, labels: &[usize], classes: usize) -> Fitted {
-    let settings = ModelSettings { engine, trees: 20, ..ModelSettings::default() };
+    let settings = ModelSettings {
+        engine,
+        forest: crate::learn::ForestSettings { trees: 20, ..Default::default() },
+        ..ModelSettings::default()
+    };
     let learner = LearnerSpec { kind, settings: &settings, progress: &Silent };
     learner.fit(Examples { values: values.view(), labels, classes }, Seed(1)).unwrap()
 }

@@ -1,7 +1,6 @@
 //! The model file: JSON with a format version and a checksum.
 //!
-//! Format 2 adds fitted blocks, the set `all`, and the learners after the forest and the SVM. A model that needs none of
-//! them is written as format 1, which older releases can read.
+//! Every model is written in the newest format. The older ones differ only in their settings, which [`upgraded`] reads.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -9,6 +8,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use serde_json::value::{RawValue, to_raw_value};
 use sha2::{Digest, Sha256};
 
@@ -17,11 +17,12 @@ use crate::features::{FittedBlock, Preprocessor, Reference, Scaler, Vocabulary};
 use crate::learn::{Calibration, Fitted, Stack, TermModel};
 use crate::output::write_atomically;
 use crate::support::display::{hex, quoted};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::remedy::{WithRemedy, command};
 use crate::table::Time;
 
 const FORMAT: &str = "trustbench-model";
-const NEWEST: u64 = 2;
+const NEWEST: u64 = 3;
 
 /// Every version of the format has these two keys, so that an older program can name a newer file.
 #[derive(Deserialize)]
@@ -43,7 +44,7 @@ struct Envelope<'a> {
 /// What a file holds. It is apart from `Model` so that only `decode`, which checks it, can make one from bytes.
 #[derive(Serialize, Deserialize)]
 struct StoredModel {
-    settings: TrainSettings,
+    settings: Value,
     features: Vec<String>,
     classes: Vec<String>,
     class_sizes: Vec<usize>,
@@ -91,7 +92,7 @@ impl Model {
     }
 
     pub(crate) fn from_bytes(bytes: &[u8], name: &Path) -> Result<Self> {
-        decode(bytes).map_err(|problem| Error::ModelFile { path: name.to_owned(), problem })
+        decode(bytes).map_err(|error| error.in_file(name))
     }
 }
 
@@ -103,14 +104,9 @@ pub(super) fn encode(model: &Model) -> serde_json::Result<Vec<u8>> {
     let Model { settings, classes, class_sizes, pipeline, references, ages_at, rule_files, warnings } = model.clone();
     let FittedPipeline { preprocessor, stack: Stack { term_models, classifier, influence }, calibration } = pipeline;
     let Preprocessor { features, blocks, scaler, vocabularies } = Arc::unwrap_or_clone(preprocessor);
-    let version = if blocks.is_empty() && settings.set.is_in_format_1() && settings.model.learner().is_in_format_1() {
-        1
-    } else {
-        2
-    };
     let features = features.into_iter().map(|feature| feature.name).collect();
     let model = to_raw_value(&StoredModel {
-        settings,
+        settings: serde_json::to_value(settings)?,
         features,
         classes,
         class_sizes,
@@ -126,10 +122,10 @@ pub(super) fn encode(model: &Model) -> serde_json::Result<Vec<u8>> {
         rule_files,
         warnings,
     })?;
-    serde_json::to_vec(&Envelope { format: FORMAT, version, sha256: &checksum(&model), model: &model })
+    serde_json::to_vec(&Envelope { format: FORMAT, version: NEWEST, sha256: &checksum(&model), model: &model })
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<Model, String> {
+pub(super) fn decode(bytes: &[u8]) -> Result<Model> {
     let StoredModel {
         settings,
         features,
@@ -147,6 +143,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Model, String> {
         rule_files,
         warnings,
     } = unpack(bytes)?;
+    let settings: TrainSettings = serde_json::from_value(settings).map_err(from_a_later_release)?;
     let is_consistent = scaler.is_sound(features.len())
         && blocks.iter().all(|block| block.is_sound())
         && vocabularies.iter().all(Vocabulary::is_sound)
@@ -156,8 +153,10 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Model, String> {
         && [0, features.len()].contains(&references.len());
     let (terms, stack) =
         (Vec::from_iter(vocabularies.iter().map(Vocabulary::width)), Stack { term_models, classifier, influence });
-    let preprocessor = Preprocessor::restored(settings.set, &features, blocks, scaler, vocabularies)
-        .map_err(|name| lacks("a feature", &name))?;
+    let preprocessor =
+        Preprocessor::restored(settings.set, &features, blocks, scaler, vocabularies).map_err(|name| {
+            Error::newer_format(format!("the model uses {}, a feature that this trustbench lacks", quoted(&name)))
+        })?;
     let is_sound = is_consistent
         && classes.len() >= 2
         && classes.is_sorted_by(|a, b| a < b)
@@ -171,41 +170,60 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Model, String> {
     Ok(Model { settings, classes, class_sizes, pipeline, references, ages_at, rule_files, warnings })
 }
 
-fn unpack(bytes: &[u8]) -> Result<StoredModel, String> {
+fn unpack(bytes: &[u8]) -> Result<StoredModel> {
     let mentions_format = memchr::memmem::find(&bytes[..bytes.len().min(256)], FORMAT.as_bytes()).is_some();
     match serde_json::from_slice::<Header>(bytes) {
         Ok(Header { format, version: 1..=NEWEST }) if format == FORMAT => {}
         Ok(Header { format, version }) if format == FORMAT && version > NEWEST => {
-            return Err(format!(
-                "the model has format version {version}, which is newer than this trustbench reads ({NEWEST}); upgrade trustbench"
-            ));
+            return Err(Error::newer_format(format!(
+                "the model has format version {version}, which is newer than this trustbench reads ({NEWEST})"
+            )));
         }
         Err(cause) if mentions_format => return Err(damaged(cause)),
         _ => {
-            return Err(
-                "this is not a trustbench model file, or it is damaged; `trustbench train` makes one".to_owned()
-            );
+            let problem =
+                "this is not a trustbench model file, or it is damaged".remedy("{} makes one", [command("train")]);
+            return Err(Error::new(ErrorKind::Damaged, problem));
         }
     }
     let envelope: Envelope<'_> = serde_json::from_slice(bytes).map_err(damaged)?;
     if envelope.sha256 != checksum(envelope.model) {
         return Err(damaged("its checksum does not match"));
     }
-    serde_json::from_str(envelope.model.get())
-        .map_err(|cause| from_a_later_release(&cause).unwrap_or_else(|| damaged(cause)))
+    let model = serde_json::from_str(envelope.model.get()).map_err(from_a_later_release)?;
+    Ok(upgraded(model, envelope.version))
 }
 
-/// The checksum is right, so a name that is not known was written on purpose. serde tells of it in words alone.
-fn from_a_later_release(cause: &serde_json::Error) -> Option<String> {
-    let message = cause.to_string();
-    let named = |(start, what): (&str, &str)| Some(lacks(what, message.strip_prefix(start)?.split_once('`')?.0));
-    [("unknown field `", "a setting"), ("unknown variant `", "a method")].into_iter().find_map(named)
+/// Before format 3, the settings of the forest and the SVM stood among those of the scaler.
+fn upgraded(mut model: StoredModel, version: u64) -> StoredModel {
+    if let Some(parameters) =
+        model.settings.get_mut("parameters").and_then(Value::as_object_mut).filter(|_| version < 3)
+    {
+        for (old, learner, new) in FLAT_SETTINGS {
+            let value = parameters.remove(old).map(|value| (new.to_owned(), value));
+            let own = parameters.entry(learner).or_insert(serde_json::json!({})).as_object_mut();
+            own.into_iter().for_each(|own| own.extend(value.clone()));
+        }
+    }
+    model
 }
 
-fn lacks(what: &str, name: &str) -> String {
-    format!("the model uses {}, {what} that this trustbench lacks; upgrade trustbench", quoted(name))
+/// Each setting's key in formats 1 and 2, its learner, and its key there.
+pub const FLAT_SETTINGS: [(&str, &str, &str); 7] = [
+    ("trees", "forest", "trees"),
+    ("max_depth", "forest", "max_depth"),
+    ("min_leaf", "forest", "min_leaf"),
+    ("split_features", "forest", "split_features"),
+    ("criterion", "forest", "criterion"),
+    ("svm_c", "svm", "c"),
+    ("svm_gamma", "svm", "gamma"),
+];
+
+/// The checksum is right, so whatever is not understood was written on purpose.
+fn from_a_later_release(cause: serde_json::Error) -> Error {
+    Error::newer_format(format!("the model uses something that this trustbench lacks ({cause})"))
 }
 
-fn damaged(cause: impl std::fmt::Display) -> String {
-    format!("the model file is damaged ({cause}); restore it, or train again")
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Damaged, format!("the model file is damaged ({cause}); restore it, or train again"))
 }

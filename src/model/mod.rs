@@ -4,6 +4,7 @@
 //! and `predict` put it to use, `file` stores it, `reasons` explains a verdict, and `drift` warns of unfamiliar input.
 //! `summary` tells what a model of terms has learnt, and `known` how much a model knows of each account.
 
+mod active_learner;
 mod drift;
 mod file;
 mod known;
@@ -15,6 +16,8 @@ mod summary;
 mod tests;
 mod train;
 
+pub use active_learner::{ActiveLearner, LoopSettings};
+pub(crate) use file::FLAT_SETTINGS;
 pub use pipeline::{FittedPipeline, Pipeline};
 pub use predict::{PredictSettings, Prediction};
 pub use reasons::{Explainer, Reason, evidence_columns, in_words};

@@ -17,24 +17,35 @@ use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Task};
 use crate::table::{Dataset, texts};
 
-/// How to apply a model.
-#[derive(Debug, Clone, Default, PartialEq)]
+/// How to apply a model. One of the set `extended` or `all` remembers the [`IndexSettings`] that are not among these.
+#[derive(Debug, Clone, Default, PartialEq, clap::Args)]
+#[command(about = None, long_about = None)]
 #[non_exhaustive]
 pub struct PredictSettings {
-    /// An account whose likeliest class has a lower probability than this gets no label.
-    pub abstain: Option<f64>,
-    /// Add the reasons for each verdict.
+    /// Add each verdict's strongest reasons in words, and every feature's effect on its probability
+    #[arg(long)]
     pub explain: bool,
-    /// When the profiles were seen, in milliseconds since 1970. This and the next three are for a model of the set
-    /// `extended` or `all`, which remembers the other [`IndexSettings`].
+    /// Leave the label empty where the likeliest class has a probability below P
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    pub abstain: Option<f64>,
+    /// When the profiles were seen, if they do not say, in milliseconds since 1970.
+    #[arg(
+        help = "When the profiles were seen, if they do not say [default: the latest time in the input or in training]"
+    )]
+    #[arg(long, value_name = "DATE", value_parser = crate::ingest::parse_date, help_heading = EXTENDED)]
     pub as_of: Option<i64>,
-    /// The file of reliability weights that the model was trained with.
+    /// The weights of the reliability index that it was trained with
+    #[arg(long, value_name = "FILE.toml", help_heading = EXTENDED)]
     pub weights: Option<PathBuf>,
-    /// The lists of sources that it was trained with.
+    /// A list of sources that it was trained with; may be repeated
+    #[arg(long, value_name = "FILE", help_heading = EXTENDED)]
     pub sources: Vec<PathBuf>,
-    /// The list of seeds that it was trained with.
+    /// The seeds that it was trained with
+    #[arg(long, value_name = "FILE", help_heading = EXTENDED)]
     pub seeds: Option<PathBuf>,
 }
+
+const EXTENDED: &str = "For a model of the extended set";
 
 impl PredictSettings {
     pub(crate) fn check(&self) -> Result<()> {
@@ -58,7 +69,7 @@ impl Model {
         self.predict_with(dataset, &PredictSettings::default(), progress)
     }
 
-    /// The same, with reasons or with unsure accounts left undecided.
+    /// Predicts with reasons, or with unsure accounts left undecided.
     pub fn predict_with(
         &self,
         dataset: &Dataset,
@@ -66,10 +77,10 @@ impl Model {
         progress: &dyn Progress,
     ) -> Result<Prediction> {
         settings.check()?;
-        self.predict_by(dataset, settings, &Rules::load(&self.index_settings(settings), false)?, progress)
+        self.predict_by(dataset, settings, &Rules::load(&self.index_settings(settings))?, progress)
     }
 
-    /// The same, for settings that have been checked and whose files have been read.
+    /// Predicts by settings that have been checked and whose files have been read.
     pub(crate) fn predict_by(
         &self,
         dataset: &Dataset,

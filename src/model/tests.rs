@@ -65,7 +65,7 @@ fn a_file_with_a_right_checksum_is_still_checked() {
     for kind in kinds() {
         let (mut model, _) = model(kind, 3, 0);
         model.classes.pop();
-        assert!(file::decode(&file::encode(&model).unwrap()).unwrap_err().contains("do not fit together"));
+        assert!(file::decode(&file::encode(&model).unwrap()).unwrap_err().to_string().contains("do not fit together"));
     }
     let looping = r#"{"forest": {"classes": 2, "trees": [{"nodes": [[0, 0.5, 0, 1], 0], "leaf_weights": [1, 0]}]}}"#;
     for unsound in
@@ -79,15 +79,15 @@ fn a_file_with_a_right_checksum_is_still_checked() {
 fn a_name_from_a_later_release_asks_for_an_upgrade() {
     let whole: serde_json::Value = serde_json::from_slice(&file::encode(&model(kinds()[0], 2, 0).0).unwrap()).unwrap();
     let later = [
-        ("\"trees\":100", "\"branches\":1", "`branches`, a setting"),
-        ("\"gini\"", "\"twoing\"", "`twoing`, a method"),
+        ("\"trees\":100", "\"branches\":1", "`branches`"),
+        ("\"gini\"", "\"twoing\"", "`twoing`"),
         ("\"followers\"", "\"fame\"", "`fame`, a feature"),
     ];
     for (known, unknown, named) in later {
         let model = whole["model"].to_string().replace(known, unknown);
         let sha256 = hex(&Sha256::digest(&model));
-        let file = format!(r#"{{"format":"trustbench-model","version":2,"sha256":"{sha256}","model":{model}}}"#);
-        let problem = file::decode(file.as_bytes()).unwrap_err();
+        let file = format!(r#"{{"format":"trustbench-model","version":3,"sha256":"{sha256}","model":{model}}}"#);
+        let problem = file::decode(file.as_bytes()).unwrap_err().to_string();
         assert!(problem.contains(named) && problem.contains("upgrade") && !problem.contains("damaged"), "{problem}");
     }
 }

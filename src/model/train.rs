@@ -11,28 +11,36 @@ use crate::learn::{Calibration, FEWEST_LABELS, FOLDS, ModelKind, ModelSettings, 
 use crate::support::display::{count, quoted};
 use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Task};
+use crate::support::remedy::{WithRemedy, setting};
 use crate::support::seed::Seed;
 use crate::table::{AuditRole, Dataset};
 
 /// How to train a model.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, clap::Args)]
+#[command(about = None, long_about = None)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct TrainSettings {
-    /// The kind of classifier.
+    /// The kind of model
+    #[arg(long, default_value_t = Self::default().model)]
     pub model: ModelKind,
-    /// The features that it learns from.
+    /// The features to learn from
+    #[arg(long, default_value_t)]
     pub set: FeatureSet,
-    /// The same seed and data give the same model.
-    pub seed: u64,
-    /// The settings of the scaler and the classifier.
-    pub parameters: ModelSettings,
-    /// On a study, train on the audit accounts too. No accuracy is then known for the model.
-    pub all_labels: bool,
-    /// Calibrate the probabilities: on a study's audit sample, or else on held-out predictions of labels that must
-    /// have been drawn at random.
+    /// Adjust the probabilities, so that 8 in 10 verdicts at 0.8 are right. A study uses its audit sample; a file's labels must be a random sample
+    #[arg(long)]
     pub calibrate: bool,
-    /// For the indices, which the sets `extended` and `all` have.
+    /// The same seed and data give the same model
+    #[arg(long, value_name = "N", default_value_t)]
+    pub seed: u64,
+    /// On a study, train on its audit sample too; no accuracy is then known
+    #[arg(long)]
+    pub all_labels: bool,
+    /// The settings of the scaler and the classifier.
+    #[command(flatten)]
+    pub parameters: ModelSettings,
+    /// The settings of the indices, which the sets `extended` and `all` have.
+    #[command(flatten)]
     pub indices: IndexSettings,
 }
 
@@ -55,8 +63,7 @@ impl Model {
     /// out of both.
     pub fn train(dataset: &Dataset, settings: &TrainSettings, progress: &dyn Progress) -> Result<Self> {
         settings.parameters.check()?;
-        Self::train_and_audit(dataset, settings, &Rules::load(&settings.indices, false)?, progress)
-            .map(|(model, _)| model)
+        Self::train_and_audit(dataset, settings, &Rules::load(&settings.indices)?, progress).map(|(model, _)| model)
     }
 
     /// With its result on a study's audit sample, unless it was trained on that. The settings have been checked.
@@ -69,7 +76,10 @@ impl Model {
         dataset.labels.check()?;
         let is_study = dataset.audit_roles.is_some();
         if is_study && settings.calibrate && settings.all_labels {
-            let problem = "a study is calibrated on its audit sample, which --all-labels would train on; choose one";
+            let problem = "".remedy(
+                "a study is calibrated on its audit sample, which {} would train on; choose one",
+                [setting("all-labels")],
+            );
             return Err(Error::setting("calibrate", "", problem));
         }
         let classes = dataset.labels.classes.clone();
@@ -78,8 +88,8 @@ impl Model {
         let (rows, labels): (Vec<usize>, Vec<usize>) = labelled.iter().copied().unzip();
         let class_sizes = class_sizes(&labels, classes.len());
         if class_sizes.iter().filter(|&&size| size > 0).count() < 2 {
-            return Err(Error::Unsuitable(
-                "outside the audit sample, the labels have only one class; label more accounts".to_owned(),
+            return Err(Error::unsuitable(
+                "outside the audit sample, the labels have only one class; label more accounts",
             ));
         }
         let (kind, seed) = (settings.model, Seed(settings.seed));
@@ -95,11 +105,7 @@ impl Model {
 
         let indices = IndexSettings { weights: None, sources: Vec::new(), seeds: None, ..settings.indices.clone() };
         let mut model = Self {
-            settings: TrainSettings {
-                indices,
-                parameters: pipeline.parameters.clone().only_for(kind),
-                ..settings.clone()
-            },
+            settings: TrainSettings { indices, parameters: pipeline.parameters.clone(), ..settings.clone() },
             pipeline: pipeline.fit(kind, values, &labelled, seed, progress)?,
             references: Reference::of_each(&preprocessor.features, values, &usable, &rows),
             ages_at: table.conventions.ages_at,

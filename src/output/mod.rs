@@ -4,8 +4,6 @@ mod atomic;
 mod table;
 mod workbook;
 
-pub use atomic::{
-    abandon_unfinished_files, check_writable, remove_stale_drafts, rename_durably, sync_folder, write_atomically,
-};
+pub use atomic::{check_writable, rename_durably, sync_folder, write_atomically};
 pub use table::{Format, Table};
 pub use workbook::{LONGEST_CELL, save_workbook, workbook_bytes};

@@ -67,18 +67,13 @@ fn import(table: &Bound<'_, PyAny>) -> PyResult<ArrowBatches> {
     // Polars panics on some of the types that it lacks.
     let outcome = table.py().detach(|| catch_unwind(AssertUnwindSafe(read)));
     let outcome = outcome.unwrap_or_else(|_| Err(polars_err!(ComputeError: "a column is of an unknown type")));
-    Ok(outcome.map_err(|cause| Error::Unsuitable(format!("cannot read the table: {cause}")))?)
+    Ok(outcome.map_err(|cause| Error::unsuitable(format!("cannot read the table: {cause}")))?)
 }
 
-/// A call's tables, by the names that stand for them among its paths.
-pub type Tables = BTreeMap<PathBuf, Arc<ArrowBatches>>;
-
-pub fn input_named(name: PathBuf, tables: &Tables) -> Input {
-    Input { content: tables.get(&name).cloned().map_or(Content::OnDisk, Content::Table), name }
-}
-
-pub fn import_all(tables: BTreeMap<PathBuf, Bound<'_, PyAny>>) -> PyResult<Tables> {
-    tables.into_iter().map(|(name, table)| Ok((name, Arc::new(import(&table)?)))).collect()
+/// Makes inputs of a call's tables. Each has a name, which stands for it among the call's paths.
+pub fn import_all(tables: BTreeMap<PathBuf, Bound<'_, PyAny>>) -> PyResult<Vec<Input>> {
+    let input = |(name, table)| Ok(Input { name, content: Content::Table(Arc::new(import(&table)?)), encoding: None });
+    tables.into_iter().map(input).collect()
 }
 
 /// A table on its way from Python, whose columns are all of types that Polars has.

@@ -7,18 +7,21 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 
-use super::arrow::ArrowTable;
+use super::arrow::{ArrowTable, import_all};
 use super::background::{Watch, check_not_forked, in_background};
-use super::errors::{all_printable, exception};
-use super::keywords::{Keywords, Texts};
+use super::errors::all_printable;
+use super::keywords::parse;
 use super::model::Model;
 use super::page::Page;
-use super::requests;
+use crate::cli::{Cli, Command};
+use crate::ingest::{Input, ReadOptions};
+use crate::jobs::options::Reading;
+use crate::jobs::predict::ModelSource;
 use crate::jobs::{self, Observer, evaluate};
 use crate::output::Table;
 use crate::report;
 use crate::support::display::json;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 
 /// A job fills in those parts that its result has.
 #[pyclass(frozen, get_all, module = "trustbench._native")]
@@ -54,72 +57,63 @@ impl Outcome {
     }
 }
 
-type Work = Box<dyn FnOnce(&dyn Observer) -> Result<Outcome> + Send>;
-
-fn work<R: Send + 'static>(request: R, job: fn(&R, &dyn Observer) -> Result<Outcome>) -> Work {
-    Box::new(move |observer| job(&request, observer))
+fn reading_of(command: &mut Command) -> Option<&mut Reading> {
+    Some(match command {
+        Command::Inspect { request, .. } => &mut request.reading,
+        Command::Features(request) => &mut request.reading,
+        Command::Indices(request) => &mut request.reading,
+        Command::Coordination(request) => &mut request.reading,
+        Command::Groups { request, .. } => &mut request.reading,
+        Command::Evaluate { request, .. } => &mut request.reading,
+        Command::Train(request) => &mut request.reading,
+        Command::Predict(request) => &mut request.reading,
+        Command::Import { request, .. } => &mut request.reading,
+        Command::Start(request) => &mut request.import.reading,
+        _ => return None,
+    })
 }
 
-fn work_of(job: &str, given: &Keywords, model: Option<Arc<crate::model::Model>>) -> PyResult<Work> {
-    Ok(match job {
-        "inspect" => work(requests::inspect(given)?, |request, observer| {
-            Outcome::of_json(&jobs::inspect::run(request, observer)?)
-        }),
-        "features" => work(requests::features(given)?, |request, observer| {
-            jobs::features::run(request, observer).map(Outcome::of_table)
-        }),
-        "indices" => work(requests::indices(given)?, |request, observer| {
-            jobs::indices::run(request, observer).map(Outcome::of_table)
-        }),
-        "coordination" => work(requests::coordination(given)?, |request, observer| {
-            jobs::coordination::run(request, observer).map(Outcome::of_table)
-        }),
-        "groups" => work(requests::groups(given)?, run_groups),
-        "evaluate" => work(requests::evaluate(given)?, run_evaluation),
-        "train" => work(requests::train(given)?, |request, observer| {
-            jobs::train::run(request, observer).map(Outcome::of_model)
-        }),
-        "predict" => work(requests::predict(given, model)?, |request, observer| {
-            jobs::predict::run(request, observer).map(Outcome::of_table)
-        }),
-        "demo" => {
-            work(requests::demo(given)?, |request, observer| jobs::demo::run(request, observer).map(Outcome::empty))
+fn run_job(mut command: Command, tables: Vec<Input>, observer: &dyn Observer) -> Result<Outcome> {
+    if let Some(reading) = reading_of(&mut command) {
+        reading.options.in_memory.clone_from(&tables);
+    }
+    match command {
+        Command::Inspect { request, .. } => Outcome::of_json(&jobs::inspect::run(&request, observer)?),
+        Command::Features(request) => jobs::features::run(&request, observer).map(Outcome::of_table),
+        Command::Indices(request) => jobs::indices::run(&request, observer).map(Outcome::of_table),
+        Command::Coordination(request) => jobs::coordination::run(&request, observer).map(Outcome::of_table),
+        Command::Groups { request, .. } => run_groups(&request, observer),
+        Command::Evaluate { request, .. } => run_evaluation(&request, observer),
+        Command::Train(request) => jobs::train::run(&request, observer).map(Outcome::of_model),
+        Command::Predict(request) => jobs::predict::run(&request, observer).map(Outcome::of_table),
+        Command::Demo(request) => jobs::demo::run(&request, observer).map(Outcome::empty),
+        Command::Import { request, undo: true, .. } => {
+            jobs::history::undo(&request.study, observer).map(Outcome::empty)
         }
-        "import" | "rebuild" => work(requests::import(given, job == "rebuild")?, |request, observer| {
-            jobs::import::run(request, observer).map(Outcome::empty)
-        }),
-        "start" => work(requests::start(given)?, |request, observer| {
-            Ok(Outcome { page: Some(Page::start(request, observer)?), ..Outcome::default() })
-        }),
-        "undo" => work(given.study()?, |study, observer| jobs::history::undo(study, observer).map(Outcome::empty)),
-        "history" => work(given.study()?, |study, _| jobs::history::table(study).map(Outcome::of_table)),
-        "remove" | "readmit" => work(requests::remove(given, job == "readmit")?, |request, observer| {
-            jobs::remove::run(request, observer).map(Outcome::empty)
-        }),
-        "collect" => work(requests::collect(given)?, |request, observer| {
-            let collected = jobs::collect::run(request, observer)?;
+        Command::Import { request, history: true, .. } => jobs::history::table(&request.study).map(Outcome::of_table),
+        Command::Import { request, .. } => jobs::import::run(&request, observer).map(Outcome::empty),
+        Command::Start(request) => Ok(Outcome { page: Some(Page::start(&request, observer)?), ..Outcome::default() }),
+        Command::Remove(request) => jobs::remove::run(&request, observer).map(Outcome::empty),
+        Command::Collect(request) => {
+            let collected = jobs::collect::run(&request, observer)?;
             observer.warn(&collected.causes());
             Ok(Outcome::of_table(collected.table))
-        }),
-        "query" => work(requests::query(given)?, |request, observer| {
-            Ok(Outcome::of_table(jobs::query::run(request, observer)?.1))
-        }),
-        "withdraw" => {
-            let request = (given.study()?, Keywords::needed("batch", given.one("withdraw")?)?);
-            work(request, |(study, batch), observer| jobs::query::withdraw(study, *batch, observer).map(Outcome::empty))
         }
-        "answer" => {
-            work(requests::answer(given)?, |request, observer| jobs::answer::run(request, observer).map(Outcome::empty))
+        Command::Query { request, withdraw: Some(batch) } => {
+            jobs::query::withdraw(&request.study, batch, observer).map(Outcome::empty)
         }
-        "labels" => work(requests::labels(given)?, |request, observer| {
-            jobs::labels::run(request, observer).map(Outcome::of_table)
-        }),
-        "findings" => work(requests::findings(given)?, run_findings),
-        "status" => work(jobs::status::Request { study: given.study()? }, |request, observer| {
-            Outcome::of_json(&jobs::status::run(request, observer)?)
-        }),
-        _ => return Err(exception("Error", &format!("there is no job `{job}`"))),
-    })
+        Command::Query { request, .. } => {
+            Ok(Outcome::of_table(jobs::query::run(&request.study, &request.settings, observer)?.table))
+        }
+        Command::Answer(request) => {
+            let batch = ReadOptions { in_memory: tables, ..ReadOptions::default() }.input(&request.batch);
+            jobs::answer::run(&request.study, &batch, &request.settings, observer).map(Outcome::empty)
+        }
+        Command::Labels(request) => jobs::labels::run(&request, observer).map(Outcome::of_table),
+        Command::Findings { request, .. } => run_findings(&request, observer),
+        Command::Status { request, .. } => Outcome::of_json(&jobs::status::run(&request, observer)?),
+        Command::Label(_) | Command::Completions(_) => Err(Error::unsuitable("only the command line has this command")),
+    }
 }
 
 fn run_evaluation(request: &evaluate::Request, observer: &dyn Observer) -> Result<Outcome> {
@@ -157,21 +151,22 @@ fn run_findings(request: &jobs::findings::Request, observer: &dyn Observer) -> R
     })
 }
 
-/// The `keywords` may name the `tables` wherever they could name a file to read.
+/// The `words` may name the `tables` wherever they could name a file to read. A `model` stands in for that of `predict`.
 #[pyfunction]
 pub fn run(
     py: Python<'_>,
-    job: &str,
-    keywords: Texts,
+    words: Vec<OsString>,
     tables: BTreeMap<PathBuf, Bound<'_, PyAny>>,
     model: Option<PyRef<'_, Model>>,
     show: Bound<'_, PyAny>,
 ) -> PyResult<Outcome> {
     check_not_forked()?;
-    let given = Keywords::new(keywords, tables)?;
-    let work = work_of(job, &given, model.map(|model| model.0.clone()))?;
-    in_background(py, given.one("threads")?, Some(&show), move |watch: &Watch| {
-        let outcome = work(watch)?;
+    let (Cli { mut command, threads }, tables) = (parse(words)?, import_all(tables)?);
+    if let (Command::Predict(request), Some(model)) = (&mut command, model) {
+        request.model = ModelSource::InMemory(model.0.clone());
+    }
+    in_background(py, threads.map(usize::from), Some(&show), move |watch: &Watch| {
+        let outcome = run_job(command, tables, watch)?;
         let [notes, warnings] = watch.take_messages().map(all_printable);
         Ok(Outcome { notes, warnings, ..outcome })
     })

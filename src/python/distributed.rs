@@ -1,21 +1,24 @@
 //! The rounds of `crate::distributed`, for Spark's driver and executors. Rounds and reports cross as JSON.
 
 use std::collections::BTreeMap;
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
 
-use super::arrow::{ArrowTable, Incoming, import_all, input_named};
+use super::arrow::{ArrowTable, Incoming, import_all};
 use super::background::{check_not_forked, in_background};
 use super::errors::all_printable;
-use super::keywords::{Keywords, Texts};
+use super::keywords::parse;
 use super::model::Model;
+use crate::cli::Command;
 use crate::distributed::{self, Goal, Inbox, Outbox, Parcel, Round};
 use crate::features::FeatureSet;
-use crate::indices::{IndexSettings, Rules};
+use crate::indices::IndexSettings;
 use crate::ingest::partition::Share;
-use crate::ingest::{Input, check_own_names};
+use crate::ingest::{Input, ReadOptions, check_own_names};
+use crate::jobs::features::FeatureSettings;
 use crate::model::PredictSettings;
 use crate::support::error::{Error, Result};
 
@@ -34,22 +37,27 @@ pub struct Job(Arc<distributed::Job>);
 
 #[pymethods]
 impl Job {
-    /// For a `model`, the features and the rules are its own.
+    /// The `flags` are those of `features`. For a `model`, the features and the rules are its own.
     #[new]
-    fn new(keywords: Texts, model: Option<PyRef<'_, Model>>, is_for_trust: bool) -> PyResult<Self> {
+    fn new(flags: Vec<OsString>, model: Option<PyRef<'_, Model>>, is_for_trust: bool) -> PyResult<Self> {
         check_not_forked()?;
-        let given = Keywords::new(keywords, BTreeMap::new())?;
-        let (reading, model) = (given.reading()?, model.map(|model| model.0.clone()));
-        let (set, own, defaults) = match &model {
+        let Command::Features(request) = parse([vec!["features".into()], flags].concat())?.command else {
+            unreachable!("the command is `features`")
+        };
+        let (reading, model) = (request.reading, model.map(|model| model.0.clone()));
+        let (set, own, indices) = match &model {
             Some(model) => (model.set(), model.own_features(), model.index_settings(&PredictSettings::default())),
             None if is_for_trust => (FeatureSet::Extended, Vec::new(), IndexSettings::default()),
-            None => (given.choice("set")?.unwrap_or_default(), given.own()?.names(), IndexSettings::default()),
+            None => {
+                (request.settings.over(FeatureSettings::default())?.set, request.own.feature, IndexSettings::default())
+            }
         };
         check_own_names(&own)?;
-        let mut rules = Rules::load(&given.rules()?.settings(defaults), reading.strict)?;
+        let mut rules = reading
+            .rules(&request.settings.over(FeatureSettings { indices, ..FeatureSettings::default() })?.indices)?;
         rules.warnings.extend(model.as_ref().and_then(|model| model.doubt_about(&rules)));
         let goal = if is_for_trust { Goal::TrustDegrees } else { Goal::Features(set) };
-        Ok(Self(Arc::new(distributed::Job { goal, options: reading.options_for(set, own), rules, model })))
+        Ok(Self(Arc::new(distributed::Job { goal, options: reading.options_for(set, &own), rules, model })))
     }
 
     #[staticmethod]
@@ -68,9 +76,9 @@ impl Job {
         tables: BTreeMap<PathBuf, Bound<'_, PyAny>>,
         partitions: u32,
     ) -> PyResult<Sent> {
-        let (tables, job) = (import_all(tables)?, self.0.clone());
+        let (named, job) = (ReadOptions { in_memory: import_all(tables)?, ..ReadOptions::default() }, self.0.clone());
         in_background(py, None, None, move |watch| {
-            let share = share.into_iter().map(|(name, in_folder)| (input_named(name, &tables), in_folder)).collect();
+            let share = share.into_iter().map(|(name, in_folder)| (named.input(&name), in_folder)).collect();
             sent(distributed::read(&job, share, partitions, watch)?)
         })
     }

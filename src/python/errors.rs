@@ -1,11 +1,13 @@
-//! Errors become the package's exceptions, with the command line's messages.
+//! Errors become the package's exceptions, whose messages name keywords and methods.
 
-use std::io::ErrorKind;
+use std::collections::BTreeMap;
+use std::io;
 
 use pyo3::prelude::*;
 
 use crate::support::display::printable;
-use crate::support::error::Error;
+use crate::support::error::{Error, ErrorKind};
+use crate::support::remedy::{Control, method_of};
 
 /// `class` is one of those in `trustbench._errors`.
 pub fn exception(class: &str, message: &str) -> PyErr {
@@ -16,17 +18,52 @@ pub fn exception(class: &str, message: &str) -> PyErr {
     })
 }
 
+/// The keyword that stands for a flag.
+pub fn keyword(flag: &str) -> String {
+    match flag {
+        "class" => "class_".to_owned(),
+        "size" => "n".to_owned(),
+        _ => flag.replace('-', "_"),
+    }
+}
+
+fn as_python(control: &Control) -> String {
+    match control {
+        Control::Setting { name, value } if value.is_empty() => format!("`{}`", keyword(name)),
+        Control::Setting { name, value } if value.parse::<f64>().is_ok() => format!("{}={value}", keyword(name)),
+        Control::Setting { name, value } => format!("{}={value:?}", keyword(name)),
+        Control::Command { name, action, .. } => {
+            let (is_of_study, method) = method_of(name, *action);
+            let switch = action.filter(|action| !method.starts_with(action)).map(|action| format!("{action}=True"));
+            let (owner, end) =
+                (if is_of_study { "Study" } else { "trustbench" }, if method == "import" { "_" } else { "" });
+            format!("`{owner}.{method}{end}({})`", switch.unwrap_or_default())
+        }
+        Control::All(settings) => {
+            // A flag may be repeated, but a keyword takes a list.
+            let mut values = BTreeMap::<_, Vec<_>>::new();
+            for setting in settings {
+                if let Control::Setting { name, value } = setting {
+                    values.entry(keyword(name)).or_default().push(value);
+                }
+            }
+            Vec::from_iter(values.iter().map(|(name, values)| format!("{name}={values:?}"))).join(", ")
+        }
+        Control::Text(text) => text.clone(),
+    }
+}
+
 #[doc(hidden)]
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
-        let class = match &error {
-            Error::Setting { .. } => "SettingError",
-            Error::Io { source, .. } if source.kind() == ErrorKind::NotFound => "MissingFileError",
-            Error::Io { .. } => "FileError",
-            Error::Memory { .. } | Error::Library { .. } => "Error",
+        let class = match error.kind() {
+            ErrorKind::Setting => "SettingError",
+            ErrorKind::Io(io::ErrorKind::NotFound) => "MissingFileError",
+            ErrorKind::Io(_) => "FileError",
+            ErrorKind::Memory | ErrorKind::Library => "Error",
             _ => "InputError",
         };
-        exception(class, &error.with_causes())
+        exception(class, &error.in_words(as_python))
     }
 }
 

@@ -5,7 +5,7 @@ use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
-use super::background::in_background;
+use super::background::{check_not_forked, in_background};
 use super::errors::exception;
 use crate::features::{self, Clip, feature_named};
 use crate::learn::{Estimator, FittedEstimator};
@@ -84,6 +84,7 @@ impl Scaler {
     /// With no `clip`, by quantiles. A column that `names` shows to be a bounded feature is not clipped.
     #[staticmethod]
     fn fit(py: Python<'_>, values: PyBuffer<f64>, names: Vec<String>, clip: Option<(f64, f64)>) -> PyResult<Self> {
+        check_not_forked()?;
         let (values, clip) = (matrix(py, &values)?, clip.map(|(low, high)| Clip::new(low, high)).transpose()?);
         if values.iter().any(|value| value.abs() >= 1e100) {
             return Err(exception("InputError", "every value must be NaN, or a number between -1e100 and 1e100"));

@@ -1,108 +1,46 @@
-//! A Python call's keyword arguments, taken out as typed values.
+//! A Python call arrives as the words of a command line, and the command line's own parser makes its request.
 
-use std::collections::BTreeMap;
 use std::ffi::OsString;
-use std::fmt::Display;
-use std::path::PathBuf;
-use std::str::FromStr;
 
-use clap::ValueEnum;
+use clap::builder::Resettable;
+use clap::error::{ContextKind, ContextValue};
+use clap::{Arg, ArgAction, Command, CommandFactory, FromArgMatches};
 use pyo3::prelude::*;
 
-use super::arrow::{Tables, import_all, input_named};
-use super::errors::exception;
-use crate::ingest::Input;
+use super::errors::{exception, keyword};
+use crate::cli::Cli;
 
-/// The values of each keyword that was given, as texts: a flag is `true`, and a table is its name.
-pub type Texts = BTreeMap<String, Vec<OsString>>;
+/// In a Python list of columns, a name may have a comma of its own.
+const LISTS_OF_COLUMNS: [&str; 3] = ["feature", "keep", "baseline"];
 
-pub struct Keywords {
-    texts: Texts,
-    tables: Tables,
+/// Python gets its result back, so it need name no output. A study's methods may go without inputs.
+fn as_keyword(argument: Arg) -> Arg {
+    match argument.get_long() {
+        Some(name) if LISTS_OF_COLUMNS.contains(&name) => argument.value_delimiter(None),
+        None if !matches!(argument.get_action(), ArgAction::Append) => argument,
+        _ => argument.required(false).required_unless_present(Resettable::Reset),
+    }
 }
 
-/// It has the command line's words, and so names the keyword as a flag.
-fn wrong(name: &str, value: &str, expected: impl Display) -> PyErr {
-    exception("SettingError", &format!("invalid value '{value}' for '--{}': {expected}", name.replace('_', "-")))
+/// The words begin with the name of the command.
+pub fn parse(words: Vec<OsString>) -> PyResult<Cli> {
+    let program = Cli::command().no_binary_name(true).mut_subcommands(|command: Command| command.mut_args(as_keyword));
+    program.try_get_matches_from(words).and_then(|matches| Cli::from_arg_matches(&matches)).map_err(refusal)
 }
 
-fn parse_choice<T: ValueEnum>(text: &str) -> Result<T, String> {
-    T::from_str(text, false).map_err(|_| {
-        let names =
-            T::value_variants().iter().filter_map(T::to_possible_value).map(|value| value.get_name().to_owned());
-        format!("use one of {}", Vec::from_iter(names).join(", "))
-    })
-}
-
-impl Keywords {
-    pub fn new(texts: Texts, tables: BTreeMap<PathBuf, Bound<'_, PyAny>>) -> PyResult<Self> {
-        Ok(Self { texts, tables: import_all(tables)? })
-    }
-
-    fn given(&self, name: &str) -> &[OsString] {
-        self.texts.get(name).map_or(&[], Vec::as_slice)
-    }
-
-    fn single<T>(name: &str, mut values: Vec<T>) -> PyResult<Option<T>> {
-        match values.len() {
-            0 | 1 => Ok(values.pop()),
-            _ => Err(exception("SettingError", &format!("{name} takes one value here, not several"))),
-        }
-    }
-
-    /// For an argument that every call has.
-    pub fn needed<T>(name: &str, value: Option<T>) -> PyResult<T> {
-        value.ok_or_else(|| exception("SettingError", &format!("{name} is missing")))
-    }
-
-    pub fn flag(&self, name: &str) -> bool {
-        !self.given(name).is_empty()
-    }
-
-    pub fn all_by<T, E: Display>(&self, name: &str, parse: impl Fn(&str) -> Result<T, E>) -> PyResult<Vec<T>> {
-        let parse = |text: &OsString| match text.to_str() {
-            Some(text) => parse(text).map_err(|expected| wrong(name, text, expected)),
-            None => Err(wrong(name, &text.to_string_lossy(), "it is not valid Unicode")),
+/// Gives clap's message, with keywords where it has flags.
+fn refusal(mut error: clap::Error) -> PyErr {
+    let rename = |flag: &String| keyword(flag.split(' ').next().unwrap_or_default().trim_start_matches('-'));
+    for kind in [ContextKind::InvalidArg, ContextKind::PriorArg] {
+        match error.get(kind) {
+            Some(ContextValue::String(flag)) => error.insert(kind, ContextValue::String(rename(flag))),
+            Some(ContextValue::Strings(flags)) => {
+                error.insert(kind, ContextValue::Strings(flags.iter().map(rename).collect()))
+            }
+            _ => None,
         };
-        self.given(name).iter().map(parse).collect()
     }
-
-    pub fn one_by<T, E: Display>(&self, name: &str, parse: impl Fn(&str) -> Result<T, E>) -> PyResult<Option<T>> {
-        Self::single(name, self.all_by(name, parse)?)
-    }
-
-    pub fn all<T: FromStr<Err: Display>>(&self, name: &str) -> PyResult<Vec<T>> {
-        self.all_by(name, str::parse)
-    }
-
-    pub fn one<T: FromStr<Err: Display>>(&self, name: &str) -> PyResult<Option<T>> {
-        self.one_by(name, str::parse)
-    }
-
-    pub fn choices<T: ValueEnum>(&self, name: &str) -> PyResult<Vec<T>> {
-        self.all_by(name, parse_choice)
-    }
-
-    pub fn choice<T: ValueEnum>(&self, name: &str) -> PyResult<Option<T>> {
-        self.one_by(name, parse_choice)
-    }
-
-    pub fn paths(&self, name: &str) -> PyResult<Vec<PathBuf>> {
-        let path = |text: &OsString| {
-            if text.is_empty() { Err(wrong(name, "", "a path cannot be empty")) } else { Ok(text.into()) }
-        };
-        self.given(name).iter().map(path).collect()
-    }
-
-    pub fn path(&self, name: &str) -> PyResult<Option<PathBuf>> {
-        Self::single(name, self.paths(name)?)
-    }
-
-    pub fn inputs(&self, name: &str) -> PyResult<Vec<Input>> {
-        Ok(self.paths(name)?.into_iter().map(|path| input_named(path, &self.tables)).collect())
-    }
-
-    pub fn input(&self, name: &str) -> PyResult<Option<Input>> {
-        Self::single(name, self.inputs(name)?)
-    }
+    let whole = error.to_string();
+    let lines = whole.trim_start_matches("error: ").lines().take_while(|line| !line.is_empty());
+    exception("SettingError", &Vec::from_iter(lines.map(str::trim)).join(" "))
 }

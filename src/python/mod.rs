@@ -1,6 +1,6 @@
 //! The native module of the Python package, `trustbench._native`. Its typed face is in `python/`.
 //!
-//! `keywords` and `requests` turn a call into a request, and `commands` runs its job in the `background`. Tables cross by
+//! `keywords` turns a call into a request, and `commands` runs its job in the `background`. Tables cross by
 //! `arrow`. `estimators` serves scikit-learn, and `distributed` serves Spark.
 
 mod arrow;
@@ -12,7 +12,6 @@ mod estimators;
 mod keywords;
 mod model;
 mod page;
-mod requests;
 
 use pyo3::prelude::*;
 

@@ -16,7 +16,7 @@ pub struct Page {
     link: String,
     #[pyo3(get)]
     shared_link: String,
-    served: Arc<Mutex<Option<crate::library::page::Page>>>,
+    served: Arc<Mutex<Option<crate::web::Page>>>,
 }
 
 impl Page {
@@ -25,7 +25,7 @@ impl Page {
         if !request.no_browser {
             server.open_browser();
         }
-        let page = crate::library::page::Page::of(server, Vec::new());
+        let page = crate::web::Page::of(server, Vec::new());
         Ok(Self { link: page.link.clone(), shared_link: page.shared_link.clone(), served: Arc::new(Some(page).into()) })
     }
 }

@@ -3,11 +3,13 @@
 //! `store/` is what the folder holds, and `update/` changes that. `prepared` makes the accounts ready for the loop,
 //! `labelling/` asks people about them, and `status/` measures the result on the `audit` sample. From
 //! that sample and the `scores` of all accounts come the `findings/`. `explore/` lets a person look around.
+//! `migrations/` brings a study of an older format up to date.
 
 mod audit;
 pub mod explore;
 mod findings;
 mod labelling;
+mod migrations;
 mod prepared;
 mod scores;
 mod status;
@@ -29,15 +31,16 @@ pub use status::{Agreement, ClassShare, CurvePoint, Models, Pace, Status};
 pub use store::history::Entry;
 pub use store::ledger::{Answer, Case, IMPORTER, Ledger, labeller_name};
 pub use store::links::{Link, new_token};
-pub use store::removed::Removed;
+pub use store::removed::RemovedNames;
 pub use store::settings::{Changes, Settings};
 pub use update::import::{Added, import};
-pub use update::rebuild::{Rebuilt, rebuild};
-pub use update::remove::{Removal, readmit, remove};
+pub use update::rebuild::{Mended, rebuild};
+pub use update::remove::{Removed, readmit, remove};
 pub use update::undo::undo;
 
 use crate::support::display::{count, list, quoted};
 use crate::support::error::{Error, Place, Result};
+use crate::support::remedy::{WithRemedy, action, command, words};
 use crate::table::{Dataset, InputFile, Labels, STUDY_DATABASE, STUDY_FILE, check_settings_are_there, texts};
 use audit::Reserve;
 use store::database::{Store, rows};
@@ -47,13 +50,16 @@ use store::tables::{self, Extent, Version};
 pub const UPLOADS: &str = "uploads";
 const OWN_FOLDERS: [&str; 3] = [tables::FOLDER, tables::EARLIER, crate::collect::FOLDER];
 
-pub struct Study {
+/// A study whose settings have been read and whose database is open. The public `Study` opens one for each call.
+pub struct OpenStudy {
     pub folder: PathBuf,
     pub settings: Settings,
     store: Store,
     reserve: Reserve,
     /// Whether this run asks about the audit sample alone.
     pub asks_audit_only: bool,
+    /// The migrated copy that is read in place of an old study which cannot be written to.
+    _copy: Option<tempfile::TempDir>,
 }
 
 pub fn is_study(folder: &Path) -> bool {
@@ -82,20 +88,27 @@ pub fn delete(folder: &Path) -> Result<()> {
         .try_for_each(|path| std::fs::remove_file(path).map_err(Error::io("remove", path)))
 }
 
-impl Study {
+impl OpenStudy {
     pub fn open(folder: &Path) -> Result<Self> {
         check_settings_are_there(folder)?;
         if !is_study(folder) {
-            return Err(Place::file(folder).error(format!(
-                "this is not a study's folder, as it has no {STUDY_FILE}; `trustbench import` makes one"
-            )));
+            return Err(Place::file(folder).error(
+                format!("this is not a study's folder, as it has no {STUDY_FILE}")
+                    .remedy("{} makes one", [command("import")]),
+            ));
         }
-        let settings = Settings::read(&folder.join(STUDY_FILE))?;
+        let (mut settings, copy) = (Settings::read(&folder.join(STUDY_FILE))?, migrations::copy_if_read_only(folder)?);
+        if copy.is_some() {
+            settings.sources =
+                settings.indices(&std::path::absolute(folder).map_err(Error::io("read", folder))?).sources;
+        }
+        let folder = copy.as_ref().map_or(folder, |copy| copy.path()).to_owned();
         // Once there are tables, a missing database is a loss, which a new and empty one must not hide.
         let new = (!folder.join(tables::FOLDER).exists()).then(|| settings.reserve());
         let mut store = Store::open(&folder.join(STUDY_DATABASE), new)?;
+        copy.iter().try_for_each(|_| store.refuse_writes())?;
         let mut study =
-            Self { folder: folder.to_owned(), reserve: store.reserve()?, settings, store, asks_audit_only: false };
+            Self { folder, reserve: store.reserve()?, settings, store, asks_audit_only: false, _copy: copy };
         study.finish_interrupted()?;
         study.check_classes(&study.settings)?;
         Ok(study)
@@ -128,22 +141,22 @@ impl Study {
         self.store.read(|database, _| store::history::read(database))
     }
 
-    pub fn removed(&mut self) -> Result<Removed> {
-        self.store.read(|database, _| Removed::read(database))
+    pub fn removed(&mut self) -> Result<RemovedNames> {
+        self.store.read(|database, _| RemovedNames::read(database))
     }
 
-    /// As `stored`, with these of the user's own columns as features; or with none named, those that the study remembers.
+    /// The stored data set, with these of the user's own columns as features; or with none named, those that the study remembers.
     pub fn dataset(&mut self, features: &[String]) -> Result<Dataset> {
         let mut dataset = self.stored()?;
         dataset.own_columns = if features.is_empty() { &self.settings.features } else { features }.to_vec();
         let Some(missing) = dataset.own_columns.iter().find(|name| dataset.own_column(name).is_none()) else {
             return Ok(dataset);
         };
-        let held = list(dataset.held_columns().map(quoted));
-        let problem = format!(
-            "a study keeps only the columns that `import --feature` names, and this has {}; import its accounts again \
-             with that flag",
-            if held.is_empty() { "none" } else { &held }
+        let stored = Some(list(dataset.stored_columns().map(quoted))).filter(|names| !names.is_empty());
+        let controls = [action("import", "feature"), words(stored.as_deref().unwrap_or("none"))];
+        let problem = "".remedy(
+            "a study keeps only the columns that {} names, and this has {}; import its accounts again with that",
+            controls,
         );
         Err(Error::setting("feature", quoted(missing), problem))
     }
@@ -157,9 +170,8 @@ impl Study {
         let tables = loop {
             let (version, checksums) = self.store.tables()?;
             if version.number == 0 {
-                return Err(
-                    Place::file(&self.folder).error("the study has no accounts; add some with `trustbench import`")
-                );
+                return Err(Place::file(&self.folder)
+                    .error("the study has no accounts".remedy("add some with {}", [command("import")])));
             }
             match tables::read(&self.folder, version, &checksums, extent) {
                 // An import replaced them meanwhile.

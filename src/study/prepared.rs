@@ -9,8 +9,8 @@ use super::labelling::card::Population;
 use super::labelling::timeline::Timelines;
 use super::store::cache::{Cache, Cached};
 use super::store::tables::Extent;
-use super::{Ledger, Settings, Study};
-use crate::active::{Pool, can_guide};
+use super::{Ledger, OpenStudy, Settings};
+use crate::active::Pool;
 use crate::features::{Conventions, Documents, FeatureTable, Preprocessor, Vectors};
 use crate::indices::{IndexSettings, Rules};
 use crate::learn::verdict;
@@ -58,23 +58,23 @@ pub struct Ranking {
 }
 
 impl PreparedStudy {
-    /// Good for all but `assess`.
-    pub fn load(study: &mut Study, progress: &dyn Progress) -> Result<Self> {
+    /// It may leave the posts unread, so that `assess` cannot be used.
+    pub fn load(study: &mut OpenStudy, progress: &dyn Progress) -> Result<Self> {
         Self::load_with(study, Extent::Accounts, progress)
     }
 
-    /// With the posts, in which `assess` finds its evidence.
-    pub fn load_whole(study: &mut Study, progress: &dyn Progress) -> Result<Self> {
+    /// Reads the posts too, in which `assess` finds its evidence.
+    pub fn load_whole(study: &mut OpenStudy, progress: &dyn Progress) -> Result<Self> {
         Self::load_with(study, Extent::Everything, progress)
     }
 
     /// `wanted` is the least that is read.
-    fn load_with(study: &mut Study, wanted: Extent, progress: &dyn Progress) -> Result<Self> {
+    fn load_with(study: &mut OpenStudy, wanted: Extent, progress: &dyn Progress) -> Result<Self> {
         // Asked first: if an import comes between, this version is the older and so will be loaded again.
         let (tables_version, settings) = (study.tables_version()?, study.settings.clone());
         let Settings { set, features, parameters, .. } = &settings;
         let indices = if set.needs_indices() { settings.indices(&study.folder) } else { IndexSettings::default() };
-        let (rules, folder) = (Rules::load(&indices, false)?, study.folder.clone());
+        let (rules, folder) = (Rules::load(&indices)?, study.folder.clone());
         let cache = |dataset: &Dataset| {
             let files = Vec::from_iter(dataset.files.iter().chain(&rules.files).map(|file| &file.sha256));
             let made_from = format!("{set} {features:?} {:?} {files:?}", parameters.without);
@@ -118,7 +118,7 @@ impl PreparedStudy {
     }
 
     fn new(
-        study: &Study,
+        study: &OpenStudy,
         tables_version: u32,
         dataset: Dataset,
         pipeline: Pipeline,
@@ -194,19 +194,15 @@ impl PreparedStudy {
         let labels = self.training_labels(ledger);
         let (mut pool, seed) = (self.pool(&labels), Seed(self.settings.seed).child("rank", labels.len()));
         ledger.asked.iter().filter_map(|id| self.account(id)).for_each(|account| pool.withhold(account));
-        let model = if can_guide(&labels) { self.fit(&labels)? } else { None };
-        let (accounts, reason) = match (&model, self.settings.strategy) {
-            (Some(model), strategy) => (
-                pool.score(&model.stack, &[strategy], &[]).order(
-                    strategy,
-                    wanted.min(LARGEST_BATCH),
-                    wanted.max(AHEAD),
-                    seed,
-                ),
-                strategy.to_string(),
-            ),
-            (None, _) => (pool.spread(seed), SPREAD.to_owned()),
-        };
+        let Settings { model: kind, strategy, .. } = self.settings;
+        let (sizes, seeds) = ([wanted.min(LARGEST_BATCH), wanted.max(AHEAD)], [Seed(self.settings.seed), seed]);
+        let (stack, accounts) = pool.next(&self.pipeline.learner(kind, &Silent), strategy, sizes, seeds)?;
+        let reason = if stack.is_some() { strategy.to_string() } else { SPREAD.to_owned() };
+        let model = stack.map(|stack| FittedPipeline {
+            preprocessor: self.pipeline.preprocessor.clone(),
+            stack,
+            calibration: None,
+        });
         Ok(Ranking { accounts, reason, model, labels, verdicts: OnceLock::new(), typical_of_others: OnceLock::new() })
     }
 }

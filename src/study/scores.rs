@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use ndarray::Array2;
 
 use super::store::history::Kind;
-use super::{IMPORTER, PreparedStudy, Settings, Study, audit};
+use super::{IMPORTER, OpenStudy, PreparedStudy, Settings, audit};
 use crate::active::{AuditResult, can_guide};
 use crate::evaluate::{Unit, model_weight};
 use crate::learn::verdict;
@@ -46,7 +46,7 @@ pub struct Scored {
     pub verdict_labels: usize,
 }
 
-impl Study {
+impl OpenStudy {
     pub fn scored(&mut self, prepared: &PreparedStudy, scores: Option<&Array2<f64>>) -> Result<Scored> {
         let history = self.history()?;
         let of_verdicts = history.iter().filter(|entry| entry.kind != Kind::Undo && entry.source.verdicts_as_labels);

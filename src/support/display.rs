@@ -34,6 +34,16 @@ pub fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     }
 }
 
+/// `a,b,c`, as a list is typed.
+pub fn commas<T: ToString>(items: &[T]) -> String {
+    Vec::from_iter(items.iter().map(T::to_string)).join(",")
+}
+
+/// An item of such a list, without the spaces around it.
+pub fn trimmed(item: &str) -> Result<String, std::convert::Infallible> {
+    Ok(item.trim().to_owned())
+}
+
 /// The first few of what may be very many of a user's values.
 pub fn some_of<T: AsRef<str>>(values: &[T]) -> String {
     const SHOWN: usize = 5;

@@ -1,99 +1,113 @@
-//! Everything that can go wrong, in words for the person who has to mend it.
+//! Everything that can go wrong: its kind, what it is about, and its remedies.
 
-use std::fmt;
-use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::{fmt, io};
 
 use polars::error::PolarsError;
+
+pub use super::place::Place;
+pub(crate) use super::place::Position;
+use super::remedy::{Problem, Remedy, Wording, as_rust, setting};
 
 /// The result of a trustbench call.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// A failure, with its cause and, where there is one, the remedy.
-#[derive(Debug, thiserror::Error)]
+/// What sort of failure an [`Error`] is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Error {
+pub enum ErrorKind {
     /// A setting is out of range, whatever the input.
-    #[error("--{name} {value}: {expected}")]
-    #[non_exhaustive]
-    Setting {
-        /// The setting, named as its flag is.
-        name: &'static str,
-        /// What it was set to.
-        value: String,
-        /// What it may be set to.
-        expected: String,
-    },
+    Setting,
     /// A file could not be opened, read or written.
-    #[error("cannot {action} {}", path.display())]
-    #[non_exhaustive]
-    Io {
-        /// What was tried.
-        action: &'static str,
-        /// The file.
-        path: PathBuf,
-        /// The system's reason.
-        source: io::Error,
-    },
+    Io(io::ErrorKind),
     /// A file is of no known kind or format.
-    #[error("{}: {problem}", path.display())]
-    #[non_exhaustive]
-    Unrecognised {
-        /// The file.
-        path: PathBuf,
-        /// What was found, and what was expected.
-        problem: String,
-    },
+    Unrecognised,
     /// A line or a value of a file is wrong.
-    #[error("{place}: {problem}")]
-    #[non_exhaustive]
-    Input {
-        /// The file, and the line and column where they are known.
-        place: Place,
-        /// What is wrong, and what to do.
-        problem: String,
-    },
+    Input,
     /// The input was read, but the job cannot be done with it.
-    #[error("{0}")]
-    Unsuitable(String),
-    /// A model file is damaged, or is not one that this version can read.
-    #[error("{}: {problem}", path.display())]
-    #[non_exhaustive]
-    ModelFile {
-        /// The file.
-        path: PathBuf,
-        /// What is wrong, and what to do.
-        problem: String,
-    },
-    /// The library engine's SVM kernel would not fit in memory.
-    #[error(
-        "an SVM on {labels} labels needs {:.1} GB for its {labels} × {labels} kernel, and {:.1} GB is free; \
-         use --engine tuned or --model forest, or at most {} labels",
-        *needed as f64 / 1e9, *free as f64 / 1e9, (free / 8).isqrt()
-    )]
-    #[non_exhaustive]
-    Memory {
-        /// The labels in the largest pair of classes.
-        labels: usize,
-        /// Bytes needed.
-        needed: u64,
-        /// Bytes free.
-        free: u64,
-    },
+    Unsuitable,
+    /// A model file or a file of a study is damaged or missing.
+    Damaged,
+    /// A model file or a study was written by a later release.
+    NewerFormat,
+    /// The job would not fit in memory.
+    Memory,
     /// A library that trustbench relies on failed.
-    #[error("{library} failed: {message}")]
-    #[non_exhaustive]
-    Library {
-        /// The library's name.
-        library: &'static str,
-        /// Its own words.
-        message: String,
-    },
+    Library,
+}
+
+/// A failure. Its message names settings and commands as the Rust library does.
+#[derive(Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ErrorKind,
+    /// The setting and the value that were refused.
+    setting: Option<(&'static str, String)>,
+    place: Option<Place>,
+    problem: Problem,
+    source: Option<io::Error>,
 }
 
 impl Error {
-    pub(crate) fn setting(name: &'static str, value: impl fmt::Display, expected: impl Into<String>) -> Self {
-        Self::Setting { name, value: value.to_string(), expected: expected.into() }
+    /// What sort of failure it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The file that is at fault, with the line and the column where they are known.
+    pub fn place(&self) -> Option<&Place> {
+        self.0.place.as_ref()
+    }
+
+    /// The name and the value of the setting that was refused.
+    pub fn refused_setting(&self) -> Option<(&'static str, &str)> {
+        self.0.setting.as_ref().map(|(name, value)| (*name, value.as_str()))
+    }
+
+    /// The settings and commands that would mend it.
+    pub fn remedies(&self) -> &[Remedy] {
+        &self.0.problem.remedies
+    }
+
+    /// The whole message with its cause, in which `wording` names each setting and command.
+    pub fn in_words(&self, wording: Wording) -> String {
+        let cause = self.0.source.as_ref().map(|source| format!(": {source}")).unwrap_or_default();
+        format!("{}{cause}", self.message(wording))
+    }
+
+    fn message(&self, wording: Wording) -> String {
+        let subject = self
+            .refused_setting()
+            .map(|(name, value)| format!("{} {value}", wording(&setting(name))))
+            .or(self.place().map(Place::to_string));
+        format!(
+            "{}{}",
+            subject.map(|subject| format!("{subject}: ")).unwrap_or_default(),
+            self.0.problem.in_words(wording)
+        )
+    }
+
+    /// What is wrong, without the setting or the place.
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.0.problem
+    }
+
+    pub(crate) fn new(kind: ErrorKind, problem: impl Into<Problem>) -> Self {
+        Self(Box::new(Details { kind, setting: None, place: None, problem: problem.into(), source: None }))
+    }
+
+    pub(crate) fn at(kind: ErrorKind, place: Place, problem: impl Into<Problem>) -> Self {
+        let mut error = Self::new(kind, problem);
+        error.0.place = Some(place);
+        error
+    }
+
+    pub(crate) fn setting(name: &'static str, value: impl fmt::Display, expected: impl Into<Problem>) -> Self {
+        let mut error = Self::new(ErrorKind::Setting, expected);
+        error.0.setting = Some((name, value.to_string()));
+        error
     }
 
     pub(crate) fn check_range<T: PartialOrd + fmt::Display + fmt::Debug>(
@@ -108,22 +122,50 @@ impl Error {
         Err(Self::setting(name, format!("{value:?}"), format!("it must be from {least} to {most}")))
     }
 
-    /// The message, followed by those of its causes.
-    pub(crate) fn with_causes(&self) -> String {
-        let causes = std::iter::successors(Some(self as &dyn std::error::Error), |error| error.source());
-        causes.map(ToString::to_string).collect::<Vec<_>>().join(": ")
+    pub(crate) fn unsuitable(problem: impl Into<Problem>) -> Self {
+        Self::new(ErrorKind::Unsuitable, problem)
     }
 
     pub(crate) fn io(action: &'static str, path: &Path) -> impl Fn(io::Error) -> Self {
-        move |source| Self::Io { action, path: path.to_owned(), source }
+        move |source| {
+            let mut error = Self::new(ErrorKind::Io(source.kind()), format!("cannot {action} {}", path.display()));
+            error.0.source = Some(source);
+            error
+        }
     }
 
-    pub(crate) fn unrecognised(path: &Path, problem: impl Into<String>) -> Self {
-        Self::Unrecognised { path: path.to_owned(), problem: problem.into() }
+    pub(crate) fn unrecognised(path: &Path, problem: impl Into<Problem>) -> Self {
+        Self::at(ErrorKind::Unrecognised, Place::file(path), problem)
+    }
+
+    pub(crate) fn damaged(path: &Path, problem: impl Into<Problem>) -> Self {
+        Self::at(ErrorKind::Damaged, Place::file(path), problem)
+    }
+
+    pub(crate) fn newer_format(problem: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::NewerFormat, format!("{problem}; upgrade trustbench"))
+    }
+
+    /// Names the file that is at fault.
+    pub(crate) fn in_file(mut self, path: &Path) -> Self {
+        self.0.place = Some(Place::file(path));
+        self
     }
 
     pub(crate) fn library<E: fmt::Display>(library: &'static str) -> impl Fn(E) -> Self {
-        move |error| Self::Library { library, message: error.to_string() }
+        move |error| Self::new(ErrorKind::Library, format!("{library} failed: {error}"))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message(as_rust))
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_ref().map(|source| source as _)
     }
 }
 
@@ -137,68 +179,5 @@ impl From<PolarsError> for Error {
 impl From<linfa::Error> for Error {
     fn from(error: linfa::Error) -> Self {
         Self::library("linfa")(error)
-    }
-}
-
-/// A place in a user's file.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Place {
-    path: PathBuf,
-    position: Option<Position>,
-    column: Option<String>,
-}
-
-/// Text files have lines; Parquet files have rows. Both count from 1.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Position {
-    Line(u64),
-    Row(u64),
-}
-
-impl Place {
-    pub(crate) fn file(path: &Path) -> Self {
-        Self { path: path.to_owned(), position: None, column: None }
-    }
-
-    pub(crate) fn at(path: &Path, position: Position) -> Self {
-        Self { position: Some(position), ..Self::file(path) }
-    }
-
-    pub(crate) fn at_offset(path: &Path, text: &str, offset: usize) -> Self {
-        Self::at(path, Position::Line(1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count() as u64))
-    }
-
-    pub(crate) fn in_toml(path: &Path, text: &str, error: &toml::de::Error) -> Error {
-        Self::at_offset(path, text, error.span().map_or(0, |span| span.start)).error(error.message())
-    }
-
-    pub(crate) fn column(self, name: &str) -> Self {
-        Self { column: Some(name.to_owned()), ..self }
-    }
-
-    pub(crate) fn error(self, problem: impl Into<String>) -> Error {
-        Error::Input { place: self, problem: problem.into() }
-    }
-}
-
-impl fmt::Display for Position {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Line(line) => write!(f, "line {line}"),
-            Self::Row(row) => write!(f, "row {row}"),
-        }
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.path.display())?;
-        if let Some(position) = self.position {
-            write!(f, ", {position}")?;
-        }
-        if let Some(column) = &self.column {
-            write!(f, ", column `{column}`")?;
-        }
-        Ok(())
     }
 }

@@ -1,5 +1,8 @@
 //! How long work tells its caller that it is moving.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
 /// Receives the progress of long work. One task runs at a time.
 pub trait Progress: Sync {
     /// A task of `steps` steps begins. 0 means that their number is not known.
@@ -29,5 +32,36 @@ impl<'a> Task<'a> {
 impl Drop for Task<'_> {
     fn drop(&mut self) {
         self.0.end();
+    }
+}
+
+/// How far a reading has come. All clones count together.
+#[derive(Debug, Clone, Default)]
+pub struct ShareRead {
+    read: Arc<AtomicU64>,
+    bytes: u64,
+}
+
+impl ShareRead {
+    /// For an input of so many bytes, or of 0 if its size is not known.
+    pub fn of(bytes: u64) -> Self {
+        Self { bytes, ..Self::default() }
+    }
+
+    pub fn add(&self, bytes: u64) {
+        self.read.fetch_add(bytes, Ordering::Relaxed);
+    }
+
+    pub fn share(&self) -> f64 {
+        let read = self.read.load(Ordering::Relaxed);
+        if read < self.bytes { read as f64 / self.bytes as f64 } else { 1.0 }
+    }
+}
+
+/// Counts the bytes that are read, and passes the progress on.
+impl Progress for (&ShareRead, &dyn Progress) {
+    fn advance(&self, steps: u64) {
+        self.0.add(steps);
+        self.1.advance(steps);
     }
 }

@@ -10,9 +10,8 @@ use foldhash::{HashMap, HashSet};
 use hashbrown::HashTable;
 use polars::prelude::*;
 
-use super::{
-    Conflicts, MergeRule, OWN_PREFIX, Supplied, Time, flag_column, number_column, own_names, text_column, time_column,
-};
+use super::columns::{flag_column, number_column, text_column, time_column};
+use super::{Conflicts, MergeRule, OWN_PREFIX, Supplied, Time, own_names};
 use crate::support::error::Result;
 
 /// One snapshot of a profile. `None` is unknown; a text that the profile is known to lack is empty.
@@ -53,12 +52,12 @@ const STORED: u64 = u64::MAX;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Recency(Option<Time>, [u64; 4]);
 
-#[cfg(feature = "python")]
 impl Recency {
-    /// Bytes that sort as it does.
-    pub(super) fn sort_key(self) -> impl Iterator<Item = u8> {
-        let time = self.0.map_or(0, |time| time.cast_unsigned() ^ (1 << 63));
-        [time].into_iter().chain(self.1).flat_map(u64::to_be_bytes)
+    /// Bytes that sort as the snapshots do. `None` where there is no snapshot, which comes before any.
+    pub(super) fn sort_key(self) -> Option<[u8; 40]> {
+        let (time, [a, b, c, d]) = (self.0.map_or(0, |time| time.cast_unsigned() ^ (1 << 63)), self.1);
+        (self != Self::default())
+            .then(|| std::array::from_fn(|byte| [time, a, b, c, d][byte / 8].to_be_bytes()[byte % 8]))
     }
 }
 
@@ -223,10 +222,6 @@ impl AccountSet {
     /// In lower case.
     pub fn handles(&self) -> HashSet<String> {
         self.snapshots.iter().filter_map(|account| account.handle.as_deref()).map(str::to_lowercase).collect()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.snapshots.is_empty()
     }
 
     pub fn into_frame(self, rule: MergeRule) -> Result<(DataFrame, Conflicts)> {

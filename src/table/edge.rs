@@ -8,7 +8,8 @@ use polars::prelude::*;
 use rayon::prelude::*;
 
 use super::action::intern;
-use super::{Conflicts, MergeRule, number_column, text_column};
+use super::columns::{number_column, text_column};
+use super::{Conflicts, MergeRule};
 use crate::support::error::Result;
 
 /// Its ends and its kind are places in the lists of [`Edges`].
@@ -84,7 +85,7 @@ pub struct EdgeSet {
     kinds: IndexSet<Box<str>, RandomState>,
     of_this_table: Vec<Edge>,
     earlier: Vec<Edge>,
-    /// Those that a study holds.
+    /// The edges that a study holds.
     stored: Vec<Edge>,
 }
 
@@ -110,10 +111,16 @@ impl EdgeSet {
         self.earlier.extend(self.of_this_table.pop());
     }
 
-    /// Starts from a study's edges.
-    pub fn holding(Edges { ends, kinds, rows }: &Edges) -> Self {
-        let (ends, kinds) = (ends.iter().cloned().collect(), kinds.iter().cloned().collect());
-        Self { ends, kinds, stored: rows.clone(), ..Self::default() }
+    /// Adds a study's edges, against which the others are compared.
+    pub fn add_stored(&mut self, Edges { ends, kinds, rows }: &Edges) {
+        let ends = Vec::from_iter(ends.iter().map(|end| intern(&mut self.ends, end)));
+        let kinds = Vec::from_iter(kinds.iter().map(|kind| intern(&mut self.kinds, kind)));
+        self.stored.extend(rows.iter().map(|&Edge { source, target, kind, weight }| Edge {
+            source: ends[source as usize],
+            target: ends[target as usize],
+            kind: kinds[kind as usize],
+            weight,
+        }));
     }
 
     /// Adds them as a table of their own.
@@ -189,7 +196,8 @@ mod tests {
         rows.iter().for_each(|&(source, target, kind, weight)| once.add(source, target, kind, weight));
         let once = once.finish();
         assert_eq!(Vec::from_iter(once.rows.iter().map(|edge| edge.weight)), [1.0, 2.5, 1.0]);
-        let mut twice = EdgeSet::holding(&once);
+        let mut twice = EdgeSet::default();
+        twice.add_stored(&once);
         rows.iter().rev().for_each(|&(source, target, kind, weight)| twice.add(source, target, kind, weight));
         assert_eq!(twice.finish(), once);
         assert_eq!(Edges::from_frame(&once.to_frame().unwrap()).unwrap(), once);

@@ -10,6 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::account::ids_by_handle;
 use crate::support::display::{count, quoted, some_of};
 use crate::support::error::{Error, Place, Position, Result};
+use crate::support::remedy::{WithRemedy, command, setting_to};
 use crate::text::folded;
 
 /// The class of each account.
@@ -51,19 +52,17 @@ impl Labels {
     /// Fails unless a model can be fitted to these labels.
     pub fn check(&self) -> Result<()> {
         let problem = match self.classes.as_slice() {
-            [] => "no account has a label; add a `label` column to the accounts, name another column with \
-                   --map COLUMN=label, or give a file of ids and labels with --labels FILE. In a study, run \
-                   `trustbench label` or `trustbench query` first"
-                .to_owned(),
-            [only] => format!("the labels have only one class, {}; label some accounts of another class", quoted(only)),
+            [] => "no account has a label".remedy(
+ "add a `label` column to the accounts, name another column with {}, or give a file of ids and labels with {}. In a study, run {} or {} first",
+ [setting_to("map", "COLUMN=label"), setting_to("labels", "FILE"), command("label"), command("query")]),
+[only] => format!("the labels have only one class, {}; label some accounts of another class", quoted(only)).into(),
             many if many.len() > MOST_CLASSES => format!(
                 "the labels have {} classes ({}), and at most {MOST_CLASSES} are supported; is that the right column?",
                 many.len(),
-                some_of(many)
-            ),
+                some_of(many)).into(),
             _ => return Ok(()),
         };
-        Err(Error::Unsuitable(problem))
+        Err(Error::unsuitable(problem))
     }
 
     /// The classes that have a single account.

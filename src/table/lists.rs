@@ -6,6 +6,8 @@ use polars_arrow::bitmap::BitmapBuilder;
 use polars_arrow::offset::OffsetsBuffer;
 use polars_buffer::Buffer;
 
+use super::columns::text_column;
+
 pub struct Lists {
     offsets: OffsetsBuffer<i64>,
     items: StringChunked,
@@ -27,7 +29,7 @@ impl Lists {
         self.places(row).filter_map(|item| self.items.get(item))
     }
 
-    /// Null for a null.
+    /// Whether each list has an item. It is null where the list is.
     pub fn have_items(column: &Column) -> PolarsResult<BooleanChunked> {
         let (lists, is_known) = (Self::of(column)?, column.is_not_null());
         Ok(is_known
@@ -37,8 +39,18 @@ impl Lists {
             .collect())
     }
 
+    pub(super) fn column_of<'a>(name: &str, lists: impl Iterator<Item = &'a Option<Vec<String>>>) -> Column {
+        let mut items = Vec::new();
+        let lengths = Vec::from_iter(lists.map(|list| {
+            items.extend(list.iter().flatten().map(|item| Some(&**item)));
+            list.as_ref().map(Vec::len)
+        }));
+        let items = text_column("", items.into_iter()).str().expect("a column of texts").clone();
+        Self::column(lengths.into_iter(), items).with_name(name.into())
+    }
+
     /// The `lengths` add up to the `items`.
-    pub(super) fn column(lengths: impl Iterator<Item = Option<usize>>, items: StringChunked) -> Column {
+    fn column(lengths: impl Iterator<Item = Option<usize>>, items: StringChunked) -> Column {
         let (mut offsets, mut is_valid, mut end) = (vec![0], BitmapBuilder::new(), 0);
         for length in lengths {
             end += length.unwrap_or(0) as i64;
@@ -61,7 +73,7 @@ impl Lists {
         Self::take_places(column, rows, |_, _| true)
     }
 
-    /// The same, with only the items that `stay`.
+    /// Takes the lists of these rows, with only the items that `stay`.
     pub fn take_where(column: &Column, rows: &IdxCa, stay: impl Fn(&str) -> bool) -> PolarsResult<Column> {
         Self::take_places(column, rows, |lists, place| lists.items.get(place).is_some_and(&stay))
     }

@@ -1,22 +1,21 @@
 //! The account, post, label and edge tables that every reader fills, and how copies of one record merge.
 //!
-//! A [`Dataset`] holds all four. Its accounts table also has the user's own columns, if `--feature` names any.
+//! Readers gather [`Records`], in which an account or a post may stand several times. `merge/` makes a [`Dataset`] of
+//! those, which has each once. `post_set` keeps the posts meanwhile, and `storage` moves them to disk where memory is short.
 
 mod account;
 mod action;
-mod copies;
+mod columns;
 mod edge;
+mod forecast;
 mod label;
 mod lists;
 mod merge;
 mod news_sources;
-pub mod on_disk;
-mod packed;
 mod post;
 mod post_set;
-mod post_tables;
 mod removal;
-mod stored_posts;
+mod storage;
 mod study_folder;
 
 use std::path::PathBuf;
@@ -27,20 +26,20 @@ use serde::Serialize;
 
 pub use account::{Account, AccountSet, Recency, ids_by_handle};
 pub use action::{ActionLog, Actions, TimedAction, Window};
+pub use columns::{concatenated, numbers, rename_ids, take_rows, texts};
 pub use edge::{Edge, EdgeSet, Edges};
 pub use label::{LabelSet, Labels};
 pub use lists::Lists;
-pub use merge::{Conflicts, Merge, MergeRule};
+pub use merge::{Conflicts, Merge, MergeRule, Records, posts};
 pub use news_sources::{Address, SourceList, SourceRating};
-pub use post::{ORIGINAL_AUTHOR, OriginalAuthor, Post, PostChunk};
+pub use post::{OriginalAuthor, Post, PostDetail, table_of_copies};
 pub use post_set::PostSet;
-pub use post_tables::{latest_of, latest_posts, take_rows};
-#[cfg(feature = "python")]
-pub use post_tables::{one_of_each, with_content_of_originals};
 pub use removal::{Names, names_in};
-pub use study_folder::{STUDY_DATABASE, STUDY_FILE, STUDY_LOCK, check_settings_are_there, rebuild_command};
+pub use storage::Storage;
+pub use study_folder::{STUDY_DATABASE, STUDY_FILE, STUDY_LOCK, check_settings_are_there};
 
 use crate::support::error::Result;
+use crate::text::is_not_negative;
 
 /// Milliseconds since 1970, UTC.
 pub type Time = i64;
@@ -112,13 +111,13 @@ impl Dataset {
     }
 
     /// The user's own columns that the accounts table holds, whether or not they are to be features.
-    pub(crate) fn held_columns(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn stored_columns(&self) -> impl Iterator<Item = &str> {
         own_names(&self.accounts)
     }
 
-    /// One of those, in any letter case.
+    /// The user's own column of this name, in any letter case.
     pub(crate) fn own_column(&self, name: &str) -> Option<&StringChunked> {
-        let alike = self.held_columns().filter(|held| held.to_lowercase() == name.to_lowercase());
+        let alike = self.stored_columns().filter(|held| held.to_lowercase() == name.to_lowercase());
         self.accounts.column(&format!("{OWN_PREFIX}{}", alike.max_by_key(|held| *held == name)?)).ok()?.str().ok()
     }
 
@@ -130,6 +129,26 @@ impl Dataset {
         let authors = self.posts.column("author_id")?.str()?.rechunk();
         let authors = authors.downcast_as_array();
         Ok((0..self.post_count()).into_par_iter().map(|post| row_of[authors.value(post)]).collect())
+    }
+
+    /// The posts as the 19 features count them: each with its author's row as `account`, and with flags for its tone and
+    /// for whether it has links, hashtags, cashtags and mentions.
+    pub(crate) fn posts_with_flags(&self) -> Result<DataFrame> {
+        let mut posts = self.posts.select(["is_repost", "likes", "reposts", "mentions"])?;
+        posts.with_column(Column::new("account".into(), self.authors()?))?;
+        // Posts that were read without their text have most of the flags already.
+        for list in ["urls", "hashtags", "symbols", "mentions"] {
+            let name = format!("has_{list}");
+            let made = |_| PolarsResult::Ok(Lists::have_items(self.posts.column(list)?)?.into_column());
+            posts.with_column(self.posts.column(&name).cloned().or_else(made)?.with_name(name.into()))?;
+        }
+        let tones = self.posts.column("not_negative").cloned().or_else(|_| {
+            let texts = self.posts.column("text")?.str()?.rechunk();
+            let flags = (0..texts.len()).into_par_iter().map(|post| texts.get(post).map(is_not_negative));
+            PolarsResult::Ok(Column::new("not_negative".into(), flags.collect::<Vec<_>>()))
+        })?;
+        posts.with_column(tones)?;
+        Ok(posts)
     }
 
     /// Whether any post has text, even if that was not kept.
@@ -228,30 +247,4 @@ pub fn add_empty_own_columns<T: AsRef<str>>(
         }
     }
     Ok(())
-}
-
-/// A column of numbers or flags, as numbers.
-pub fn numbers(frame: &DataFrame, name: &str) -> Result<Vec<Option<f64>>> {
-    Ok(frame.column(name)?.cast(&DataType::Float64)?.f64()?.iter().collect())
-}
-
-/// A text column, with null as the empty text.
-pub fn texts<'a>(frame: &'a DataFrame, name: &str) -> Result<Vec<&'a str>> {
-    Ok(frame.column(name)?.str()?.iter().map(Option::unwrap_or_default).collect())
-}
-
-fn text_column<'a>(name: &str, values: impl Iterator<Item = Option<&'a str>>) -> Column {
-    StringChunked::from_iter_options(name.into(), values).into_column()
-}
-
-fn time_column(name: &str, values: impl Iterator<Item = Option<Time>>) -> Column {
-    Int64Chunked::from_iter_options(name.into(), values).into_datetime(TimeUnit::Milliseconds, None).into_column()
-}
-
-fn flag_column(name: &str, values: impl Iterator<Item = Option<bool>>) -> Column {
-    BooleanChunked::from_iter_options(name.into(), values).into_column()
-}
-
-fn number_column(name: &str, values: impl Iterator<Item = Option<f64>>) -> Column {
-    Float64Chunked::from_iter_options(name.into(), values).into_column()
 }

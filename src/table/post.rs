@@ -1,11 +1,12 @@
-//! A post, and posts as columns.
+//! A post, and posts as a table.
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::quality::FixedState;
+use polars::prelude::*;
 
-use super::packed::Packed;
-use super::{Recency, Time, flag_column, time_column};
+use super::columns::{flag_column, text_column, time_column, unless_null};
+use super::{Lists, Recency, Time};
 use crate::text::is_not_negative;
 
 /// One copy of a post. `None` is unknown.
@@ -40,94 +41,101 @@ impl Hash for OriginalAuthor {
     fn hash<H: Hasher>(&self, _: &mut H) {}
 }
 
-/// Its column, which the posts of a study in format 1 lack.
-pub const ORIGINAL_AUTHOR: &str = "original_author";
+/// The columns that decide which copy of a post wins: the later snapshot of its author, then the longer text, and then a
+/// hash, so that the order of rows never does.
+pub(super) const PRECEDENCE: [&str; 3] = ["author_snapshot", "text_length", "content_hash"];
+/// A short hash of the id, by which repeated posts are found without comparing texts.
+pub(super) const ID_HASH: &str = "id_hash";
 
-/// Decides which copy of a post wins: the later author snapshot, then the longer text, then a hash so that the order of
-/// rows never does.
-pub type Precedence = (Recency, u32, u64);
+/// The columns that a repost takes from its original.
+pub(super) const CONTENT: [&str; 10] = [
+    "text",
+    "urls",
+    "hashtags",
+    "mentions",
+    "symbols",
+    "has_media",
+    "not_negative",
+    "has_urls",
+    "has_hashtags",
+    "has_symbols",
+];
 
-/// Copies of posts, each with the recency of the author snapshot that it came with.
-type Copies = [(Post, Recency)];
-
-pub struct PostChunk {
-    pub(super) columns: Vec<(&'static str, Packed)>,
-    pub(super) precedence: Vec<Precedence>,
+/// What is kept of each post.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum PostDetail {
+    #[default]
+    Everything,
+    /// The links, hashtags and mentions that only a text gives are not looked for.
+    Texts,
+    /// The text and its lists give way to the flags that the 19 features need.
+    Tallies,
 }
 
-fn texts(posts: &Copies, of: fn(&Post) -> Option<&str>) -> Packed {
-    Packed::texts(posts.iter().map(move |(post, _)| of(post)))
+/// One row for each copy of a post. Each comes with the recency of its author's snapshot.
+pub fn table_of_copies(copies: &[(Post, Recency)], detail: PostDetail) -> PolarsResult<DataFrame> {
+    let each = || copies.iter().map(|(post, _)| post);
+    let texts = |name, of: fn(&Post) -> Option<&str>| text_column(name, each().map(of));
+    let flags = |name, of: fn(&Post) -> Option<bool>| flag_column(name, each().map(of));
+    let lists = |name, of: fn(&Post) -> &Option<Vec<String>>| Lists::column_of(name, each().map(of));
+    // A repost's counts belong to the original's author.
+    let counts = |name: &str, of: fn(&Post) -> Option<u64>| {
+        let counts = each().map(|post| of(post).map(|count| if post.is_repost { 0 } else { count }));
+        UInt64Chunked::from_iter_options(name.into(), counts).into_column()
+    };
+    let mut columns = vec![
+        texts("id", |post| Some(&post.id)),
+        texts("author_id", |post| Some(&post.author_id)),
+        counts("likes", |post| post.likes),
+        counts("reposts", |post| post.reposts),
+        flags("is_repost", |post| Some(post.is_repost)),
+        texts("repost_of", |post| post.repost_of.as_deref()),
+        lists("mentions", |post| &post.mentions),
+    ];
+    columns.extend(match detail {
+        PostDetail::Tallies => vec![
+            flags("not_negative", |post| post.text.as_deref().map(is_not_negative)),
+            flags("has_urls", |post| Some(!post.urls.as_ref()?.is_empty())),
+            flags("has_hashtags", |post| Some(!post.hashtags.as_ref()?.is_empty())),
+            flags("has_symbols", |post| Some(!post.symbols.as_ref()?.is_empty())),
+        ],
+        PostDetail::Everything | PostDetail::Texts => vec![
+            time_column("created_at", each().map(|post| post.created_at)),
+            texts("text", |post| post.text.as_deref()),
+            texts("original_author", |post| post.original_author.0.as_deref()),
+            texts("reply_to_post", |post| post.reply_to_post.as_deref()),
+            texts("reply_to_author", |post| post.reply_to_author.as_deref()),
+            lists("urls", |post| &post.urls),
+            lists("hashtags", |post| &post.hashtags),
+            lists("symbols", |post| &post.symbols),
+            flags("has_media", |post| post.has_media),
+            flags("has_location", |post| post.has_location),
+            texts("client", |post| post.client.as_deref()),
+        ],
+    });
+    columns.sort_by_key(|column| column.name().clone());
+    let ranked = |(post, author): &'_ (Post, Recency)| (*author, post.text.as_deref().map_or(0, str::len));
+    let hashes = each().map(|post| FixedState::default().hash_one(post));
+    columns.extend(ranking_columns(each().map(|post| &*post.id), copies.iter().map(ranked), hashes.collect()));
+    DataFrame::new(copies.len(), columns.into_iter().map(unless_null).collect())
 }
 
-fn lists(posts: &Copies, of: fn(&Post) -> &Option<Vec<String>>) -> Packed {
-    Packed::lists(posts.iter().map(move |(post, _)| of(post)))
-}
-
-fn flags(posts: &Copies, of: impl Fn(&Post) -> Option<bool>) -> Packed {
-    Packed::column(flag_column("", posts.iter().map(|(post, _)| of(post))))
-}
-
-/// A repost's counts belong to the original's author.
-fn counts(posts: &Copies, of: fn(&Post) -> Option<u64>) -> Packed {
-    Packed::counts(posts.iter().map(move |(post, _)| of(post).map(|count| if post.is_repost { 0 } else { count })))
-}
-
-impl PostChunk {
-    pub fn posts(&self) -> usize {
-        self.precedence.len()
-    }
-
-    /// About what its posts take while all are merged: their columns, and the order of their copies.
-    pub fn bytes_at_the_peak(&self) -> u64 {
-        (self.columns.iter().map(|(_, part)| part.bytes_unpacked()).sum::<usize>() + 32 * self.precedence.len()) as u64
-    }
-
-    pub fn whole(posts: &Copies) -> Self {
-        Self::with(
-            posts,
-            [
-                ("created_at", Packed::column(time_column("", posts.iter().map(|(post, _)| post.created_at)))),
-                ("text", texts(posts, |p| p.text.as_deref())),
-                (ORIGINAL_AUTHOR, texts(posts, |p| p.original_author.0.as_deref())),
-                ("reply_to_post", texts(posts, |p| p.reply_to_post.as_deref())),
-                ("reply_to_author", texts(posts, |p| p.reply_to_author.as_deref())),
-                ("urls", lists(posts, |p| &p.urls)),
-                ("hashtags", lists(posts, |p| &p.hashtags)),
-                ("symbols", lists(posts, |p| &p.symbols)),
-                ("has_media", flags(posts, |p| p.has_media)),
-                ("has_location", flags(posts, |p| p.has_location)),
-                ("client", texts(posts, |p| p.client.as_deref())),
-            ],
-        )
-    }
-
-    /// In place of a text and its lists, only whether the tone is not negative and whether each list has an item.
-    pub fn without_text(posts: &Copies) -> Self {
-        let has_any = |items: &Option<Vec<String>>| items.as_ref().map(|items| !items.is_empty());
-        Self::with(
-            posts,
-            [
-                ("not_negative", flags(posts, |p| p.text.as_deref().map(is_not_negative))),
-                ("has_urls", flags(posts, |p| has_any(&p.urls))),
-                ("has_hashtags", flags(posts, |p| has_any(&p.hashtags))),
-                ("has_symbols", flags(posts, |p| has_any(&p.symbols))),
-            ],
-        )
-    }
-
-    fn with(posts: &Copies, more: impl IntoIterator<Item = (&'static str, Packed)>) -> Self {
-        let always = [
-            ("id", texts(posts, |p| Some(&p.id))),
-            ("author_id", texts(posts, |p| Some(&p.author_id))),
-            ("likes", counts(posts, |p| p.likes)),
-            ("reposts", counts(posts, |p| p.reposts)),
-            ("is_repost", flags(posts, |p| Some(p.is_repost))),
-            ("repost_of", texts(posts, |p| p.repost_of.as_deref())),
-            ("mentions", lists(posts, |p| &p.mentions)),
-        ];
-        let precedence = |(post, author): &(Post, Recency)| {
-            (*author, post.text.as_deref().map_or(0, str::len) as u32, FixedState::default().hash_one(post))
-        };
-        Self { columns: always.into_iter().chain(more).collect(), precedence: posts.iter().map(precedence).collect() }
-    }
+/// [`ID_HASH`] and [`PRECEDENCE`], from each copy's id, its author's recency with the length of its text, and its hash.
+pub(super) fn ranking_columns<'a>(
+    ids: impl Iterator<Item = &'a str>,
+    ranks: impl Iterator<Item = (Recency, usize)>,
+    hashes: Vec<u64>,
+) -> [Column; 4] {
+    let [snapshot, length, hash] = PRECEDENCE;
+    let (snapshots, lengths): (Vec<_>, Vec<u32>) =
+        ranks.map(|(author, bytes)| (author.sort_key(), bytes as u32)).unzip();
+    [
+        Column::new(ID_HASH.into(), Vec::from_iter(ids.map(|id| FixedState::default().hash_one(id) as u32))),
+        match snapshots.iter().all(Option::is_none) {
+            true => Column::full_null(snapshot.into(), snapshots.len(), &DataType::Binary),
+            false => BinaryChunked::from_iter_options(snapshot.into(), snapshots.into_iter()).into_column(),
+        },
+        Column::new(length.into(), lengths),
+        Column::new(hash.into(), hashes),
+    ]
 }

@@ -10,15 +10,16 @@ use rayon::prelude::*;
 use regex::{Captures, Regex};
 use sha2::{Digest, Sha256};
 
-use super::post_set::{CONTENT, take};
-use super::{Dataset, Labels, Lists, ORIGINAL_AUTHOR, text_column, texts};
+use super::columns::{take, text_column};
+use super::post::CONTENT;
+use super::{Dataset, Labels, Lists, texts};
 use crate::support::display::hex;
 use crate::support::error::Result;
 use crate::text::mention_of_handle;
 
 const REDACTED: &str = "[removed]";
 /// The columns of posts that name one other account.
-const OF_OTHERS: [&str; 2] = ["reply_to_author", ORIGINAL_AUTHOR];
+const OF_OTHERS: [&str; 2] = ["reply_to_author", "original_author"];
 
 /// An account within a text, and the rest of a link that leads on from it.
 static NAMED: LazyLock<Regex> = LazyLock::new(|| {
@@ -174,9 +175,9 @@ fn posts_without(posts: &DataFrame, names: &Names) -> Result<DataFrame> {
 
     let is_their_post = |id: &str| gone.contains(id) || names.are_in(id);
     let (originals, words) = (texts(&posts, "repost_of")?, texts(&posts, "text")?);
-    let (authors, is_repost) = (texts(&posts, ORIGINAL_AUTHOR).unwrap_or_default(), posts.column("is_repost")?.bool()?);
+    let (authors, is_repost) = (texts(&posts, "original_author")?, posts.column("is_repost")?.bool()?);
     let repeats = |post: usize| {
-        let is_by_them = authors.get(post).is_some_and(|author| names.has(author));
+        let is_by_them = names.has(authors[post]);
         is_their_post(originals[post])
             || names.are_reposted_in(words[post])
             || is_by_them && is_repost.get(post) == Some(true)

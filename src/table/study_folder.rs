@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::support::display::shell_line;
-use crate::support::error::{Error, Place};
+use crate::support::error::Error;
+use crate::support::remedy::{WithRemedy, rebuild};
 
 /// The file that makes a folder a study.
 pub const STUDY_FILE: &str = "study.toml";
@@ -11,11 +11,6 @@ pub const STUDY_FILE: &str = "study.toml";
 pub const STUDY_DATABASE: &str = "labels.sqlite";
 /// Whoever changes a study's data locks this.
 pub const STUDY_LOCK: &str = ".import-lock";
-
-/// The command that mends a study, for a message.
-pub fn rebuild_command(study: &Path) -> String {
-    format!("`trustbench import {} --rebuild`", shell_line(&[study.display().to_string()]))
-}
 
 /// Fails for a folder that was a study until it lost its settings.
 pub fn check_settings_are_there(folder: &Path) -> Result<(), Error> {
@@ -25,6 +20,6 @@ pub fn check_settings_are_there(folder: &Path) -> Result<(), Error> {
     if !was_a_study || path.metadata().is_ok_and(|file| file.len() > 0) {
         return Ok(());
     }
-    let remedy = format!("restore it from a copy, or make it again with {}", rebuild_command(folder));
-    Err(Place::file(&path).error(format!("the study's settings are missing; {remedy}")))
+    let remedy = "restore it from a copy, or make it again with {}";
+    Err(Error::damaged(&path, "the study's settings are missing".remedy(remedy, [rebuild(folder)])))
 }

@@ -14,10 +14,10 @@ use super::guard::Access;
 use super::handlers::Needs::{AnyLink, Lead, SharedLink};
 use super::handlers::{Call, json, with_reply};
 use super::{Site, upload};
-use crate::jobs::labelling::{Export, File, FindingsQuery, GroupQuery, SelectionReply};
+use crate::jobs::labelling::{Export, File, GroupQuery, SelectionReply};
 use crate::jobs::workbench::Corrections;
 use crate::study::explore::AccountQuery;
-use crate::study::{Reply, labeller_name};
+use crate::study::{FindingsSettings, Reply, labeller_name};
 use crate::support::locked;
 
 const LARGEST_REQUEST: usize = 32 << 10;
@@ -71,7 +71,7 @@ fn exploring() -> Router<Arc<Site>> {
 fn reports() -> Router<Arc<Site>> {
     Router::new()
         .route("/choices", json(Lead, |call, Nothing {}| call.job()?.choices()))
-        .route("/findings", with_reply(Lead, |call, query: FindingsQuery| {
+        .route("/findings", with_reply(Lead, |call, query: FindingsSettings| {
             Ok(Html(call.job()?.findings_view(query, &call.site.workbench.work)?).into_response())
         }))
         .route("/groups", with_reply(Lead, |call, query: GroupQuery| {

@@ -13,9 +13,10 @@ use serde::{Deserialize, Serialize};
 use super::Site;
 use super::guard::Access;
 use crate::jobs::labelling::Labelling;
+use crate::jobs::workbench::as_on_the_page;
 use crate::study::labeller_name;
 use crate::support::display::quoted;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, ErrorKind, Result};
 
 /// The least kind of link that a route takes.
 #[derive(Clone, Copy)]
@@ -93,7 +94,7 @@ pub fn with_reply<T: DeserializeOwned + Send + 'static>(
     })
 }
 
-/// One that gives JSON too.
+/// A route that takes JSON and gives JSON.
 pub fn json<T: DeserializeOwned + Send + 'static, R: Serialize + 'static>(
     needs: Needs,
     work: fn(&Call, T) -> Result<R>,
@@ -102,10 +103,11 @@ pub fn json<T: DeserializeOwned + Send + 'static, R: Serialize + 'static>(
 }
 
 pub fn failure(error: &Error) -> Response {
-    let (status, message) = match error {
-        Error::Setting { expected, .. } => (StatusCode::BAD_REQUEST, expected.clone()),
-        Error::Unsuitable(problem) => (StatusCode::BAD_REQUEST, problem.clone()),
-        _ => (StatusCode::INTERNAL_SERVER_ERROR, error.with_causes()),
+    let (status, message) = match error.kind() {
+        // The control that was refused is before the user's eyes.
+        ErrorKind::Setting => (StatusCode::BAD_REQUEST, error.problem().in_words(as_on_the_page)),
+        ErrorKind::Unsuitable => (StatusCode::BAD_REQUEST, error.in_words(as_on_the_page)),
+        _ => (StatusCode::INTERNAL_SERVER_ERROR, error.in_words(as_on_the_page)),
     };
     (status, message).into_response()
 }

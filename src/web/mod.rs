@@ -4,6 +4,7 @@
 //! which kind it is. `api` passes their requests on to the jobs, by way of `handlers`. `upload` takes a file.
 
 mod api;
+mod background;
 mod guard;
 mod handlers;
 mod upload;
@@ -18,10 +19,13 @@ use axum::response::Redirect;
 use axum::routing::get;
 use axum::{Router, middleware};
 
+pub use background::Page;
+
 use crate::jobs::Observer;
 use crate::jobs::start::PageSettings;
 use crate::jobs::workbench::Workbench;
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, setting, setting_to};
 use guard::Guard;
 
 const USUAL_PORT: u16 = 8750;
@@ -85,9 +89,10 @@ impl Server {
     ) -> Result<Self> {
         let address = SocketAddr::new(settings.host, settings.port.unwrap_or(USUAL_PORT));
         let cannot_listen = |error| {
-            Error::Unsuitable(format!(
-                "cannot listen on {address}: {error}; choose another --port, or --port 0 for any"
-            ))
+            Error::unsuitable(
+                format!("cannot listen on {address}: {error}")
+                    .remedy("choose another {}, or {} for any", [setting("port"), setting_to("port", 0)]),
+            )
         };
         let listener = TcpListener::bind(address).or_else(|error| match may_move && settings.port.is_none() {
             true => TcpListener::bind((settings.host, 0)).inspect(|_| {

@@ -24,11 +24,11 @@ const FOLDERS: &[&[&str]] = &[
     &["report", "synthetic", "distributed"],
     &["jobs"],
     &["web"],
-    &["library"],
     &["cli"],
     &["python"],
 ];
-const INGEST_LAYERS: &[&[&str]] = &[&["bytes"], &["values"], &["records"], &["guess"], &["formats"], &["table_reader"]];
+const INGEST_LAYERS: &[&[&str]] =
+    &[&["bytes"], &["values"], &["records"], &["matcher"], &["formats"], &["table_reader"]];
 
 struct Source {
     path: PathBuf,

@@ -14,7 +14,7 @@ fn unlabelled(accounts: usize) -> String {
 }
 
 fn read(bytes: impl AsRef<[u8]>) -> trustbench::Result<Dataset> {
-    trustbench::read_inputs(&[Input::bytes("my table", bytes)], &ReadOptions::default(), &Silent)
+    trustbench::read(&[Input::bytes("my table", bytes)], &ReadOptions::default(), &Silent)
 }
 
 #[test]
@@ -24,7 +24,10 @@ fn bytes_in_memory_are_read_as_their_file_is() {
     let on_disk = scratch.ok("features a.csv").stdout;
     for bytes in [unlabelled(30).into_bytes(), gzip(unlabelled(30)), std::fs::read(scratch.path("a.parquet")).unwrap()]
     {
-        trustbench::features(&read(bytes).unwrap(), None, &Silent).unwrap().save(scratch.path("out.csv")).unwrap();
+        trustbench::features(&read(bytes).unwrap(), &Default::default(), &Silent)
+            .unwrap()
+            .save(scratch.path("out.csv"))
+            .unwrap();
         assert_eq!(scratch.read("out.csv"), on_disk);
     }
     assert_contains(&read("id,followers\n1,-5\n").unwrap_err().to_string(), &["my table", "line 2"]);

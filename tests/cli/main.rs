@@ -30,7 +30,6 @@ mod output;
 mod own_features;
 mod real_data;
 mod real_study;
-mod released;
 mod server;
 mod simulation;
 mod start;

@@ -8,8 +8,8 @@ use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use trustbench::{
-    AnswerSettings, FeatureSet, FindingsSettings, ImportSettings, IndexSettings, Input, Model, QuerySettings,
-    ReadOptions, Silent, Study,
+    AnswerSettings, FeatureSet, FindingsSettings, ImportSettings, Input, Model, QuerySettings, ReadOptions, Silent,
+    Study,
 };
 
 /// The batches up to 50 audit labels, and from there to 200.
@@ -46,7 +46,9 @@ impl Population {
         let labels = csv::Reader::from_path(folder.join("users.csv")).unwrap().into_records().flatten();
         let is_bot = BTreeMap::from_iter(labels.map(|row| (row[0].to_owned(), &row[row.len() - 1] != "human")));
         let dataset = trustbench::read(&[folder], &ReadOptions::default(), &Silent).unwrap();
-        let table = trustbench::extended_features(&dataset, &IndexSettings::default(), false, &Silent).unwrap();
+        let mut extended = trustbench::FeatureSettings::default();
+        extended.set = trustbench::FeatureSet::Extended;
+        let table = trustbench::features(&dataset, &extended, &Silent).unwrap();
         let columns = table.columns().into_iter().filter_map(|name| table.numbers(name));
         let columns = Vec::from_iter(columns.filter(|values| values.iter().any(|value| *value != values[0])));
         let row = |(row, id): (usize, Option<&str>)| {

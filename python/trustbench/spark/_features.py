@@ -1,12 +1,12 @@
 """The features and the trust degree of every account."""
 
+from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Unpack
+from typing import Literal, TypedDict, Unpack
 
 from pyspark.sql import DataFrame, SparkSession
 
-from .. import _options
-from .._choices import Conversations, FeatureSet
+from .._options import Conversations, FeatureSet
 from .._model import Model, as_model
 from .._tables import PathName
 from ._job import prepare
@@ -14,7 +14,16 @@ from ._read import Input
 from ._rounds import check_session, run
 
 
-class Options(_options.Notation, _options.OwnFeatures, total=False):
+class Reading(TypedDict, total=False):
+    map: Mapping[str, str] | Sequence[str] | None
+    strict: bool
+    encoding: str | None
+    dates: Literal["day-first", "month-first"] | None
+    decimal_mark: Literal["point", "comma"] | None
+
+
+class Options(Reading, total=False):
+    feature: str | Sequence[str] | None
     set: FeatureSet
     as_of: date | str | None
     weights: PathName | None
@@ -23,7 +32,7 @@ class Options(_options.Notation, _options.OwnFeatures, total=False):
     seeds: PathName | None
 
 
-class TrustOptions(_options.Notation, total=False):
+class TrustOptions(Reading, total=False):
     as_of: date | str | None
     seeds: PathName | None
     conversations: Conversations

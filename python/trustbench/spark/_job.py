@@ -11,14 +11,14 @@ from .._errors import Error, warn_all
 from .._keywords import Keywords
 from ._arrow import keep_to_the_task
 
-FILE_OPTIONS = ("weights", "sources", "seeds")
+FILE_FLAGS = ("--weights=", "--sources=", "--seeds=")
 
 
 @dataclass(frozen=True)
 class Recipe:
     """Makes the native job on an executor, which need not see the driver's small files."""
 
-    keywords: dict[str, list[str]]
+    flags: list[str]
     files: list[tuple[str, str, bytes]]
     model: _native.Model | None
     is_for_trust: bool
@@ -31,12 +31,12 @@ class Recipe:
             )
         keep_to_the_task()
         with tempfile.TemporaryDirectory() as folder:
-            keywords = {name: list(texts) for name, texts in self.keywords.items()}
+            flags = list(self.flags)
             for number, (option, name, content) in enumerate(self.files):
                 copy = Path(folder, f"{number}-{name}")
                 copy.write_bytes(content)
-                keywords.setdefault(option, []).append(str(copy))
-            return _native.Job(keywords, self.model, self.is_for_trust)
+                flags.append(f"{option}={copy}")
+            return _native.Job(flags, self.model, self.is_for_trust)
 
 
 def prepare(
@@ -47,9 +47,9 @@ def prepare(
     keywords.add_options(options, accepted)
     if keywords.tables:
         raise TypeError("on Spark, sources and seeds are paths of files on the driver")
-    texts = dict(keywords.texts)
-    job = _native.Job(texts, model, is_for_trust)
+    job = _native.Job(keywords.flags, model, is_for_trust)
     warn_all(job.warnings())
-    named = [(option, path) for option in FILE_OPTIONS for path in texts.pop(option, [])]
+    named = [flag.split("=", 1) for flag in keywords.flags if flag.startswith(FILE_FLAGS)]
     files = [(option, os.path.basename(path), Path(path).read_bytes()) for option, path in named]
-    return job, Recipe(texts, files, model, is_for_trust, _native.VERSION)
+    flags = [flag for flag in keywords.flags if not flag.startswith(FILE_FLAGS)]
+    return job, Recipe(flags, files, model, is_for_trust, _native.VERSION)

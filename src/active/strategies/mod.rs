@@ -54,11 +54,6 @@ impl Strategy {
     pub(crate) fn in_effect(self, classes: usize) -> Self {
         if classes == 2 && self.is_of_the_paper() { Self::Margin } else { self }
     }
-
-    /// Whether a study of format 1 can name it.
-    pub(crate) fn is_in_format_1(self) -> bool {
-        self.is_of_the_paper() || matches!(self, Self::Diverse | Self::Random)
-    }
 }
 
 /// The accounts that may be asked about.

@@ -114,10 +114,13 @@ impl Transform for NeighbourMeans {
             return Ok(taken.into_columns());
         }
         let values = values_of(table, &self.of)?;
+        let scaled = self.scaler.transform(values.view());
         let of_feature = |feature: usize| {
-            let scale = |&value: &f64| if value.is_nan() { value } else { self.scaler.scale(feature, value) };
-            let (scaled, mut means) =
-                (Vec::from_iter(values.column(feature).iter().map(scale)), [Vec::new(), Vec::new()]);
+            let known = |(value, scaled): (&f64, &f64)| if value.is_nan() { *value } else { *scaled };
+            let (scaled, mut means) = (
+                Vec::from_iter(values.column(feature).iter().zip(scaled.column(feature)).map(known)),
+                [Vec::new(), Vec::new()],
+            );
             for (corpus, rows) in table.documents.parts() {
                 let of_part = corpus.contacts.network.means_at_one_and_two_steps(&scaled[rows]);
                 means.iter_mut().zip(of_part).for_each(|(all, part)| all.extend(part));

@@ -7,7 +7,6 @@ pub mod own;
 pub mod paper;
 pub mod profile;
 pub mod style;
-mod tallies;
 
 use polars::prelude::*;
 use serde::{Deserialize, Serialize};

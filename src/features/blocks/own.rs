@@ -11,6 +11,7 @@ use crate::features::{Feature, FeatureTable};
 use crate::ingest::own_number;
 use crate::support::display::{quoted, thousands};
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, setting, setting_to};
 use crate::table::{Dataset, Range, texts};
 use crate::text::folded;
 
@@ -70,11 +71,11 @@ pub fn check_own_columns(dataset: &Dataset) -> Result<Vec<String>> {
 
 fn cells<'a>(dataset: &'a Dataset, name: &str) -> Result<&'a StringChunked> {
     dataset.own_column(name).ok_or_else(|| {
-        let remedy = match dataset.audit_roles {
-            Some(_) => format!("import the study's accounts again, with --feature {}", quoted(name)),
-            None => "add it to the accounts, or train a model without it".to_owned(),
-        };
-        Error::Unsuitable(format!("the input has no column {}, which the model relies on; {remedy}", quoted(name)))
+        let problem = format!("the input has no column {}, which the model relies on", quoted(name));
+        Error::unsuitable(match dataset.audit_roles {
+            Some(_) => problem.remedy("import the study's accounts again, with {}", [setting_to("feature", name)]),
+            None => format!("{problem}; add it to the accounts, or train a model without it").into(),
+        })
     })
 }
 
@@ -94,14 +95,15 @@ fn kind_of(dataset: &Dataset, name: &str, warnings: &mut Vec<String>) -> Result<
     let is_unique = distinct >= FEWEST_NAMES && distinct == known().count();
     if distinct > MOST_CATEGORIES || is_unique {
         let values = thousands(distinct);
-        return Err(Error::Unsuitable(match (quoted(name), is_mostly_numbers) {
+        return Err(Error::unsuitable(match (quoted(name), is_mostly_numbers) {
             (name, true) => {
-                format!("the column {name} holds numbers, and also {text}; correct that, or leave it empty")
+                format!("the column {name} holds numbers, and also {text}; correct that, or leave it empty").into()
             }
             (name, false) => format!(
                 "the column {name} holds {values} different texts, and a feature of text needs a few that accounts \
-                 share, {MOST_CATEGORIES} at most; group the values, or leave it out of --feature"
-            ),
+                 share, {MOST_CATEGORIES} at most"
+            )
+            .remedy("group the values, or leave it out of {}", [setting("feature")]),
         }));
     }
     if is_mostly_numbers {
@@ -119,7 +121,7 @@ fn typed(dataset: &Dataset, name: &str, kind: OwnKind) -> Result<Column> {
     }
     match cells.iter().map(|cell| cell.map_or(Ok(None), own_number)).collect::<Result<Vec<_>, _>>() {
         Ok(numbers) => Ok(Column::new(name.into(), numbers)),
-        Err(_) => Err(Error::Unsuitable(format!(
+        Err(_) => Err(Error::unsuitable(format!(
             "the column {} held numbers in training, and here it holds {}; correct that, or leave it empty",
             quoted(name),
             first_text(dataset, cells)?.unwrap_or_default()

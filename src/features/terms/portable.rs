@@ -20,7 +20,7 @@ fn written(value: impl Serialize) -> Result<String> {
 }
 
 fn parsed<T: DeserializeOwned>(column: &StringChunked) -> Result<Vec<T>> {
-    let changed = |_| Error::Unsuitable(format!("the column `{}` is not as `features` gave it", column.name()));
+    let changed = |_| Error::unsuitable(format!("the column `{}` is not as `features` gave it", column.name()));
     column.iter().map(|json| serde_json::from_str(json.unwrap_or_default()).map_err(changed)).collect()
 }
 

@@ -9,26 +9,35 @@ use super::chance::Shuffle;
 use super::pairs::Rule;
 use super::{ActionKind, Member, Network};
 use crate::support::error::{Error, Result};
+use crate::support::period;
 use crate::table::Time;
 
 /// Where an item's first action is a fan's and not its author's, shuffles come out a few per cent too light.
 const MARGIN: f64 = 1.1;
 
 /// What counts as acting together.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, clap::Args)]
+#[command(about = None, long_about = None)]
 #[non_exhaustive]
 pub struct GroupSettings {
-    /// The kinds of action. Empty is all that the input has.
+    /// The kinds of action, separated by commas [default: all that the input has]
+    #[arg(long, value_delimiter = ',', value_name = "KIND,…")]
     pub by: Vec<ActionKind>,
     /// The most seconds between two actions.
+    #[arg(help = "The longest time between two actions: a number and s, m, h or d")]
+    #[arg(long, value_name = "LENGTH", value_parser = period::parse, default_value = format!("{}s", Self::default().within))]
     pub within: u64,
-    /// The fewest items on which two accounts must act together, by one kind of action.
+    /// The fewest items on which two accounts must act together, by one kind of action
+    #[arg(long, value_name = "N", default_value_t = Self::default().min_shared)]
     pub min_shared: u32,
-    /// The least share of their words that near-copies have in common.
+    /// The least share of their words that near-copies have in common
+    #[arg(long, value_name = "SHARE", default_value_t = Self::default().similarity)]
     pub similarity: f64,
-    /// Items with more actions than this are left out.
+    /// Leave out the items that have more actions than this, such as viral posts
+    #[arg(long, value_name = "N")]
     pub max_actions: Option<usize>,
-    /// Of the shuffles.
+    /// The same seed gives the same comparison with chance
+    #[arg(long, value_name = "N", default_value_t)]
     pub seed: u64,
 }
 

@@ -26,6 +26,7 @@ pub use items::{ActionKind, write_plainly};
 use crate::support::display::{count, list, quoted, thousands};
 use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Task};
+use crate::support::remedy::{WithRemedy, command, setting, setting_to};
 use crate::support::seed::Seed;
 use crate::table::{ActionLog, Dataset, TimedAction, texts};
 use chance::Shuffle;
@@ -93,13 +94,18 @@ impl Layer {
         let crowd =
             windows.actions.chunk_by(|a, b| a.item == b.item).max_by_key(|of_item| of_item.len()).unwrap_or_default();
         let item = crowd.first().map(|first| quoted(&self.items[first.item as usize])).unwrap_or_default();
-        Error::Unsuitable(format!(
-            "by {}, too many accounts act at once: {} pairs of actions, and {} on {item} alone; use a shorter --within or \
-             a higher --min-shared, or leave out the most shared items with --max-actions N",
-            self.kind,
-            thousands(windows.comparisons() as usize),
-            count(crowd.len(), "action"),
-        ))
+        Error::unsuitable(
+            format!(
+                "by {}, too many accounts act at once: {} pairs of actions, and {} on {item} alone",
+                self.kind,
+                thousands(windows.comparisons() as usize),
+                count(crowd.len(), "action")
+            )
+            .remedy(
+                "use a shorter {} or a higher {}, or leave out the most shared items with {}",
+                [setting("within"), setting("min-shared"), setting_to("max-actions", "N")],
+            ),
+        )
     }
 }
 
@@ -158,12 +164,11 @@ impl Groups {
         if layers.is_empty() || !settings.by.is_empty() && !lacking.is_empty() {
             let (kinds, usable) =
                 (list(lacking.iter().map(|layer| layer.kind)), list(layers.iter().map(|layer| layer.kind)));
-            let remedy = if usable.is_empty() {
-                "`trustbench inspect` shows whether the posts' times were read".to_owned()
-            } else {
-                format!("it has {usable}")
-            };
-            return Err(Error::Unsuitable(format!("the input has no dated action by {kinds}; {remedy}")));
+            let problem = format!("the input has no dated action by {kinds}");
+            return Err(Error::unsuitable(match usable.is_empty() {
+                true => problem.remedy("{} shows whether the posts' times were read", [command("inspect")]),
+                false => format!("{problem}; it has {usable}").into(),
+            }));
         }
         drop(task);
         Self::find(

@@ -11,6 +11,7 @@ use super::{Groups, Layer, MOST_EDGES, Member, Network, Posts};
 use crate::output::{Table, write_atomically};
 use crate::support::display::{thousands, timestamp};
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, setting};
 use crate::table::TimedAction;
 
 impl Network {
@@ -135,9 +136,10 @@ impl Groups {
         let (network, mut rows) = (&self.network, Vec::new());
         if self.groups.iter().map(|group| group.weight).sum::<u64>() > MOST_EDGES as u64 {
             let most = thousands(MOST_EDGES);
-            return Err(Error::Unsuitable(format!(
-                "the evidence has more than {most} rows, which is the limit; use a shorter --within or a higher --min-shared"
-            )));
+            return Err(Error::unsuitable(
+                format!("the evidence has more than {most} rows, which is the limit")
+                    .remedy("use a shorter {} or a higher {}", [setting("within"), setting("min-shared")]),
+            ));
         }
         network.layers.iter().for_each(|layer| network.coactions(layer, |both| rows.push((layer, both))));
         let side = |side: usize| rows.iter().map(move |(_, both)| both[side]);

@@ -12,6 +12,7 @@ use super::{Conversations, IndexResults, Rules};
 use crate::graph::{Adjacency, Reach};
 use crate::support::display::{count, duration, some_of, thousands};
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, setting};
 use crate::support::statistics::percentile;
 use crate::table::texts;
 use crate::text::mention_of_handle;
@@ -95,7 +96,7 @@ pub(super) fn listed_seeds(
         ) {
             (Some(account), _) | (None, Some(&[account])) => drop(seeds.insert(account)),
             (None, Some(_)) => {
-                return Err(Error::Unsuitable(format!(
+                return Err(Error::unsuitable(format!(
                     "several accounts have the seed's handle {}; name it by its id",
                     some_of(&[name])
                 )));
@@ -104,10 +105,10 @@ pub(super) fn listed_seeds(
         }
     }
     if seeds.is_empty() {
-        return Err(Error::Unsuitable(format!(
-            "no seed is an id or a handle in the input: {}; check --seeds",
-            some_of(&unknown)
-        )));
+        return Err(Error::unsuitable(
+            format!("no seed is an id or a handle in the input: {}", some_of(&unknown))
+                .remedy("check {}", [setting("seeds")]),
+        ));
     }
     if !unknown.is_empty() {
         warnings.push(format!("left out {} not in the input: {}", count(unknown.len(), "seed"), some_of(&unknown)));

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use polars::prelude::{ArrayRef, ArrowField};
 use serde::Serialize;
 
+use super::text::TextEncoding;
 use crate::support::error::{Error, Result};
 
 /// A file or folder, or data that is in memory. Either is recognised by its content, and read in the same way.
@@ -16,7 +17,7 @@ use crate::support::error::{Error, Result};
 /// use trustbench::{Input, ReadOptions, Silent};
 ///
 /// let accounts = Input::bytes("accounts", "id,followers\n1,250\n2,3\n");
-/// let dataset = trustbench::read_inputs(&[accounts], &ReadOptions::default(), &Silent)?;
+/// let dataset = trustbench::read(&[accounts], &ReadOptions::default(), &Silent)?;
 /// assert_eq!(dataset.account_count(), 2);
 /// # Ok::<(), trustbench::Error>(())
 /// ```
@@ -25,6 +26,7 @@ pub struct Input {
     /// The path, or what messages call data in memory.
     pub(crate) name: PathBuf,
     pub(crate) content: Content,
+    pub(crate) encoding: Option<TextEncoding>,
 }
 
 #[derive(Clone)]
@@ -47,12 +49,12 @@ pub const BYTES_IN_A_CELL: u64 = 8;
 impl Input {
     /// A file, a folder of files, or a study. `-` is standard input.
     pub fn path(path: impl Into<PathBuf>) -> Self {
-        Self { name: path.into(), content: Content::OnDisk }
+        Self { name: path.into(), content: Content::OnDisk, encoding: None }
     }
 
     /// What a file of any known format would hold, compressed or not. Messages call it `name`.
     pub fn bytes(name: &str, bytes: impl AsRef<[u8]>) -> Self {
-        Self { name: name.into(), content: Content::Bytes(bytes.as_ref().into()) }
+        Self { name: name.into(), content: Content::Bytes(bytes.as_ref().into()), encoding: None }
     }
 
     /// A table with one row a record. The records' field names are its column names. Messages call it `name`.
@@ -82,7 +84,13 @@ impl Input {
     }
 }
 
-/// The name alone, as the data may be large.
+impl<P: AsRef<Path>> From<P> for Input {
+    fn from(path: P) -> Self {
+        Self::path(path.as_ref())
+    }
+}
+
+/// Shows the name alone, as the data may be large.
 impl fmt::Debug for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Input").field(&self.name).finish()

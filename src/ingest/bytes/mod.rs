@@ -2,6 +2,6 @@
 
 pub mod compression;
 pub mod input;
-mod legacy;
+
 pub mod text;
 pub mod zip_archive;

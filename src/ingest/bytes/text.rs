@@ -1,20 +1,50 @@
 //! The one place for encodings: bytes become UTF-8 text.
 
-use std::borrow::Cow;
-use std::cell::Cell;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 use std::path::Path;
+use std::str::FromStr;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::compression::{Budget, Bytes, Stream};
-use super::legacy;
 use crate::support::display::hex;
-use crate::support::error::{Error, Place, Position, Result};
+use crate::support::error::{Error, ErrorKind, Place, Position, Result};
 use crate::support::progress::Silent;
+use crate::support::remedy::{WithRemedy, setting_to};
 use crate::table::InputFile;
+
+/// A text encoding. It is parsed from any name that browsers know it by, such as `windows-1250`, `latin1` or `gbk`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct TextEncoding(&'static Encoding);
+
+impl FromStr for TextEncoding {
+    type Err = &'static str;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        let known = Encoding::for_label_no_replacement(name.as_bytes());
+        known
+            .map(Self)
+            .ok_or("no encoding has this name; try windows-1252, windows-1250, windows-1251, gbk or shift_jis")
+    }
+}
+
+impl TryFrom<String> for TextEncoding {
+    type Error = &'static str;
+
+    fn try_from(name: String) -> Result<Self, Self::Error> {
+        name.parse()
+    }
+}
+
+impl From<TextEncoding> for String {
+    fn from(encoding: TextEncoding) -> Self {
+        encoding.0.name().to_owned()
+    }
+}
 
 /// Formats that are known by their first bytes, and are not read.
 const OTHER_FORMATS: [(&[u8], &str); 5] = [
@@ -28,9 +58,13 @@ const OTHER_FORMATS: [(&[u8], &str); 5] = [
 /// The whole of a short file, such as one of settings. `holds` says what it is, for the report.
 pub fn read_small_text(path: &Path, holds: &str) -> Result<(String, InputFile)> {
     let (mut digest, budget) = (Sha256::new(), Budget::default());
-    let content = match Text::new(path, Stream::open(path, None, Some(&mut digest), &budget, &Silent)?)? {
+    let content = match Text::new(path, Stream::open(path, None, Some(&mut digest), &budget, &Silent)?, None)? {
         text if text.has_ended() && !text.is_cut_off() => {
-            text.decode(text.rest()).replace("\r\n", "\n").replace('\r', "\n")
+            // Such a file has no setting for its encoding.
+            let save = |error: Error| {
+                error.place().cloned().map_or(error, |place| place.error(format!("{NOT_UTF_8}; save it as UTF-8")))
+            };
+            text.decode(text.rest()).map_err(save)?.replace("\r\n", "\n").replace('\r', "\n")
         }
         _ => return Err(Error::unrecognised(path, format!("this is not a short text file of {holds}"))),
     };
@@ -38,6 +72,7 @@ pub fn read_small_text(path: &Path, holds: &str) -> Result<(String, InputFile)> 
     Ok((content, InputFile { path, holds, records: 1, skipped: 0, sha256, parts: Vec::new() }))
 }
 
+const NOT_UTF_8: &str = "this text is not UTF-8";
 const CHUNK: usize = 1 << 20;
 /// No line or JSON record may be longer. It bounds the memory that a file without line ends can take.
 const LONGEST_RECORD: usize = 64 << 20;
@@ -50,41 +85,24 @@ pub struct Text<'a> {
     start: usize,
     line: u64,
     line_end: u8,
-    is_utf16: bool,
-    /// Whether all so far is ASCII, so that the encoding is still open.
-    is_ascii: bool,
-    legacy: Option<&'static Encoding>,
+    encoding: &'static Encoding,
     ended: bool,
     cut_off: bool,
-    first_not_utf8: Cell<Option<Position>>,
 }
 
 impl<'a> Text<'a> {
-    pub fn new(path: &'a Path, Stream { bytes, magic, .. }: Stream<'a>) -> Result<Self> {
+    pub fn new(path: &'a Path, Stream { bytes, magic, .. }: Stream<'a>, named: Option<TextEncoding>) -> Result<Self> {
+        let marked = Encoding::for_bom(&magic).map(|(encoding, _)| encoding);
         if let Some((_, problem)) = OTHER_FORMATS.iter().find(|(start, _)| magic.starts_with(start)) {
             return Err(Error::unrecognised(path, *problem));
         }
-        let utf16 = match magic[..] {
-            [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
-            [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
-            _ => None,
-        };
+        let encoding = marked.or(named.map(|named| named.0)).unwrap_or(UTF_8);
+        // UTF-8 is passed through and checked by `decode`, as the decoder would hide its faults.
         let mut decoder = DecodeReaderBytesBuilder::new();
-        decoder.encoding(utf16).utf8_passthru(true).strip_bom(true);
-        let mut text = Self {
-            path,
-            bytes: Box::new(decoder.build(bytes)),
-            is_utf16: utf16.is_some(),
-            is_ascii: true,
-            legacy: None,
-            buffer: Vec::new(),
-            start: 0,
-            line: 1,
-            line_end: b'\n',
-            ended: false,
-            cut_off: false,
-            first_not_utf8: Cell::new(None),
-        };
+        decoder.encoding(Some(encoding).filter(|encoding| *encoding != UTF_8)).utf8_passthru(true).strip_bom(true);
+        let (bytes, buffer) = (Box::new(decoder.build(bytes)), Vec::new());
+        let mut text =
+            Self { path, bytes, encoding, buffer, start: 0, line: 1, line_end: b'\n', ended: false, cut_off: false };
         text.grow()?;
         let head = text.rest();
         if head.trim_ascii().is_empty() && text.ended {
@@ -93,7 +111,8 @@ impl<'a> Text<'a> {
         if head.iter().take(256).take_while(|&&byte| byte != b'\n').any(|&byte| byte == 0) {
             return Err(Error::unrecognised(
                 path,
-                "this is a binary file of no known format; if it is an archive, unpack it",
+                "this is a binary file of no known format; if it is an archive, unpack it"
+                    .remedy("if it is UTF-16 without a mark, give {}", [setting_to("encoding", "utf-16le")]),
             ));
         }
         // Only where the first line ends in a lone carriage return do the others.
@@ -123,11 +142,6 @@ impl<'a> Text<'a> {
         self.line_end
     }
 
-    /// The line on which `rest` starts.
-    pub fn line(&self) -> u64 {
-        self.line
-    }
-
     pub fn position(&self) -> Position {
         Position::Line(self.line)
     }
@@ -137,45 +151,36 @@ impl<'a> Text<'a> {
         Place::at(self.path, self.position()).error(problem)
     }
 
-    /// Part of the current record, as text. Bytes that are not UTF-8 are taken as Windows-1252.
-    pub fn decode<'b>(&self, bytes: &'b [u8]) -> Cow<'b, str> {
-        let text = Self::decoded(bytes);
-        if matches!(text, Cow::Owned(_)) {
-            self.first_not_utf8.set(self.first_not_utf8.get().or(Some(self.position())));
+    /// The start of `rest`, or what was made of it, as text.
+    pub fn decode<'b>(&self, bytes: &'b [u8]) -> Result<&'b str> {
+        simdutf8::compat::from_utf8(bytes).map_err(|error| {
+            let lines = memchr::memchr_iter(self.line_end, &bytes[..error.valid_up_to()]).count() as u64;
+            let remedy = "save it as UTF-8, or name its encoding with {}, such as windows-1252, windows-1250 or gbk";
+            Place::at(self.path, Position::Line(self.line + lines))
+                .error(NOT_UTF_8.remedy(remedy, [setting_to("encoding", "NAME")]))
+        })
+    }
+
+    /// Why no format fits, where the cause may be that the text's first line is in another encoding.
+    pub fn explain(&self, error: Error) -> Error {
+        let header = self.rest().split(|&byte| byte == self.line_end).next().unwrap_or_default();
+        match self.decode(header) {
+            Err(cause) if error.kind() == ErrorKind::Unrecognised => {
+                Error::at(error.kind(), Place::at(self.path, self.position()), cause.problem().clone())
+            }
+            _ => error,
         }
-        text
     }
 
-    /// The same for a look ahead, of which nothing is told.
-    pub fn decoded(bytes: &[u8]) -> Cow<'_, str> {
-        simdutf8::basic::from_utf8(bytes)
-            .map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
-    }
-
-    /// What to tell of an encoding that was guessed.
-    pub fn guess(&self) -> Option<String> {
-        let stray = |position| format!("text that is not UTF-8 (first on {position}) is read as Windows-1252");
-        let legacy = |encoding: &'static Encoding| {
-            format!("the text is not UTF-8, and is read as {}; if that is wrong, save it as UTF-8", encoding.name())
-        };
-        self.legacy.map(legacy).or(self.first_not_utf8.get().map(stray))
-    }
-
-    /// Of what has been read so far.
     pub fn encoding(&self) -> &'static str {
-        match (self.legacy, self.first_not_utf8.get()) {
-            (Some(encoding), _) => encoding.name(),
-            (_, Some(_)) => "Windows-1252",
-            _ if self.is_utf16 => "UTF-16",
-            _ => "UTF-8",
-        }
+        self.encoding.name().trim_end_matches("LE").trim_end_matches("BE")
     }
 
     pub fn consume(&mut self, length: usize) {
         self.consume_lines(length, memchr::memchr_iter(self.line_end, &self.rest()[..length]).count() as u64);
     }
 
-    /// The same, for a caller that has counted the lines.
+    /// Moves past so many bytes, whose lines the caller has counted.
     pub fn consume_lines(&mut self, length: usize, lines: u64) {
         (self.start, self.line) = (self.start + length, self.line + lines);
     }
@@ -192,32 +197,20 @@ impl<'a> Text<'a> {
             return Err(self.error(&problem));
         }
         let wanted = self.buffer.len().max(CHUNK).min(LONGEST_RECORD - self.buffer.len());
-        let known = self.buffer.len();
+
         match self.bytes.by_ref().take(wanted as u64).read_to_end(&mut self.buffer) {
             Ok(length) => self.ended = length < wanted,
             Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => (self.ended, self.cut_off) = (true, true),
             Err(error) => return Err(Error::io("read", self.path)(error)),
         }
-        if self.is_ascii && !self.buffer[known..].is_ascii() {
-            self.is_ascii = false;
-            self.legacy = legacy::detect(&self.buffer[known..]);
-            if self.legacy.is_some() {
-                // The second byte of a character may look like a delimiter, so all is decoded before it is cut.
-                let unread = std::mem::replace(&mut self.bytes, Box::new(io::empty()));
-                let unread = if self.ended { Box::new(io::empty()) } else { unread };
-                let bytes = Cursor::new(self.buffer.split_off(known)).chain(unread);
-                self.bytes = Box::new(DecodeReaderBytesBuilder::new().encoding(self.legacy).build(bytes));
-                return self.grow();
-            }
-        }
         Ok(())
     }
 
     /// The whole of a text that is one record.
-    pub fn whole(&mut self) -> Result<Cow<'_, str>> {
+    pub fn whole(&mut self) -> Result<&str> {
         while !self.ended {
             self.grow()?;
         }
-        Ok(self.decode(self.rest()))
+        self.decode(self.rest())
     }
 }

@@ -1,4 +1,4 @@
-//! Tables with typed columns. Their values go through the same checks as a CSV file's.
+//! Tables with typed columns. Counts, features and times are handed over as numbers, and the rest as text.
 
 use std::ops::Range;
 
@@ -12,6 +12,7 @@ use crate::ingest::records::log::FileLog;
 use crate::ingest::records::sink::{BYTES_IN_A_SAMPLE, Head, ROWS_IN_A_SAMPLE, RowSink};
 use crate::ingest::values::arrow::{LONGEST_CELL, Writer, leaf_writer, leaves};
 use crate::ingest::values::number::DecimalMark;
+use crate::ingest::values::typed::{Getter, Numeric, Row, getter};
 use crate::support::error::{Error, Place, Position, Result};
 use crate::support::progress::Progress;
 
@@ -26,8 +27,10 @@ pub struct Columns {
     pub header: Vec<String>,
     /// For each column, its field and its place within that.
     sources: Vec<(usize, Vec<usize>)>,
-    /// Those that the sink reads, rising.
+    /// The columns that the sink reads, rising.
     used: Vec<usize>,
+    /// The columns that the sink takes as numbers.
+    numeric: Vec<(usize, Numeric)>,
     rows_read: usize,
 }
 
@@ -35,19 +38,23 @@ pub struct Columns {
 struct Cells {
     text: String,
     ends: Vec<usize>,
+    numbers: Vec<Option<f64>>,
 }
 
 impl Cells {
-    fn of(write: &Writer<'_>, rows: Range<usize>, most_bytes: usize) -> Self {
-        let (mut text, mut ends) = (String::new(), vec![0]);
+    fn of(write: &Writer<'_>, get: Option<&Getter<'_>>, rows: Range<usize>, most_bytes: usize) -> Self {
+        let (mut text, mut ends, mut numbers) = (String::new(), vec![0], Vec::new());
         for row in rows {
-            write(row, &mut text);
+            numbers.push(get.and_then(|get| get(row)));
+            if numbers.last() == Some(&None) {
+                write(row, &mut text);
+            }
             ends.push(text.len());
             if text.len() > most_bytes {
                 break;
             }
         }
-        Self { text, ends }
+        Self { text, ends, numbers }
     }
 
     fn get(&self, row: usize) -> Option<&str> {
@@ -60,9 +67,9 @@ impl Columns {
     pub fn begin(fields: &[Field], first: &Arrays<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<Self> {
         let of_field = |(place, field)| leaves(field).into_iter().map(move |(name, path)| (name, (place, path)));
         let (header, sources) = fields.iter().enumerate().flat_map(of_field).unzip();
-        let mut columns = Self { header, sources, used: Vec::new(), rows_read: 0 };
+        let mut columns = Self { header, sources, used: Vec::new(), numeric: Vec::new(), rows_read: 0 };
         let height = first.iter().flatten().map(|array| array.len()).min().unwrap_or(0).min(ROWS_IN_A_SAMPLE);
-        let cells = |column| Some(Cells::of(&columns.writer(column, first)?, 0..height, BYTES_IN_A_SAMPLE));
+        let cells = |column| Some(Cells::of(&columns.writer(column, first)?, None, 0..height, BYTES_IN_A_SAMPLE));
         let cells = Vec::from_iter((0..columns.header.len()).map(cells));
         let row = |row| {
             cells
@@ -76,12 +83,19 @@ impl Columns {
         columns.used = begun.map_err(|problem| Error::unrecognised(&log.path, problem))?;
         columns.used.sort_unstable();
         columns.used.dedup();
+        columns.numeric = sink.numeric_columns();
         Ok(columns)
     }
 
     fn writer<'a>(&self, column: usize, arrays: &Arrays<'a>) -> Option<Writer<'a>> {
         let (field, path) = &self.sources[column];
         leaf_writer((*arrays.get(*field)?)?, path)
+    }
+
+    fn getter<'a>(&self, column: usize, arrays: &Arrays<'a>) -> Option<Getter<'a>> {
+        let ((field, path), (_, wanted)) =
+            (&self.sources[column], self.numeric.iter().find(|(numeric, _)| *numeric == column)?);
+        getter((*arrays.get(*field)?)?, path, *wanted)
     }
 
     pub fn uses_field(&self, field: usize) -> bool {
@@ -94,33 +108,41 @@ impl Columns {
         (arrays, height): (&Arrays<'_>, usize),
         sink: &mut dyn RowSink,
         log: &mut FileLog,
-        mut on_cell: impl FnMut(&str) -> Result<()>,
+        mut on_cell: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         let problem = "this type cannot be read; store the column as text, numbers, booleans or times";
         let unread = |column: usize| Place::file(&log.path).column(&self.header[column]).error(problem);
-        let writers = self.used.iter().map(|&column| self.writer(column, arrays).ok_or_else(|| unread(column)));
+        let writers = self.used.iter().map(|&column| {
+            Ok((self.writer(column, arrays).ok_or_else(|| unread(column))?, self.getter(column, arrays)))
+        });
         let (writers, mut start) = (writers.collect::<Result<Vec<_>>>()?, 0);
         while start < height {
             let rows = start..height.min(start + ROWS_IN_A_CHUNK);
-            let chunk: Vec<Cells> =
-                writers.par_iter().map(|write| Cells::of(write, rows.clone(), BYTES_IN_A_CHUNK)).collect();
+            let chunk: Vec<Cells> = writers
+                .par_iter()
+                .map(|(write, get)| Cells::of(write, get.as_ref(), rows.clone(), BYTES_IN_A_CHUNK))
+                .collect();
             let (rows, mut cells) = (
                 chunk.iter().map(|cells| cells.ends.len() - 1).min().unwrap_or(rows.len()),
                 vec![""; self.header.len()],
             );
+            let mut numbers = vec![None; self.header.len()];
             for row in 0..rows {
                 self.rows_read += 1;
                 let position = Position::Row(self.rows_read as u64);
                 for (&column, of_column) in self.used.iter().zip(&chunk) {
-                    cells[column] = of_column.get(row).unwrap_or_default();
-                    on_cell(cells[column])?;
+                    (cells[column], numbers[column]) = (of_column.get(row).unwrap_or_default(), of_column.numbers[row]);
+                    match numbers[column] {
+                        Some(number) => on_cell(&number.to_le_bytes())?,
+                        None => on_cell(cells[column].as_bytes())?,
+                    }
                     if cells[column].len() > LONGEST_CELL {
                         let problem =
                             format!("this cell is longer than {} MiB, which is the limit", LONGEST_CELL >> 20);
                         return Err(log.cell(position, &self.header[column]).error(problem));
                     }
                 }
-                sink.row(&cells, position, log)?;
+                sink.typed_row(Row { cells: &cells, numbers: &numbers }, position, log)?;
             }
             start += rows;
         }

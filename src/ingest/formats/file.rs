@@ -9,25 +9,27 @@ use super::platforms::x_archive;
 use super::{FORMATS, Format, arrow, delimited};
 use crate::ingest::bytes::compression::{Budget, Stream};
 use crate::ingest::bytes::input::{Content, Input};
-use crate::ingest::bytes::text::Text;
+use crate::ingest::bytes::text::{Text, TextEncoding};
 use crate::ingest::bytes::zip_archive::Archive;
+use crate::ingest::records::diagnostic::{Diagnostic, in_words};
 use crate::ingest::records::log::FileLog;
 use crate::ingest::records::sink::RowSink;
 use crate::support::display::{hex, list};
-use crate::support::error::{Error, Result};
-use crate::support::progress::Progress;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::progress::{Progress, Silent};
+use crate::support::remedy::as_flags;
 use crate::table::{FilePart, InputFile};
 
 pub fn read_file(
-    Input { name: path, content }: &Input,
+    Input { name: path, content, encoding }: &Input,
     sink: &mut dyn RowSink,
     strict: bool,
-    warnings: &mut Vec<String>,
+    diagnostics: &mut Vec<Diagnostic>,
     progress: &dyn Progress,
 ) -> Result<InputFile> {
     let (mut digest, budget) = (Sha256::new(), Budget::default());
     let wants_digest = sink.tables().is_none_or(|tables| !tables.skips_digests);
-    let mut reader = Reader { sink, strict, warnings, budget: &budget, parts: Vec::new() };
+    let mut reader = Reader { sink, strict, encoding: *encoding, diagnostics, budget: &budget, parts: Vec::new() };
     match content {
         Content::OnDisk => {
             reader.read(
@@ -42,7 +44,7 @@ pub fn read_file(
         Content::Table(table) => {
             let mut log = FileLog::new(path, strict);
             let holds = arrow::read_table(table, reader.sink, &mut log, &mut digest, progress)?;
-            reader.parts.push(log.close(holds, reader.warnings));
+            reader.parts.push(log.close(holds, reader.diagnostics));
         }
     }
     let parts = reader.parts;
@@ -56,10 +58,22 @@ pub fn read_file(
     })
 }
 
+/// Reads a file that is no part of the data, such as a batch or a list of sources.
+pub fn read_side_file(
+    input: &Input,
+    sink: &mut dyn RowSink,
+    strict: bool,
+    warnings: &mut Vec<String>,
+) -> Result<InputFile> {
+    let mut diagnostics = Vec::new();
+    read_file(input, sink, strict, &mut diagnostics, &Silent).inspect(|_| warnings.extend(in_words(diagnostics)))
+}
+
 struct Reader<'a> {
     sink: &'a mut dyn RowSink,
     strict: bool,
-    warnings: &'a mut Vec<String>,
+    encoding: Option<TextEncoding>,
+    diagnostics: &'a mut Vec<Diagnostic>,
     budget: &'a Budget,
     parts: Vec<FilePart>,
 }
@@ -88,10 +102,10 @@ impl Reader<'_> {
                 None => return self.read_archive(path, archive),
             }
         } else {
-            let mut text = Text::new(path, stream)?;
+            let mut text = Text::new(path, stream, self.encoding)?;
             (self.read_text(&mut text, &mut log)?, Some(text.encoding()))
         };
-        self.parts.push(FilePart { compression, encoding, ..log.close(holds, self.warnings) });
+        self.parts.push(FilePart { compression, encoding, ..log.close(holds, self.diagnostics) });
         Ok(())
     }
 
@@ -100,8 +114,7 @@ impl Reader<'_> {
             Format::Text { recognises, read } if recognises(text.rest()) => Some(*read),
             _ => None,
         });
-        let holds = recognised.unwrap_or(delimited::read)(text, self.sink, log)?;
-        text.guess().inspect(|guess| log.warn(guess));
+        let holds = recognised.unwrap_or(delimited::read)(text, self.sink, log).map_err(|error| text.explain(error))?;
         if text.is_cut_off() {
             log.skip(text.position(), "the compressed file is cut off here, and the rest is lost")?;
         }
@@ -116,15 +129,15 @@ impl Reader<'_> {
         for (name, index) in entries.into_iter().filter(|(name, _)| !is_unread(name)) {
             let stream = Stream::unpack(&name, archive.entry(index, self.budget)?, self.budget);
             match stream.and_then(|stream| self.read(&name, stream, true)) {
-                Err(error @ Error::Unrecognised { .. }) if !self.strict => passed_over.push(error),
+                Err(error) if error.kind() == ErrorKind::Unrecognised && !self.strict => passed_over.push(error),
                 outcome => outcome?,
             }
         }
         if self.parts.is_empty() {
-            let first = passed_over.first().map(|error| format!(" ({error})")).unwrap_or_default();
+            let first = passed_over.first().map(|error| format!(" ({})", error.in_words(as_flags))).unwrap_or_default();
             return Err(Error::unrecognised(path, format!("this zip archive holds no file that can be read{first}")));
         }
-        self.warnings.extend(passed_over.iter().map(|error| format!("passed over {error}")));
+        self.diagnostics.extend(passed_over.iter().map(Diagnostic::passed_over));
         Ok(())
     }
 }

@@ -2,18 +2,21 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use polars::prelude::DataFrame;
+
 use super::Format;
 use super::json_records::{Record, Splitter};
 use super::json_rows::Table;
-use super::platforms::{self, Content, Held};
+use super::platforms::{self, Content, RecordKind};
 use crate::ingest::bytes::text::Text;
-use crate::ingest::records::builder::{DatasetBuilder, PostDetail, chunk_of};
+use crate::ingest::records::builder::{RecordBuilder, table_of};
 use crate::ingest::records::log::FileLog;
 use crate::ingest::records::sink::{Finding, RowSink};
 use crate::support::display::{count, list, some_of};
 use crate::support::error::{Error, Position, Result};
+use crate::support::remedy::{Problem, WithRemedy, setting_to};
 use crate::support::work_queue::WorkQueue;
-use crate::table::PostChunk;
+use crate::table::PostDetail;
 
 pub const FORMAT: Format = Format::Text { recognises, read };
 
@@ -54,7 +57,7 @@ fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> Resul
     if let (Shape::Wrapped, Some(keys)) =
         (&shape, first.iter().find_map(|record| platforms::plain_keys(record.json().ok()?)))
     {
-        log.warn(&format!(
+        log.warn(format!(
             "guessed that only the posts and profiles within each record matter, and not {}",
             some_of(&keys)
         ));
@@ -79,7 +82,7 @@ fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> Resul
 }
 
 /// Takes the reading that finds the most: posts before profiles, and a known format before a guess. A table is begun.
-fn shape(records: &[Record], is_marked: bool, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<Shape, String> {
+fn shape(records: &[Record], is_marked: bool, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<Shape, Problem> {
     let begin = |mut table: Table, sink: &mut dyn RowSink, log: &mut FileLog| {
         table.begin(sink, log).map(|()| Shape::Table(table))
     };
@@ -88,24 +91,24 @@ fn shape(records: &[Record], is_marked: bool, sink: &mut dyn RowSink, log: &mut 
     }
     let jsons = || records.iter().filter_map(|record| record.json().ok());
     let most = |parse: &dyn Fn(&str) -> Parsed| {
-        let held = |json| parse(json).ok().map(|(format, content)| (content.held(), format));
+        let held = |json| parse(json).ok().map(|(format, content)| (content.kind(), format));
         let mut most = None;
         for (place, json) in jsons().take(LONGEST_SAMPLE).enumerate() {
             match most {
-                Some((Held::Posts, _)) => break,
-                Some((Held::Profiles, _)) | None if place >= SAMPLE => break,
+                Some((RecordKind::Posts, _)) => break,
+                Some((RecordKind::Profiles, _)) | None if place >= SAMPLE => break,
                 _ => most = most.max(held(json)),
             }
         }
         most.unzip()
     };
     let (direct, format) = most(&|json| platforms::parse(json, !is_marked));
-    if direct == Some(Held::Posts) && !jsons().take(1).any(|json| Table::is_flat_and_asked_for(json, sink)) {
+    if direct == Some(RecordKind::Posts) && !jsons().take(1).any(|json| Table::is_flat_and_asked_for(json, sink)) {
         return Ok(Shape::Platform);
     }
-    // Twitter's names of keys are common, so other tools' posts may pass for its profiles.
-    let is_doubtful = format.is_some_and(|format| format.starts_with("Twitter") || format.starts_with("X API"));
-    if direct == Some(Held::Profiles) && !is_doubtful && is_marked {
+
+    let is_doubtful = format.is_some_and(platforms::has_common_keys);
+    if direct == Some(RecordKind::Profiles) && !is_doubtful && is_marked {
         return Ok(Shape::Platform);
     }
     let table = Table::of(records);
@@ -114,26 +117,28 @@ fn shape(records: &[Record], is_marked: bool, sink: &mut dyn RowSink, log: &mut 
         table.as_ref().map_or((false, false), |table| (table.is_flat, table.is_asked_for(sink)));
     let is_own_table =
         is_flat && !is_marked && finding > Finding::Nothing && table.as_ref().is_ok_and(|table| !table.has_lists);
-    if direct == Some(Held::Profiles) && !is_own_table && !(is_doubtful && finding == Finding::Posts) {
+    if direct == Some(RecordKind::Profiles) && !is_own_table && !(is_doubtful && finding == Finding::Posts) {
         return Ok(Shape::Platform);
     }
-    let may_wrap = !is_own_table && !is_asked_for && direct < Some(Held::Profiles);
+    let may_wrap = !is_own_table && !is_asked_for && direct < Some(RecordKind::Profiles);
     let wrapped = if may_wrap { most(&platforms::search).0 } else { None };
     match (wrapped, finding) {
-        (Some(Held::Posts), _) => Ok(Shape::Wrapped),
+        (Some(RecordKind::Posts), _) => Ok(Shape::Wrapped),
         (_, Finding::Posts) => begin(table?, sink, log),
-        (Some(Held::Profiles), _) => Ok(Shape::Wrapped),
+        (Some(RecordKind::Profiles), _) => Ok(Shape::Wrapped),
         _ if is_marked && direct.is_some() => Ok(Shape::Platform),
         (_, Finding::Rows) => begin(table?, sink, log),
         (_, Finding::Ids) if is_flat || is_asked_for => begin(table?, sink, log),
         _ if direct.is_some() || jsons().next().is_none() => Ok(Shape::Platform),
         (_, Finding::Ids) => Err(format!(
-            "no record is of a known format, and of their keys ({}) only an id is understood; name the others with --map KEY=FIELD",
+            "no record is of a known format, and of their keys ({}) only an id is understood",
             some_of(table?.names())
-        )),
+        )
+        .remedy("name the others with {}", [setting_to("map", "KEY=FIELD")])),
         (_, Finding::Nothing) => table
+            .map_err(Problem::from)
             .and_then(|table| begin(table, sink, log))
-            .map_err(|problem| format!("no record is of a known format, and {problem}")),
+            .map_err(|problem| problem.after("no record is of a known format, and ")),
     }
 }
 
@@ -144,7 +149,7 @@ fn parse_part(
     records: Vec<Record>,
     parse: impl Fn(&str) -> Parsed,
     keep: PostDetail,
-) -> (Vec<(Position, Parsed)>, Option<PostChunk>) {
+) -> (Vec<(Position, Parsed)>, Option<Result<DataFrame>>) {
     let parse = |record: Record| {
         (record.position, record.json().and_then(&parse).map(|(format, content)| (format, content.tidied())))
     };
@@ -152,14 +157,14 @@ fn parse_part(
     let mut contents = Vec::from_iter(parsed.iter_mut().filter_map(|(_, parsed)| Some(&mut parsed.as_mut().ok()?.1)));
     let are_many = contents.iter().map(|content| content.post_count()).sum::<usize>() >= FEWEST_POSTS;
     let posts =
-        are_many.then(|| chunk_of(contents.iter_mut().flat_map(|content| content.take_posts()).collect(), keep));
+        are_many.then(|| table_of(contents.iter_mut().flat_map(|content| content.take_posts()).collect(), keep));
     (parsed, posts)
 }
 
 fn read_platform(
     mut chunks: impl Iterator<Item = Result<Vec<Record>>>,
     parse: impl Fn(&str) -> Parsed + Copy + Send + 'static,
-    tables: &mut DatasetBuilder,
+    tables: &mut RecordBuilder,
     log: &mut FileLog,
 ) -> Result<String> {
     let (mut notices, mut formats, mut left_out, mut future) = (0, BTreeSet::new(), BTreeMap::new(), (0, None));
@@ -172,7 +177,7 @@ fn read_platform(
         parsing.push(move || parse_part(chunk, parse, keep));
     };
     while let Some((parsed, posts)) = next_part()? {
-        posts.into_iter().try_for_each(|posts| tables.add_chunk(posts))?;
+        posts.into_iter().try_for_each(|posts| tables.records.posts.add(posts?))?;
         for (position, content) in parsed {
             match content {
                 Ok((format, content)) => {
@@ -193,11 +198,11 @@ fn read_platform(
         return Err(Error::unrecognised(&log.path, problem));
     }
     if notices > 0 {
-        log.warn(&format!("ignored {} (deletions, likes, errors and the like)", count(notices, "stream notice")));
+        log.warn(format!("ignored {} (deletions, likes, errors and the like)", count(notices, "stream notice")));
     }
-    left_out.into_iter().for_each(|(why, posts)| log.warn(&format!("left out the posts {why} ({posts})")));
+    left_out.into_iter().for_each(|(why, posts)| log.warn(format!("left out the posts {why} ({posts})")));
     if let (dates, Some(first)) = future {
-        log.warn(&format!("dates in the future count as unknown ({}, first on {first})", count(dates, "post")));
+        log.warn(format!("dates in the future count as unknown ({}, first on {first})", count(dates, "post")));
     }
     Ok(if formats.is_empty() { "empty JSON".to_owned() } else { list(formats) })
 }

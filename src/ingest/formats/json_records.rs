@@ -1,5 +1,5 @@
 //! Cuts JSON text into its top-level objects, whether they stand one a line, one after another or in arrays.
-//! It finds its footing again after a line that was cut off.
+//! It finds its footing again after a line that was cut off, which no JSON crate does.
 
 use std::ops::Range;
 use std::sync::{Arc, LazyLock};
@@ -67,7 +67,7 @@ impl Splitter {
             let found = match rest.first() {
                 _ if self.open_arrays > DEEPEST => return Err(text.error(TOO_DEEP)),
                 Some(b'{') if let Some(length) = end_of_a_plain_line(rest) => {
-                    texts.push_str(&text.decode(&rest[..length]));
+                    texts.push_str(text.decode(&rest[..length])?);
                     text.consume_lines(length, 0);
                     return Ok(Some((position, None)));
                 }
@@ -99,8 +99,8 @@ impl Splitter {
                 }
             };
             if problem.is_none() {
-                let json = text.decode(&rest[..length]);
-                texts.push_str(&if is_finite { json } else { with_nulls(&json).into() });
+                let json = text.decode(&rest[..length])?;
+                if is_finite { texts.push_str(json) } else { texts.push_str(&with_nulls(json)) }
             }
             text.consume(length);
             return Ok(Some((position, problem)));

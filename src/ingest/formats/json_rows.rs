@@ -10,6 +10,7 @@ use crate::ingest::values::nested::{self, Paths, Row};
 use crate::ingest::values::number::DecimalMark;
 use crate::support::display::{some_of, thousands};
 use crate::support::error::Result;
+use crate::support::remedy::Problem;
 
 #[derive(Default)]
 pub struct Table {
@@ -67,7 +68,7 @@ impl Table {
         sink.judge(&self.head(), log)
     }
 
-    pub fn begin(&mut self, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<(), String> {
+    pub fn begin(&mut self, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<(), Problem> {
         sink.begin(&self.head(), log).map(drop)
     }
 
@@ -97,11 +98,13 @@ impl Table {
         let is_new = |row: &&Row<'_>| row.iter().any(|(path, _)| self.paths.place(path).is_none());
         if !self.is_closed && rows.par_iter().flatten().any(|row| is_new(&row)) {
             let mut wider = Self { paths: self.paths.clone(), sample: self.sample.clone(), ..Self::default() };
-            match wider.widen(rows.iter().flatten()).and_then(|()| wider.begin(sink, log)) {
+            match wider.widen(rows.iter().flatten()).map_err(Problem::from).and_then(|()| wider.begin(sink, log)) {
                 Ok(()) => *self = wider,
                 Err(problem) => {
                     let new = some_of(&wider.names()[self.names().len()..]);
-                    log.warn(&format!("keys that first appear far down the file are not read ({new}): {problem}"));
+                    log.warn(
+                        problem.after(&format!("keys that first appear far down the file are not read ({new}): ")),
+                    );
                     self.is_closed = true;
                 }
             }

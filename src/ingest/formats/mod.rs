@@ -17,7 +17,7 @@ mod xlsx;
 
 use std::fs::File;
 
-pub use file::read_file;
+pub use file::{read_file, read_side_file};
 
 use super::bytes::compression::Budget;
 use super::bytes::text::Text;

@@ -58,7 +58,7 @@ fn read_author(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -
     if let Some(class) = class.filter(|_| tables.takes_labels) {
         tables.guessed_labels.add(&id, &class, &log.path, Position::Line(1))?;
     }
-    tables.accounts.add(Account::with_id(id));
+    tables.records.accounts.add(Account::with_id(id));
     let length = text.rest().len();
     text.consume(length);
     Ok("PAN XML of one author's posts".to_owned())
@@ -121,7 +121,7 @@ fn is_truth(head: &[u8]) -> bool {
 }
 
 fn read_truth(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<String> {
-    let whole = text.whole()?.into_owned();
+    let whole = text.whole()?.to_owned();
     let names = ["id", "label"].map(str::to_owned);
     let head = Head { names: &names, rows: &[], decimal_mark: DecimalMark::Known('.') };
     sink.begin(&head, log).map_err(|problem| Error::unrecognised(&log.path, problem))?;
@@ -139,7 +139,7 @@ fn read_truth(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) ->
         }
     }
     if let Some(label) = other_task {
-        log.warn(&format!("guessed that the label is the first value after the id, such as {}", quoted(label)));
+        log.warn(format!("guessed that the label is the first value after the id, such as {}", quoted(label)));
     }
     Ok(format!("PAN's list of {}", sink.end(log)?))
 }

@@ -16,6 +16,7 @@ use crate::ingest::records::sink::{Head, ROWS_IN_A_SAMPLE, RowSink};
 use crate::ingest::values::number::DecimalMark;
 use crate::support::display::{list, quoted};
 use crate::support::error::{Error, Place, Position, Result};
+use crate::support::remedy::{Problem, as_flags};
 
 pub const FORMAT: Format = Format::Zipped { entry: "xl/workbook.xml", read };
 
@@ -64,16 +65,18 @@ fn read(file: File, _: &Budget, sink: &mut dyn RowSink, log: &mut FileLog) -> Re
         problem = problem.or(sheet.problem);
     }
     if held.is_empty() {
-        let problem = problem.unwrap_or_else(|| "no sheet of the workbook has a known header".to_owned());
+        let problem = problem.unwrap_or_else(|| "no sheet of the workbook has a known header".into());
         return Err(Error::unrecognised(&path, problem));
     }
     match &passed_over[..] {
         [] => {}
-        [(name, None)] => log.warn(&format!("passed over the sheet {}, which has no known header", quoted(name))),
-        [(name, Some(problem))] => log.warn(&format!("passed over the sheet {}: {problem}", quoted(name))),
+        [(name, None)] => log.warn(format!("passed over the sheet {}, which has no known header", quoted(name))),
+        [(name, Some(problem))] => {
+            log.warn(format!("passed over the sheet {}: {}", quoted(name), problem.in_words(as_flags)))
+        }
         _ => {
             let names = list(passed_over.iter().map(|(name, _)| quoted(name)));
-            log.warn(&format!("passed over the sheets {names}, in which no accounts or posts were found"));
+            log.warn(format!("passed over the sheets {names}, in which no accounts or posts were found"));
         }
     }
     log.columns = columns;
@@ -90,7 +93,7 @@ struct Sheet {
     /// The first rows, each with its number. They wait until it has.
     top: Vec<(Vec<String>, u32)>,
     /// What the first row that looked like a header lacked.
-    problem: Option<String>,
+    problem: Option<Problem>,
 }
 
 /// Only a text cell can be in doubt, as `as_text` writes a fraction with an exponent.

@@ -1,6 +1,6 @@
 //! The columns of a table of `actor,time,item`.
 
-use super::columns::describes_accounts_or_posts;
+use super::fields::describes_accounts_or_posts;
 use super::header::{Header, Names};
 
 /// The later names are CooRTweet's.

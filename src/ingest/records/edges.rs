@@ -1,10 +1,11 @@
 //! A table of edges: `source,target[,kind][,weight]`, or their usual other names.
 
-use super::builder::DatasetBuilder;
-use super::columns::{ACCOUNT_ID, describes_accounts_or_posts};
+use super::builder::RecordBuilder;
+use super::fields::{ACCOUNT_ID, describes_accounts_or_posts};
 use super::header::{Header, Names};
 use super::log::FileLog;
 use super::twibot;
+use crate::ingest::values::typed::Row;
 use crate::ingest::values::{cell, number};
 use crate::support::display::{count, quoted};
 use crate::support::error::{Position, Result};
@@ -60,11 +61,15 @@ impl EdgeReader {
 
     pub fn warn(&self, log: &mut FileLog) {
         if let Some(rows @ 1..) = self.twibot {
-            log.warn(&format!(
+            log.warn(format!(
                 "left out {} of tweets, lists and hashtags; those between accounts are read",
                 count(rows, "edge")
             ));
         }
+    }
+
+    pub fn weight(&self) -> Option<usize> {
+        self.weight
     }
 
     /// Each column that is read, with what it is read as.
@@ -75,11 +80,12 @@ impl EdgeReader {
 
     pub fn read(
         &mut self,
-        cells: &[&str],
+        row: Row<'_, '_>,
         position: Position,
         log: &mut FileLog,
-        tables: &mut DatasetBuilder,
+        tables: &mut RecordBuilder,
     ) -> Result<()> {
+        let cells = row.cells;
         if let Some(left_out) = &mut self.twibot {
             log.records += 1;
             *left_out += usize::from(!twibot::add_edge([0, 1, 2].map(|column| cells[column].trim()), tables));
@@ -94,7 +100,10 @@ impl EdgeReader {
                 return log.skip(position, &format!("column {} is empty", quoted(empty)));
             }
         };
-        let weight = |column: usize| match number::number(cells[column], self.decimal_mark) {
+        let weight = |column: usize| match row
+            .number(column)
+            .map_or_else(|| number::number(cells[column], self.decimal_mark), |weight| Ok(Some(weight)))
+        {
             Ok(Some(..0.0)) => Err(in_cell(
                 column,
                 format!("the weight {} is below 0; give such edges a `kind` of their own", quoted(cells[column])),
@@ -105,7 +114,7 @@ impl EdgeReader {
         let kind = self.kind.map(|column| cell::name(cells[column])).filter(|kind| !cell::is_missing(kind));
         log.records += 1;
         if weight > 0.0 {
-            tables.edges.add(source, target, &kind.unwrap_or_default().to_lowercase(), weight);
+            tables.records.edges.add(source, target, &kind.unwrap_or_default().to_lowercase(), weight);
         }
         Ok(())
     }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{Problem, WithRemedy, setting_to};
 
 /// A field, followed by the other names that it goes by. Of two columns, the one named earlier is taken.
 pub type Names = &'static [&'static str];
@@ -100,20 +101,21 @@ impl<'a> Header<'a> {
     }
 
     /// Fails if it is unclear which of two columns is meant.
-    pub fn check_distinct(&self, used: &[usize]) -> Result<(), String> {
+    pub fn check_distinct(&self, used: &[usize]) -> Result<(), Problem> {
         let identity = |column: usize| (&self.keys[column], self.is_mapped[column]);
         let is_twice = |&&column: &&usize| {
             self.named().into_iter().filter(|&other| identity(other) == identity(column)).count() > 1
         };
         match used.iter().find(is_twice) {
             Some(&column) => {
-                Err(format!("two columns are named {}; rename or remove one", quoted(&self.names[column])))
+                Err(format!("two columns are named {}; rename or remove one", quoted(&self.names[column])).into())
             }
             None => Ok(()),
         }
     }
 
-    pub fn lacks(&self, wanted: &str) -> String {
-        format!("the table needs {wanted}, and has {}; rename a column, or use --map COLUMN=FIELD", some_of(self.names))
+    pub fn lacks(&self, wanted: &str) -> Problem {
+        format!("the table needs {wanted}, and has {}", some_of(self.names))
+            .remedy("rename a column, or use {}", [setting_to("map", "COLUMN=FIELD")])
     }
 }

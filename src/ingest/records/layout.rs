@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use super::columns::{ACCOUNT_ID, AUTHOR_ID, LINKS, MAIN_COUNTS, POST_ID, handle};
+use super::fields::{ACCOUNT_ID, AUTHOR_ID, COUNTS, LINKS, MAIN_COUNTS, POST_ID, handle};
 use super::header::Header;
-use crate::table::Supplied;
+use crate::ingest::values::typed::Numeric;
+use crate::table::{Range, Supplied};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -110,6 +111,22 @@ impl Layout {
     pub fn values(&self) -> impl Iterator<Item = (&'static str, usize)> {
         let supplied = self.supplied.iter().map(|(supplied, column)| (supplied.name, *column));
         self.profile.iter().chain(&self.post).copied().chain(supplied)
+    }
+
+    /// The columns of counts, features and times, each with the numbers that its field accepts.
+    pub fn numeric_columns(&self) -> Vec<(usize, Numeric)> {
+        let of_field = |&(field, column): &(&str, usize)| match field {
+            "created_at" | "seen_at" => Some((column, Numeric::Time)),
+            _ => COUNTS.contains(&field).then_some((column, Numeric::Count)),
+        };
+        let of_feature = |&(Supplied { range, .. }, column): &(Supplied, usize)| match range {
+            Range::Count => Some((column, Numeric::Count)),
+            Range::Share => Some((column, Numeric::Share)),
+            Range::Any => Some((column, Numeric::Any)),
+            Range::Flag => None,
+        };
+        let fields = self.profile.iter().chain(&self.post).filter_map(of_field);
+        fields.chain(self.supplied.iter().filter_map(of_feature)).collect()
     }
 
     /// The columns of those values, and the user's own.

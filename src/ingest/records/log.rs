@@ -3,8 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::support::display::count;
 use crate::support::error::{Place, Position, Result};
+use crate::support::remedy::{Problem, WithRemedy, setting};
 use crate::table::{ColumnUse, FilePart};
 
 /// How many of a file's skipped lines a warning names.
@@ -18,7 +20,7 @@ pub struct FileLog {
     pub columns: Vec<ColumnUse>,
     skipped: usize,
     first_skips: Vec<String>,
-    warnings: Vec<String>,
+    diagnostics: Vec<Diagnostic>,
 }
 
 impl FileLog {
@@ -30,15 +32,15 @@ impl FileLog {
             columns: vec![],
             skipped: 0,
             first_skips: vec![],
-            warnings: vec![],
+            diagnostics: vec![],
         }
     }
 
     /// Counts a line that cannot be read, or fails on it if reading is strict.
     pub fn skip(&mut self, position: Position, problem: &str) -> Result<()> {
         if self.strict {
-            let advice = "mend it, or leave out --strict to skip it";
-            return Err(Place::at(&self.path, position).error(format!("{problem}; {advice}")));
+            return Err(Place::at(&self.path, position)
+                .error(problem.remedy("mend it, or leave out {} to skip it", [setting("strict")])));
         }
         self.skipped += 1;
         if self.first_skips.len() < SKIPS_SHOWN {
@@ -52,22 +54,27 @@ impl FileLog {
         self.first_skips.first()
     }
 
-    pub fn warn(&mut self, warning: &str) {
-        self.warnings.push(format!("{}: {warning}", self.path.display()));
+    pub fn report(&mut self, kind: DiagnosticKind, problem: impl Into<Problem>) {
+        self.diagnostics.push(Diagnostic { kind, file: self.path.clone(), problem: problem.into() });
+    }
+
+    pub fn warn(&mut self, problem: impl Into<Problem>) {
+        self.report(DiagnosticKind::Values, problem);
     }
 
     pub fn cell(&self, position: Position, column: &str) -> Place {
         Place::at(&self.path, position).column(column)
     }
 
-    /// Hands over the warnings, and says how the file was understood. Its compression and encoding are left empty.
-    pub fn close(mut self, holds: String, warnings: &mut Vec<String>) -> FilePart {
+    /// Hands over the diagnostics, and says how the file was understood. Its compression and encoding are left empty.
+    pub fn close(mut self, holds: String, diagnostics: &mut Vec<Diagnostic>) -> FilePart {
         if self.skipped > 0 {
             let more = if self.skipped > SKIPS_SHOWN { "; …" } else { "" };
             let (lines, which) = (count(self.skipped, "line"), self.first_skips.join("; "));
-            self.warn(&format!("skipped {lines} that could not be read ({which}{more}); --strict makes this an error"));
+            let skipped = format!("skipped {lines} that could not be read ({which}{more})");
+            self.warn(skipped.remedy("{} makes this an error", [setting("strict")]));
         }
-        warnings.append(&mut self.warnings);
+        diagnostics.append(&mut self.diagnostics);
         let Self { path, records, skipped, columns, .. } = self;
         let path = path.display().to_string();
         FilePart { path, holds, compression: Vec::new(), encoding: None, records, skipped, columns }

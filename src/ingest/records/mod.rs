@@ -1,21 +1,22 @@
 //! From rows of cells to accounts, posts and labels, whichever format the rows came in.
 //!
-//! `header` and `columns` work out what each column holds, `rows` reads them, and `builder` gathers the records of all
-//! files into one data set. `edges` reads a table of edges. `sink` and `log` are what a format is handed.
+//! A `layout` says which of the `fields` each column holds, `rows` reads by it, and `builder` gathers the records.
+//! `edges` reads a table of edges. A format feeds a `sink`, and puts each `diagnostic` into the file's `log`.
 
 pub mod action_columns;
 pub mod builder;
-pub mod columns;
+pub mod diagnostic;
 pub mod edges;
+pub mod fields;
 pub mod header;
-mod layout;
+pub mod layout;
 pub mod log;
 pub mod made_ids;
 #[cfg(test)]
 pub mod names_page;
 pub mod notation;
 pub mod own_columns;
-pub mod room;
+
 mod row_batch;
 mod row_fields;
 pub mod row_keys;

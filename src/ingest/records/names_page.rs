@@ -1,6 +1,6 @@
 //! The manual's page of column names, from the lists that the readers use.
 
-use super::columns::{ACCOUNT_ID, ALSO_OF_POSTS, AUTHOR_ID, LABEL, LABEL_BESIDE_ID, POST, POST_ID, PROFILE};
+use super::fields::{ACCOUNT_ID, ALSO_OF_POSTS, AUTHOR_ID, LABEL, LABEL_BESIDE_ID, POST, POST_ID, PROFILE};
 use super::{action_columns, edges};
 use crate::table::Supplied;
 

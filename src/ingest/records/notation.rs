@@ -5,6 +5,7 @@ use crate::ingest::values::number::{self, DecimalMark, Evidence};
 use crate::ingest::values::time::DateOrder;
 use crate::support::display::quoted;
 use crate::support::error::{Position, Result};
+use crate::support::remedy::{Problem, WithRemedy, setting, setting_to};
 
 /// What the user has said of it.
 #[derive(Debug, Clone, Copy, Default)]
@@ -62,10 +63,10 @@ impl Notation {
         let (shown, at) = *self.shown_dates.get_or_insert((order, position));
         self.is_mixed |= shown != order;
         if self.is_mixed && self.is_relied_on {
-            return Err(log.cell(position, column).error(format!(
-                "{} is {order}, but {at} is {shown}; mend the dates, or choose with --dates day-first or month-first",
-                quoted(cell)
-            )));
+            return Err(log.cell(position, column).error(
+                format!("{} is {order}, but {at} is {shown}", quoted(cell))
+                    .remedy("mend the dates, or choose with {} day-first or month-first", [setting("dates")]),
+            ));
         }
         Ok(())
     }
@@ -104,10 +105,10 @@ impl Notation {
     pub fn check(&self, log: &FileLog) -> Result<()> {
         self.undecided_count().map_or(Ok(()), |(position, column, text)| {
             let (whole, digits) = (&text[..text.len() - 4], text.replace([',', '.'], ""));
-            Err(log.cell(*position, column).error(format!(
-                "{} may be {whole} or {digits}, and no row decides; give --decimal-mark point or comma",
-                quoted(text)
-            )))
+            Err(log.cell(*position, column).error(
+                format!("{} may be {whole} or {digits}, and no row decides", quoted(text))
+                    .remedy("give {} point or comma", [setting("decimal-mark")]),
+            ))
         })
     }
 
@@ -121,13 +122,17 @@ impl Notation {
     }
 
     /// What to do about a date that could not be read.
-    pub fn date_advice(&self) -> &'static str {
+    pub fn date_advice(&self) -> Problem {
         if self.is_mixed {
-            "some rows have the day first and some the month: give --dates day-first or month-first for those in doubt"
+            "".remedy(
+                "some rows have the day first and some the month: give {} day-first or month-first for those in doubt",
+                [setting("dates")],
+            )
         } else if self.has_open_date && self.dates().is_none() {
-            "the day or the month may come first, and no row decides: give --dates day-first or --dates month-first"
+            let orders = ["day-first", "month-first"].map(|order| setting_to("dates", order));
+            "".remedy("the day or the month may come first, and no row decides: give {} or {}", orders)
         } else {
-            "write dates as 2024-12-31 or 2024-12-31 23:59:00"
+            "write dates as 2024-12-31 or 2024-12-31 23:59:00".into()
         }
     }
 }

@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::columns::{Kind, Layout};
 use super::header::{Header, key};
+use super::layout::{Kind, Layout};
 use crate::support::display::{list, quoted, thousands};
 use crate::support::error::{Error, Result};
 

@@ -1,5 +1,6 @@
-//! Rows that wait, as text, to be parsed on another thread.
+//! Rows that wait to be parsed on another thread.
 
+use crate::ingest::values::typed::Row;
 use crate::support::error::Position;
 
 /// So few stay in the cache while they are parsed.
@@ -11,12 +12,17 @@ const MOST_BYTES: usize = 1 << 20;
 pub struct RowBatch {
     text: String,
     ends: Vec<usize>,
+    /// For each row, the numbers of the used columns. It is empty for a format that has only text.
+    numbers: Vec<Option<f64>>,
     positions: Vec<Position>,
 }
 
 impl RowBatch {
-    pub fn push(&mut self, ids: [&str; 2], cells: &[&str], used: &[usize], position: Position) {
-        for cell in ids.into_iter().chain(used.iter().map(|&column| cells[column])) {
+    pub fn push(&mut self, ids: [&str; 2], row: Row<'_, '_>, used: &[usize], position: Position) {
+        if !row.numbers.is_empty() {
+            self.numbers.extend(used.iter().map(|&column| row.number(column)));
+        }
+        for cell in ids.into_iter().chain(used.iter().map(|&column| row.cells[column])) {
             self.text.push_str(cell);
             self.ends.push(self.text.len());
         }
@@ -27,7 +33,15 @@ impl RowBatch {
     pub fn take(&mut self) -> Self {
         let (text, ends) =
             (String::with_capacity(self.text.len().min(MOST_BYTES) * 5 / 4), Vec::with_capacity(self.ends.len()));
-        std::mem::replace(self, Self { text, ends, positions: Vec::with_capacity(self.rows()) })
+        std::mem::replace(
+            self,
+            Self {
+                text,
+                ends,
+                numbers: Vec::with_capacity(self.numbers.len()),
+                positions: Vec::with_capacity(self.rows()),
+            },
+        )
     }
 
     pub fn rows(&self) -> usize {
@@ -43,16 +57,18 @@ impl RowBatch {
         &self,
         used: &[usize],
         width: usize,
-        mut take: impl FnMut([&str; 2], &[&str], Position) -> Result<(), E>,
+        mut take: impl FnMut([&str; 2], Row<'_, '_>, Position) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (mut cells, mut start) = (vec![""; width], 0);
+        let (mut cells, mut start, mut stored) = (vec![""; width], 0, self.numbers.iter());
+        let mut numbers = vec![None; if self.numbers.is_empty() { 0 } else { width }];
         for (ends, &position) in self.ends.chunks(2 + used.len()).zip(&self.positions) {
             let mut up_to = |end: usize| &self.text[std::mem::replace(&mut start, end)..end];
             let ids = [up_to(ends[0]), up_to(ends[1])];
             for (&column, &end) in used.iter().zip(&ends[2..]) {
                 cells[column] = up_to(end);
+                stored.next().inspect(|number| numbers[column] = **number);
             }
-            take(ids, &cells, position)?;
+            take(ids, Row { cells: &cells, numbers: &numbers }, position)?;
         }
         Ok(())
     }

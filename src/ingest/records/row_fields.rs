@@ -5,19 +5,21 @@ use std::path::Path;
 
 use foldhash::quality::FixedState;
 
-use super::columns::Layout;
+use super::layout::Layout;
 use super::notation::Notation;
 use super::row_batch::RowBatch;
 use super::value_warnings::ValueWarnings;
 use crate::ingest::values::cell::{self, Parsed};
+use crate::ingest::values::typed::Row;
 use crate::ingest::values::{number, own, time};
 use crate::support::display::quoted;
 use crate::support::error::{Place, Position, Result};
+use crate::support::remedy::Problem;
 use crate::table::{Account, Post, Range, Recency, Time};
 use crate::text::{Entities, decode_escapes, reposted_handle, strip_repost_mark};
 
 /// A bad value's column, and what is wrong with it.
-type Checked<T> = Result<T, (usize, String)>;
+type Checked<T> = Result<T, (usize, Problem)>;
 
 const PROFILE_FLAGS: [&str; 4] = ["verified", "protected", "default_profile", "default_profile_image"];
 
@@ -75,9 +77,9 @@ impl RowParser {
     pub fn parse(&self, batch: &RowBatch, path: &Path) -> Result<(Vec<(Post, Recency)>, Found)> {
         let posts = Vec::with_capacity(self.layout.author_id.map_or(0, |_| batch.rows()));
         let mut parser = Parser { table: self, position: Position::Row(0), posts, found: Found::default() };
-        batch.for_each(&self.used, self.layout.header.len(), |ids, cells, position| {
+        batch.for_each(&self.used, self.layout.header.len(), |ids, row, position| {
             parser.position = position;
-            parser.row(ids, cells).map_err(|(column, problem)| {
+            parser.row(ids, row).map_err(|(column, problem)| {
                 Place::at(path, position).column(&self.layout.header[column]).error(problem)
             })
         })?;
@@ -93,31 +95,31 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    fn row(&mut self, [id, author_id]: [&str; 2], cells: &[&str]) -> Checked<()> {
+    fn row(&mut self, [id, author_id]: [&str; 2], row: Row<'_, '_>) -> Checked<()> {
         if self.table.layout.author_id.is_some() && id.is_empty() {
             // The rows of its posts may leave the profile blank, and must not displace it.
-            let account = self.account(author_id, cells)?;
+            let account = self.account(author_id, row)?;
             self.found.authors.push(Account { layout: !account.layout, ..account });
         } else if self.table.layout.author_id.is_some() {
-            let (post, author) = self.post(id, author_id.to_owned(), cells)?;
+            let (post, author) = self.post(id, author_id.to_owned(), row)?;
             // An embedded copy lacks columns, so it must not displace a post's own row.
             let snapshot = author.as_ref().filter(|_| !self.table.layout.is_embedded);
             self.posts.push((post, snapshot.map(Account::recency).unwrap_or_default()));
             self.found.authors.extend(author);
         } else {
-            let account = (Box::new(self.account(id, cells)?), self.note_flags(cells));
+            let account = (Box::new(self.account(id, row)?), self.note_flags(row));
             self.found.accounts.push(account);
         }
         Ok(())
     }
 
-    fn note_flags(&mut self, cells: &[&str]) -> [bool; 4] {
+    fn note_flags(&mut self, row: Row<'_, '_>) -> [bool; 4] {
         PROFILE_FLAGS.map(|flag| {
             let Some(&(_, column)) = self.table.layout.profile.iter().find(|(field, _)| *field == flag) else {
                 return false;
             };
-            let is_blank = cells[column].trim().is_empty();
-            match cell::flag(cells[column]) {
+            let is_blank = row.cells[column].trim().is_empty();
+            match cell::flag(row.cells[column]) {
                 Ok(Some(false)) => self.found.writes_false = true,
                 _ => self.found.writes_true_or_null |= !is_blank,
             }
@@ -125,18 +127,27 @@ impl Parser<'_> {
         })
     }
 
-    fn time(&mut self, cells: &[&str], column: usize) -> Checked<Option<Time>> {
-        let text = cells[column];
+    fn time(&mut self, row: Row<'_, '_>, column: usize) -> Checked<Option<Time>> {
+        if let Some(time) = row.number(column) {
+            return Ok(Some(time as Time));
+        }
+        let text = row.cells[column];
         let time = time::in_date_column(text, self.table.notation.dates());
         if time.is_none() && !cell::is_no_value(text) {
             if self.table.strict {
-                return Err((column, format!("{} is not a date; {}", quoted(text), self.table.notation.date_advice())));
+                return Err((
+                    column,
+                    self.table.notation.date_advice().after(&format!("{} is not a date; ", quoted(text))),
+                ));
             }
             self.found.unread_dates.note(column, self.position, text);
         }
         if time.is_some_and(time::is_future) {
             if self.table.strict {
-                return Err((column, format!("{} is in the future; correct it, or leave it empty", quoted(text))));
+                return Err((
+                    column,
+                    format!("{} is in the future; correct it, or leave it empty", quoted(text)).into(),
+                ));
             }
             self.found.future_dates.note(column, self.position, text);
             return Ok(None);
@@ -145,32 +156,36 @@ impl Parser<'_> {
     }
 
     /// A bad value is an error, unless its column was only guessed.
-    fn checked<T>(&mut self, cells: &[&str], column: usize, parsed: Parsed<T>) -> Checked<Option<T>> {
+    fn checked<T>(&mut self, row: Row<'_, '_>, column: usize, parsed: Parsed<T>) -> Checked<Option<T>> {
         match parsed {
             Err(_) if self.table.layout.guessed.contains(&column) && !self.table.strict => {
-                self.found.unread_values.note(column, self.position, cells[column]);
+                self.found.unread_values.note(column, self.position, row.cells[column]);
                 Ok(None)
             }
-            parsed => parsed.map_err(|problem| (column, problem)),
+            parsed => parsed.map_err(|problem| (column, problem.into())),
         }
     }
 
-    fn count(&mut self, cells: &[&str], column: usize) -> Checked<Option<f64>> {
-        self.checked(cells, column, self.profile_count(cells[column]))
+    fn count(&mut self, row: Row<'_, '_>, column: usize) -> Checked<Option<f64>> {
+        row.number(column)
+            .map_or_else(|| self.checked(row, column, self.profile_count(row.cells[column])), |count| Ok(Some(count)))
     }
 
-    fn whole_count(&mut self, cells: &[&str], column: usize) -> Checked<Option<u64>> {
+    fn whole_count(&mut self, row: Row<'_, '_>, column: usize) -> Checked<Option<u64>> {
+        if let Some(count) = row.number(column) {
+            return Ok(Some(count as u64));
+        }
         // Instagram gives this for a count that its owner hides.
-        if cells[column] == "-1" && !self.table.strict {
-            self.found.unread_values.note(column, self.position, cells[column]);
+        if row.cells[column] == "-1" && !self.table.strict {
+            self.found.unread_values.note(column, self.position, row.cells[column]);
             return Ok(None);
         }
-        let count = number::count(cells[column], self.table.notation.decimal_mark());
-        Ok(self.checked(cells, column, count)?.map(|count| count as u64))
+        let count = number::count(row.cells[column], self.table.notation.decimal_mark());
+        Ok(self.checked(row, column, count)?.map(|count| count as u64))
     }
 
-    fn flag(&mut self, cells: &[&str], column: usize) -> Checked<Option<bool>> {
-        self.checked(cells, column, cell::flag(cells[column]))
+    fn flag(&mut self, row: Row<'_, '_>, column: usize) -> Checked<Option<bool>> {
+        self.checked(row, column, cell::flag(row.cells[column]))
     }
 
     /// A ready-made feature table may hold its counts scaled to 0 to 1.
@@ -183,59 +198,60 @@ impl Parser<'_> {
         })
     }
 
-    fn account(&mut self, id: &str, cells: &[&str]) -> Checked<Account> {
+    fn account(&mut self, id: &str, row: Row<'_, '_>) -> Checked<Account> {
         let mut account = Account { layout: self.table.layout_hash, ..Account::with_id(id.to_owned()) };
         for &(field, column) in &self.table.layout.profile {
-            let text = || Some(cell::text(cells[column]));
+            let text = || Some(cell::text(row.cells[column]));
             match field {
-                "handle" => account.handle = cell::handle(cells[column]).map(str::to_owned),
+                "handle" => account.handle = cell::handle(row.cells[column]).map(str::to_owned),
                 "name" => account.name = text(),
                 "bio" => account.bio = text(),
-                "url" if cell::is_nothing(cells[column]) => account.url = Some(String::new()),
-                "url" => account.url = Some(cell::unquoted(cells[column]).to_owned()),
+                "url" if cell::is_nothing(row.cells[column]) => account.url = Some(String::new()),
+                "url" => account.url = Some(cell::unquoted(row.cells[column]).to_owned()),
                 "location" => account.location = text(),
-                "created_at" => account.created_at = self.time(cells, column)?,
-                "seen_at" => account.seen_at = self.time(cells, column)?,
-                "followers" => account.followers = self.count(cells, column)?,
-                "friends" => account.friends = self.count(cells, column)?,
-                "statuses" => account.statuses = self.count(cells, column)?,
-                "listed" => account.listed = self.count(cells, column)?,
-                "favourites" => account.favourites = self.count(cells, column)?,
-                "verified" => account.verified = self.flag(cells, column)?,
+                "created_at" => account.created_at = self.time(row, column)?,
+                "seen_at" => account.seen_at = self.time(row, column)?,
+                "followers" => account.followers = self.count(row, column)?,
+                "friends" => account.friends = self.count(row, column)?,
+                "statuses" => account.statuses = self.count(row, column)?,
+                "listed" => account.listed = self.count(row, column)?,
+                "favourites" => account.favourites = self.count(row, column)?,
+                "verified" => account.verified = self.flag(row, column)?,
                 "verified_type" => account.verified_type = text(),
-                "protected" => account.protected = self.flag(cells, column)?,
-                "default_profile" => account.default_profile = self.flag(cells, column)?,
-                "default_profile_image" => account.default_profile_image = self.flag(cells, column)?,
+                "protected" => account.protected = self.flag(row, column)?,
+                "default_profile" => account.default_profile = self.flag(row, column)?,
+                "default_profile_image" => account.default_profile_image = self.flag(row, column)?,
                 _ => unreachable!("`{field}` is not a profile field"),
             }
         }
         account.supplied.reserve_exact(self.table.layout.supplied.len());
         for &(supplied, column) in &self.table.layout.supplied {
-            let value = parse(cells, column, |cell| match supplied.range {
-                Range::Count => self.profile_count(cell),
+            let value = parse(row, column, |cell| match supplied.range {
+                _ if row.number(column).is_some() => Ok(row.number(column)),
+                Range::Count => Ok(self.profile_count(cell)?),
                 Range::Flag => Ok(cell::flag(cell)?.map(f64::from)),
                 Range::Share | Range::Any => number::fraction(cell, self.table.notation.decimal_mark()),
             })?;
             if supplied.range == Range::Share && value.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
-                self.found.impossible_shares.note(column, self.position, cells[column]);
+                self.found.impossible_shares.note(column, self.position, row.cells[column]);
             }
             account.supplied.extend(value.map(|value| (supplied.name, value)));
         }
         for (name, column) in &self.table.layout.own {
-            let value = parse(cells, *column, |cell| own::cell(cell, self.table.notation.decimal_mark))?;
+            let value = parse(row, *column, |cell| own::cell(cell, self.table.notation.decimal_mark))?;
             account.own.extend(value.map(|value| (name.clone(), value)));
         }
         Ok(account)
     }
 
-    fn post(&mut self, id: &str, author_id: String, cells: &[&str]) -> Checked<(Post, Option<Account>)> {
+    fn post(&mut self, id: &str, author_id: String, row: Row<'_, '_>) -> Checked<(Post, Option<Account>)> {
         let mut post = Post { id: id.to_owned(), author_id, ..Post::default() };
         let mut marks_reposts = false;
         // The text comes first, as the lists may be taken from it.
         let table = self.table;
         let fields = |is_text: bool| table.layout.post.iter().filter(move |(field, _)| (*field == "text") == is_text);
         for &(field, column) in fields(true).chain(fields(false)) {
-            let value = cells[column];
+            let value = row.cells[column];
             let is_guessed = || self.table.layout.guessed.contains(&column);
             let (rounded, position) = (&mut self.found.rounded_references, self.position);
             let mut reference = || {
@@ -261,11 +277,11 @@ impl Parser<'_> {
                 "text" => post.text = Some(decode_escapes(cell::text(value))).filter(|text| !text.is_empty()),
                 // A column that was guessed may hold only some links, so the text gives them where it has none.
                 "urls" if is_guessed() && matches!(value.trim(), "" | "[]" | "null") => {}
-                "created_at" => post.created_at = self.time(cells, column)?,
+                "created_at" => post.created_at = self.time(row, column)?,
                 "time of day" => post.created_at = post.created_at.map(|day| time::with_clock(day, value)),
-                "likes" => post.likes = self.whole_count(cells, column)?,
-                "reposts" => post.reposts = self.whole_count(cells, column)?,
-                "is_repost" => post.is_repost = self.flag(cells, column)?.unwrap_or(false),
+                "likes" => post.likes = self.whole_count(row, column)?,
+                "reposts" => post.reposts = self.whole_count(row, column)?,
+                "is_repost" => post.is_repost = self.flag(row, column)?.unwrap_or(false),
                 "repost_of" => post.repost_of = reference(),
                 "reply_to_post" => post.reply_to_post = reference(),
                 "reply_to_author" => post.reply_to_author = reference(),
@@ -276,8 +292,8 @@ impl Parser<'_> {
                         Some(cell::items(value).map_or_else(|| tallied(|found| found.mentions), cell::mentions))
                 }
                 "symbols" => post.symbols = items(|found| found.symbols),
-                "has_media" => post.has_media = self.flag(cells, column)?,
-                "has_location" => post.has_location = self.flag(cells, column)?,
+                "has_media" => post.has_media = self.flag(row, column)?,
+                "has_location" => post.has_location = self.flag(row, column)?,
                 "client" => post.client = (!cell::is_missing(value)).then(|| cell::client(value)),
                 _ => unreachable!("`{field}` is not a post field"),
             }
@@ -297,14 +313,18 @@ impl Parser<'_> {
         if self.table.layout.profile.iter().all(|(field, _)| *field == "seen_at") {
             return Ok((post, None));
         }
-        let mut author = self.account(&post.author_id, cells)?;
+        let mut author = self.account(&post.author_id, row)?;
         author.seen_at = author.seen_at.or(post.created_at);
         Ok((post, Some(author)))
     }
 }
 
-fn parse<T>(cells: &[&str], column: usize, parser: impl Fn(&str) -> Parsed<T>) -> Checked<Option<T>> {
-    parser(cells[column]).map_err(|problem| (column, problem))
+fn parse<T>(
+    row: Row<'_, '_>,
+    column: usize,
+    parser: impl Fn(&str) -> Result<Option<T>, Problem>,
+) -> Checked<Option<T>> {
+    parser(row.cells[column]).map_err(|problem| (column, problem))
 }
 
 /// Twitter ends the text of a post that has pictures with a link to them.

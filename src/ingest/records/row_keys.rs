@@ -5,10 +5,11 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-use super::columns::Layout;
+use super::layout::Layout;
 use super::log::FileLog;
 use super::value_warnings::ValueWarnings;
 use crate::ingest::values::cell;
+use crate::ingest::values::typed::Row;
 use crate::support::display::quoted;
 use crate::support::error::{Position, Result};
 use crate::text::mention_of_handle;
@@ -48,10 +49,11 @@ impl RowKeys {
         &mut self,
         layout: &Layout,
         column: usize,
-        cells: &[&'a str],
+        row: Row<'_, 'a>,
         position: Position,
         log: &FileLog,
     ) -> Result<Option<Cow<'a, str>>> {
+        let cells = row.cells;
         let handle = || {
             let handle = cell::handle(cells[layout.handle?]).filter(|handle| !cell::is_rounded(handle))?;
             Some(mention_of_handle(handle).into())
@@ -87,12 +89,13 @@ impl RowKeys {
         let (id, kind) = match (whole.find(|id| rounds_to(id, written)), is_post) {
             (Some(id), _) => (id.into(), &mut self.recovered),
             (None, true) => {
+                let cells = row.written();
                 let content = Vec::from_iter(
                     layout
                         .used()
                         .into_iter()
                         .filter(|column| !layout.guessed.contains(column))
-                        .map(|column| cells[column]),
+                        .map(|column| &*cells[column]),
                 );
                 (cell::made_id(&content).into(), &mut self.replaced_by_content)
             }
@@ -121,15 +124,15 @@ impl RowKeys {
             (&self.replaced_by_content, "each such post gets an id made from its row".to_owned()),
         ] {
             if let Some(columns) = rounded.columns(header) {
-                log.warn(&format!("a spreadsheet has rounded ids in {columns}; {instead}"));
+                log.warn(format!("a spreadsheet has rounded ids in {columns}; {instead}"));
             }
         }
         if let Some(columns) = self.filled_in.counts(header) {
-            log.warn(&format!("some rows have no id in {columns}; another column of ids, or the handle, stands in"));
+            log.warn(format!("some rows have no id in {columns}; another column of ids, or the handle, stands in"));
         }
         let are_all_zeroed = self.long_ids >= 5 && self.zeroed.count() == self.long_ids;
         if let Some(columns) = self.zeroed.columns(header).filter(|_| are_all_zeroed) {
-            log.warn(&format!(
+            log.warn(format!(
                 "every long id ends in zeros, as if a spreadsheet had rounded it, in {columns}; if so, export the \
                  file again with ids as text, or use --map COLUMN=ignore to go by handles"
             ));

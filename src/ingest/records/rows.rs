@@ -3,8 +3,11 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::builder::{DatasetBuilder, chunk_of};
-use super::columns::{COUNTS, Kind, Layout};
+use polars::prelude::DataFrame;
+
+use super::builder::{RecordBuilder, table_of};
+use super::fields::COUNTS;
+use super::layout::{Kind, Layout};
 use super::log::FileLog;
 use super::made_ids::MadeIds;
 use super::notation::Notation;
@@ -13,11 +16,13 @@ use super::row_fields::{Found, RowParser};
 use super::row_keys::RowKeys;
 use super::value_warnings::ValueWarnings;
 use crate::ingest::values::time::DateOrder;
+use crate::ingest::values::typed::Row;
 use crate::ingest::values::{cell, time};
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Position, Result};
+use crate::support::remedy::{WithRemedy, setting_to};
 use crate::support::work_queue::WorkQueue;
-use crate::table::{Account, MergeRule, PostChunk, Range};
+use crate::table::{Account, Range};
 
 const TOTALS: [&str; 4] = ["total", "totals", "grand total", "sum"];
 /// This many wait for a row that shows how to read them, and this many are parsed meanwhile.
@@ -35,7 +40,7 @@ pub struct RowReader {
     follows_a_numeric_id: bool,
     filling: RowBatch,
     full: Vec<RowBatch>,
-    parsing: WorkQueue<Result<(PostChunk, Found)>>,
+    parsing: WorkQueue<Result<(DataFrame, Found)>>,
     found: Found,
     void_labels: ValueWarnings,
     deleted_authors: ValueWarnings,
@@ -69,13 +74,13 @@ impl RowReader {
     /// `None` for a row that is not read. A post's id is empty if the row holds only its author's profile.
     fn keys<'a>(
         &mut self,
-        cells: &[&'a str],
+        row: Row<'_, 'a>,
         position: Position,
         log: &mut FileLog,
         made: &mut MadeIds,
     ) -> Result<Option<Keys<'a>>> {
         let layout = &self.table.layout;
-        let mut key = |column: usize| self.keys.id(layout, column, cells, position, log);
+        let mut key = |column: usize| self.keys.id(layout, column, row, position, log);
         let (id, author) = (key(layout.id)?, layout.author_id.map(key).transpose()?);
         let empty = match (id, author) {
             (Some(id), None) if layout.makes_ids => return Ok(Some((made.numbered(id.into_owned()).into(), None))),
@@ -91,7 +96,7 @@ impl RowReader {
             (Some(id), Some(Some(author))) => return Ok(Some((id, Some(author)))),
             _ if layout.is_embedded => return Ok(None),
             (None, Some(Some(author))) => {
-                let id = made_post_id(layout, &author, cells, made);
+                let id = made_post_id(layout, &author, &Vec::from_iter(row.written().iter().map(AsRef::as_ref)), made);
                 if !id.is_empty() && !layout.makes_ids {
                     self.missing_ids.note(layout.id, position, "");
                 }
@@ -106,29 +111,32 @@ impl RowReader {
     /// Reads one row, which has a cell for each column that is used.
     pub fn read<'a>(
         &mut self,
-        cells: &[&'a str],
+        row: Row<'_, 'a>,
         position: Position,
         log: &mut FileLog,
-        tables: &mut DatasetBuilder,
+        tables: &mut RecordBuilder,
     ) -> Result<Option<Keys<'a>>> {
-        let Some((id, author_id)) = self.keys(cells, position, log, &mut tables.made_ids)? else { return Ok(None) };
-        let RowParser { layout, notation, used, .. } = &mut self.table;
+        let Some((id, author_id)) = self.keys(row, position, log, &mut tables.made_ids)? else { return Ok(None) };
+        let (RowParser { layout, notation, used, .. }, cells) = (&mut self.table, row.cells);
         if self.follows_a_numeric_id && TOTALS.iter().any(|word| id.eq_ignore_ascii_case(word)) {
             return log.skip(position, "it is a spreadsheet's row of totals").map(|()| None);
         }
         self.follows_a_numeric_id = cell::is_digits(&id);
         log.records += usize::from(!layout.is_embedded);
         match layout.label.map(|column| (column, cell::name(cells[column]))) {
-            Some((column, "")) if tables.rule == MergeRule::Replace && !layout.guessed.contains(&column) => {
-                tables.merge.blank_labels.push(author_id.as_ref().unwrap_or(&id).to_string());
+            Some((column, "")) if !layout.guessed.contains(&column) => {
+                tables.records.blank_labels.push(author_id.as_ref().unwrap_or(&id).to_string());
             }
             None | Some((_, "")) => {}
-            Some((column, label)) if cell::is_missing(label) && !tables.labels.is_declared(label) => {
+            Some((column, label)) if cell::is_missing(label) && !tables.records.labels.is_declared(label) => {
                 self.void_labels.note(column, position, label);
             }
             Some((column, label)) => {
-                let labels =
-                    if layout.guessed.contains(&column) { &mut tables.guessed_labels } else { &mut tables.labels };
+                let labels = if layout.guessed.contains(&column) {
+                    &mut tables.guessed_labels
+                } else {
+                    &mut tables.records.labels
+                };
                 labels.add(author_id.as_ref().unwrap_or(&id), cell::without_point_zero(label), &log.path, position)?;
             }
         }
@@ -139,7 +147,7 @@ impl RowReader {
             notation.see_count(cells[column], &layout.header[column], position);
         }
         if layout.kind != Kind::Labels {
-            self.filling.push([&id, author_id.as_deref().unwrap_or_default()], cells, used, position);
+            self.filling.push([&id, author_id.as_deref().unwrap_or_default()], row, used, position);
         }
         if self.filling.is_full() {
             self.full.push(self.filling.take());
@@ -157,26 +165,28 @@ impl RowReader {
     }
 
     /// Waits until at most `ahead` are unfinished.
-    fn parse_full_batches(&mut self, ahead: usize, log: &FileLog, tables: &mut DatasetBuilder) -> Result<()> {
+    fn parse_full_batches(&mut self, ahead: usize, log: &FileLog, tables: &mut RecordBuilder) -> Result<()> {
         self.table.notation.commit();
         let (table, keep) = (Arc::new(self.table.clone()), tables.keep);
         for batch in self.full.drain(..) {
             let (table, path) = (table.clone(), log.path.clone());
-            self.parsing.push(move || table.parse(&batch, &path).map(|(posts, found)| (chunk_of(posts, keep), found)));
+            self.parsing.push(move || {
+                table.parse(&batch, &path).and_then(|(posts, found)| Ok((table_of(posts, keep)?, found)))
+            });
         }
         while let Some(parsed) = self.parsing.pop_beyond(ahead) {
             let (posts, found) = parsed?;
-            tables.add_chunk(posts)?;
+            tables.records.posts.add(posts)?;
             self.found.append(found);
         }
-        self.found.authors.drain(..).for_each(|author| tables.accounts.add(author));
+        self.found.authors.drain(..).for_each(|author| tables.records.accounts.add(author));
         let has_no_blank = |(_, blanks): &mut (Box<Account>, [bool; 4])| !blanks.contains(&true);
-        self.found.accounts.extract_if(.., has_no_blank).for_each(|(account, _)| tables.accounts.add(account));
+        self.found.accounts.extract_if(.., has_no_blank).for_each(|(account, _)| tables.records.accounts.add(account));
         Ok(())
     }
 
     /// Hands over what was held back.
-    pub fn finish(mut self, log: &mut FileLog, tables: &mut DatasetBuilder) -> Result<()> {
+    pub fn finish(mut self, log: &mut FileLog, tables: &mut RecordBuilder) -> Result<()> {
         self.table.notation.check(log)?;
         self.full.push(std::mem::take(&mut self.filling));
         self.parse_full_batches(0, log, tables)?;
@@ -191,37 +201,39 @@ impl RowReader {
                     *flag = Some(false);
                 }
             }
-            tables.accounts.add(account);
+            tables.records.accounts.add(account);
         }
 
         let header = &self.table.layout.header;
         if let Some(columns) = self.found.unread_dates.columns(header) {
-            log.warn(&format!(
-                "dates that cannot be read count as unknown, in {columns}; {}",
-                self.table.notation.date_advice()
-            ));
+            log.warn(
+                self.table
+                    .notation
+                    .date_advice()
+                    .after(&format!("dates that cannot be read count as unknown, in {columns}; ")),
+            );
         }
         if let Some(columns) = self.found.future_dates.columns(header) {
-            log.warn(&format!("dates in the future count as unknown, in {columns}"));
+            log.warn(format!("dates in the future count as unknown, in {columns}"));
         }
         if let Some(columns) = self.found.unread_values.columns(header) {
-            log.warn(&format!("values that cannot be read count as unknown, in {columns}"));
+            log.warn(format!("values that cannot be read count as unknown, in {columns}"));
         }
         if let Some(columns) = self.deleted_authors.columns(header) {
-            log.warn(&format!("left out the posts of deleted accounts, in {columns}"));
+            log.warn(format!("left out the posts of deleted accounts, in {columns}"));
         }
         if let Some(columns) = self.missing_ids.counts(header) {
-            log.warn(&format!("some posts have no id in {columns}; each gets one that is made from its content"));
+            log.warn(format!("some posts have no id in {columns}; each gets one that is made from its content"));
         }
         self.keys.warn(header, log);
         if let Some(columns) = self.found.rounded_references.columns(header) {
-            log.warn(&format!("a spreadsheet has rounded ids in {columns}; they lead to no post or account"));
+            log.warn(format!("a spreadsheet has rounded ids in {columns}; they lead to no post or account"));
         }
         if let Some(columns) = self.found.impossible_shares.columns(header) {
-            log.warn(&format!("impossible ratios, outside 0 to 1, are used as given, in {columns}"));
+            log.warn(format!("impossible ratios, outside 0 to 1, are used as given, in {columns}"));
         }
         if let Some(columns) = self.void_labels.columns(header) {
-            log.warn(&format!("a word for no value is read as no label, in {columns}; if it is a class, rename it"));
+            log.warn(format!("a word for no value is read as no label, in {columns}; if it is a class, rename it"));
         }
         Ok(())
     }
@@ -229,7 +241,10 @@ impl RowReader {
     pub fn warn_if_not_understood(&self, log: &mut FileLog) {
         let Layout { kind, header, profile, supplied, own, .. } = &self.table.layout;
         if *kind == Kind::Accounts && profile.is_empty() && supplied.is_empty() && own.is_empty() && header.len() > 1 {
-            log.warn(&format!("no profile column is understood among {}; use --map COLUMN=FIELD", some_of(header)));
+            log.warn(
+                format!("no profile column is understood among {}", some_of(header))
+                    .remedy("use {}", [setting_to("map", "COLUMN=FIELD")]),
+            );
         }
     }
 }

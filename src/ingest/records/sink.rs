@@ -1,9 +1,11 @@
 //! Where a format sends its rows.
 
-use super::builder::DatasetBuilder;
+use super::builder::RecordBuilder;
 use super::log::FileLog;
 use crate::ingest::values::number::DecimalMark;
+use crate::ingest::values::typed::{Numeric, Row};
 use crate::support::error::{Position, Result};
+use crate::support::remedy::Problem;
 
 /// A table's columns are judged by at most this many of its first rows, and about this many bytes.
 pub const ROWS_IN_A_SAMPLE: usize = 1000;
@@ -39,10 +41,20 @@ pub trait RowSink {
 
     /// Takes a header and gives the columns that it will read, or says what the header lacks.
     /// A format may call it again with a wider header.
-    fn begin(&mut self, head: &Head<'_>, log: &mut FileLog) -> Result<Vec<usize>, String>;
+    fn begin(&mut self, head: &Head<'_>, log: &mut FileLog) -> Result<Vec<usize>, Problem>;
 
     /// Takes a row that has a cell for each column of the header.
     fn row(&mut self, cells: &[&str], position: Position, log: &mut FileLog) -> Result<()>;
+
+    /// The columns that it takes as numbers from a format that has them so, each with the numbers that it accepts.
+    fn numeric_columns(&self) -> Vec<(usize, Numeric)> {
+        Vec::new()
+    }
+
+    /// Takes a row with numbers in its [`numeric_columns`](Self::numeric_columns).
+    fn typed_row(&mut self, row: Row<'_, '_>, position: Position, log: &mut FileLog) -> Result<()> {
+        self.row(row.cells, position, log)
+    }
 
     /// Says what the table held, such as `accounts`.
     fn end(&mut self, log: &mut FileLog) -> Result<String>;
@@ -58,7 +70,7 @@ pub trait RowSink {
     }
 
     /// Where a platform's own records go, if they are wanted.
-    fn tables(&mut self) -> Option<&mut DatasetBuilder> {
+    fn tables(&mut self) -> Option<&mut RecordBuilder> {
         None
     }
 }

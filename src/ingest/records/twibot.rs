@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::builder::DatasetBuilder;
+use super::builder::RecordBuilder;
 use crate::ingest::values::cell;
 use crate::support::display::count;
 use crate::table::Post;
@@ -23,32 +23,32 @@ pub fn is_edge(row: &[String]) -> bool {
 }
 
 /// Says whether the row was of use.
-pub fn add_edge([source, relation, target]: [&str; 3], tables: &mut DatasetBuilder) -> bool {
+pub fn add_edge([source, relation, target]: [&str; 3], tables: &mut RecordBuilder) -> bool {
     let are_users = source.starts_with('u') && target.starts_with('u');
     match relation {
-        "post" => drop(tables.unsigned.authors.insert(target.into(), source.into())),
+        "post" => drop(tables.without_author.authors.insert(target.into(), source.into())),
         _ if !are_users => return false,
         // The target is one of the source's followers.
-        "followers" | "follow" => tables.edges.add_once(target, source, FOLLOW),
-        "following" | "friend" => tables.edges.add_once(source, target, FOLLOW),
-        other => tables.edges.add(source, target, other, 1.0),
+        "followers" | "follow" => tables.records.edges.add_once(target, source, FOLLOW),
+        "following" | "friend" => tables.records.edges.add_once(source, target, FOLLOW),
+        other => tables.records.edges.add(source, target, other, 1.0),
     }
     true
 }
 
 /// Tweets that wait for an edge to name their author.
 #[derive(Default)]
-pub struct Unsigned {
+pub struct PostsWithoutAuthor {
     pub posts: Vec<Post>,
     authors: HashMap<Box<str>, Box<str>>,
 }
 
-impl Unsigned {
+impl PostsWithoutAuthor {
     /// The posts whose authors are known, and a warning about the others.
     pub fn finish(self) -> (Vec<Post>, Option<String>) {
         let all = self.posts.len();
-        let sign = |post: Post| Some(Post { author_id: self.authors.get(&*post.id)?.to_string(), ..post });
-        let posts = Vec::from_iter(self.posts.into_iter().filter_map(sign));
+        let with_author = |post: Post| Some(Post { author_id: self.authors.get(&*post.id)?.to_string(), ..post });
+        let posts = Vec::from_iter(self.posts.into_iter().filter_map(with_author));
         let left_out = count(all - posts.len(), "tweet");
         let warning = (posts.len() < all)
             .then(|| format!("left out {left_out} with no author; add TwiBot's edge.csv, which names them"));

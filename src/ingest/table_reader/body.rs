@@ -1,18 +1,20 @@
 //! A table's own rows: those of a known tool, edges, or what the general reader makes of them.
 
-use super::Reading;
+use super::TableOptions;
 use crate::ingest::formats::exports::{Export, View, rtweet};
-use crate::ingest::guess::columns::Columns;
-use crate::ingest::guess::{self, Advice, Refusal};
-use crate::ingest::records::action_columns::are_actions;
-use crate::ingest::records::builder::DatasetBuilder;
-use crate::ingest::records::columns::{Layout, Role};
+use crate::ingest::matcher::columns::Columns;
+use crate::ingest::matcher::{self, Advice, Assignment, Refusal};
+use crate::ingest::records::builder::RecordBuilder;
 use crate::ingest::records::edges::EdgeReader;
+use crate::ingest::records::fields::Role;
+use crate::ingest::records::layout::Layout;
 use crate::ingest::records::log::FileLog;
 use crate::ingest::records::notation::Notation;
 use crate::ingest::records::rows::{Keys, RowReader};
 use crate::ingest::records::sink::Head;
+use crate::ingest::values::typed::{Numeric, Row};
 use crate::support::error::{Position, Result};
+use crate::support::remedy::Problem;
 
 enum Rows {
     General(Box<RowReader>),
@@ -28,8 +30,13 @@ pub struct Body {
 
 impl Body {
     /// It may add columns that are made from the others.
-    pub fn new(columns: &mut Columns, head: &Head<'_>, reading: Reading<'_>, strict: bool) -> Result<Self, Refusal> {
-        let Reading { vocabulary, role, given, author } = reading;
+    pub fn new(
+        columns: &mut Columns,
+        head: &Head<'_>,
+        reading: TableOptions<'_>,
+        strict: bool,
+    ) -> Result<Self, Refusal> {
+        let TableOptions { vocabulary, role, given, author } = reading;
         let reader = |layout, dates| RowReader::new(layout, Notation::new(given, dates, head.decimal_mark), strict);
         let known = |rows| Ok(Self { rows, advice: Advice::default() });
         if role != Role::Labels {
@@ -42,24 +49,28 @@ impl Body {
                     return known(Rows::Export(export, readers.collect()));
                 }
             }
-            let header = vocabulary.renames.apply(&names);
-            if are_actions(&header) && !names.iter().any(|name| vocabulary.is_asked_for(name)) {
-                return Err(Refusal::Other(
-                    "this is a table of actions, with an actor, a time and an item; `trustbench groups` and `trustbench coordination` read it".to_owned(),
-                ));
-            }
-            let edges = EdgeReader::of(&header, given.decimal_mark.unwrap_or(head.decimal_mark.mark()));
-            if let Some(edges) =
-                edges.filter(|edges| !guess::are_messages(columns, vocabulary) || edges.is_mapped(&header))
-            {
-                let used = Vec::from_iter(edges.fields().into_iter().map(|(_, column)| column));
-                header.check_distinct(&used).map_err(Refusal::Other)?;
-                return known(Rows::Edges(edges.for_rows(head.rows)));
+        }
+        let decimal_mark = given.decimal_mark.unwrap_or(head.decimal_mark.mark());
+        match matcher::assign(columns, vocabulary, role, author, decimal_mark)? {
+            Assignment::Edges(edges) => known(Rows::Edges(edges.for_rows(head.rows))),
+            Assignment::Rows(layout, advice) => {
+                Ok(Self { rows: Rows::General(Box::new(reader(*layout, None))), advice })
             }
         }
-        columns.unnest(vocabulary);
-        let (layout, advice) = guess::plan(columns, vocabulary, role, author)?;
-        Ok(Self { rows: Rows::General(Box::new(reader(layout, None))), advice })
+    }
+
+    /// The columns that it takes as numbers from a format that has them so, each with the numbers that it accepts.
+    pub fn numeric_columns(&self) -> Vec<(usize, Numeric)> {
+        let (fields, numeric) = match &self.rows {
+            Rows::General(rows) => (self.fields(), rows.layout().numeric_columns()),
+            Rows::Edges(edges) => {
+                (self.fields(), Vec::from_iter(edges.weight().map(|column| (column, Numeric::Amount))))
+            }
+            Rows::Export(..) => return Vec::new(),
+        };
+        let is_read_once =
+            |(column, _): &(usize, Numeric)| fields.iter().filter(|(_, read)| read == column).count() == 1;
+        numeric.into_iter().filter(is_read_once).collect()
     }
 
     /// `None` for edges.
@@ -103,18 +114,18 @@ impl Body {
     /// Gives the keys of a row that the general reader has read.
     pub fn read<'a>(
         &mut self,
-        cells: &[&'a str],
+        row: Row<'_, 'a>,
         position: Position,
         log: &mut FileLog,
-        tables: &mut DatasetBuilder,
+        tables: &mut RecordBuilder,
     ) -> Result<Option<Keys<'a>>> {
         match &mut self.rows {
-            Rows::General(rows) => return rows.read(cells, position, log, tables),
-            Rows::Edges(edges) => edges.read(cells, position, log, tables)?,
+            Rows::General(rows) => return rows.read(row, position, log, tables),
+            Rows::Edges(edges) => edges.read(row, position, log, tables)?,
             Rows::Export(_, views) => {
                 for (rows, view) in views {
-                    let fields = view.translate(cells);
-                    rows.read(&Vec::from_iter(fields.iter().map(AsRef::as_ref)), position, log, tables)?;
+                    let fields = view.translate(row.cells);
+                    rows.read(Row::of(&Vec::from_iter(fields.iter().map(AsRef::as_ref))), position, log, tables)?;
                 }
             }
         }
@@ -127,7 +138,7 @@ impl Body {
         }
     }
 
-    pub fn finish(self, log: &mut FileLog, tables: &mut DatasetBuilder) -> Result<()> {
+    pub fn finish(self, log: &mut FileLog, tables: &mut RecordBuilder) -> Result<()> {
         match self.rows {
             Rows::General(rows) => rows.finish(log, tables),
             Rows::Export(_, views) => views.into_iter().try_for_each(|(rows, _)| rows.finish(log, tables)),
@@ -139,7 +150,7 @@ impl Body {
     }
 }
 
-fn views(export: &Export, names: &[String], reading: Reading<'_>) -> Result<Vec<(Layout, View)>, String> {
+fn views(export: &Export, names: &[String], reading: TableOptions<'_>) -> Result<Vec<(Layout, View)>, Problem> {
     let mut layouts = Vec::new();
     for view in export.views(names, reading.vocabulary) {
         match reading.vocabulary.layout_of_fields(&view.fields, reading.role) {

@@ -3,18 +3,21 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use super::body::Body;
-use super::{Keys, Reading, TableReader};
-use crate::ingest::guess::columns::Columns;
-use crate::ingest::guess::{Refusal, names_a_class, names_accounts, names_others_posts, names_posts, names_replies};
-use crate::ingest::records::builder::DatasetBuilder;
-use crate::ingest::records::columns::{Kind, Layout, Role};
+use super::{Keys, TableOptions, TableReader};
+use crate::ingest::matcher::columns::Columns;
+use crate::ingest::matcher::{Refusal, names_a_class, names_accounts, names_others_posts, names_posts, names_replies};
+use crate::ingest::records::builder::RecordBuilder;
+use crate::ingest::records::fields::Role;
 use crate::ingest::records::header::key;
+use crate::ingest::records::layout::{Kind, Layout};
 use crate::ingest::records::log::FileLog;
 use crate::ingest::records::sink::{Finding, Head, MOST_COLUMNS, ROWS_IN_A_SAMPLE};
 use crate::ingest::values::nested::{self, Paths};
 use crate::ingest::values::number::DecimalMark;
+use crate::ingest::values::typed;
 use crate::support::display::{quoted, thousands};
 use crate::support::error::{Position, Result};
+use crate::support::remedy::as_flags;
 use crate::table::ColumnUse;
 
 /// Lists in lists are followed no deeper than this. Replies to replies may go on.
@@ -48,7 +51,7 @@ enum Parent<'a> {
 pub fn find(
     columns: &Columns,
     body: Result<Body, Refusal>,
-    reading: Reading<'_>,
+    reading: TableOptions<'_>,
     log: &FileLog,
     path: &[&str],
 ) -> Result<(Option<Body>, Vec<List>), Refusal> {
@@ -90,14 +93,15 @@ pub fn find(
     let unread = refusals.into_iter().max_by_key(|(column, _)| bytes(*column));
     let unread = unread.filter(|(column, _)| bytes(*column) * 2 > all_bytes || names_posts(&columns.names[*column]));
     let within = |(column, refusal): (usize, Refusal)| {
-        Refusal::Other(format!("in {}, {}", quoted(&columns.names[column]), refusal.into_message()))
+        Refusal::Other(refusal.into_problem().after(&format!("in {}, ", quoted(&columns.names[column]))))
     };
     match (body, unread) {
         (Ok(_), _) if is_wrapper => Ok((None, lists)),
         (Err(refusal), _) if !lists.is_empty() => {
             let around = matches!(refusal, Refusal::NoAuthor(_)) && columns.height > 1;
-            lists[0].hint =
-                around.then(|| format!("the rows around {} ({})", quoted(&lists[0].name), refusal.into_message()));
+            lists[0].hint = around.then(|| {
+                format!("the rows around {} ({})", quoted(&lists[0].name), refusal.into_problem().in_words(as_flags))
+            });
             Ok((None, lists))
         }
         (Err(Refusal::Other(_)), Some(unread)) => Err(within(unread)),
@@ -105,7 +109,7 @@ pub fn find(
         (Ok(_), Some(unread)) if is_only_named && lists.is_empty() => Err(within(unread)),
         (Ok(mut body), unread) => {
             let unread = unread.filter(|(column, _)| names_posts(&columns.names[*column]));
-            body.advice.hints.extend(unread.map(|unread| within(unread).into_message()));
+            body.advice.hints.extend(unread.map(|unread| within(unread).into_problem().in_words(as_flags)));
             Ok((Some(body), lists))
         }
     }
@@ -117,7 +121,7 @@ impl List {
         columns: &Columns,
         column: usize,
         parent: Parent<'_>,
-        reading: Reading<'_>,
+        reading: TableOptions<'_>,
         log: &FileLog,
         path: &[&str],
     ) -> Result<Option<Self>, Refusal> {
@@ -128,14 +132,17 @@ impl List {
             return Ok(None);
         }
         if path.len() == DEEPEST {
-            return Err(Refusal::Other(format!("lists are nested more than {DEEPEST} deep, which is the limit")));
+            return Err(Refusal::Other(
+                format!("lists are nested more than {DEEPEST} deep, which is the limit").into(),
+            ));
         }
         let (paths, sample) = sample(columns.values(column).0)?;
         // `--map` may name a field with its list, as in `comments.by`.
         let named =
             |path: &String| Some(format!("{name}.{path}")).filter(|whole| reading.vocabulary.is_asked_for(whole));
         let names = Vec::from_iter(paths.names.iter().map(|path| named(path).unwrap_or_else(|| path.clone())));
-        let reading = Reading { author: reading.author.filter(|_| matches!(parent, Parent::Unread(_))), ..reading };
+        let reading =
+            TableOptions { author: reading.author.filter(|_| matches!(parent, Parent::Unread(_))), ..reading };
         let plan = |inherited: &'static [&'static str]| {
             let is_replaced = |name: &String| inherited.iter().any(|own| key(own) == key(name));
             let names = names.iter().map(|name| if is_replaced(name) { "" } else { name });
@@ -184,7 +191,7 @@ impl List {
         };
         if !is_wanted && table.finding() == Finding::Ids && sample.len() > columns.height {
             let problem = "the records have ids, but nothing else is understood; use --map COLUMN=FIELD";
-            return Err(Refusal::Other(problem.to_owned()));
+            return Err(Refusal::Other(problem.into()));
         }
         Ok(is_wanted.then(|| Self { name: name.to_owned(), column, table, hint: None, paths, inherited, again }))
     }
@@ -195,7 +202,7 @@ impl List {
         parent: &Keys,
         position: Position,
         log: &mut FileLog,
-        tables: &mut DatasetBuilder,
+        tables: &mut RecordBuilder,
     ) -> Result<()> {
         let Some(json) = nested::json_in(cell) else {
             let is_broken = cell.trim_start().starts_with(['[', '{']);
@@ -210,7 +217,7 @@ impl List {
             for row in nested::rows(&json) {
                 let mut cells = self.paths.cells(&row);
                 cells.extend(parent.iter().take(self.inherited.len()).map(String::as_str));
-                let keys = self.table.read(&cells, position, log, tables)?;
+                let keys = self.table.read(typed::Row::of(&cells), position, log, tables)?;
                 let replies = self.again.and_then(|again| nested::json_in(cells[again]));
                 waiting.extend(replies.map(|replies| (replies.into_owned().into(), keys)));
             }
@@ -256,10 +263,9 @@ fn sample(cells: &[String]) -> Result<(Paths, Sample), Refusal> {
     {
         paths.add(&row);
         if paths.names.len() > MOST_COLUMNS {
-            return Err(Refusal::Other(format!(
-                "the records have more than {} keys, which is the limit",
-                thousands(MOST_COLUMNS)
-            )));
+            return Err(Refusal::Other(
+                format!("the records have more than {} keys, which is the limit", thousands(MOST_COLUMNS)).into(),
+            ));
         }
         rows.extend((rows.len() < ROWS_IN_A_SAMPLE).then_some((parent, row)));
     }

@@ -5,25 +5,27 @@ mod lists;
 
 use std::collections::BTreeSet;
 
-use super::guess::Refusal;
-use super::guess::columns::Columns;
-use super::records::builder::DatasetBuilder;
-use super::records::columns::{Kind, Role, Vocabulary};
+use super::matcher::Refusal;
+use super::matcher::Vocabulary;
+use super::matcher::columns::Columns;
+use super::records::builder::RecordBuilder;
+use super::records::diagnostic::DiagnosticKind;
+use super::records::fields::Role;
+use super::records::layout::Kind;
 use super::records::log::FileLog;
 use super::records::notation::Given;
 use super::records::sink::{Finding, Head};
+use super::values::typed::{Numeric, Row};
 use crate::support::display::{list, quoted};
 use crate::support::error::{Position, Result};
+use crate::support::remedy::{Problem, WithRemedy, setting_to};
 use crate::table::ColumnUse;
 use body::Body;
 use lists::List;
 
-/// How the lines start that tell of guesses, of columns that are not read, and of remembered flags.
-pub const REMARKS: [&str; 3] = ["guessed ", "not read: ", "read with "];
-
 /// What the user has said of a file.
 #[derive(Clone, Copy)]
-pub struct Reading<'a> {
+pub struct TableOptions<'a> {
     pub vocabulary: &'a Vocabulary,
     pub role: Role,
     pub given: Given,
@@ -46,18 +48,18 @@ pub struct TableReader {
 }
 
 impl TableReader {
-    pub fn new(head: &Head<'_>, reading: Reading<'_>, log: &FileLog) -> Result<Self, String> {
+    pub fn new(head: &Head<'_>, reading: TableOptions<'_>, log: &FileLog) -> Result<Self, Problem> {
         let mut columns = Columns::of(head);
         columns.add_partitions(&log.path);
         let body = Body::new(&mut columns, head, reading, log.strict);
-        Self::with_lists(columns, body, reading, log, &[]).map_err(Refusal::into_message)
+        Self::with_lists(columns, body, reading, log, &[]).map_err(Refusal::into_problem)
     }
 
     /// `path` names the lists that the table lies in.
     fn with_lists(
         mut columns: Columns,
         body: Result<Body, Refusal>,
-        reading: Reading<'_>,
+        reading: TableOptions<'_>,
         log: &FileLog,
         path: &[&str],
     ) -> Result<Self, Refusal> {
@@ -69,38 +71,44 @@ impl TableReader {
 
     fn read_made(
         &mut self,
-        cells: &[&str],
+        row: Row<'_, '_>,
         position: Position,
         log: &mut FileLog,
-        tables: &mut DatasetBuilder,
+        tables: &mut RecordBuilder,
     ) -> Result<Keys> {
-        let keys = self.body.as_mut().map_or(Ok(None), |body| body.read(cells, position, log, tables))?;
+        let keys = self.body.as_mut().map_or(Ok(None), |body| body.read(row, position, log, tables))?;
         let keys =
             keys.filter(|_| self.gives_keys).map(|(id, author)| [id, author.unwrap_or_default()].map(Into::into));
         let keys = keys.unwrap_or_default();
         for list in &mut self.lists {
-            list.read(cells[list.column], &keys, position, log, tables)?;
+            list.read(row.cells[list.column], &keys, position, log, tables)?;
         }
         Ok(keys)
     }
 
+    /// The format's columns that it takes as numbers, where the format has them so.
+    pub fn numeric_columns(&self) -> Vec<(usize, Numeric)> {
+        let numeric = self.body.iter().flat_map(Body::numeric_columns);
+        numeric.filter(|(column, _)| self.columns.stands_alone(*column)).collect()
+    }
+
     pub fn read(
         &mut self,
-        cells: &[&str],
+        row: Row<'_, '_>,
         position: Position,
         log: &mut FileLog,
-        tables: &mut DatasetBuilder,
+        tables: &mut RecordBuilder,
     ) -> Result<Keys> {
-        let made = self.columns.make(cells);
+        let made = self.columns.make(row.cells);
         if made.is_empty() {
-            return self.read_made(cells, position, log, tables);
+            return self.read_made(row, position, log, tables);
         }
-        let cells = cells[..self.columns.given].iter().copied().chain(made.iter().map(String::as_str));
-        self.read_made(&Vec::from_iter(cells), position, log, tables)
+        let cells = row.cells[..self.columns.given].iter().copied().chain(made.iter().map(String::as_str));
+        self.read_made(Row { cells: &Vec::from_iter(cells), ..row }, position, log, tables)
     }
 
     /// Hands over what was held back.
-    pub fn finish(self, log: &mut FileLog, tables: &mut DatasetBuilder) -> Result<()> {
+    pub fn finish(self, log: &mut FileLog, tables: &mut RecordBuilder) -> Result<()> {
         self.body.map_or(Ok(()), |body| body.finish(log, tables))?;
         self.lists.into_iter().try_for_each(|list| list.table.finish(log, tables))
     }
@@ -167,7 +175,7 @@ impl TableReader {
     }
 
     /// Tells what was guessed, and which unused columns the user may want read.
-    pub fn tell(&self, log: &mut FileLog, tables: &mut DatasetBuilder) {
+    pub fn tell(&self, log: &mut FileLog, tables: &mut RecordBuilder) {
         let (mut guesses, mut hints) =
             (Vec::new(), Vec::from_iter(self.lists.iter().filter_map(|list| list.hint.clone())));
         for (name, body) in self.bodies() {
@@ -182,15 +190,16 @@ impl TableReader {
             tables.possible_features.extend(body.advice.features.iter().cloned());
         }
         self.body.iter().filter(|_| self.lists.is_empty()).for_each(|body| body.warn_if_not_understood(log));
-        let [guessed, not_read, _] = REMARKS;
+
         if !guesses.is_empty() {
-            log.warn(&format!(
-                "{guessed}{}; --map COLUMN=FIELD or COLUMN=ignore corrects this",
-                guesses.join("; and ")
-            ));
+            let guessed = format!("guessed {}", guesses.join("; and "));
+            log.report(
+                DiagnosticKind::Columns,
+                guessed.remedy("{} or COLUMN=ignore corrects this", [setting_to("map", "COLUMN=FIELD")]),
+            );
         }
         if !hints.is_empty() {
-            log.warn(&format!("{not_read}{}", hints.join("; ")));
+            log.report(DiagnosticKind::Columns, format!("not read: {}", hints.join("; ")));
         }
     }
 }

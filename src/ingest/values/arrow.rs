@@ -1,4 +1,4 @@
-//! Typed values as text, so that they go through the same checks as a CSV file's.
+//! Arrow's values as text: for ids, texts and lists, for the rows that the matcher looks at, and for messages.
 
 use std::fmt::Write;
 
@@ -178,7 +178,7 @@ fn uuid(bytes: &[u8]) -> String {
     if bytes.len() == 16 { [0..8, 8..12, 12..16, 16..20, 20..32].map(|part| &text[part]).join("-") } else { text }
 }
 
-fn milliseconds(ticks: i64, unit: TimeUnit) -> i64 {
+pub fn milliseconds(ticks: i64, unit: TimeUnit) -> i64 {
     match unit {
         TimeUnit::Second => ticks.saturating_mul(1_000),
         TimeUnit::Millisecond => ticks,

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use serde_json::value::RawValue;
+
 use super::cell::{self, Parsed};
-use super::json::{self, Cell, Raw};
+use super::json;
 use super::{number, time};
 use crate::table::Time;
 
@@ -11,7 +13,7 @@ use crate::table::Time;
 #[derive(Default)]
 pub struct Object<'a> {
     pub json: &'a str,
-    fields: BTreeMap<String, Raw<'a>>,
+    fields: BTreeMap<String, &'a RawValue>,
 }
 
 impl<'a> Object<'a> {
@@ -28,7 +30,7 @@ impl<'a> Object<'a> {
     }
 
     fn raw(&self, keys: &str) -> Option<&'a str> {
-        keys.split('|').filter_map(|key| self.fields.get(key)).map(|value| value.0).find(|json| *json != "null")
+        keys.split('|').filter_map(|key| self.fields.get(key)).map(|value| value.get()).find(|json| *json != "null")
     }
 
     pub fn has(&self, keys: &str) -> bool {
@@ -49,7 +51,7 @@ impl<'a> Object<'a> {
     }
 
     pub fn holds_objects(&self) -> bool {
-        self.fields.values().any(|value| value.0.starts_with('{'))
+        self.fields.values().any(|value| value.get().starts_with('{'))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -133,9 +135,9 @@ fn first(keys: &str) -> &str {
 }
 
 fn items(array: &str) -> impl Iterator<Item = &str> {
-    json::parse::<Vec<Raw<'_>>>(array).unwrap_or_default().into_iter().map(|item| item.0)
+    json::parse::<Vec<&RawValue>>(array).unwrap_or_default().into_iter().map(RawValue::get)
 }
 
 fn text(json: &str) -> Option<String> {
-    json::parse::<Cell<'_>>(json).ok().map(|cell| cell.text.into_owned())
+    Some(json::text(json).into_owned())
 }

@@ -4,11 +4,12 @@ pub mod arrow;
 pub mod cell;
 pub mod json;
 pub mod json_object;
-mod json_quick;
+
 pub mod nested;
 pub mod number;
 pub mod own;
 mod python;
 pub mod time;
+pub mod typed;
 mod written_dates;
 pub mod zones;

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde::de::{Deserializer, IgnoredAny, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::json::{self, Cell};
+use super::json::{self, text};
 use super::{cell, python};
 
 /// Cells under their paths, such as `user.name`. A list stays JSON.
@@ -221,10 +221,6 @@ fn with_index<'a>(mut rows: Vec<Row<'a>>, index: Vec<Cow<'a, str>>) -> Vec<Row<'
 pub fn children(json: &str) -> Vec<&str> {
     let values = items(json).into_iter().chain(entries_of(json).into_iter().map(|(_, value)| value));
     values.filter(|value| value.starts_with(['{', '['])).collect()
-}
-
-fn text(json: &str) -> Cow<'_, str> {
-    if json.starts_with(['{', '[']) { json.into() } else { json::parse::<Cell<'_>>(json).unwrap_or_default().text }
 }
 
 fn items(json: &str) -> Vec<&str> {

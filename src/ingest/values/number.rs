@@ -2,6 +2,7 @@
 
 use super::cell::{LARGEST_EXACT, Parsed, is_digits, is_no_value};
 use crate::support::display::quoted;
+use crate::support::remedy::{Problem, WithRemedy, setting_to};
 
 /// The decimal mark of a table: known from its format or a flag, or else the one that its delimiter suggests.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -95,14 +96,14 @@ pub fn number(cell: &str, decimal_mark: char) -> Parsed<f64> {
 }
 
 /// A number that may well have a fraction, so that `1.234` is one in any table, and `1,234` where commas are decimal.
-pub fn fraction(cell: &str, decimal_mark: char) -> Parsed<f64> {
+pub fn fraction(cell: &str, decimal_mark: char) -> Result<Option<f64>, Problem> {
     let text = cell.trim();
     match ungrouped(text, ',') {
-        Some(digits) if decimal_mark == '.' && digits.len() + 1 == text.len() => Err(format!(
-            "{} may be a fraction or {digits}; give --decimal-mark comma if it is a fraction, or write plain digits",
-            quoted(text)
-        )),
-        _ => number(text, if text.contains(',') { decimal_mark } else { '.' }),
+        Some(digits) if decimal_mark == '.' && digits.len() + 1 == text.len() => {
+            Err(format!("{} may be a fraction or {digits}", quoted(text))
+                .remedy("give {} if it is a fraction, or write plain digits", [setting_to("decimal-mark", "comma")]))
+        }
+        _ => Ok(number(text, if text.contains(',') { decimal_mark } else { '.' })?),
     }
 }
 
@@ -158,6 +159,8 @@ mod tests {
             assert_eq!(fraction(cell, mark), Ok(Some(1.125)), "{cell}");
         }
         assert_eq!(fraction("−1.234,5", ','), Ok(Some(-1234.5)));
-        assert!(fraction("1,125", '.').unwrap_err().contains("--decimal-mark"));
+        assert!(
+            fraction("1,125", '.').unwrap_err().in_words(crate::support::remedy::as_flags).contains("--decimal-mark")
+        );
     }
 }

@@ -3,16 +3,18 @@
 use super::cell::{self, Parsed};
 use super::number::{self, DecimalMark};
 use crate::support::display::quoted;
+use crate::support::remedy::{Problem, WithRemedy, setting};
 
 /// A cell as it is kept. A number is written plainly, as only its own table knows its decimal mark.
-pub fn cell(cell: &str, decimal_mark: DecimalMark) -> Parsed<String> {
+pub fn cell(cell: &str, decimal_mark: DecimalMark) -> Result<Option<String>, Problem> {
     let text = cell::name(cell);
     // In a column of text, `None` is as likely an answer as `Low` is.
     if cell::is_missing(text) && text != "None" {
         return Ok(None);
     }
     if number::may_be_thousands(text, decimal_mark) {
-        return Err(format!("{} may be a fraction or thousands; give --decimal-mark point or comma", quoted(text)));
+        return Err(format!("{} may be a fraction or thousands", quoted(text))
+            .remedy("give {} point or comma", [setting("decimal-mark")]));
     }
     // `3B` may be the name of a class.
     let is_plain = !text.ends_with(char::is_alphabetic);

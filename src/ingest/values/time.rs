@@ -22,7 +22,7 @@ const WITH_ZONE: [&str; 4] =
 const WITHOUT_ZONE: [&str; 2] = ["%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%dT%H:%M:%S%.f"];
 
 /// The years 1900 to 2200. A date outside them was misread: `1/2/13` is not in the year 1.
-const PLAUSIBLE: std::ops::Range<Time> = -2_208_988_800_000..7_258_118_400_000;
+pub const PLAUSIBLE: std::ops::Range<Time> = -2_208_988_800_000..7_258_118_400_000;
 
 /// Whether no post or profile can have this time yet. The latest time sets every account's age, so one would be enough.
 pub fn is_future(time: Time) -> bool {
@@ -136,10 +136,13 @@ fn any(text: &str) -> Option<Time> {
     unix(text).or_else(written)
 }
 
-/// Seconds, or a thousandth, millionth or billionth of them: since 1973 their ranges do not overlap.
 fn unix(text: &str) -> Option<Time> {
     // Java writes a long with an `L`.
-    let number: f64 = text.strip_suffix('L').unwrap_or(text).parse().ok()?;
+    of_unix_number(text.strip_suffix('L').unwrap_or(text).parse().ok()?)
+}
+
+/// Reads seconds, or a thousandth, millionth or billionth of them: since 1973 their ranges do not overlap.
+pub fn of_unix_number(number: f64) -> Option<Time> {
     let milliseconds = match number {
         1e8..1e11 => number * 1e3,
         1e11..1e14 => number,

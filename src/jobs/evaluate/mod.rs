@@ -1,27 +1,65 @@
 //! `trustbench evaluate`
 
-mod request;
+mod repeat;
+
+use std::path::PathBuf;
 
 use polars::prelude::*;
 
-#[cfg(feature = "python")]
-pub use request::StopOptions;
-pub use request::{Request, command};
+pub use repeat::command_line;
 
-use super::Observer;
 use super::demo::is_demo;
-use super::options::{Reading, RuleOptions};
+use super::options::{Overrides, OwnFeatures, Reading};
 use super::outputs::{
     check_distinct, check_report, check_table_flag, check_table_output, save_table, tell_of, write_report,
 };
-use crate::evaluate::{Evaluation, Metrics, evaluate_with};
+use super::{Observer, defaults};
+use crate::evaluate::{EvaluateSettings, Evaluation, Metrics, evaluate_with};
 use crate::features::FeatureSet;
 use crate::indices::Rules;
-use crate::ingest::ReadOptions;
+use crate::ingest::{ReadOptions, parse_mapping};
 use crate::output::Table;
 use crate::report::{self, Origin};
 use crate::support::error::{Error, Result};
 use crate::table::Dataset;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  trustbench evaluate users.csv tweets.csv.gz --report report.html")]
+pub struct Request {
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub own: OwnFeatures,
+    /// Test on these files, folders or study, and learn from all of INPUT but the accounts that are in both
+    #[arg(long, value_name = "INPUT", num_args = 1..)]
+    pub test: Vec<PathBuf>,
+    /// A file of ids and labels for --test, used in place of any labels in it
+    #[arg(long, value_name = "FILE", requires = "test")]
+    pub test_labels: Option<PathBuf>,
+    /// As --map, for --test
+    #[arg(long, value_name = "COLUMN=FIELD", value_parser = parse_mapping, requires = "test")]
+    pub test_map: Vec<(String, String)>,
+    /// Write a self-contained HTML report with charts
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// Write the learning curves to a .csv, .parquet or .jsonl file
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Write each test account's repeat, label and probabilities to a .csv, .parquet or .jsonl file
+    #[arg(long, value_name = "FILE")]
+    pub predictions: Option<PathBuf>,
+    #[command(flatten)]
+    pub settings: Overrides<EvaluateSettings>,
+}
+
+impl Request {
+    /// What to test on, if that is another input.
+    fn test_reading(&self) -> Option<Reading> {
+        let (labels, map) = (self.test_labels.clone(), self.test_map.clone());
+        let options = ReadOptions { labels, map, author: None, ..self.reading.options.clone() };
+        (!self.test.is_empty()).then(|| Reading { inputs: self.test.clone(), options })
+    }
+}
 
 /// An evaluation, with all that its report tells of.
 pub struct Evaluated {
@@ -35,36 +73,40 @@ pub struct Evaluated {
 
 /// The files are left to [`Evaluated::write_files`], so that a full disk cannot cost the figures too.
 pub fn run(request: &Request, observer: &dyn Observer) -> Result<Evaluated> {
-    let (settings, reading, test) = (request.settings()?, &request.reading, request.test_reading());
-    let inputs =
-        || reading.files().chain(test.iter().flat_map(Reading::files)).chain(RuleOptions::files(&settings.indices));
+    let (reading, test_reading) = (&request.reading, request.test_reading());
+    let mut settings = request.settings.over(defaults::for_evaluating(reading.study())?)?;
+    settings.importance |= request.report.is_some();
+    settings.check()?;
+    let test = test_reading.as_ref();
+    let inputs = || reading.files().chain(test.into_iter().flat_map(Reading::files)).chain(settings.indices.files());
     check_table_output(request.output.as_deref(), inputs())?;
     check_table_flag("predictions", request.predictions.as_deref(), None, inputs())?;
     check_distinct(&[("output", &request.output), ("predictions", &request.predictions)])?;
     check_report(request.report.as_deref(), inputs())?;
 
-    for path in test.iter().flat_map(Reading::files).filter(|path| *path != "-") {
+    for path in test.into_iter().flat_map(Reading::files).filter(|path| *path != "-") {
         std::fs::metadata(path).map_err(Error::io("read", path))?;
     }
 
-    let rules = request.rules.load(&settings.indices, reading.strict)?;
+    let rules = reading.rules(&settings.indices)?;
     // A built-in feature is computed, and need not be a column.
     let built_in = FeatureSet::widest(&settings.sets).names();
     let other_columns = Vec::from_iter(settings.baselines.iter().filter(|name| !built_in.contains(name)).cloned());
-    let read = |reading: &Reading, features| {
-        reading.read(&ReadOptions { other_columns: other_columns.clone(), ..reading.options(features) }, observer)
+    let read = |reading: &Reading, features: &[String]| {
+        reading.read(&ReadOptions { other_columns: other_columns.clone(), ..reading.options_with(features) }, observer)
     };
-    let dataset = read(reading, request.own.names())?;
-    let test = test.map(|test| read(&test, dataset.own_columns.clone())).transpose()?;
-    let evaluation = evaluate_with(&dataset, test.as_ref(), &settings, request.start.is_none(), &rules, observer)?;
+    let dataset = read(reading, &request.own.feature)?;
+    let test = test.map(|test| read(test, &dataset.own_columns)).transpose()?;
+    let evaluation =
+        evaluate_with(&dataset, test.as_ref(), &settings, !request.settings.has("start"), &rules, observer)?;
     observer.warn(&evaluation.warnings);
     super::hint_of_best(FeatureSet::widest(&settings.sets), &dataset, observer);
-    let command = command(&request.input_words(&dataset.own_columns), &evaluation.settings);
+    let command = command_line(reading, &dataset.own_columns, test_reading.as_ref(), &evaluation.settings);
     Ok(Evaluated { evaluation, dataset, test, rules, command, is_synthetic: reading.study().is_some_and(is_demo) })
 }
 
 impl Evaluated {
-    /// Those that the request names.
+    /// Writes the files that the request names.
     pub fn write_files(&self, request: &Request, observer: &dyn Observer) -> Result<()> {
         save_table(&self.curves()?, request.output.as_deref(), observer)?;
         if let Some(path) = &request.predictions {

@@ -151,7 +151,7 @@ impl Labelling {
 fn check_size(accounts: usize) -> Result<()> {
     if accounts > LARGEST_SELECTION {
         let most = thousands(LARGEST_SELECTION);
-        return Err(Error::Unsuitable(format!("a selection may have {most} accounts at most; narrow the search")));
+        return Err(Error::unsuitable(format!("a selection may have {most} accounts at most; narrow the search")));
     }
     Ok(())
 }

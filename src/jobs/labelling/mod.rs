@@ -10,10 +10,10 @@ mod trainer;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 pub use exploring::SelectionReply;
-pub use reports::{Export, File, FindingsQuery, GroupQuery};
+pub use reports::{Export, File, GroupQuery};
 
 use crate::study::explore::PostPage;
-use crate::study::{Answer, Case, Link, Reply, Study};
+use crate::study::{Answer, Case, Link, OpenStudy, Reply};
 use crate::support::error::Result;
 use crate::support::locked;
 use crate::support::progress::Progress;
@@ -23,7 +23,7 @@ use trainer::{Latest, Trainer};
 
 /// A study that is open for labellers. A transaction that panics is rolled back, so a poisoned lock hides no damage.
 pub struct Labelling {
-    study: Mutex<Study>,
+    study: Mutex<OpenStudy>,
     trainer: Arc<Trainer>,
     reporter: Mutex<Reporter>,
     asks_audit_only: bool,
@@ -31,14 +31,14 @@ pub struct Labelling {
 }
 
 impl Labelling {
-    pub fn start(study: Study, asks_audit_only: bool, progress: &dyn Progress) -> Result<Self> {
+    pub fn start(study: OpenStudy, asks_audit_only: bool, progress: &dyn Progress) -> Result<Self> {
         let (trainer, reporter) = (Trainer::start(&study.folder, progress)?, Reporter::new(&study.folder)?);
         let is_synthetic = super::demo::is_demo(&study.folder);
         Ok(Self { study: Mutex::new(study), trainer, reporter: Mutex::new(reporter), asks_audit_only, is_synthetic })
     }
 
     /// With what other processes have written.
-    fn fresh_study(&self) -> Result<MutexGuard<'_, Study>> {
+    fn fresh_study(&self) -> Result<MutexGuard<'_, OpenStudy>> {
         let mut study = locked(&self.study);
         study.refresh().map(|()| study)
     }

@@ -11,14 +11,14 @@ use crate::jobs::labels::label_table;
 use crate::output::{Table, workbook_bytes};
 use crate::report::Layout;
 use crate::study::explore::AccountQuery;
-use crate::study::{Findings, FindingsSettings, Models, Status, Study, columns_to_group_by};
+use crate::study::{Findings, FindingsSettings, Models, OpenStudy, Status, columns_to_group_by};
 use crate::support::error::{Error, Result};
 use crate::support::locked;
 use crate::support::progress::Progress;
 
 /// It has a connection of its own, as measuring takes seconds and must hold up no labeller.
 pub struct Reporter {
-    study: Study,
+    study: OpenStudy,
     models: Models,
     /// With the version of the tables, the number of answers and the settings that they are of.
     findings: Option<((u32, usize, FindingsSettings), Arc<Findings>)>,
@@ -26,15 +26,8 @@ pub struct Reporter {
 
 impl Reporter {
     pub fn new(folder: &Path) -> Result<Self> {
-        Ok(Self { study: Study::open(folder)?, models: Models::default(), findings: None })
+        Ok(Self { study: OpenStudy::open(folder)?, models: Models::default(), findings: None })
     }
-}
-
-#[derive(Deserialize)]
-pub struct FindingsQuery {
-    class: Option<String>,
-    false_share: Option<f64>,
-    by: Option<String>,
 }
 
 /// What is left out stays as it was.
@@ -49,8 +42,8 @@ pub struct GroupQuery {
 pub enum Export {
     Accounts(AccountQuery),
     Labels,
-    Findings(FindingsQuery),
-    List(FindingsQuery),
+    Findings(FindingsSettings),
+    List(FindingsSettings),
     Groups,
     Edges,
 }
@@ -83,13 +76,7 @@ impl Labelling {
         Ok(Choices { columns: columns_to_group_by(&explorer.prepared.dataset), listed, within, min_shared })
     }
 
-    fn findings(
-        &self,
-        FindingsQuery { class, false_share, by }: FindingsQuery,
-        progress: &dyn Progress,
-    ) -> Result<Arc<Findings>> {
-        let settings =
-            FindingsSettings { class, by, false_share: false_share.unwrap_or(FindingsSettings::default().false_share) };
+    fn findings(&self, settings: FindingsSettings, progress: &dyn Progress) -> Result<Arc<Findings>> {
         settings.check()?;
         let (Reporter { study, findings, .. }, explorer) =
             (&mut *locked(&self.reporter), self.trainer.latest().explorer);
@@ -102,7 +89,7 @@ impl Labelling {
         Ok(findings.insert((made_from, new.into())).1.clone())
     }
 
-    pub fn findings_view(&self, query: FindingsQuery, progress: &dyn Progress) -> Result<String> {
+    pub fn findings_view(&self, query: FindingsSettings, progress: &dyn Progress) -> Result<String> {
         let (findings, explorer) = (self.findings(query, progress)?, self.trainer.latest().explorer);
         let shown = findings.details.entries.iter().filter_map(|entry| explorer.prepared.account(&entry.card.id));
         locked(&self.study).note_looks(&explorer.prepared, &Vec::from_iter(shown))?;
@@ -116,7 +103,7 @@ impl Labelling {
         work: impl FnOnce(&Groups) -> Result<T>,
     ) -> Result<T> {
         let found = self.trainer.latest().explorer.groups(settings, progress);
-        let mut groups = locked(found.groups.as_ref().map_err(|problem| Error::Unsuitable(problem.clone()))?);
+        let mut groups = locked(found.groups.as_ref().map_err(|problem| Error::unsuitable(problem.clone()))?);
         let study = locked(&self.study);
         groups.relabel(|id| study.ledger().label(id));
         drop(study);
@@ -136,7 +123,7 @@ impl Labelling {
             let mut bytes = Vec::new();
             table.write_csv(&mut bytes, false).map(|()| bytes).map_err(Error::library("csv"))
         };
-        let no_class = || Error::Unsuitable("choose the class to list first".to_owned());
+        let no_class = || Error::unsuitable("choose the class to list first");
         let (name, bytes) = match export {
             Export::Accounts(query) => ("accounts.csv", csv(self.account_table(&query)?)?),
             Export::Labels => ("labels.csv", csv(Table(label_table(self.fresh_study()?.ledger())?))?),

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
 use crate::study::explore::Explorer;
-use crate::study::{PreparedStudy, Ranking, Study};
+use crate::study::{OpenStudy, PreparedStudy, Ranking};
 use crate::support::error::Result;
 use crate::support::locked;
 use crate::support::progress::{Progress, Silent, Task};
@@ -32,7 +32,7 @@ pub struct Trainer {
 
 impl Trainer {
     pub fn start(folder: &Path, progress: &dyn Progress) -> Result<Arc<Self>> {
-        let mut study = Study::open(folder)?;
+        let mut study = OpenStudy::open(folder)?;
         let prepared = PreparedStudy::load_whole(&mut study, progress)?;
         let _task = Task::begin(progress, "choosing accounts", 0);
         let ranking = Arc::new(prepared.rank(study.ledger(), study.settings.round)?);
@@ -54,7 +54,7 @@ impl Trainer {
     }
 
     /// Until the trainer is dropped.
-    fn work(trainer: &Weak<Self>, mut study: Study, woken: &Receiver<()>) {
+    fn work(trainer: &Weak<Self>, mut study: OpenStudy, woken: &Receiver<()>) {
         let mut seen = None;
         loop {
             let _ = woken.recv_timeout(POLL);
@@ -73,7 +73,7 @@ impl Trainer {
     }
 }
 
-fn retrained(study: &mut Study, before: &Latest) -> Result<Latest> {
+fn retrained(study: &mut OpenStudy, before: &Latest) -> Result<Latest> {
     let has_new_tables = study.tables_version()? != before.explorer.prepared.tables_version;
     let explorer = match has_new_tables {
         true => Arc::new(Explorer::new(PreparedStudy::load_whole(study, &Silent)?)?),

@@ -1,10 +1,11 @@
 //! Input that may be posts, a study, or tables of `actor,time,item`.
 
-use super::reading::{read_dataset, tell_sizes};
+use super::reading::{read, tell_sizes};
 use crate::ingest::{Action, Input, ReadOptions, read_actions};
 use crate::jobs::Observer;
 use crate::study::is_study;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::remedy::as_flags;
 use crate::table::Dataset;
 
 /// Gives the rows of tables of actions to `add`, and the rest of the input as a data set. Without such tables, that has posts.
@@ -33,18 +34,18 @@ pub fn read_actions_or_posts(
         needs_no_profiles: true,
         ..options.clone()
     };
-    let dataset = match read_dataset(&others, &options, observer) {
-        Err(error @ Error::Unrecognised { .. }) if found > 0 && !options.strict => {
-            observer.warn(&[format!("only the actions are read, as there is a fault in {error}")]);
+    let dataset = match read(&others, &options, observer) {
+        Err(error) if error.kind() == ErrorKind::Unrecognised && found > 0 && !options.strict => {
+            observer.warn(&[format!("only the actions are read, as there is a fault in {}", error.in_words(as_flags))]);
             return Ok(None);
         }
-        Err(Error::Unrecognised { path, problem }) => {
-            let near_miss = near_miss.filter(|_| !problem.contains("post"));
-            return Err(near_miss.unwrap_or(Error::Unrecognised { path, problem }));
+        // An error with a remedy says how to read the rows as posts, which helps more than a near miss.
+        Err(error) if error.kind() == ErrorKind::Unrecognised && error.remedies().is_empty() => {
+            return Err(near_miss.unwrap_or(error));
         }
         Ok(dataset) if found == 0 && dataset.post_count() == 0 => {
             let problem = "the input has no posts and no table of actions; give posts with their times, or a table of `actor,time,item`";
-            return Err(near_miss.unwrap_or_else(|| Error::Unsuitable(problem.to_owned())));
+            return Err(near_miss.unwrap_or_else(|| Error::unsuitable(problem)));
         }
         outcome => outcome?,
     };

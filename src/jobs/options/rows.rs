@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use polars::prelude::*;
 
-use super::check_needs;
 use crate::jobs::Observer;
 use crate::jobs::outputs::{check_table_output, save_table};
 use crate::output::Table;
@@ -30,8 +29,6 @@ pub struct Rows {
 impl Rows {
     /// Fails before any work if a table with these columns could not be written.
     pub fn check<'a, T: AsRef<str>>(&self, columns: &[T], inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-        check_needs(("reverse", self.reverse), ("sort", self.sort.is_some()))?;
-        self.top.map_or(Ok(()), |top| Error::check_range("top", top, 1, u32::MAX))?;
         self.check_sort(columns)?;
         check_table_output(self.output.as_deref(), inputs)
     }

@@ -1,6 +1,7 @@
 //! A study on the page, from before it has any data. Files are uploaded, looked over, and imported; labelling then begins.
 
 mod uploads;
+mod wording;
 mod work;
 
 use std::path::{Path, PathBuf};
@@ -9,6 +10,7 @@ use std::sync::{Arc, Mutex};
 use serde::{Deserialize, Serialize};
 
 pub use uploads::{LARGEST_UPLOAD, Uploads};
+pub use wording::as_on_the_page;
 pub use work::Work;
 
 use super::import::{ImportSettings, import};
@@ -17,7 +19,7 @@ use super::labelling::Labelling;
 use super::warnings::with_warnings;
 use crate::indices::{IndexSettings, Rules};
 use crate::ingest::{ColumnPreview, Input, ReadOptions, field_names, preview, read_small_text};
-use crate::study::{Settings, Study, is_study};
+use crate::study::{OpenStudy, Settings, is_study};
 use crate::support::error::{Error, Result};
 use crate::support::locked;
 use crate::support::progress::Progress;
@@ -37,12 +39,8 @@ pub struct Workbench {
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Corrections {
-    /// Pairs of a column and a field.
-    map: Vec<(String, String)>,
-    features: Vec<String>,
-    dates: Option<String>,
-    decimal_mark: Option<char>,
-    author: Option<String>,
+    #[serde(flatten)]
+    reading: ReadOptions,
     classes: Vec<String>,
     guidelines: Option<String>,
 }
@@ -88,27 +86,28 @@ impl Workbench {
     }
 
     fn begin_labelling(&self, progress: &dyn Progress) -> Result<()> {
-        let labelling = Labelling::start(Study::open(&self.folder)?, self.asks_audit_only, progress)?;
+        let labelling = Labelling::start(OpenStudy::open(&self.folder)?, self.asks_audit_only, progress)?;
         *locked(&self.labelling) = Some(labelling.into());
         Ok(())
     }
 
     pub fn labelling(&self) -> Result<Arc<Labelling>> {
-        let no_data = || Error::Unsuitable("the study has no accounts yet; its lead adds them on the page".to_owned());
+        let no_data = || Error::unsuitable("the study has no accounts yet; its lead adds them on the page");
         locked(&self.labelling).clone().ok_or_else(no_data)
     }
 
     fn options(&self, corrections: &Corrections) -> Result<ReadOptions> {
         let mut options = if is_study(&self.folder) { ReadOptions::default() } else { self.given.0.clone() };
-        let order = |name: &String| clap::ValueEnum::from_str(name, false).map_err(Error::Unsuitable);
-        options.map.splice(..0, corrections.map.iter().cloned());
-        options.features.extend_from_slice(&corrections.features);
-        options.dates = corrections.dates.as_ref().map(order).transpose()?.or(options.dates);
-        options.decimal_mark = corrections.decimal_mark.or(options.decimal_mark);
-        options.author = corrections.author.clone().or(options.author);
+        let chosen = corrections.reading.clone();
+        options.map.splice(..0, chosen.map);
+        options.features.extend(chosen.features);
+        options.encoding = chosen.encoding.or(options.encoding);
+        options.dates = chosen.dates.or(options.dates);
+        options.decimal_mark = chosen.decimal_mark.or(options.decimal_mark);
+        options.author = chosen.author.or(options.author);
         // New features join those that the study has.
         if !options.features.is_empty() && is_study(&self.folder) {
-            let known = Study::open(&self.folder)?.settings.features;
+            let known = OpenStudy::open(&self.folder)?.settings.features;
             options.features.retain(|name| !known.contains(name));
             options.features.splice(..0, known);
         }
@@ -117,14 +116,14 @@ impl Workbench {
 
     pub fn understand(&self, corrections: &Corrections) -> Result<Understood> {
         let (uploads, options) = (locked(&self.uploads), self.options(corrections)?);
-        let (inputs, rules) = (uploads.waiting(), Rules::load(&IndexSettings::default(), false)?);
+        let (inputs, rules) = (uploads.waiting(), Rules::load(&IndexSettings::default())?);
         let options = ReadOptions { are_features_optional: is_study(&self.folder), ..options };
         let outcome = (!inputs.is_empty())
             .then(|| with_warnings(&self.work, |observer| inspect(&inputs, &options, &rules, observer)))
             .transpose();
         let (mut inspection, problem) = match outcome {
             Ok(inspection) => (inspection.map(|(inspection, _)| inspection), None),
-            Err(error) => (None, Some(uploads.without_folder(&error.with_causes()))),
+            Err(error) => (None, Some(uploads.without_folder(&error.in_words(as_on_the_page)))),
         };
         if let Some(Inspection { files, warnings, .. }) = &mut inspection {
             let texts = files.iter_mut().map(|file| &mut file.path).chain(warnings);
@@ -133,7 +132,7 @@ impl Workbench {
         let file = |input: &Input| WaitingFile {
             name: input.name.file_name().unwrap_or_default().to_string_lossy().into_owned(),
             bytes: input.size(),
-            columns: preview(input),
+            columns: preview(&options.decoding(input.clone())),
         };
         let (given, found) =
             (&self.given.1, Vec::from_iter(inspection.iter().flat_map(|found| found.labels.keys().cloned())));

@@ -66,12 +66,12 @@ impl Uploads {
 
     fn path_of(&self, name: &str) -> Result<PathBuf> {
         if !is_plain_name(name) {
-            return Err(Error::Unsuitable(format!("a file may not be named {}; rename it", quoted(name))));
+            return Err(Error::unsuitable(format!("a file may not be named {}; rename it", quoted(name))));
         }
         let path = self.waiting.join(name);
         if let Some(link) = [&self.folder, &self.waiting, &path].into_iter().find(|path| path.is_symlink()) {
             let problem = "is a link, which may lead out of the study; remove it";
-            return Err(Error::Unsuitable(format!("{} {problem}", link.display())));
+            return Err(Error::unsuitable(format!("{} {problem}", link.display())));
         }
         Ok(path)
     }
@@ -82,7 +82,7 @@ impl Uploads {
         let others = Vec::from_iter(self.waiting().into_iter().filter(|input| input.name != path));
         let room = LARGEST_UPLOAD.saturating_sub(others.iter().map(Input::size).sum());
         if others.len() >= MOST_FILES || announced > Some(room) {
-            return Err(Error::Unsuitable(too_large()));
+            return Err(Error::unsuitable(too_large()));
         }
         fs::create_dir_all(&self.waiting).map_err(Error::io("make the folder", &self.waiting))?;
         write_atomically(&path, |file| match io::copy(&mut content.take(room + 1), file)? {
@@ -99,14 +99,14 @@ impl Uploads {
     /// Moves the waiting files to their lasting place for `import`, and back if that fails.
     pub fn hand_over<T>(&self, import: impl FnOnce(&[Input]) -> Result<T>) -> Result<T> {
         if self.waiting().is_empty() {
-            return Err(Error::Unsuitable("add a file first".to_owned()));
+            return Err(Error::unsuitable("add a file first"));
         }
         let mut places = (1_u32..).map(|number| self.folder.join(number.to_string()));
         let place = places.find(|place| place.symlink_metadata().is_err()).unwrap_or_default();
         rename_durably(&self.waiting, &place).map_err(Error::io("move", &self.waiting))?;
         import(&Self::files_in(&place)).map_err(|error| {
             let _ = rename_durably(&place, &self.waiting);
-            Error::Unsuitable(self.without_folder(&error.with_causes()))
+            Error::unsuitable(self.without_folder(&error.in_words(super::as_on_the_page)))
         })
     }
 

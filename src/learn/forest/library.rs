@@ -27,13 +27,13 @@ impl Grower {
         let (rows, features) = examples.values.dim();
         let by_column = examples.values.t().iter().copied().collect();
         let parameters = RandomForestClassifierParameters {
-            criterion: match settings.criterion {
+            criterion: match settings.forest.criterion {
                 Criterion::Gini => SplitCriterion::Gini,
                 Criterion::Entropy => SplitCriterion::Entropy,
             },
             // smartcore counts levels of nodes, not splits.
-            max_depth: settings.max_depth.map(|depth| depth as u16 + 1),
-            min_samples_leaf: settings.min_leaf,
+            max_depth: settings.forest.max_depth.map(|depth| depth as u16 + 1),
+            min_samples_leaf: settings.forest.min_leaf,
             n_trees: 1,
             m: Some(settings.split_features(features)),
             ..Default::default()
@@ -114,7 +114,10 @@ mod tests {
     #[test]
     fn a_depth_of_one_is_one_split() {
         let (values, labels) = blobs(100, 2, 1.0, 1);
-        let settings = ModelSettings { max_depth: Some(1), ..ModelSettings::default() };
+        let settings = ModelSettings {
+            forest: crate::learn::ForestSettings { max_depth: Some(1), ..Default::default() },
+            ..ModelSettings::default()
+        };
         let grower = Grower::new(Examples { values: values.view(), labels: &labels, classes: 2 }, &settings).unwrap();
         assert_eq!(grower.tree(Seed(0)).unwrap().nodes().len(), 3);
     }

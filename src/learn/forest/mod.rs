@@ -34,6 +34,35 @@ pub struct Forest {
     predictor: BatchPredictor,
 }
 
+/// The settings of the random forest.
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize, clap::Args)]
+#[command(about = None, long_about = None)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ForestSettings {
+    /// Trees in the forest
+    #[arg(long, value_name = "N", default_value_t = Self::default().trees)]
+    pub trees: usize,
+    /// The most splits from a tree's root to a leaf [default: no limit]
+    #[arg(long, value_name = "N")]
+    pub max_depth: Option<usize>,
+    /// The fewest training accounts in a leaf, counting each as often as the tree has drawn it
+    #[arg(long, value_name = "N", default_value_t = Self::default().min_leaf)]
+    pub min_leaf: usize,
+    /// Features drawn at each split [default: the square root of those that vary]
+    #[arg(long, value_name = "N")]
+    pub split_features: Option<usize>,
+    /// How a tree judges a split
+    #[arg(long, hide_possible_values = true, value_name = "gini|entropy", default_value_t = Self::default().criterion)]
+    pub criterion: super::Criterion,
+}
+
+impl Default for ForestSettings {
+    fn default() -> Self {
+        Self { trees: 100, max_depth: None, min_leaf: 1, split_features: None, criterion: super::Criterion::Gini }
+    }
+}
+
 pub const LEARNER: &dyn Learner = &RandomForest;
 
 struct RandomForest;
@@ -44,9 +73,9 @@ impl Learner for RandomForest {
     }
 
     fn describe(&self, settings: &ModelSettings, _: &[FeatureSet]) -> [String; 2] {
-        let ModelSettings { trees, min_leaf, criterion, .. } = settings;
-        let depth = settings.max_depth.map_or("fully grown".to_owned(), |depth| format!("depth {depth}"));
-        let drawn = settings.split_features.map_or("√d".to_owned(), |features| features.to_string());
+        let ForestSettings { trees, min_leaf, criterion, .. } = settings.forest;
+        let depth = settings.forest.max_depth.map_or("fully grown".to_owned(), |depth| format!("depth {depth}"));
+        let drawn = settings.forest.split_features.map_or("√d".to_owned(), |features| features.to_string());
         let words = format!(
             "{trees} trees on bootstrap samples, {depth}, leaves of at least {min_leaf}, {criterion}, {drawn} features \
              at each split"
@@ -56,10 +85,10 @@ impl Learner for RandomForest {
 
     fn check(&self, settings: &ModelSettings) -> Result<()> {
         let limits = [
-            ("trees", Some(settings.trees), 10_000),
-            ("max-depth", settings.max_depth, 10_000),
-            ("min-leaf", Some(settings.min_leaf), 1_000_000),
-            ("split-features", settings.split_features, 1_000),
+            ("trees", Some(settings.forest.trees), 10_000),
+            ("max-depth", settings.forest.max_depth, 10_000),
+            ("min-leaf", Some(settings.forest.min_leaf), 1_000_000),
+            ("split-features", settings.forest.split_features, 1_000),
         ];
         limits.into_iter().try_for_each(|(name, value, most)| Error::check_range(name, value.unwrap_or(1), 1, most))
     }
@@ -69,17 +98,13 @@ impl Learner for RandomForest {
     }
 
     fn steps(&self, settings: &ModelSettings, _: usize) -> usize {
-        settings.trees
-    }
-
-    fn is_in_format_1(&self) -> bool {
-        true
+        settings.forest.trees
     }
 }
 
 impl ModelSettings {
     fn split_features(&self, features: usize) -> usize {
-        self.split_features.unwrap_or(features.isqrt()).min(features)
+        self.forest.split_features.unwrap_or(features.isqrt()).min(features)
     }
 }
 
@@ -89,7 +114,7 @@ pub(super) fn fit(
     seed: Seed,
     progress: &dyn Progress,
 ) -> Result<Forest> {
-    let seeds = || (0..settings.trees).into_par_iter().with_max_len(1).map(|index| seed.child("tree", index));
+    let seeds = || (0..settings.forest.trees).into_par_iter().with_max_len(1).map(|index| seed.child("tree", index));
     let (sizes, classes) = (class_sizes(examples.labels, examples.classes), examples.classes);
     Ok(match settings.engine {
         _ if sizes.iter().filter(|&&size| size > 0).count() < 2 => {

@@ -31,9 +31,9 @@ impl Grower {
         Self {
             features: (0..values.ncols()).into_par_iter().map(rank).collect(),
             class_sizes: class_sizes(labels, classes),
-            judge: Judge { criterion: settings.criterion, min_leaf: settings.min_leaf as u32 },
+            judge: Judge { criterion: settings.forest.criterion, min_leaf: settings.forest.min_leaf as u32 },
             split_features: settings.split_features(values.ncols()),
-            max_depth: settings.max_depth.unwrap_or(usize::MAX),
+            max_depth: settings.forest.max_depth.unwrap_or(usize::MAX),
         }
     }
 
@@ -225,7 +225,10 @@ mod tests {
     #[test]
     fn every_instruction_set_grows_the_same_tree_within_its_limits() {
         let (values, labels) = blobs(2000, 3, 1.0, 1);
-        let settings = ModelSettings { min_leaf: 7, max_depth: Some(6), ..ModelSettings::default() };
+        let settings = ModelSettings {
+            forest: crate::learn::ForestSettings { min_leaf: 7, max_depth: Some(6), ..Default::default() },
+            ..ModelSettings::default()
+        };
         let grower = Grower::new(Examples { values: values.view(), labels: &labels, classes: 3 }, &settings);
         let (tree, _) = grower.tree(Seed(3), Cpu::best());
         assert_eq!(tree, grower.tree(Seed(3), Cpu::PORTABLE).0);

@@ -11,7 +11,7 @@ const LIBRARY: &str = "linfa-svm";
 
 pub fn solve(problem: &Problem<'_>) -> Result<Solution> {
     let Problem { values, features, is_first, kernel, .. } = *problem;
-    let fitted = memory::with_room_for_kernel(is_first.len(), || fit(problem))?;
+    let fitted = memory::within_memory(is_first.len(), || fit(problem))?;
     let (weights, bias) = (fitted.alpha, -fitted.rho);
     let terms = weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0);
     let terms: Vec<Term> = terms.map(|(vector, &weight)| Term { vector, sum: 0, weight }).collect();

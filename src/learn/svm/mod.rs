@@ -80,6 +80,20 @@ struct Solution {
     decisions: Vec<f64>,
 }
 
+/// The settings of the support vector machine.
+#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize, clap::Args)]
+#[command(about = None, long_about = None)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SvmSettings {
+    /// The SVM's penalty [default: 1, or 3 on the sets `extended` and `all`]
+    #[arg(id = "svm_c", long = "svm-c", value_name = "C", allow_negative_numbers = true)]
+    pub c: Option<f64>,
+    /// The γ of the SVM's RBF kernel [default: 1 / (d · Var X)]
+    #[arg(id = "svm_gamma", long = "svm-gamma", value_name = "GAMMA", allow_negative_numbers = true)]
+    pub gamma: Option<f64>,
+}
+
 pub const LEARNER: &dyn Learner = &SupportVectorMachine;
 
 struct SupportVectorMachine;
@@ -92,15 +106,15 @@ impl Learner for SupportVectorMachine {
     fn describe(&self, settings: &ModelSettings, sets: &[FeatureSet]) -> [String; 2] {
         let written = |number: f64| if number.fract() == 0.0 { format!("{number:.1}") } else { number.to_string() };
         let on_set = |&set: &FeatureSet| format!("{} on the {set} set", penalty(&settings.for_set(set)));
-        let c = settings.svm_c.map_or_else(|| list(sets.iter().map(on_set)), written);
-        let gamma = settings.svm_gamma.map_or("1 / (d · Var X)".to_owned(), written);
+        let c = settings.svm.c.map_or_else(|| list(sets.iter().map(on_set)), written);
+        let gamma = settings.svm.gamma.map_or("1 / (d · Var X)".to_owned(), written);
         let words = format!("RBF kernel, C = {c}, γ = {gamma}, Platt probabilities fitted on the training labels");
         ["SVM".to_owned(), words]
     }
 
     fn check(&self, settings: &ModelSettings) -> Result<()> {
         Error::check_range("svm-c", penalty(settings), 1e-6, 1e6)?;
-        settings.svm_gamma.map_or(Ok(()), |gamma| Error::check_range("svm-gamma", gamma, 1e-6, 1e6))
+        settings.svm.gamma.map_or(Ok(()), |gamma| Error::check_range("svm-gamma", gamma, 1e-6, 1e6))
     }
 
     fn fit(&self, examples: Examples<'_>, context: FitContext<'_>) -> Result<Fitted> {
@@ -116,7 +130,7 @@ impl Learner for SupportVectorMachine {
 
     /// Quantiles have no outliers for a low C to guard against.
     fn fill_defaults(&self, settings: &mut ModelSettings, set: FeatureSet) {
-        settings.svm_c = settings.svm_c.or(set.is_scaled_by_quantiles().then_some(3.0));
+        settings.svm.c = settings.svm.c.or(set.is_scaled_by_quantiles().then_some(3.0));
     }
 
     fn check_memory(&self, settings: &ModelSettings, class_sizes: &[usize], labels: usize) -> Result<()> {
@@ -125,14 +139,10 @@ impl Learner for SupportVectorMachine {
             Engine::Tuned => Ok(()),
         }
     }
-
-    fn is_in_format_1(&self) -> bool {
-        true
-    }
 }
 
 fn penalty(settings: &ModelSettings) -> f64 {
-    settings.svm_c.unwrap_or(1.0)
+    settings.svm.c.unwrap_or(1.0)
 }
 
 /// `accounts` names the examples, rising, so that `start` can carry their weights from one fit to the next.
@@ -145,7 +155,7 @@ fn fit(
 ) -> Result<Svm> {
     let (sizes, features) = (class_sizes(labels, classes), values.ncols());
     let seen: Vec<usize> = (0..classes).filter(|&class| sizes[class] > 0).collect();
-    let gamma = settings.svm_gamma.unwrap_or_else(|| {
+    let gamma = settings.svm.gamma.unwrap_or_else(|| {
         let spread = features as f64 * values.var(0.0);
         if spread > 1e-12 { 1.0 / spread } else { 1.0 }
     });

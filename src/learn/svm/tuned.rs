@@ -10,6 +10,7 @@ use super::smo::{Variable, WorkingSet};
 use super::{Problem, Solution, TOLERANCE};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
+use crate::support::remedy::{WithRemedy, setting, words};
 
 /// Its kernel rows take 2 MB at most.
 const WORKING_SET: usize = 512;
@@ -103,9 +104,10 @@ impl<'a> Solver<'a> {
                 break (highest, lowest);
             }
             if steps_left == 0 {
-                return Err(Error::Unsuitable(format!(
-                    "the SVM does not converge on these labels with --svm-c {c}; use a smaller one"
-                )));
+                return Err(Error::unsuitable(
+                    "the SVM does not converge on these labels"
+                        .remedy("give {} a smaller value than {}", [setting("svm-c"), words(c)]),
+                ));
             }
             // No step is done, but the caller may want to stop.
             progress.advance(0);

@@ -38,7 +38,7 @@ pub struct PostPage {
 /// `None` for an empty search. Any white space matches any other.
 pub fn pattern(search: &str) -> Result<Option<Regex>> {
     if search.chars().count() > LONGEST_SEARCH {
-        return Err(Error::Unsuitable(format!("a search may have {LONGEST_SEARCH} characters at most")));
+        return Err(Error::unsuitable(format!("a search may have {LONGEST_SEARCH} characters at most")));
     }
     let phrase = Vec::from_iter(search.split_whitespace().map(regex::escape)).join(r"\s+");
     let pattern = (!phrase.is_empty()).then(|| RegexBuilder::new(&phrase).case_insensitive(true).build());

@@ -94,7 +94,7 @@ impl PreparedStudy {
     fn class_place(&self, name: Option<&str>) -> Result<Option<usize>> {
         let place = |name: &str| {
             let class = self.settings.class_named(name).and_then(|class| self.classes.binary_search(class).ok());
-            class.ok_or_else(|| Error::Unsuitable(self.settings.no_such_class(name)))
+            class.ok_or_else(|| Error::unsuitable(self.settings.no_such_class(name)))
         };
         name.map(place).transpose()
     }

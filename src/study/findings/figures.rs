@@ -10,8 +10,9 @@ use crate::support::error::{Error, Result};
 use crate::support::statistics::Estimate;
 
 /// What to find out.
-#[derive(Debug, Clone, PartialEq, clap::Args)]
+#[derive(Debug, Clone, PartialEq, serde::Deserialize, clap::Args)]
 #[command(about = None, long_about = None)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct FindingsSettings {
     /// The class to list [default: of two, the one that is not the trustworthy one]

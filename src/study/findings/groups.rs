@@ -9,6 +9,7 @@ use crate::ingest::own_number;
 use crate::study::labelling::timeline::day;
 use crate::support::display::{list, quoted};
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, setting_to};
 use crate::table::Dataset;
 
 /// With more values, a text's rarest are taken together, and numbers are cut into quarters.
@@ -25,7 +26,7 @@ pub fn columns_to_group_by(dataset: &Dataset) -> Vec<String> {
         .then_some(YEAR)
         .into_iter()
         .chain(built_in)
-        .chain(dataset.held_columns())
+        .chain(dataset.stored_columns())
         .map(str::to_owned)
         .collect()
 }
@@ -70,9 +71,9 @@ fn cells(dataset: &Dataset, column: &str) -> Result<Vec<Option<String>>> {
         return Ok(times.map(|time| Some(day(time)?.get(..4)?.to_owned())).collect());
     }
     if !BUILT_IN.contains(&column) {
-        let known = list([YEAR].into_iter().chain(BUILT_IN).chain(dataset.held_columns()).map(quoted));
-        let problem =
-            format!("the study has {known}; for another column, import the accounts again with --keep COLUMN");
+        let known = list([YEAR].into_iter().chain(BUILT_IN).chain(dataset.stored_columns()).map(quoted));
+        let problem = format!("the study has {known}")
+            .remedy("for another column, import the accounts again with {}", [setting_to("keep", "COLUMN")]);
         return Err(Error::setting("by", quoted(column), problem));
     }
     let values = dataset.accounts.column(column)?;

@@ -17,20 +17,21 @@ pub use groups::columns_to_group_by;
 
 use super::labelling::timeline::day;
 use super::status::{agreement, notes};
-use super::{Case, IMPORTER, PreparedStudy, Study};
+use super::{Case, IMPORTER, OpenStudy, PreparedStudy};
 use crate::evaluate::{ShareEstimator, Unit, trusted_class};
 use crate::learn::verdict;
 use crate::output::Table;
 use crate::support::display::{count, quoted, some_of};
 use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Task};
+use crate::support::remedy::{WithRemedy, action, setting};
 use crate::support::statistics::Estimate;
 use figures::Details;
 
 /// Where no class is known as the trustworthy one, a class of such a name is listed.
 const SUSPECT_NAMES: [&str; 6] = ["untrustworthy", "bot", "fake", "spam", "troll", "unreliable"];
 
-impl Study {
+impl OpenStudy {
     /// The place among the sorted `classes` of the one to list. The meaning of 0 and 1 is never guessed.
     pub fn class_to_list(&self, classes: &[String], named: Option<&str>) -> Result<Option<usize>> {
         if let Some(named) = named {
@@ -184,11 +185,13 @@ impl Study {
 }
 
 fn no_audit(prepared: &PreparedStudy) -> Error {
-    let remedy = match prepared.audit_order.len() {
-        0 => {
-            "this study has set none aside; label every account, or import the data into a new study with a higher --audit-share"
-        }
-        _ => "none has a label yet; answer about 50 from `trustbench query --audit` or `trustbench label --audit`",
+    let problem = match prepared.audit_order.len() {
+        0 => "this study has set none aside".remedy(
+            "label every account, or import the data into a new study with a higher {}",
+            [setting("audit-share")],
+        ),
+        _ => "none has a label yet"
+            .remedy("answer about 50 from {} or {}", [action("query", "audit"), action("label", "audit")]),
     };
-    Error::Unsuitable(format!("findings rest on accounts that are drawn at random, and {remedy}"))
+    Error::unsuitable(problem.after("findings rest on accounts that are drawn at random, and "))
 }

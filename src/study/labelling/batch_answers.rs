@@ -11,9 +11,10 @@ use crate::ingest::FilledRow;
 use crate::study::store::database::rows;
 use crate::study::store::ledger::{Answer, Ledger};
 use crate::study::store::tables::Extent;
-use crate::study::{Removed, Reply, Settings, Study};
+use crate::study::{OpenStudy, RemovedNames, Reply, Settings};
 use crate::support::display::quoted;
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{Problem, WithRemedy, command, setting};
 use crate::table::texts;
 
 /// What a filled file came to.
@@ -48,7 +49,7 @@ struct Issued {
     is_withdrawn: bool,
 }
 
-impl Study {
+impl OpenStudy {
     /// Records the filled rows of a batch: all of them, or none if one is wrong.
     pub fn record_batch(&mut self, filled: &[FilledRow], signature: Signature<'_>) -> Result<Recorded> {
         let settings = &self.settings;
@@ -120,7 +121,7 @@ impl Study {
     pub fn record_settlements(&mut self, filled: &[FilledRow], labeller: &str) -> Result<Recorded> {
         let (settings, accounts) = (&self.settings, self.disputed_accounts(filled));
         self.store.write(|database, ledger| {
-            let (mut recorded, removed) = (Recorded::default(), Removed::read(database)?);
+            let (mut recorded, removed) = (Recorded::default(), RemovedNames::read(database)?);
             for (account, row) in distinct(accounts.iter().map(String::as_str).zip(filled))? {
                 if removed.has(account) {
                     recorded.removed += 1;
@@ -178,37 +179,40 @@ impl IssuedRows {
     fn find(&self, row: &FilledRow, labeller: Option<&str>) -> Result<&Issued> {
         let named = self.by_account.get(&row.id).map_or(&[][..], Vec::as_slice);
         let found = if row.key.is_empty() { by_id(&row.id, named, labeller) } else { self.by_key(&row.key, named) };
-        found.map_err(|problem| row.place.clone().error(format!("{problem}. Nothing was recorded")))
+        found.map_err(|problem| row.place.clone().error(problem.remedy("nothing was recorded", [])))
     }
 
     /// `named` are the rows of the account that the id beside the key names.
-    fn by_key(&self, key: &str, named: &[Issued]) -> Result<&Issued, String> {
+    fn by_key(&self, key: &str, named: &[Issued]) -> Result<&Issued, Problem> {
         let unknown = || {
-            format!(
-                "the key {} is of no batch of this study; the file may be another study's, and a list of disagreements needs --settle",
-                quoted(key)
-            )
+            format!("the key {} is of no batch of this study", quoted(key))
+                .remedy("the file may be another study's, and a list of disagreements needs {}", [setting("settle")])
         };
         let keyed = self.by_key.get(key).ok_or_else(unknown)?;
         // A spreadsheet drops leading zeros and keeps 15 digits, so only a short id can be told to be another's.
         let cannot_be_damaged = (1..=15).contains(&keyed.account.len()) && !keyed.account.starts_with('0');
         if cannot_be_damaged && named.iter().any(|other| other.batch == keyed.batch && other.key != keyed.key) {
-            return Err("the key and the id are of different rows; were only some columns sorted?".to_owned());
+            return Err("the key and the id are of different rows; were only some columns sorted?".into());
         }
         Ok(keyed)
     }
 }
 
-fn by_id<'a>(id: &str, named: &'a [Issued], labeller: Option<&str>) -> Result<&'a Issued, String> {
+fn by_id<'a>(id: &str, named: &'a [Issued], labeller: Option<&str>) -> Result<&'a Issued, Problem> {
     let Some(latest) = named.last() else {
-        let remedy = "keep the `key` column, or add labels of your own with `trustbench import`";
-        return Err(format!("the row has no key, and {} is in no batch; {remedy}", quoted(id)));
+        let remedy = "keep the `key` column, or add labels of your own with {}";
+        return Err(
+            format!("the row has no key, and {} is in no batch", quoted(id)).remedy(remedy, [command("import")])
+        );
     };
     if named.iter().all(|other| other.labeller == latest.labeller) {
         return Ok(latest);
     }
-    let unclear = "the row has no key, and its account went to several labellers; say whose it is with --labeller";
-    named.iter().rfind(|other| Some(&*other.labeller) == labeller).ok_or_else(|| unclear.to_owned())
+    let unclear = "the row has no key, and its account went to several labellers";
+    named
+        .iter()
+        .rfind(|other| Some(&*other.labeller) == labeller)
+        .ok_or_else(|| unclear.remedy("say whose it is with {}", [setting("labeller")]))
 }
 
 /// Each row's place in a batch, and its answer unless that is known already.
@@ -220,7 +224,7 @@ fn match_rows(
     signature: Signature<'_>,
     recorded: &mut Recorded,
 ) -> Result<Vec<(Issued, Option<Answer>)>> {
-    let (issued, removed) = (IssuedRows::read(database)?, Removed::read(database)?);
+    let (issued, removed) = (IssuedRows::read(database)?, RemovedNames::read(database)?);
     let mut found = Vec::new();
     for row in filled.iter().filter(|row| !(row.key.is_empty() && removed.has(&row.id))) {
         let issued = issued.find(row, signature.labeller)?;

@@ -9,9 +9,10 @@ use super::sheet;
 use crate::output::Table;
 use crate::study::store::database::rows;
 use crate::study::store::ledger::now;
-use crate::study::{PreparedStudy, Ranking, Study};
+use crate::study::{OpenStudy, PreparedStudy, Ranking};
 use crate::support::display::quoted;
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, command};
 use crate::support::seed::Seed;
 
 pub const DEFAULT_LABELLER: &str = "spreadsheet";
@@ -55,7 +56,7 @@ pub fn key(seed: Seed, batch: u32, account: &str) -> String {
     format!("tb{}", (0..14).map(|place| char::from(LETTERS[(hash >> (4 * place)) as usize % 16])).collect::<String>())
 }
 
-impl Study {
+impl OpenStudy {
     /// Holds the next `wanted` accounts until they are answered, and writes them to `path` if there is one. Gives the
     /// batch's number and rows.
     pub fn issue_batch(
@@ -79,7 +80,7 @@ impl Study {
                     "nothing is left to ask {}: every account{which} is answered, skipped or held",
                     quoted(labeller)
                 );
-                return Err(Error::Unsuitable(format!("{problem}; `trustbench status` lists the open batches")));
+                return Err(Error::unsuitable(problem.remedy("{} lists the open batches", [command("status")])));
             }
             database.execute(
                 "INSERT INTO batches (labeller, file, at) VALUES (?1, ?2, ?3)",
@@ -101,9 +102,9 @@ impl Study {
     pub fn withdraw(&mut self, batch: u32) -> Result<usize> {
         self.store.write(|database, _| {
             if database.execute("UPDATE batches SET withdrawn = 1 WHERE number = ?1", [batch])? == 0 {
-                return Err(Error::Unsuitable(format!(
-                    "there is no batch {batch}; `trustbench status` lists the open ones"
-                )));
+                return Err(Error::unsuitable(
+                    format!("there is no batch {batch}").remedy("{} lists the open ones", [command("status")]),
+                ));
             }
             Ok(database.execute("UPDATE batch_rows SET open = 0 WHERE batch = ?1 AND open", [batch])?)
         })

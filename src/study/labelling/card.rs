@@ -155,7 +155,7 @@ impl PreparedStudy {
     }
 
     pub fn known_account(&self, id: &str) -> Result<usize> {
-        self.account(id).ok_or_else(|| Error::Unsuitable(format!("the study has no account {}", quoted(id))))
+        self.account(id).ok_or_else(|| Error::unsuitable(format!("the study has no account {}", quoted(id))))
     }
 
     pub fn card(&self, id: &str) -> Result<Card> {

@@ -7,6 +7,7 @@ use crate::ingest::FilledRow;
 use crate::study::store::ledger::Answer;
 use crate::support::display::some_of;
 use crate::support::error::Result;
+use crate::support::remedy::{WithRemedy, setting};
 
 /// What the user has said of who filled a file.
 #[derive(Debug, Clone, Copy, Default)]
@@ -61,15 +62,18 @@ pub fn credit<'a>(rows: &[Returned<'a>], signature: Signature<'a>) -> Result<(Ve
 fn of_unnamed<'a>(rows: &[Returned<'a>], repeats: impl Fn(&str) -> Option<bool>) -> Result<Vec<&'a str>> {
     let everybody = BTreeSet::from_iter(rows.iter().flat_map(Returned::people));
     let repeated = BTreeSet::from_iter(everybody.into_iter().filter(|labeller| repeats(labeller) == Some(true)));
-    let answered_by = |row: &Returned<'a>| {
-        let people = Vec::from_iter(row.people());
-        let fitting = people.iter().find(|labeller| people.len() == 1 || repeated.contains(*labeller));
-        if fitting.is_none() && !people.is_empty() {
-            let problem = format!("{} have answered this row; say whose file it is with --labeller", some_of(&people));
-            return Err(row.row.place.clone().error(format!("{problem}. Nothing was recorded")));
-        }
-        Ok(fitting.copied())
-    };
+    let answered_by =
+        |row: &Returned<'a>| {
+            let people = Vec::from_iter(row.people());
+            let fitting = people.iter().find(|labeller| people.len() == 1 || repeated.contains(*labeller));
+            if fitting.is_none() && !people.is_empty() {
+                let problem = format!("{} have answered this row", some_of(&people));
+                return Err(row.row.place.clone().error(
+                    problem.remedy("say whose file it is with {}. Nothing was recorded", [setting("labeller")]),
+                ));
+            }
+            Ok(fitting.copied())
+        };
     let known = rows.iter().map(answered_by).collect::<Result<Vec<_>>>()?;
     // Whoever has filled in a part of a batch has filled in the rest of that file too.
     let mut of_batch: BTreeMap<u32, BTreeSet<&str>> = BTreeMap::new();

@@ -27,7 +27,7 @@ impl PreparedStudy {
     /// that the model contradicts would flatter its accuracy.
     pub fn suspect_labels(&self, mut labels: Vec<(usize, usize)>) -> Result<Vec<SuspectLabel>> {
         if labels.len() < FEWEST_LABELS || !self.has_features() {
-            return Err(Error::Unsuitable(format!(
+            return Err(Error::unsuitable(format!(
                 "finding doubtful labels takes {FEWEST_LABELS} training labels and features that vary; the study has {} such labels, as some answers go to the audit",
                 thousands(labels.len())
             )));

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use super::queue::Queue;
 use crate::study::store::database::rows;
 use crate::study::store::ledger::{Action, Answer, Case, Ledger, now};
-use crate::study::{PreparedStudy, Ranking, Settings, Study};
+use crate::study::{OpenStudy, PreparedStudy, Ranking, Settings};
 use crate::support::display::quoted;
 use crate::support::error::{Error, Result};
 use crate::table::STUDY_FILE;
@@ -47,23 +47,23 @@ impl Reply {
             Some(_) if case.is_some_and(Case::was_disputed) => {
                 Ok(Some(Answer::new(&self.account, labeller, Action::Settle, label, &self.note)))
             }
-            Some(_) => Err(Error::Unsuitable(format!(
+            Some(_) => Err(Error::unsuitable(format!(
                 "labellers do not disagree on account {}, so there is nothing to settle",
                 quoted(&self.account)
             ))),
-            None => Err(Error::Unsuitable("a disagreement is settled with a class, not a skip".to_owned())),
+            None => Err(Error::unsuitable("a disagreement is settled with a class, not a skip")),
         }
     }
 
     pub(super) fn class<'a>(&self, settings: &'a Settings) -> Result<Option<&'a str>> {
         if self.note.chars().count() > LONGEST_NOTE {
-            return Err(Error::Unsuitable(format!("a note may have {LONGEST_NOTE} characters at most")));
+            return Err(Error::unsuitable(format!("a note may have {LONGEST_NOTE} characters at most")));
         }
         let class = |label| {
             settings
                 .class_named(label)
                 .map(String::as_str)
-                .ok_or_else(|| Error::Unsuitable(settings.no_such_class(label)))
+                .ok_or_else(|| Error::unsuitable(settings.no_such_class(label)))
         };
         self.label.as_deref().map(class).transpose()
     }
@@ -78,7 +78,7 @@ fn lease(database: &Connection, account: &str, labeller: &str, settings: &Settin
     Ok(())
 }
 
-impl Study {
+impl OpenStudy {
     /// The account that a labeller holds, or else a new one for them. `None` when nothing is left for them.
     pub fn next_account(
         &mut self,
@@ -116,7 +116,7 @@ impl Study {
         Settings::read(&self.folder.join(STUDY_FILE)).iter().try_for_each(|now| reply.class(now).map(drop))?;
         self.store.write(|database, ledger| {
             if ledger.cases.get(&reply.account).is_none_or(|case| case.question.is_none()) {
-                return Err(Error::Unsuitable(format!("account {} was not asked about", quoted(&reply.account))));
+                return Err(Error::unsuitable(format!("account {} was not asked about", quoted(&reply.account))));
             }
             reply.as_answer(labeller, ledger, settings)?.iter().try_for_each(|answer| answer.record(database))?;
             database.execute("DELETE FROM leases WHERE account = ?1 AND labeller = ?2", (&reply.account, labeller))?;

@@ -7,9 +7,9 @@ use foldhash::{HashMap, HashSet};
 use rusqlite::Connection;
 use serde::Serialize;
 
-use crate::study::store::database::{has_table, rows};
+use crate::study::store::database::rows;
 use crate::study::store::ledger::{Action, Answer, Case, Ledger, now};
-use crate::study::{PreparedStudy, Removed, Reply, Study, audit};
+use crate::study::{OpenStudy, PreparedStudy, RemovedNames, Reply, audit};
 use crate::support::display::quoted;
 use crate::support::error::{Error, Result};
 use crate::table::Time;
@@ -30,12 +30,7 @@ pub struct Picked {
 
 /// Only an account's first look is kept.
 fn record_looks<'a>(database: &Connection, accounts: impl Iterator<Item = &'a str>) -> Result<()> {
-    for (number, account) in accounts.enumerate() {
-        if number == 0 {
-            database.execute_batch(
-                "CREATE TABLE IF NOT EXISTS looks (account TEXT PRIMARY KEY, at INTEGER NOT NULL) STRICT",
-            )?;
-        }
+    for account in accounts {
         database.prepare_cached("INSERT OR IGNORE INTO looks VALUES (?1, ?2)")?.execute((account, now()))?;
     }
     Ok(())
@@ -75,7 +70,7 @@ impl Ledger {
     }
 }
 
-impl Study {
+impl OpenStudy {
     /// Labels accounts out of turn, all or none. One that has an answer keeps it. `ids` are the study's, sorted.
     ///
     /// An earlier pick gives way only to a label that was meant for that very account.
@@ -84,16 +79,16 @@ impl Study {
         let is_for_many = kind == SELECTION && replies.len() > 1;
         let selection = format!("{kind}-{:016x}", getrandom::u64().map_err(Error::library("getrandom"))?);
         self.store.write(|database, ledger| {
-            let (removed, mut seen) = (Removed::read(database)?, HashSet::default());
+            let (removed, mut seen) = (RemovedNames::read(database)?, HashSet::default());
             let mut picked = Picked { selection, ..Picked::default() };
             for reply @ Reply { account, note, .. } in replies.iter().filter(|reply| seen.insert(&reply.account)) {
                 if ids.binary_search_by(|id| id.as_ref().cmp(account)).is_err() || removed.has(account) {
-                    return Err(Error::Unsuitable(format!(
+                    return Err(Error::unsuitable(format!(
                         "the study has no account {}; nothing was recorded",
                         quoted(account)
                     )));
                 }
-                let no_class = || Error::Unsuitable("an account that you pick takes a class, not a skip".to_owned());
+                let no_class = || Error::unsuitable("an account that you pick takes a class, not a skip");
                 let label = reply.class(settings)?.ok_or_else(no_class)?;
                 if ledger.has_answer(account) || ledger.label(account).is_some_and(|had| is_for_many || had == label) {
                     picked.kept += 1;
@@ -129,7 +124,7 @@ impl Study {
             return Ok(());
         }
         self.store.write(|database, _| {
-            let removed = Removed::read(database)?;
+            let removed = RemovedNames::read(database)?;
             record_looks(database, ids.filter(|id| !removed.has(id)))
         })
     }
@@ -137,9 +132,7 @@ impl Study {
     /// The audit labels that were given or changed after somebody had looked up or picked the account.
     pub fn audit_labels_not_blind(&mut self, PreparedStudy { audit_order, ids, .. }: &PreparedStudy) -> Result<usize> {
         self.store.read(|database, ledger| {
-            let looks =
-                has_table(database, "looks")?.then(|| rows::<(String, Time)>(database, "SELECT * FROM looks", ()));
-            let looks = HashMap::from_iter(looks.transpose()?.into_iter().flatten());
+            let looks = HashMap::from_iter(rows::<(String, Time)>(database, "SELECT * FROM looks", ())?);
             let labels = ledger.answers.iter().filter(|answer| answer.label.is_some() && !answer.is_picked());
             let later = labels.filter(|answer| looks.get(&answer.account).is_some_and(|&look| look <= answer.at));
             let later = HashSet::from_iter(later.map(|answer| &answer.account));

@@ -6,7 +6,7 @@ use rusqlite::Connection;
 
 use crate::study::store::database::rows;
 use crate::study::store::ledger::{AUDIT, Case, Ledger, now};
-use crate::study::{PreparedStudy, Ranking, Removed};
+use crate::study::{PreparedStudy, Ranking, RemovedNames};
 use crate::support::error::Result;
 use crate::support::seed::Seed;
 
@@ -44,7 +44,7 @@ impl Queue<'_> {
     fn ask(&self, count: usize) -> Result<Vec<String>> {
         let Self { database, ledger, prepared: PreparedStudy { ids, settings, audit_order, .. }, ranking, .. } = self;
         // The ranking may be older than a removal.
-        let removed = Removed::read(database)?;
+        let removed = RemovedNames::read(database)?;
         let unasked = |order: &'_ [usize], is_done: fn(&Case) -> bool| {
             order
                 .iter()

@@ -36,8 +36,7 @@ pub struct Status {
     pub majority_accuracy: Option<f64>,
     /// The accuracy of earlier models, on the same sample.
     pub curve: Vec<CurvePoint>,
-    /// The same for a few models of fewer labels than a round.
-    pub early_curve: Vec<CurvePoint>,
+
     /// One for each class.
     pub class_shares: Vec<ClassShare>,
     /// How well labellers agree.
@@ -75,8 +74,6 @@ pub struct ClassShare {
     pub class: String,
     /// The accounts that have it as their label.
     pub labels: usize,
-    /// Among all accounts, estimated from the audit sample alone.
-    pub share: Option<Estimate>,
     /// The same with the model's help, as `findings` gives it. Its interval is narrower.
     pub estimate: Option<Estimate>,
     /// Of its audit accounts, the share that the model finds.

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 pub use figures::{Agreement, ClassShare, CurvePoint, Pace, Status};
 
 use super::store::ledger::{Action, Case, Ledger, now};
-use super::{PreparedStudy, Study, audit};
+use super::{OpenStudy, PreparedStudy, audit};
 use crate::active::{AuditResult, STOP_SET, StopSettings, Verdicts, agreements};
 use crate::evaluate::ShareEstimator;
 use crate::model::FittedPipeline;
@@ -25,7 +25,7 @@ use crate::support::statistics::{Estimate, percentile};
 
 /// Beside the latest rounds, the curve shows at most this many earlier ones: each costs a fit.
 const EARLIER_POINTS: usize = 10;
-/// The labels of the early curve's models, as far as they are fewer than a round.
+/// The numbers of labels at which the curve has points within the first round.
 const EARLY_POINTS: [usize; 4] = [10, 20, 40, 70];
 /// In seconds. A shorter gap between two answers is a program's, and a longer one is a break.
 const QUICKEST_THOUGHT: f64 = 0.1;
@@ -70,7 +70,7 @@ impl Models {
     }
 }
 
-impl Study {
+impl OpenStudy {
     /// The same as `status`, for a caller that has nothing loaded. A second call on an unchanged study fits no model.
     pub fn kept_status(&mut self, progress: &dyn Progress) -> Result<Status> {
         let ((status, audit), _) = self.kept("status", "", |study| {
@@ -113,8 +113,7 @@ impl Study {
         let point = |(&labels, verdicts): (&usize, &Verdicts)| {
             Some(CurvePoint { labels, accuracy: Estimate::of(agreements(&verdicts.audit, &truth), truth.len())? })
         };
-        let (early_curve, curve): (Vec<_>, Vec<_>) =
-            verdicts.iter().filter_map(point).partition(|point| is_early(&point.labels));
+        let curve = Vec::from_iter(verdicts.iter().filter_map(point));
         let latest: Vec<Verdicts> =
             latest.filter_map(|round| verdicts.get(&(round * settings.round)).cloned()).collect();
 
@@ -125,7 +124,7 @@ impl Study {
         let class_share = |&place: &usize| ClassShare {
             class: classes[place].clone(),
             labels: cases().filter(|case| case.label() == Some(&classes[place])).count(),
-            share: Estimate::of(truth.iter().filter(|&&class| class == place).count(), truth.len()),
+
             estimate: ShareEstimator::new(&scored.units[place], scored.model_weight).map(|share| share.estimate()),
             recall: audit.0[place].recall(),
             precision: audit.0[place].precision(),
@@ -146,11 +145,11 @@ impl Study {
                 .filter(|case| !case.opinions.is_empty() && case.standing().all(|opinion| opinion.label.is_none()))
                 .count(),
             disagreements: ledger.disputed().len(),
-            accuracy: curve.last().map(|point| point.accuracy),
+            accuracy: curve.last().filter(|point| !is_early(&point.labels)).map(|point| point.accuracy),
             majority_accuracy: audit.majority_accuracy(),
             audit: AuditResult(places.iter().map(|&place| audit.0[place]).collect()),
             curve,
-            early_curve,
+
             class_shares: places.iter().map(class_share).collect(),
             agreement: agreement(ledger),
             pace: pace(ledger),

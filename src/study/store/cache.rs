@@ -75,7 +75,7 @@ fn term_vectors(file: &mut Sections, accounts: usize) -> Option<TermVectors> {
             (file.next()?.into(), file.next()?.into(), file.next()?.try_into().ok()?);
         Some(TermVector { columns, levels, scale, shift })
     };
-    let cut_short = || Error::Unsuitable("the cache is cut short".to_owned());
+    let cut_short = || Error::unsuitable("the cache is cut short");
     let vectors = gather_vectors(accounts, |rows| rows.map(&mut vector).collect::<Option<_>>().ok_or_else(cut_short));
     Some(TermVectors { mean, accounts: vectors.ok()?.into_iter().map(Into::into).collect() })
 }

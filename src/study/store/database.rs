@@ -1,22 +1,19 @@
 //! `labels.sqlite`. Any number of processes may use it at once, and a write that has returned survives a crash.
 
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 
 use super::ledger::Ledger;
-use super::settings::check_format;
+use super::settings::{FORMAT, check_format};
 use super::tables::{Checksums, Version};
 use crate::study::audit::Reserve;
-use crate::support::error::{Error, Place, Result};
+use crate::study::migrations;
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::remedy::{WithRemedy, rebuild};
 use crate::support::seed::Seed;
-use crate::table::rebuild_command;
-
-/// The format that last changed `schema.sql`.
-const SCHEMA_FORMAT: u32 = 1;
-/// The database has this format while the study has edges or recent posts. An older release would lose them.
-const WITH_MORE_FILES: u32 = 2;
 
 pub struct Store {
     path: PathBuf,
@@ -43,18 +40,23 @@ impl Store {
             if let (Some(Reserve { seed, share }), 0) = (new, format(&connection)?) {
                 let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
                 if format(&transaction)? == 0 {
-                    transaction.execute_batch(include_str!("schema.sql"))?;
+                    create_schema(&transaction)?;
                     transaction.execute("INSERT INTO study VALUES (?1, ?2, 0)", (seed.0.to_string(), share))?;
-                    transaction.pragma_update(None, "user_version", SCHEMA_FORMAT)?;
                 }
                 transaction.commit()?;
             }
+            migrations::migrate(path.parent().unwrap_or(path), &mut connection)?;
             Ok(connection)
         };
         let connection = open().map_err(|error| in_file(error, path))?;
         let mut store = Self { path: path.to_owned(), connection, ledger: Ledger::default() };
         store.refresh()?;
         Ok(store)
+    }
+
+    /// Makes every write fail, for a copy that is thrown away.
+    pub fn refuse_writes(&mut self) -> Result<()> {
+        Ok(self.connection.pragma_update(None, "query_only", true)?)
     }
 
     /// Takes in what other processes have written.
@@ -100,15 +102,15 @@ impl Store {
     /// Which Parquet files are the study's, and the checksums of all that it has written.
     pub fn tables(&mut self) -> Result<(Version, Checksums)> {
         self.read(|database, _| {
-            let number = database.query_row("SELECT tables_version FROM study", (), |row| row.get(0))?;
-            let checksums = has_table(database, "checksums")?.then(|| rows(database, "SELECT * FROM checksums", ()));
-            let has_more_files = format(database)? >= WITH_MORE_FILES;
-            let base =
-                (has_more_files && has_table(database, "base")?).then(|| rows(database, "SELECT * FROM base", ()));
-            let (base, has_edges) = base.transpose()?.and_then(|mut rows| rows.pop()).unzip();
-            let version = Version { number, has_edges: has_edges.unwrap_or(has_more_files), base };
-            Ok((version, checksums.transpose()?.into_iter().flatten().collect()))
+            let (number, has_edges) =
+                database.query_row("SELECT tables_version, has_edges FROM study, tables", (), |row| row.try_into())?;
+            Ok((Version { number, has_edges }, checksums(database)?))
         })
+    }
+
+    /// Whether the tables come from a format that kept less of each post, and were not made again since.
+    pub fn may_be_incomplete(&mut self) -> Result<bool> {
+        self.read(|database, _| Ok(database.query_row("SELECT may_be_incomplete FROM tables", (), |row| row.get(0))?))
     }
 
     /// Fails if SQLite finds damage in any page.
@@ -124,46 +126,44 @@ impl Store {
     }
 }
 
-/// The `Error::Input` for a database that cannot be used any more.
+/// The error for a database that cannot be used any more.
 fn lost(path: &Path, fault: &str) -> Error {
-    let rebuild = rebuild_command(path.parent().unwrap_or(path));
-    let remedy = format!("restore it from a copy, or go on without its answers after {rebuild}");
-    Place::file(path).error(format!("the study's record of answers {fault}; {remedy}"))
+    let remedy = "restore it from a copy, or go on without its answers after {}";
+    let problem =
+        format!("the study's record of answers {fault}").remedy(remedy, [rebuild(path.parent().unwrap_or(path))]);
+    Error::damaged(path, problem)
 }
 
-fn format(database: &Connection) -> Result<u32> {
+pub fn format(database: &Connection) -> Result<u32> {
     Ok(database.pragma_query_value(None, "user_version", |row| row.get(0))?)
 }
 
-/// For the transaction that makes these files count.
+/// Adds whatever part of the schema the database lacks.
+pub fn create_schema(database: &Connection) -> Result<()> {
+    database.execute_batch(include_str!("schema.sql"))?;
+    database.execute_batch("DELETE FROM tables; INSERT INTO tables VALUES (0, 0)")?;
+    Ok(database.pragma_update(None, "user_version", FORMAT)?)
+}
+
+pub fn checksums(database: &Connection) -> Result<Checksums> {
+    Ok(rows(database, "SELECT file, crc32 FROM checksums", ())?.into_iter().collect())
+}
+
+/// Makes these files the study's, once the transaction commits.
 pub fn point_at(database: &Connection, version: Version, checksums: &Checksums) -> Result<()> {
     database.execute("UPDATE study SET tables_version = ?1", [version.number])?;
-    let has_more_files = version.has_edges || version.base.is_some();
-    database.pragma_update(None, "user_version", if has_more_files { WITH_MORE_FILES } else { SCHEMA_FORMAT })?;
-    database.execute_batch("DELETE FROM checksums; DELETE FROM base")?;
-    if let Some(base) = version.base {
-        database.execute("INSERT INTO base VALUES (?1, ?2)", (base, version.has_edges))?;
-    }
-    let mut insert = database.prepare_cached("INSERT INTO checksums VALUES (?1, ?2)")?;
-    // A release that keeps no checksums would use the next number again.
-    checksums
-        .iter()
-        .filter(|(file, _)| Version::number_of(file) <= Some(version.number))
-        .try_for_each(|row| insert.execute(row).map(drop))?;
-    Ok(())
+    database.execute("UPDATE tables SET has_edges = ?1", [version.has_edges])?;
+    let mut insert = database.prepare_cached("INSERT OR REPLACE INTO checksums VALUES (?1, ?2)")?;
+    Ok(checksums.iter().try_for_each(|row| insert.execute(row).map(drop))?)
+}
+
+pub fn set_incomplete(database: &Connection, may_be_incomplete: bool) -> Result<()> {
+    Ok(database.execute("UPDATE tables SET may_be_incomplete = ?1", [may_be_incomplete]).map(drop)?)
 }
 
 pub fn move_reserve(database: &Connection, Reserve { seed, share }: Reserve) -> Result<()> {
     database.execute("UPDATE study SET audit_seed = ?1, audit_reserve = ?2", (seed.0.to_string(), share))?;
     Ok(())
-}
-
-pub fn add_history_tables(database: &Connection) -> Result<()> {
-    Ok(database.execute_batch(include_str!("history.sql"))?)
-}
-
-pub fn has_table(database: &Connection, name: &str) -> Result<bool> {
-    Ok(database.table_exists(None, name)?)
 }
 
 /// Lets `delete` remove questions and answers, and then numbers the rest without gaps.
@@ -193,35 +193,36 @@ where
     Ok(database.prepare_cached(sql)?.query_map(parameters, |row| T::try_from(row))?.collect::<Result<_, _>>()?)
 }
 
-const LIBRARY: &str = "SQLite";
-const DAMAGED: &str = "; it is damaged";
-
 #[doc(hidden)]
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
-        let advice = match error.sqlite_error_code() {
-            Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => {
-                "; the disk may be full. Nothing was changed: make room, and try again"
+        let (kind, advice) = match error.sqlite_error_code() {
+            // Our statements are sound, so one that SQLite cannot make sense of has met a damaged schema.
+            Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase | ErrorCode::Unknown) | None => {
+                return Self::new(ErrorKind::Damaged, error.to_string());
             }
-            Some(ErrorCode::CannotOpen) => "; it may be missing, or its folder full or read-only",
-            Some(ErrorCode::DatabaseBusy) => "; another program is holding it. Nothing was changed: try again",
-            Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => DAMAGED,
-            _ => "",
+            Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => {
+                (io::ErrorKind::StorageFull, "; the disk may be full. Nothing was changed: make room, and try again")
+            }
+            Some(ErrorCode::CannotOpen) => {
+                (io::ErrorKind::Other, "; it may be missing, or its folder full or read-only")
+            }
+            Some(ErrorCode::ReadOnly) => (io::ErrorKind::PermissionDenied, ""),
+            Some(ErrorCode::DatabaseBusy) => {
+                (io::ErrorKind::ResourceBusy, "; another program is holding it. Nothing was changed: try again")
+            }
+            _ => (io::ErrorKind::Other, ""),
         };
-        Self::Library { library: LIBRARY, message: format!("{error}{advice}") }
+        Self::new(ErrorKind::Io(kind), format!("{error}{advice}"))
     }
 }
 
+/// Names the database in an error of SQLite's. Any other error of these kinds has a file or a cause already.
 fn in_file(error: Error, path: &Path) -> Error {
-    match error {
-        Error::Library { library: LIBRARY, message }
-            if message.ends_with(DAMAGED) || message.starts_with("no such ") =>
-        {
-            lost(path, &format!("is damaged ({})", message.trim_end_matches(DAMAGED)))
-        }
-        Error::Library { library: LIBRARY, message } => {
-            Error::Io { action: "use", path: path.to_owned(), source: std::io::Error::other(message) }
-        }
-        other => other,
+    let is_bare = error.place().is_none() && std::error::Error::source(&error).is_none();
+    match error.kind() {
+        ErrorKind::Damaged if is_bare => lost(path, &format!("is damaged ({error})")),
+        ErrorKind::Io(kind) if is_bare => Error::io("use", path)(io::Error::new(kind, error.to_string())),
+        _ => error,
     }
 }

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use rusqlite::Connection;
 use serde::{Deserialize, Serialize};
 
-use super::database::{has_table, rows};
+use super::database::rows;
 use super::tables::Version;
-use crate::ingest::{DateOrder, ReadOptions};
+use crate::ingest::{DateOrder, Input, ReadOptions, TextEncoding};
 use crate::study::audit::Reserve;
 use crate::support::display::shell_line;
 use crate::support::error::{Error, Result};
@@ -41,7 +41,7 @@ pub struct Entry {
     /// The texts of `study.toml`.
     pub settings_before: String,
     pub settings_after: String,
-    /// Set if the import moved it.
+    /// The audit reserve before the import, if the import moved it.
     pub reserve_before: Option<Reserve>,
     /// The accounts that it added questions for, to keep them in the audit sample.
     pub kept_in_audit: Vec<String>,
@@ -72,10 +72,11 @@ pub struct SourceFile {
     pub is_on_disk: bool,
     /// Whether it gave nothing but labels.
     pub is_labels: bool,
+    pub encoding: Option<TextEncoding>,
 }
 
 impl SourceFile {
-    /// Without its folder.
+    /// The file's name, without its folder.
     pub fn name(&self) -> String {
         Path::new(&self.path).file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
@@ -87,6 +88,10 @@ impl SourceFile {
     pub fn path_from(&self, study: &Path) -> PathBuf {
         study.join(&self.path)
     }
+
+    pub fn input(&self, study: &Path) -> Input {
+        Input { encoding: self.encoding, ..Input::path(self.path_from(study)) }
+    }
 }
 
 impl Source {
@@ -96,13 +101,17 @@ impl Source {
         Self { map, author, dates, decimal_mark, features, replace, verdicts_as_labels, ..Self::default() }
     }
 
-    /// To read its files again. Some may be gone, and their columns with them.
+    /// The options that read its files again. Some may be gone, and their columns with them.
     pub fn options(&self) -> ReadOptions {
         let Self { map, author, dates, decimal_mark, features, verdicts_as_labels, .. } = self.clone();
         let merge_rule = if self.replace { MergeRule::Replace } else { MergeRule::Latest };
         let given =
             ReadOptions { map, author, dates, decimal_mark, features, verdicts_as_labels, ..ReadOptions::default() };
         ReadOptions { merge_rule, is_map_optional: true, are_features_optional: true, may_be_empty: true, ..given }
+    }
+
+    fn encoding(&self) -> Option<[String; 2]> {
+        self.files.iter().find_map(|file| Some(["--encoding".to_owned(), file.encoding?.into()]))
     }
 
     fn notation(&self) -> impl Iterator<Item = String> {
@@ -119,6 +128,7 @@ impl Source {
     pub fn flags(&self) -> String {
         let mut words = self.column_flags();
         words.extend(self.author.iter().flat_map(|author| ["--author".to_owned(), author.clone()]));
+        words.extend(self.encoding().into_iter().flatten());
         words.extend(self.replace.then(|| "--replace".to_owned()));
         words.extend(self.verdicts_as_labels.then(|| "--verdicts-as-labels".to_owned()));
         shell_line(&words)
@@ -128,25 +138,12 @@ impl Source {
     pub fn key(&self) -> String {
         let mut flags = Vec::from_iter(self.map.iter().map(|(column, field)| format!("{column}={field}")));
         flags.extend(self.author.iter().map(|author| format!("--author {author}")));
-        flags.extend(self.notation().chain(self.verdicts_as_labels.then(|| "--verdicts-as-labels".to_owned())));
+        flags.extend(
+            self.notation()
+                .chain(self.encoding().into_iter().flatten())
+                .chain(self.verdicts_as_labels.then(|| "--verdicts-as-labels".to_owned())),
+        );
         [&[flags.join(",")], &self.features[..]].concat().join("\n")
-    }
-
-    /// The flags of an import from before the history was kept.
-    pub fn from_key(key: &str) -> Self {
-        let mut lines = key.split('\n');
-        let (mut flags, mut source) = (lines.next().unwrap_or_default().split(','), Self::default());
-        while let Some(flag) = flags.next() {
-            match (flag, flag.strip_prefix("--author "), flag.rsplit_once('=')) {
-                ("--dates", ..) => {
-                    source.dates = flags.next().and_then(|order| clap::ValueEnum::from_str(order, false).ok())
-                }
-                ("--decimal-mark", ..) => source.decimal_mark = Some(if flags.next() == Some(".") { '.' } else { ',' }),
-                (_, Some(author), _) => source.author = Some(author.to_owned()),
-                (_, _, mapping) => source.map.extend(mapping.map(|(column, field)| (column.into(), field.into()))),
-            }
-        }
-        Self { features: lines.map(str::to_owned).collect(), ..source }
     }
 }
 
@@ -164,14 +161,10 @@ impl Entry {
     }
 }
 
-/// The earliest first.
+/// All entries, the earliest first.
 pub fn read(database: &Connection) -> Result<Vec<Entry>> {
-    if !has_table(database, "history")? {
-        return Ok(Vec::new());
-    }
     let entries = rows::<(String,)>(database, "SELECT entry FROM history ORDER BY at", ())?;
-    let unknown =
-        |error| Error::Unsuitable(format!("the study's history cannot be read ({error}); upgrade trustbench"));
+    let unknown = |error| Error::newer_format(format!("the study's history cannot be read ({error})"));
     entries.iter().map(|(entry,)| serde_json::from_str(entry).map_err(unknown)).collect()
 }
 
@@ -179,16 +172,4 @@ pub fn read(database: &Connection) -> Result<Vec<Entry>> {
 pub fn standing(history: &[Entry]) -> impl DoubleEndedIterator<Item = &Entry> {
     let start = history.iter().rposition(Entry::starts_anew).unwrap_or(0);
     history[start..].iter().filter(|entry| entry.starts_anew() || entry.kind == Kind::Import && !entry.is_undone)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_flags_of_an_import_come_back_from_its_key() {
-        let key = "fans=followers,a=b=ignore,--author ann,--dates,day-first,--decimal-mark,,\nplan\nage";
-        assert_eq!(Source::from_key(key).key(), key);
-        assert_eq!(Source::from_key("").key(), "");
-    }
 }

@@ -243,12 +243,8 @@ impl Ledger {
         for (action, account, labeller, label, note, batch_key, at) in
             rows::<(String, _, _, _, _, _, _)>(database, sql, [self.answers.len() as i64])?
         {
-            let unknown = || {
-                Error::Unsuitable(format!(
-                    "the study has an answer of the unknown kind {}; upgrade trustbench",
-                    quoted(&action)
-                ))
-            };
+            let unknown =
+                || Error::newer_format(format!("the study has an answer of the unknown kind {}", quoted(&action)));
             let (action, _) = Action::NAMES.into_iter().find(|(_, name)| *name == action).ok_or_else(unknown)?;
             let answer = Answer { account, labeller, action, label, note, batch_key, at };
             let case = self.cases.entry(answer.account.clone()).or_default();

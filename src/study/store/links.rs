@@ -3,9 +3,9 @@
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-use super::database::{has_table, rows};
+use super::database::rows;
 use super::ledger::now;
-use crate::study::Study;
+use crate::study::OpenStudy;
 use crate::support::display::{hex, quoted};
 use crate::support::error::{Error, Result};
 use crate::table::Time;
@@ -28,13 +28,11 @@ fn digest(token: &str) -> String {
     hex(&Sha256::digest(token))
 }
 
-impl Study {
+impl OpenStudy {
     /// Gives the token of a new link, which takes the place of any that this labeller has.
     pub fn make_link(&mut self, labeller: &str) -> Result<String> {
         let token = new_token()?;
         self.store.write(|database, _| {
-            let columns = "labeller TEXT PRIMARY KEY, digest TEXT NOT NULL UNIQUE, at INTEGER NOT NULL";
-            database.execute_batch(&format!("CREATE TABLE IF NOT EXISTS links ({columns}) STRICT"))?;
             Ok(database
                 .execute("INSERT OR REPLACE INTO links VALUES (?1, ?2, ?3)", (labeller, digest(&token), now()))?)
         })?;
@@ -45,8 +43,8 @@ impl Study {
     pub fn withdraw_link(&mut self, labeller: &str) -> Result<()> {
         self.store.write(|database, _| {
             let delete = |table| database.execute(&format!("DELETE FROM {table} WHERE labeller = ?1"), [labeller]);
-            if !has_table(database, "links")? || delete("links")? == 0 {
-                return Err(Error::Unsuitable(format!("{} has no link", quoted(labeller))));
+            if delete("links")? == 0 {
+                return Err(Error::unsuitable(format!("{} has no link", quoted(labeller))));
             }
             Ok(delete("leases").map(drop)?)
         })
@@ -54,8 +52,7 @@ impl Study {
 
     fn link_rows(&mut self) -> Result<Vec<(String, String, Time)>> {
         let sql = "SELECT labeller, digest, at FROM links ORDER BY labeller";
-        self.store
-            .read(|database, _| if has_table(database, "links")? { rows(database, sql, ()) } else { Ok(Vec::new()) })
+        self.store.read(|database, _| rows(database, sql, ()))
     }
 
     pub fn links(&mut self) -> Result<Vec<Link>> {

@@ -7,11 +7,10 @@ pub mod database;
 pub mod history;
 pub mod ledger;
 pub mod links;
-mod post_keys;
+
 pub mod removed;
 pub mod results;
 mod sections;
 pub mod settings;
-mod table_file;
+pub mod table_file;
 pub mod tables;
-pub mod touched;

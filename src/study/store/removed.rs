@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use rusqlite::Connection;
 use sha2::{Digest, Sha256};
 
-use super::database::{has_table, rows};
+use super::database::rows;
 use crate::support::display::hex;
 use crate::support::error::Result;
 
@@ -13,13 +13,10 @@ fn digest(name: &str) -> String {
 }
 
 #[derive(Default)]
-pub struct Removed(HashSet<String>);
+pub struct RemovedNames(HashSet<String>);
 
-impl Removed {
+impl RemovedNames {
     pub fn read(database: &Connection) -> Result<Self> {
-        if !has_table(database, "removed")? {
-            return Ok(Self::default());
-        }
         Ok(Self(rows::<(String,)>(database, "SELECT name FROM removed", ())?.into_iter().map(|(name,)| name).collect()))
     }
 

@@ -14,14 +14,14 @@ use super::database::rows;
 use super::sections::{SectionWriter, Sections};
 use super::tables::{FOLDER, path_of};
 use crate::output::Table;
-use crate::study::Study;
+use crate::study::OpenStudy;
 use crate::support::display::hex;
 use crate::support::error::Result;
 
 /// The tables of the database that say who is at work, and have no bearing on a result.
 const PASSING: [&str; 4] = ["leases", "batches", "batch_rows", "links"];
 
-impl Study {
+impl OpenStudy {
     /// What `compute` gives, or what it gave last time. `asked` holds all that it depends on beside the study.
     pub(in crate::study) fn kept<T: Serialize + DeserializeOwned>(
         &mut self,

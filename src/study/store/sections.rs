@@ -13,7 +13,7 @@ use crate::output::write_atomically;
 use crate::support::error::Result;
 
 /// To be raised when a result changes between two releases of one version.
-const REVISION: u32 = 2;
+const REVISION: u32 = 3;
 
 /// Numbers are written as this machine holds them. Another release may compute them otherwise.
 fn whole_key(key: &str) -> String {
@@ -24,22 +24,11 @@ pub struct SectionWriter<'a>(CrcWriter<&'a mut dyn Write>);
 
 impl SectionWriter<'_> {
     pub fn write(path: &Path, key: &str, fill: impl FnOnce(&mut SectionWriter<'_>) -> io::Result<()>) -> Result<()> {
-        Self::write_before(path, key, fill, &[])
-    }
-
-    /// The `rest` comes after the checksum, and `Sections::read` leaves it alone.
-    pub fn write_before(
-        path: &Path,
-        key: &str,
-        fill: impl FnOnce(&mut SectionWriter<'_>) -> io::Result<()>,
-        rest: &[u8],
-    ) -> Result<()> {
         write_atomically(path, |file| {
             let mut sections = SectionWriter(CrcWriter::new(file));
             sections.put(whole_key(key).as_bytes())?;
             fill(&mut sections)?;
-            sections.put(&[sections.0.crc().sum()])?;
-            sections.0.write_all(rest)
+            sections.put(&[sections.0.crc().sum()])
         })
     }
 

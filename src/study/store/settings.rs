@@ -11,14 +11,15 @@ use crate::indices::IndexSettings;
 use crate::ingest::{check_own_names, read_small_text};
 use crate::learn::{ModelKind, ModelSettings};
 use crate::study::audit::Reserve;
+use crate::study::migrations;
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Error, Place, Result};
 use crate::support::seed::Seed;
 use crate::table::check_settings_are_there;
 use crate::text::folded;
 
-/// The newest format of a study. Format 2 adds `features`, `keep`, the set `all`, and the learners after the forest and the SVM.
-const FORMAT: u32 = 2;
+/// The format of every study that is written. Older ones are migrated on opening.
+pub const FORMAT: u32 = 3;
 const TEMPLATE: &str = include_str!("study.toml");
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -53,15 +54,15 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            format: 1,
+            format: FORMAT,
             classes: ["trustworthy", "untrustworthy"].map(str::to_owned).to_vec(),
             guidelines: String::new(),
             profile_link: String::new(),
             seed: 0,
-            set: FeatureSet::Paper,
+            set: FeatureSet::All,
             features: Vec::new(),
             keep: Vec::new(),
-            model: ModelKind::Forest,
+            model: ModelKind::Auto,
             strategy: Strategy::Diverse,
             round: 100,
             audit_share: AUDIT_SHARE,
@@ -83,7 +84,7 @@ pub type Changes = Vec<(&'static str, Value)>;
 impl Settings {
     pub fn read(path: &Path) -> Result<Self> {
         path.parent().map_or(Ok(()), check_settings_are_there)?;
-        Self::parse(&read_small_text(path, "settings")?.0, path)
+        Self::parse(&migrations::settings(read_small_text(path, "settings")?.0), path)
     }
 
     pub fn of_a_new_study() -> Result<Self> {
@@ -93,7 +94,7 @@ impl Settings {
     /// The file's text, or a new study's.
     pub fn text_of(path: &Path) -> Result<String> {
         let is_there = path.metadata().is_ok_and(|file| file.len() > 0);
-        Ok(if is_there { read_small_text(path, "settings")?.0 } else { TEMPLATE.to_owned() })
+        Ok(if is_there { migrations::settings(read_small_text(path, "settings")?.0) } else { TEMPLATE.to_owned() })
     }
 
     /// The text of the file at `path` with these changes and its comments kept; and the settings that it gives.
@@ -107,19 +108,15 @@ impl Settings {
             };
             *item = value.clone().into();
         }
-        // The template lacks this key, as format 1 does.
+        // The template lacks this key, as few studies need it.
         if let Some(mut key) = document.key_mut("features").filter(|key| key.leaf_decor().prefix().is_none()) {
             key.leaf_decor_mut()
                 .set_prefix("\n# Your own accounts columns that are features. `import --feature` stores them.\n");
         }
         let text = document.to_string();
-        let mut settings: Self = toml::from_str(&text).map_err(|error| Place::in_toml(path, &text, &error))?;
+        let settings: Self = toml::from_str(&text).map_err(|error| Place::in_toml(path, &text, &error))?;
         settings.check()?;
-        if settings.format < FORMAT && !settings.fit_format_1() {
-            settings.format = FORMAT;
-            document["format"] = toml_edit::value(i64::from(FORMAT));
-        }
-        Ok((document.to_string(), settings))
+        Ok((text, settings))
     }
 
     /// The text without the change from `before` to `after`. What its owner has edited since then stays.
@@ -134,16 +131,6 @@ impl Settings {
 
     pub fn reserve(&self) -> Reserve {
         Reserve { seed: Seed(self.seed), share: self.audit_share }
-    }
-
-    /// A study stays in format 1 while it can, so that older releases can open it.
-    fn fit_format_1(&self) -> bool {
-        self.features.is_empty()
-            && self.keep.is_empty()
-            && self.set.is_in_format_1()
-            && self.model.learner().is_in_format_1()
-            && self.strategy.is_in_format_1()
-            && self.parameters.clone().only_for(self.model) == self.parameters
     }
 
     /// `folder` is the study's.
@@ -162,13 +149,18 @@ impl Settings {
         let Version { format } = toml::from_str(text).map_err(|error| Place::in_toml(path, text, &error))?;
         check_format(format, path)?;
         let settings: Self = toml::from_str(text).map_err(|error| Place::in_toml(path, text, &error))?;
-        match settings.check() {
-            Err(Error::Setting { name, value, expected }) => {
-                let key = name.trim_start_matches("stop-").replace('-', "_");
-                Err(Place::file(path).error(format!("{key} = {value}: {expected}")))
+        let in_file = |error: Error| match error.refused_setting() {
+            Some((name, value)) => {
+                let key = name
+                    .trim_start_matches("stop-")
+                    .trim_start_matches("svm-")
+                    .trim_start_matches("linear-")
+                    .replace('-', "_");
+                Place::file(path).error(error.problem().clone().after(&format!("{key} = {value}: ")))
             }
-            outcome => outcome.map(|()| settings),
-        }
+            None => error,
+        };
+        settings.check().map_err(in_file).map(|()| settings)
     }
 
     fn check(&self) -> Result<()> {
@@ -236,10 +228,8 @@ fn revert(now: &mut dyn TableLike, before: &dyn TableLike, after: &dyn TableLike
 
 pub fn check_format(format: u64, path: &Path) -> Result<()> {
     if format > u64::from(FORMAT) {
-        let problem = format!(
-            "the study has format {format}, which is newer than this trustbench reads ({FORMAT}); upgrade trustbench"
-        );
-        return Err(Place::file(path).error(problem));
+        let problem = format!("the study has format {format}, which is newer than this trustbench reads ({FORMAT})");
+        return Err(Error::newer_format(problem).in_file(path));
     }
     Ok(())
 }

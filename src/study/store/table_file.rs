@@ -1,35 +1,23 @@
-//! Reading one of a study's Parquet files, whole or in parts.
+//! Reading and writing one of a study's Parquet files.
 
 use std::fs::File;
 use std::io::{self, BufReader};
-use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use flate2::CrcReader;
+use flate2::{CrcReader, CrcWriter};
 use polars::prelude::*;
 use polars_io::SerReader;
-use polars_io::parquet::metadata::FileMetadataRef;
 use polars_io::parquet::read::ParquetReader;
 
+use super::tables::{Checksums, FOLDER, path_of};
 use crate::ingest::guarded_parquet;
-use crate::support::error::{Error, Place, Result};
-use crate::support::spill;
-use crate::table::{ORIGINAL_AUTHOR, latest_posts, on_disk, rebuild_command};
+use crate::output::{Table, write_atomically};
+use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, rebuild};
+use crate::table::{Storage, concatenated, posts};
 
 /// What a post takes in memory beside its bytes in the file.
 const BYTES_OF_A_ROW: usize = 100;
-
-pub struct TableFile {
-    study: PathBuf,
-    path: PathBuf,
-    file: File,
-    metadata: FileMetadataRef,
-}
-
-fn damaged(study: &Path, path: &Path, fault: &str) -> Error {
-    let remedy = "makes it again from the imported files, and keeps the answers";
-    Place::file(path).error(format!("this file of the study is {fault}; {} {remedy}", rebuild_command(study)))
-}
 
 fn checksum(file: &File) -> io::Result<u32> {
     let mut reader = CrcReader::new(BufReader::with_capacity(1 << 20, file));
@@ -37,85 +25,50 @@ fn checksum(file: &File) -> io::Result<u32> {
     Ok(reader.crc().sum())
 }
 
-impl TableFile {
-    /// A damaged or missing file is an `Error::Input`.
-    pub fn open(study: &Path, path: PathBuf, expected_checksum: Option<u32>) -> Result<Self> {
-        if !path.exists() {
-            return Err(damaged(study, &path, "missing"));
-        }
-        let file = File::open(&path).map_err(Error::io("read", &path))?;
-        if expected_checksum.is_some() && Some(checksum(&file).map_err(Error::io("read", &path))?) != expected_checksum
-        {
-            return Err(damaged(study, &path, "damaged, as its checksum shows"));
-        }
-        let metadata = guarded_parquet(&path, || ParquetReader::new(file.try_clone()?).get_metadata().cloned());
-        Ok(Self {
-            metadata: metadata.map_err(|_| damaged(study, &path, "damaged"))?,
-            study: study.to_owned(),
-            path,
-            file,
-        })
-    }
-
-    pub fn rows(&self) -> usize {
-        self.metadata.num_rows
-    }
-
-    /// The stretches of rows that can be read by themselves.
-    pub fn groups(&self) -> impl Iterator<Item = Range<usize>> {
-        self.metadata.row_groups.iter().scan(0..0, |rows, group| {
-            *rows = rows.end..rows.end + group.num_rows();
-            Some(rows.clone())
-        })
-    }
-
-    fn names(&self) -> impl Iterator<Item = PlSmallStr> {
-        self.metadata.schema().fields().iter().map(|field| field.name().into())
-    }
-
-    pub fn whole(&self) -> Result<DataFrame> {
-        self.read(None, 0..self.rows())
-    }
-
-    /// `None` stands for all columns.
-    pub fn read(&self, columns: Option<&[&str]>, rows: Range<usize>) -> Result<DataFrame> {
-        let read = || {
-            let columns = columns.map(|names| names.iter().map(|&name| name.to_owned()).collect());
-            let mut reader = ParquetReader::new(self.file.try_clone()?).with_columns(columns);
-            reader.set_metadata(self.metadata.clone());
-            reader.with_slice(Some((rows.start, rows.len()))).set_rechunk(true).finish()
-        };
-        guarded_parquet(&self.path, read).map_err(|_| damaged(&self.study, &self.path, "damaged"))
-    }
-
-    /// A column of posts, in parts.
-    fn column(&self, name: &str, spills: bool) -> Result<Vec<Column>> {
-        if name == ORIGINAL_AUTHOR && !self.names().any(|held| held == name) {
-            return Ok(vec![Column::full_null(name.into(), self.rows(), &DataType::String)]);
-        }
-        let read = |rows| Result::<_>::Ok(self.read(Some(&[name]), rows)?.drop_in_place(name)?);
-        match spills && self.rows() > 0 {
-            true => self.groups().map(|rows| on_disk::column(read(rows)?)).collect(),
-            false => Ok(vec![read(0..self.rows())?]),
-        }
-    }
+pub fn write(study: &Path, name: String, table: DataFrame, checksums: &mut Checksums) -> Result<()> {
+    write_atomically(&study.join(FOLDER).join(&name), |file| {
+        let mut file = CrcWriter::new(file);
+        Table(table).write_parquet(&mut file)?;
+        checksums.insert(name, file.crc().sum());
+        Ok(())
+    })
 }
 
-/// The posts of these files. Of two with one id, that of the later file counts.
-pub fn posts_of(files: &[TableFile]) -> Result<DataFrame> {
-    let groups = files.iter().flat_map(|file| &file.metadata.row_groups);
-    let spills =
-        spill::is_due(groups.map(|group| (group.total_byte_size() + BYTES_OF_A_ROW * group.num_rows()) as u64).sum());
-    if let ([only], false) = (files, spills) {
-        return only.whole();
-    }
-    let column = |name: &str| {
-        let parts = files.iter().map(|file| file.column(name, spills)).collect::<Result<Vec<_>>>()?;
-        let mut parts = parts.into_iter().flatten();
-        let mut whole = parts.next().unwrap_or_default();
-        parts.try_for_each(|part| whole.append_owned(part).map(drop))?;
-        Ok(whole.rechunk())
+/// Posts that are too large for memory go to temporary files.
+pub fn read(study: &Path, name: &str, checksums: &Checksums) -> Result<(DataFrame, Storage)> {
+    let path = path_of(study, name);
+    let damaged = |fault: &str| {
+        let remedy = "{} makes it again from the imported files, and keeps the answers";
+        Error::damaged(&path, format!("this file of the study is {fault}").remedy(remedy, [rebuild(study)]))
     };
-    let names = std::collections::BTreeSet::from_iter(files.iter().flat_map(TableFile::names));
-    latest_posts(&Vec::from_iter(names), column, spills)
+    if !path.exists() {
+        return Err(damaged("missing"));
+    }
+    let file = File::open(&path).map_err(Error::io("read", &path))?;
+    if let Some(&expected) = checksums.get(name)
+        && checksum(&file).map_err(Error::io("read", &path))? != expected
+    {
+        return Err(damaged("damaged, as its checksum shows"));
+    }
+    let metadata = guarded_parquet(&path, || ParquetReader::new(file.try_clone()?).get_metadata().cloned());
+    let metadata = metadata.map_err(|_| damaged("damaged"))?;
+    let rows = |first: usize, count: usize| {
+        let read = || {
+            let mut reader = ParquetReader::new(file.try_clone()?);
+            reader.set_metadata(metadata.clone());
+            reader.with_slice(Some((first, count))).set_rechunk(true).finish()
+        };
+        guarded_parquet(&path, read).map_err(|_| damaged("damaged"))
+    };
+    let bytes = metadata.row_groups.iter().map(|group| group.total_byte_size() + BYTES_OF_A_ROW * group.num_rows());
+    let are_posts = metadata.schema().fields().iter().any(|field| field.name() == "author_id");
+    if !are_posts || Storage::for_size(bytes.sum::<usize>() as u64) == Storage::Memory {
+        return Ok((rows(0, metadata.num_rows)?, Storage::Memory));
+    }
+    let (mut parts, mut first) = (Vec::new(), 0);
+    for group in &metadata.row_groups {
+        parts.push(Storage::Disk.map(rows(first, group.num_rows())?, Ok)?);
+        first += group.num_rows();
+    }
+    Ok((posts::in_order(concatenated(parts)?, Storage::Disk)?, Storage::Disk))
 }

@@ -7,15 +7,15 @@ use super::imported_labels::{self, LabelChanges};
 use super::sources::{remembered, source_of};
 use super::{Update, take_turn};
 use crate::features::{check_own_columns, supplied};
-use crate::ingest::{self, Input, ReadOptions, StoredPosts};
+use crate::ingest::{self, Input, ReadOptions};
 use crate::output::write_atomically;
 use crate::study::labelling::card::{LINK_TO_X, link_for};
-use crate::study::store::database::{move_reserve, rows};
+use crate::study::store::database::{move_reserve, rows, set_incomplete};
 use crate::study::store::history::{self, Kind};
 use crate::study::store::ledger::{AUDIT, Answer};
-use crate::study::store::tables::{self, Extent};
-use crate::study::store::touched::Touched;
-use crate::study::{Changes, Settings, Study, delete, is_study};
+use crate::support::remedy::{WithRemedy, setting_to};
+
+use crate::study::{Changes, OpenStudy, Settings, delete, is_study};
 use crate::support::display::{count, list, table_sizes};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
@@ -27,11 +27,10 @@ pub struct Added {
     pub posts: usize,
     pub edges: usize,
     pub labels: LabelChanges,
-    /// Not if the files were imported before. What they would change is then counted as kept.
+    /// It is false if the files were imported before. What they would change is then counted as kept.
     pub changed_tables: bool,
-    /// The number of the study's posts afterwards.
-    pub all_posts: usize,
-    /// The study's accounts afterwards, and what reading the new files had to say. It may lack posts.
+
+    /// The study's accounts afterwards, and what reading the new files  had to say.
     pub dataset: Dataset,
 }
 
@@ -46,13 +45,13 @@ impl Added {
         [accounts.changed, posts.changed, edges.changed, self.labels.changed + self.labels.removed]
     }
 
-    /// And how many kept values that the files contradict.
+    /// How many accounts, posts, edges and labels kept values that the files contradict.
     pub fn kept(&self) -> [usize; 4] {
         let Merge { accounts, posts, edges, .. } = self.dataset.merge;
         [accounts.kept, posts.kept, edges.kept, self.labels.kept]
     }
 
-    /// Such as `2 accounts and 1 label`. `None` if all four are 0.
+    /// The four sizes in words, such as `2 accounts and 1 label`. `None` if all four are 0.
     pub fn in_words(sizes: [usize; 4]) -> Option<String> {
         let sizes = sizes.into_iter().zip(["account", "post", "edge", "label"]).filter(|(size, _)| *size > 0);
         Some(list(sizes.map(|(size, noun)| count(size, noun)))).filter(|words| !words.is_empty())
@@ -83,25 +82,18 @@ pub fn import(
     }
     let (path, is_there) = (folder.join(STUDY_FILE), folder.exists());
     let template = Settings::text_of(&path)?;
-    let read = Read::of(
-        (None, &mut |_, _| Ok(Default::default())),
-        inputs,
-        options,
-        (&template, &path, changes),
-        true,
-        progress,
-    )?;
+    let read = Merged::of(None, inputs, options, (&template, &path, changes), true, progress)?;
     fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))?;
     let turn = take_turn(folder)?;
     if is_study(folder) {
-        return Err(Error::Unsuitable(format!(
+        return Err(Error::unsuitable(format!(
             "another import has just made {}; run this one again",
             folder.display()
         )));
     }
     let made = write_atomically(&path, |file| file.write_all(template.as_bytes())).and_then(|()| {
         let turn = turn.try_clone().map_err(Error::io("lock", folder))?;
-        Update::in_turn(folder, Kind::Import, turn)?.store(read, Held::default(), inputs)
+        Update::in_turn(folder, Kind::Import, turn)?.store(read, Before::default(), inputs)
     });
     if made.is_err() && delete(folder).is_ok() && !is_there {
         let _ = fs::remove_file(folder.join(STUDY_LOCK)).and_then(|()| fs::remove_dir(folder));
@@ -109,25 +101,20 @@ pub fn import(
     made
 }
 
-/// What a study held before an import.
+/// What a study earlier before an import.
 #[derive(Default)]
-struct Held {
-    /// Its accounts, the posts that were read, and its edges.
+struct Before {
+    /// The numbers of its accounts, posts and edges.
     sizes: [usize; 3],
-    /// The number of the other posts, if they were left unread.
-    untouched: Option<usize>,
+
     audit_sample: Vec<String>,
 }
 
-impl Held {
+impl Before {
     fn of(dataset: &Dataset) -> Result<Self> {
         let ids = texts(&dataset.accounts, "id")?.into_iter().enumerate();
         let audited = ids.filter(|(account, _)| dataset.audit_role(*account) == AuditRole::Audit);
-        Ok(Self {
-            sizes: sizes(dataset),
-            untouched: None,
-            audit_sample: audited.map(|(_, id)| id.to_owned()).collect(),
-        })
+        Ok(Self { sizes: sizes(dataset), audit_sample: audited.map(|(_, id)| id.to_owned()).collect() })
     }
 }
 
@@ -136,7 +123,7 @@ fn sizes(dataset: &Dataset) -> [usize; 3] {
 }
 
 /// The study's data with the new files merged into it, and its settings afterwards.
-struct Read {
+struct Merged {
     dataset: Dataset,
     options: ReadOptions,
     settings: Settings,
@@ -144,11 +131,11 @@ struct Read {
     sets_the_reserve: bool,
 }
 
-impl Read {
+impl Merged {
     /// A study `is_blank` while it has no question or answer. It then takes its classes from the first labels that it is
     /// given, unless somebody has named them.
     fn of(
-        (before, stored_posts): (Option<Dataset>, StoredPosts<'_>),
+        before: Option<Dataset>,
         inputs: &[Input],
         options: &ReadOptions,
         (text, path, mut changes): (&str, &Path, Changes),
@@ -167,7 +154,7 @@ impl Read {
             classes,
             ..options.clone()
         };
-        let mut dataset = ingest::read_with(before, stored_posts, inputs, &options, &supplied(), progress)?;
+        let mut dataset = ingest::read(before, inputs, &options, &supplied(), progress)?;
         // A column that cannot be a feature would leave a study that does not open.
         let warnings = check_own_columns(&dataset)?;
         dataset.warnings.extend(warnings);
@@ -182,8 +169,10 @@ impl Read {
         }
         let (changed_text, settings) = Settings::changed(text, path, &changes)?;
         if let Some(unknown) = unknown(&settings) {
-            let remedy = "correct it, or name all classes with --classes A,B";
-            return Err(Error::Unsuitable(format!("the label {}; {remedy}", settings.no_such_class(unknown))));
+            let problem = format!("the label {}", settings.no_such_class(unknown));
+            return Err(Error::unsuitable(
+                problem.remedy("correct it, or name all classes with {}", [setting_to("classes", "A,B")]),
+            ));
         }
         let settings_text = if changes.is_empty() { text.to_owned() } else { changed_text };
         Ok(Self { dataset, options, settings, settings_text, sets_the_reserve })
@@ -199,31 +188,20 @@ impl Update {
         changes: Changes,
         progress: &dyn Progress,
     ) -> Result<Added> {
-        let Self { study, entry, history, checksums, .. } = &mut self;
+        let Self { study, entry, history, .. } = &mut self;
         let has_tables = entry.kind == Kind::Import && entry.tables_before.number > 0;
-        let before = has_tables.then(|| study.read(Extent::AllButPosts)).transpose()?;
-        let mut held = before.as_ref().map(Held::of).transpose()?.unwrap_or_default();
-        // New files may show that a name in any stored post is that of a removed account.
-        let needs_all = !study.removed()?.is_empty();
-        let (folder, version) = (study.folder.clone(), entry.tables_before);
-        let mut stored_posts = |new: &_, aliases: &_| {
-            let touched = if needs_all { None } else { Touched::find((&folder, version, checksums), new, aliases)? };
-            held.untouched = touched.as_ref().map(|touched| touched.others);
-            let posts =
-                touched.map_or_else(|| tables::read_posts(&folder, version, checksums), |touched| Ok(touched.posts))?;
-            held.sizes[1] = posts.height();
-            Ok(posts)
-        };
+        let before = has_tables.then(|| study.stored()).transpose()?;
+        let earlier = before.as_ref().map(Before::of).transpose()?.unwrap_or_default();
         let sources = history::standing(history).map(|entry| &entry.source);
         let options = ReadOptions { remembered: remembered(&study.folder, sources, options), ..options.clone() };
         let is_blank = study.ledger().cases.is_empty();
         let settings = (&*entry.settings_before, &*study.folder.join(STUDY_FILE), changes);
-        let read = Read::of((before, &mut stored_posts), inputs, &options, settings, is_blank, progress)?;
-        self.store(read, held, inputs)
+        let read = Merged::of(before, inputs, &options, settings, is_blank, progress)?;
+        self.store(read, earlier, inputs)
     }
 
-    fn store(mut self, read: Read, held: Held, inputs: &[Input]) -> Result<Added> {
-        let Read { dataset, options, settings, settings_text, sets_the_reserve } = read;
+    fn store(mut self, read: Merged, earlier: Before, inputs: &[Input]) -> Result<Added> {
+        let Merged { dataset, options, settings, settings_text, sets_the_reserve } = read;
         self.study.check_classes(&settings)?;
         (self.study.settings, self.entry.settings_after) = (settings, settings_text);
         let mut dataset = self.study.without_removed(dataset)?;
@@ -239,27 +217,26 @@ impl Update {
         // A file that was imported before does not undo a later file's correction.
         let overrule = !is_anew && (is_new || options.merge_rule == MergeRule::Replace);
         let (answers, labels) = imported_labels::compare(&self.study, &dataset, overrule, options.verdicts_as_labels)?;
-        let [accounts, posts, edges] = [0, 1, 2].map(|table| sizes(&dataset)[table].saturating_sub(held.sizes[table]));
+        let [accounts, posts, edges] =
+            [0, 1, 2].map(|table| sizes(&dataset)[table].saturating_sub(earlier.sizes[table]));
         let Merge { accounts: a, posts: p, edges: e, .. } = &mut dataset.merge;
         let has_changes = a.changed + p.changed + e.changed > 0;
         let changed_tables = is_anew || is_new || overrule && has_changes || accounts + posts + edges > 0;
         if changed_tables {
-            let before = self.entry.tables_before;
-            let base = held.untouched.map(|_| before.base.unwrap_or(before.number));
-            self.entry.tables_after = self.write_tables_on(base, &dataset)?;
+            self.entry.tables_after = self.write_tables(&dataset)?;
         } else {
             for conflicts in [a, p, e] {
                 conflicts.kept = conflicts.kept.max(std::mem::take(&mut conflicts.changed));
             }
         }
-        let all_posts = dataset.post_count() + held.untouched.unwrap_or(0);
-        let added = Added { accounts, posts, edges, labels, changed_tables, all_posts, dataset };
+
+        let added = Added { accounts, posts, edges, labels, changed_tables, dataset };
         if added.is_news()
             || self.entry.settings_after != self.entry.settings_before
             || self.entry.reserve_before.is_some()
         {
             self.entry.result = added.summary();
-            self.record_import(&added, &key, answers, &held.audit_sample)?;
+            self.record_import(&added, &key, answers, &earlier.audit_sample)?;
         }
         Ok(added)
     }
@@ -280,6 +257,7 @@ impl Update {
         let reserve = self.study.reserve;
         self.commit(|database, _, entry| {
             if entry.kind == Kind::Rebuild {
+                set_incomplete(database, false)?;
                 database.execute("DELETE FROM imports", ())?;
             }
             for file in &added.dataset.files {
@@ -305,7 +283,7 @@ impl Update {
     }
 }
 
-impl Study {
+impl OpenStudy {
     pub(super) fn without_removed(&mut self, dataset: Dataset) -> Result<Dataset> {
         let (removed, accounts) = (self.removed()?, dataset.account_count());
         let names =

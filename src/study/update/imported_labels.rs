@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use rand::seq::SliceRandom;
 
 use crate::study::store::ledger::{Action, Answer, IMPORTER};
-use crate::study::{Settings, Study};
+use crate::study::{OpenStudy, Settings};
 use crate::support::error::Result;
 use crate::support::seed::Seed;
 use crate::table::{Dataset, texts};
@@ -25,7 +25,7 @@ pub struct LabelChanges {
 
 /// The answers to record. With `overrule`, the files' labels take the place of those that were imported before.
 pub fn compare(
-    study: &Study,
+    study: &OpenStudy,
     dataset: &Dataset,
     overrule: bool,
     are_verdicts: bool,

@@ -15,12 +15,12 @@ use std::path::{Path, PathBuf};
 
 use rusqlite::Connection;
 
-use super::store::database::{add_history_tables, point_at};
+use super::store::database::point_at;
 use super::store::history::{self, Entry, Kind};
 use super::store::ledger::{Ledger, now};
 use super::store::tables::{self, Checksums, Extent, Version};
-use super::{Settings, Study};
-use crate::output::{remove_stale_drafts, rename_durably, write_atomically};
+use super::{OpenStudy, Settings};
+use crate::output::{rename_durably, write_atomically};
 use crate::support::error::{Error, Result};
 use crate::table::{Dataset, STUDY_FILE, STUDY_LOCK, Time};
 
@@ -40,10 +40,9 @@ fn waiting_settings(folder: &Path) -> Vec<(Time, PathBuf)> {
     fs::read_dir(folder).into_iter().flatten().flatten().filter_map(timed).collect()
 }
 
-impl Study {
-    /// A run that was killed may have left drafts, or committed settings that are not in their place yet.
+impl OpenStudy {
+    /// A run that was killed may have committed settings that are not in their place yet.
     pub(super) fn finish_interrupted(&mut self) -> Result<()> {
-        [&self.folder, &self.folder.join(tables::FOLDER)].into_iter().for_each(|folder| remove_stale_drafts(folder));
         for (at, waiting) in waiting_settings(&self.folder) {
             if self.history()?.last().is_some_and(|entry| entry.at == at) {
                 let path = self.folder.join(STUDY_FILE);
@@ -58,7 +57,7 @@ impl Study {
 
 /// A change that is under way. If it is dropped before its commit, its files go.
 struct Update {
-    study: Study,
+    study: OpenStudy,
     history: Vec<Entry>,
     checksums: Checksums,
     entry: Entry,
@@ -69,12 +68,12 @@ struct Update {
 impl Update {
     fn begin(folder: &Path, kind: Kind) -> Result<Self> {
         // No lock file is left in a folder that is no study.
-        Study::open(folder)?;
+        OpenStudy::open(folder)?;
         Self::in_turn(folder, kind, take_turn(folder)?)
     }
 
     fn in_turn(folder: &Path, kind: Kind, turn: File) -> Result<Self> {
-        let mut study = Study::open(folder)?;
+        let mut study = OpenStudy::open(folder)?;
         let (history, (version, checksums)) = (study.history()?, study.store.tables()?);
         let settings = Settings::text_of(&folder.join(STUDY_FILE))?;
         let entry = Entry {
@@ -99,14 +98,8 @@ impl Update {
     }
 
     fn write_tables(&mut self, dataset: &Dataset) -> Result<Version> {
-        self.write_tables_on(None, dataset)
-    }
-
-    /// With a `base`, the data set has the recent posts alone.
-    fn write_tables_on(&mut self, base: Option<u32>, dataset: &Dataset) -> Result<Version> {
-        let version = Version { has_edges: dataset.edge_count() > 0, base, ..self.unwritten_version() };
-        tables::write(&self.study.folder, version, dataset, self.study.settings.format, &mut self.checksums)
-            .map(|()| version)
+        let number = self.unwritten_version().number;
+        tables::write(&self.study.folder, number, dataset, &mut self.checksums)
     }
 
     fn unwritten_version(&mut self) -> Version {
@@ -134,7 +127,6 @@ impl Update {
             write_atomically(&waiting, |file| file.write_all(entry.settings_after.as_bytes()))?;
         }
         let value = study.store.write(|database, ledger| {
-            add_history_tables(database)?;
             let value = work(database, ledger, entry)?;
             point_at(database, entry.tables_after, checksums)?;
             history.iter().chain([&*entry]).try_for_each(|entry| entry.record(database))?;
@@ -155,7 +147,7 @@ impl Update {
 
 impl Drop for Update {
     fn drop(&mut self) {
-        let Study { folder, store, .. } = &mut self.study;
+        let OpenStudy { folder, store, .. } = &mut self.study;
         let (Ok((current, _)), Ok(history)) = (store.tables(), store.read(|database, _| history::read(database)))
         else {
             return;

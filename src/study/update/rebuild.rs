@@ -9,20 +9,22 @@ use super::{Update, take_turn};
 use crate::features::supplied;
 use crate::ingest::{self, Input, ReadOptions, files_in};
 use crate::output::{rename_durably, write_atomically};
-use crate::study::store::database::{Store, add_history_tables, point_at};
+use crate::study::migrations::latest_tables;
+use crate::study::store::database::{Store, point_at, set_incomplete};
 use crate::study::store::history::{self, Kind, Source, SourceFile};
 use crate::study::store::ledger::now;
-use crate::study::store::tables::{Checksums, Extent, FOLDER, Version};
-use crate::study::{Changes, Settings, Study, is_study};
+use crate::study::store::tables::{Checksums, Extent, FOLDER};
+use crate::study::{Changes, OpenStudy, Settings, is_study};
 use crate::support::display::count;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::progress::Progress;
+use crate::support::remedy::{WithRemedy, setting};
 use crate::table::{Dataset, STUDY_DATABASE, STUDY_FILE, check_settings_are_there};
 
 const UNCHANGED: &str = "the tables can be read, and stay as they are";
 
 #[derive(Default)]
-pub struct Rebuilt {
+pub struct Mended {
     /// What was mended, a line each.
     pub mended: Vec<String>,
     pub warnings: Vec<String>,
@@ -37,29 +39,33 @@ pub fn rebuild(
     options: &ReadOptions,
     changes: Changes,
     progress: &dyn Progress,
-) -> Result<Rebuilt> {
+) -> Result<Mended> {
     if !is_study(folder) && check_settings_are_there(folder).is_ok() {
-        Study::open(folder)?;
+        OpenStudy::open(folder)?;
     }
-    let (named_files, turn, mut rebuilt) = (files_in(named)?, take_turn(folder)?, Rebuilt::default());
+    let (named_files, turn, mut rebuilt) = (files_in(named)?, take_turn(folder)?, Mended::default());
     mend_records(folder, &mut rebuilt)?;
     let mut update = Update::in_turn(folder, Kind::Rebuild, turn)?;
     let digests = Vec::from_iter(named_files.iter().map(|file| digest(file.on_disk()?)));
     let found =
         digests.iter().zip(&named_files).filter_map(|(digest, file)| Some((digest.clone()?, file.name.clone())));
-    let (sources, current) =
-        (update.study.store.read(|database, _| all_sources(database, &update.history))?, update.entry.tables_before);
+    // A file that is named with an encoding is read in it from now on.
+    for file in update.history.iter_mut().flat_map(|entry| &mut entry.source.files) {
+        file.encoding = options.encoding.filter(|_| digests.contains(&Some(file.sha256.clone()))).or(file.encoding);
+    }
+    let (sources, current) = (all_sources(&update.history), update.entry.tables_before);
     let is_imported = |digest: &Option<String>| {
         sources.iter().flat_map(|source| &source.files).any(|file| Some(&file.sha256) == digest.as_ref())
     };
     let has_new_files = !digests.iter().all(is_imported);
 
     let is_readable = match update.read_tables(current, Extent::Everything) {
-        Err(Error::Input { .. }) => false,
+        Err(error) if error.kind() == ErrorKind::Damaged => false,
         outcome => outcome.map(|_| true)?,
     };
     // Tables without checksums may be damaged though they can be read.
-    if !is_readable || !current.files().all(|file| update.checksums.contains_key(&file)) {
+    let is_checked = current.files().all(|file| update.checksums.contains_key(&file));
+    if !is_readable || !is_checked || update.study.store.may_be_incomplete()? {
         match locate(folder, sources, &found.collect()) {
             Ok(Located { sources, losses }) if losses.is_empty() || !is_readable => {
                 rebuilt.mended.push(update.replay(&sources, progress)?);
@@ -75,13 +81,16 @@ pub fn rebuild(
             Ok(_) => rebuilt.warnings.push(format!("{UNCHANGED}: some files are not as they were imported")),
             Err(lacking) if is_readable => rebuilt.warnings.push(format!("{UNCHANGED}: {lacking}")),
             Err(lacking) if named.is_empty() => {
-                let remedy = "name them after --rebuild if they have moved, or name all files that the tables are to be made from";
-                return Err(Error::Unsuitable(format!("the tables cannot be rebuilt: {lacking}; {remedy}")));
+                let remedy =
+                    "name them after {} if they have moved, or name all files that the tables are to be made from";
+                return Err(Error::unsuitable(
+                    format!("the tables cannot be rebuilt: {lacking}").remedy(remedy, [setting("rebuild")]),
+                ));
             }
             Err(lacking) => {
                 rebuilt.warnings.push(format!("the tables now hold the named files alone: {lacking}"));
                 rebuilt.mended.push("made the tables anew".to_owned());
-                return Ok(Rebuilt { added: Some(update.import(named, options, changes, progress)?), ..rebuilt });
+                return Ok(Mended { added: Some(update.import(named, options, changes, progress)?), ..rebuilt });
             }
         }
     }
@@ -96,7 +105,7 @@ pub fn rebuild(
 
 /// A file of a newer format is not damaged.
 fn is_damage(error: &Error) -> bool {
-    matches!(error, Error::Input { problem, .. } | Error::Unrecognised { problem, .. } if !problem.ends_with("upgrade trustbench"))
+    matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Input | ErrorKind::Unrecognised)
 }
 
 fn set_aside(path: &Path) -> Result<PathBuf> {
@@ -105,7 +114,7 @@ fn set_aside(path: &Path) -> Result<PathBuf> {
 }
 
 /// Makes `study.toml` and the database again, if they are lost.
-fn mend_records(folder: &Path, rebuilt: &mut Rebuilt) -> Result<()> {
+fn mend_records(folder: &Path, rebuilt: &mut Mended) -> Result<()> {
     let [settings, database] = [STUDY_FILE, STUDY_DATABASE].map(|name| folder.join(name));
     if settings.metadata().is_ok_and(|file| file.len() > 0)
         && Settings::read(&settings).is_err_and(|error| is_damage(&error))
@@ -129,10 +138,8 @@ fn mend_records(folder: &Path, rebuilt: &mut Rebuilt) -> Result<()> {
             ));
             rebuilt.mended.push(format!("made a new {STUDY_DATABASE}"));
             let mut store = Store::open(&database, Some(reserve))?;
-            let version = Version::latest_in(folder);
-            store.write(|database, _| {
-                add_history_tables(database).and_then(|()| point_at(database, version, &Checksums::new()))
-            })?;
+            let version = latest_tables(folder)?;
+            store.write(|database, _| point_at(database, version, &Checksums::new()))?;
             store
         }
         outcome => outcome?,
@@ -170,18 +177,18 @@ impl Update {
             options.classes.clone_from(&self.study.settings.classes);
             // Labels make accounts of the ends of edges, and matter to the tables in no other way.
             let (labels, data): (Vec<_>, Vec<_>) = source.files.iter().partition(|file| file.is_labels);
-            let inputs = Vec::from_iter(data.iter().map(|file| Input::path(file.path_from(&folder))));
+            let inputs = Vec::from_iter(data.iter().map(|file| file.input(&folder)));
             options.labels = labels.first().map(|file| file.path_from(&folder));
-            options.more_labels = labels.iter().skip(1).map(|file| Input::path(file.path_from(&folder))).collect();
+            options.in_memory = labels.iter().take(1).map(|file| file.input(&folder)).collect();
+            options.more_labels = labels.iter().skip(1).map(|file| file.input(&folder)).collect();
             let read = ingest::read(dataset, &inputs, &options, &supplied(), progress)?;
             dataset = Some(self.study.without_removed(read)?);
         }
-        let dataset =
-            dataset.ok_or_else(|| Error::Unsuitable("there is no file to rebuild the tables from".to_owned()))?;
+        let dataset = dataset.ok_or_else(|| Error::unsuitable("there is no file to rebuild the tables from"))?;
         let version = self.write_tables(&dataset)?;
         self.substitute(self.entry.tables_before, version);
         let (accounts, posts) = (count(dataset.account_count(), "account"), count(dataset.post_count(), "post"));
         self.entry.result = format!("made the tables again from the imported files: {accounts} and {posts}");
-        self.commit(|_, _, entry| Ok(entry.result.clone()))
+        self.commit(|database, _, entry| set_incomplete(database, false).map(|()| entry.result.clone()))
     }
 }

@@ -8,28 +8,33 @@ use rusqlite::Connection;
 use super::Update;
 use super::sources::all_sources;
 use crate::collect::Journal;
-use crate::study::store::database::{erase, has_table, rows};
+use crate::study::store::database::{erase, rows};
 use crate::study::store::history::{Kind, Source};
 use crate::study::store::tables::Extent;
-use crate::study::{Removed, Study};
+use crate::study::{OpenStudy, RemovedNames};
 use crate::support::display::{count, list, quoted, some_of};
 use crate::support::error::{Error, Result};
 use crate::table::{Dataset, Names, texts};
 use crate::text::mention_of_handle;
 
-/// What the study lost.
+/// What a study lost by a removal.
 #[derive(Debug, Clone, Default)]
-pub struct Removal {
+#[non_exhaustive]
+pub struct Removed {
+    /// The accounts that had not been removed before.
     pub accounts: usize,
+    /// Their posts.
     pub posts: usize,
+    /// The edges from and to them.
     pub edges: usize,
+    /// The answers on them, imported labels included.
     pub answers: usize,
     /// The user's own files that the study has read or written, and which it leaves as they are.
     pub other_files: Vec<String>,
 }
 
-impl Removal {
-    pub fn summary(&self) -> String {
+impl Removed {
+    pub(crate) fn summary(&self) -> String {
         let sizes = [(self.posts, "post"), (self.edges, "edge"), (self.answers, "answer")];
         format!(
             "removed {} with {}",
@@ -40,7 +45,7 @@ impl Removal {
 }
 
 /// Each of `wanted` is an id or a handle. One that was removed before is no error, so a killed run can be repeated.
-pub fn remove(folder: &Path, wanted: &[String]) -> Result<Removal> {
+pub fn remove(folder: &Path, wanted: &[String]) -> Result<Removed> {
     let mut update = Update::begin(folder, Kind::Remove)?;
     let current = update.entry.tables_before;
     let earlier = Update::earlier_versions(&update.history);
@@ -51,7 +56,7 @@ pub fn remove(folder: &Path, wanted: &[String]) -> Result<Removal> {
     let names = Names(ids_by_name.keys().cloned().collect());
 
     let answers = update.study.ledger().answers.iter().filter(|answer| names.has(&answer.account)).count();
-    let mut removal = Removal { accounts, answers, other_files: update.other_files()?, ..Removal::default() };
+    let mut removal = Removed { accounts, answers, other_files: update.other_files()?, ..Removed::default() };
     for old in earlier.into_iter().rev() {
         // One that is damaged goes, and its import can then not be undone.
         let new = match update.read_tables(old, Extent::Everything) {
@@ -67,26 +72,28 @@ pub fn remove(folder: &Path, wanted: &[String]) -> Result<Removal> {
         update.substitute(current, version);
     }
     journals.into_iter().try_for_each(|journal| journal.forget(&|name| names.has(name)))?;
+    let timelines = update.history.iter().filter(|entry| is_their_timeline(&entry.source, &names));
+    let timelines = Vec::from_iter(timelines.map(|entry| entry.source.key()));
     for entry in &mut update.history {
         entry.kept_in_audit.retain(|account| !names.has(account));
         forget_sources(&mut entry.source, &names);
     }
     update.entry.result = removal.summary();
     update.commit(|database, _, _| {
-        ids_by_name.iter().try_for_each(|(name, id)| Removed::add(database, name, id))?;
-        Removed::add(database, NOBODY, NOBODY)?;
-        erase(database, || forget_rows(database, &names))
+        ids_by_name.iter().try_for_each(|(name, id)| RemovedNames::add(database, name, id))?;
+        RemovedNames::add(database, NOBODY, NOBODY)?;
+        erase(database, || forget_rows(database, &names, &timelines))
     })?;
     update.study.store.vacuum().map(|()| removal)
 }
 
 /// Lets later imports bring these accounts back.
 pub fn readmit(folder: &Path, wanted: &[String]) -> Result<()> {
-    Study::open(folder)?.store.write(|database, _| {
-        let removed = Removed::read(database)?;
+    OpenStudy::open(folder)?.store.write(|database, _| {
+        let removed = RemovedNames::read(database)?;
         wanted.iter().try_for_each(|given| match spellings(given).into_iter().find(|name| removed.has(name)) {
-            Some(name) => Removed::take_back(database, &name),
-            None => Err(Error::Unsuitable(format!("no account {} was removed; nothing was changed", quoted(given)))),
+            Some(name) => RemovedNames::take_back(database, &name),
+            None => Err(Error::unsuitable(format!("no account {} was removed; nothing was changed", quoted(given)))),
         })
     })
 }
@@ -120,17 +127,18 @@ fn forget_sources(source: &mut Source, names: &Names) {
     source.files.iter_mut().filter(|file| is_named_after(&file.path, names)).for_each(|file| file.path.clear());
 }
 
-fn forget_rows(database: &Connection, names: &Names) -> Result<()> {
+/// `timelines` are the keys of the imports whose `--author` is one of the names.
+fn forget_rows(database: &Connection, names: &Names, timelines: &[String]) -> Result<()> {
     let theirs = "account IN (SELECT value FROM json_each(?1))";
     let all = [serde_json::json!(names.0).to_string()];
-    let looks = has_table(database, "looks")?.then_some("looks");
-    for table in ["answers", "questions", "leases"].into_iter().chain(looks) {
+
+    for table in ["answers", "questions", "leases", "looks"] {
         database.execute(&format!("DELETE FROM {table} WHERE {theirs}"), all.clone())?;
     }
     // The key stays, so that a batch which is out can still be answered.
     database.execute(&format!("UPDATE batch_rows SET account = '', open = 0 WHERE {theirs}"), all)?;
     for (row, path, key) in rows::<(i64, String, String)>(database, "SELECT rowid, path, options FROM imports", ())? {
-        if is_named_after(&path, names) || is_their_timeline(&Source::from_key(&key), names) {
+        if is_named_after(&path, names) || timelines.contains(&key) {
             database.execute("DELETE FROM imports WHERE rowid = ?1", [row])?;
         }
     }
@@ -191,7 +199,7 @@ impl Update {
                 Some((_, found)) if found.len() == 1 => ids.extend(found.iter().cloned()),
                 Some((_, found)) => {
                     let (handle, found) = (quoted(given), some_of(&Vec::from_iter(found)));
-                    return Err(Error::Unsuitable(format!(
+                    return Err(Error::unsuitable(format!(
                         "the accounts {found} have the handle {handle}; name one by its id. Nothing was removed"
                     )));
                 }
@@ -202,7 +210,7 @@ impl Update {
             }
         }
         if !unknown.is_empty() {
-            return Err(Error::Unsuitable(format!(
+            return Err(Error::unsuitable(format!(
                 "the study has no account with the id or handle {}. Nothing was removed",
                 some_of(&unknown)
             )));
@@ -217,7 +225,7 @@ impl Update {
     fn other_files(&mut self) -> Result<Vec<String>> {
         let Self { study, history, .. } = self;
         let (sources, batches) = study.store.read(|database, _| {
-            Ok((all_sources(database, history)?, rows::<(String,)>(database, "SELECT file FROM batches", ())?))
+            Ok((all_sources(history), rows::<(String,)>(database, "SELECT file FROM batches", ())?))
         })?;
         let read = sources
             .iter()

@@ -5,34 +5,33 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
-use rusqlite::Connection;
 use sha2::{Digest, Sha256};
 
 use crate::ingest::{Input, ReadOptions, Remembered};
-use crate::study::store::database::rows;
+
 use crate::study::store::history::{self, Entry, Source, SourceFile};
 use crate::support::display::{count, hex, plain_path, shell_line, some_of};
 use crate::support::error::Result;
-use crate::table::{Dataset, InputFile, Time};
+use crate::table::{Dataset, InputFile};
 
 const LABELS: &str = "labels";
 
-/// As the history keeps it. A file within the study moves with it, also to another system.
+/// A file's path as the history keeps it. A file within the study moves with it, also to another system.
 fn stored_path(study: &Path, file: &Path) -> Option<String> {
     let (study, file) = (study.canonicalize().ok()?, file.canonicalize().ok().filter(|file| file.is_file())?);
     let within = file.strip_prefix(study).map(|file| file.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"));
     Some(within.unwrap_or_else(|_| plain_path(&file)))
 }
 
-/// Of a reading that gave this `dataset`.
+/// The record of a reading that gave this `dataset`.
 pub fn source_of(study: &Path, inputs: &[Input], options: &ReadOptions, dataset: &Dataset) -> Source {
-    let in_memory =
-        Vec::from_iter(inputs.iter().chain(&options.labels_in_memory).filter(|input| input.on_disk().is_none()));
+    let in_memory = Vec::from_iter(inputs.iter().chain(&options.in_memory).filter(|input| input.on_disk().is_none()));
     let file = |InputFile { path, sha256, holds, .. }: &InputFile| {
         let stored = stored_path(study, path).filter(|_| in_memory.iter().all(|input| input.name != *path));
         let is_data = inputs.iter().any(|input| path.starts_with(&input.name));
         SourceFile {
             is_on_disk: stored.is_some(),
+            encoding: options.encoding,
             path: stored.unwrap_or_else(|| path.display().to_string()),
             sha256: sha256.clone(),
             is_labels: holds == LABELS
@@ -72,31 +71,12 @@ pub fn remembered<'a>(
     imports.rev().filter_map(of_source).collect()
 }
 
-/// Every reading that today's tables stem from, the earliest first. Some may be older than the history.
-pub fn all_sources(database: &Connection, history: &[Entry]) -> Result<Vec<Source>> {
-    let mut sources = Vec::from_iter(history::standing(history).map(|entry| (entry.at, entry.source.clone())));
-    let mut older: Vec<(Time, Source)> = Vec::new();
-    let sql = "SELECT options, path, sha256, holds, at FROM imports ORDER BY at";
-    for (key, path, sha256, holds, at) in rows::<(String, String, _, String, Time)>(database, sql, ())? {
-        if history.iter().all(|entry| entry.at != at) {
-            // The files of one import were recorded within moments.
-            if older.last().is_none_or(|(then, source)| at - then > 20 || source.key() != key) {
-                older.push((at, Source::from_key(&key)));
-            }
-            let path = std::path::absolute(&path).map_or(path, |path| path.display().to_string());
-            let file = SourceFile { path, sha256, is_on_disk: true, is_labels: holds == LABELS };
-            if let Some((then, source)) = older.last_mut() {
-                *then = at;
-                source.files.push(file);
-            }
-        }
-    }
-    sources.extend(older);
-    sources.sort_by_key(|(at, _)| *at);
-    Ok(sources.into_iter().map(|(_, source)| source).collect())
+/// Every reading that today's tables stem from, the earliest first.
+pub fn all_sources(history: &[Entry]) -> Vec<Source> {
+    history::standing(history).map(|entry| entry.source.clone()).collect()
 }
 
-/// As an import records it. `None` for what cannot be read, or not twice.
+/// A file's digest as an import records it. `None` for what cannot be read, or not twice.
 pub fn digest(path: &Path) -> Option<String> {
     let (mut file, mut digest) = (BufReader::new(path.is_file().then(|| File::open(path))?.ok()?), Sha256::new());
     while let bytes @ [_, ..] = file.fill_buf().ok()? {

@@ -9,7 +9,8 @@ use crate::study::store::ledger::{Action, Answer, IMPORTER};
 use crate::study::store::tables::Extent;
 use crate::study::{Ledger, Settings};
 use crate::support::display::{count, some_of};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::remedy::{WithRemedy, action, command};
 use crate::table::{STUDY_FILE, texts};
 
 /// Gives what was done, in words, and warnings.
@@ -17,11 +18,11 @@ pub fn undo(folder: &Path) -> Result<(String, Vec<String>)> {
     let mut update = Update::begin(folder, Kind::Undo)?;
     let (last, mut warnings) = (update.last_import()?, Vec::new());
     // Damage must show before the good tables go.
-    let tables = update.read_tables(last.tables_before, Extent::Everything).map_err(|error| match error {
-        Error::Input { .. } => Error::Unsuitable(format!(
-            "the tables from before the last import are damaged, or were too large to keep; {REMEDY}"
-        )),
-        other => other,
+    let tables = update.read_tables(last.tables_before, Extent::Everything).map_err(|error| match error.kind() {
+        ErrorKind::Damaged => {
+            cannot_undo("the tables from before the last import are damaged, or were too large to keep")
+        }
+        _ => error,
     })?;
     let (ids, ledger) = (texts(&tables.accounts, "id").unwrap_or_default(), update.study.ledger());
     let is_answered = |case: &&crate::study::Case| {
@@ -75,9 +76,11 @@ pub fn undo(folder: &Path) -> Result<(String, Vec<String>)> {
     Ok((format!("took back the import of {files}, which had {}", last.result), warnings))
 }
 
-const REMEDY: &str = "correct the data with `trustbench import --replace` or `trustbench remove`";
+fn cannot_undo(cause: &str) -> Error {
+    Error::unsuitable(cause.remedy("correct the data with {} or {}", [action("import", "replace"), command("remove")]))
+}
 
-/// Those of the answers that stay, unless a later answer by the same labeller has replaced them.
+/// The labels of the answers that stay, unless a later answer by the same labeller has replaced them.
 fn remaining_labels<'a>(ledger: &'a Ledger, undone: &'a Entry) -> impl Iterator<Item = &'a String> {
     let stays = |answer: &&Answer| answer.labeller != IMPORTER || answer.at != undone.at;
     let mut seen = foldhash::HashSet::default();
@@ -89,14 +92,13 @@ fn remaining_labels<'a>(ledger: &'a Ledger, undone: &'a Entry) -> impl Iterator<
 impl Update {
     fn last_import(&self) -> Result<Entry> {
         let current = self.entry.tables_before;
-        let problem = match history::standing(&self.history).next_back() {
+        Err(match history::standing(&self.history).next_back() {
             Some(last) if last.kind == Kind::Import && last.tables_after == current => return Ok(last.clone()),
             Some(last) if last.starts_anew() => {
-                format!("the tables were rebuilt from other files since the last import; {REMEDY}")
+                cannot_undo("the tables were rebuilt from other files since the last import")
             }
-            _ if current.number == 0 => "there is no import left to undo".to_owned(),
-            _ => format!("the last import was made by a release that kept nothing to undo it with; {REMEDY}"),
-        };
-        Err(Error::Unsuitable(problem))
+            _ if current.number == 0 => Error::unsuitable("there is no import left to undo"),
+            _ => cannot_undo("the last import was made by a release that kept nothing to undo it with"),
+        })
     }
 }

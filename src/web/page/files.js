@@ -10,13 +10,33 @@ import { ask, Refusal, upload } from "./server.js";
 /** The choice that makes a column a feature of the user's own. No field has this name. */
 const FEATURE = "own feature";
 
+/** What spreadsheets save as plain “CSV”, by the language of the computer. */
+const ENCODINGS = [
+  ["", "UTF-8 or UTF-16"],
+  ["windows-1252", "Western European (windows-1252)"],
+  ["macintosh", "Western European on a Mac (macintosh)"],
+  ["windows-1250", "Central European (windows-1250)"],
+  ["windows-1251", "Cyrillic (windows-1251)"],
+  ["windows-1253", "Greek (windows-1253)"],
+  ["windows-1254", "Turkish (windows-1254)"],
+  ["windows-1255", "Hebrew (windows-1255)"],
+  ["windows-1256", "Arabic (windows-1256)"],
+  ["windows-1257", "Baltic (windows-1257)"],
+  ["windows-1258", "Vietnamese (windows-1258)"],
+  ["windows-874", "Thai (windows-874)"],
+  ["gbk", "Simplified Chinese (gbk)"],
+  ["big5", "Traditional Chinese (big5)"],
+  ["shift_jis", "Japanese (shift_jis)"],
+  ["euc-kr", "Korean (euc-kr)"],
+];
+
 /** @param {number} bytes */
 const size = (bytes) => (bytes >= 1e9 ? `${+(bytes / 1e9).toFixed(1)} GB` : bytes >= 1e6 ? `${Math.round(bytes / 1e6)} MB` : `${Math.ceil(bytes / 1e3)} kB`);
 
 class Form {
   /** @type {Map<string, string>} What the user has said that a column holds. */
   columns = new Map();
-  notation = { dates: "", decimal_mark: "", author: "" };
+  notation = { encoding: "", dates: "", decimal_mark: "", author: "" };
   classes = html("input", { required: true });
   guidelines = html("textarea", { rows: 4, dir: "auto" });
   /** The fields that the user has typed in, and that no proposal may overwrite. */
@@ -129,6 +149,7 @@ class Form {
     return html(
       "div",
       { class: "settings" },
+      labelled("Text files are in", select("Text files are in", ENCODINGS, this.notation.encoding, (encoding) => set({ encoding }))),
       labelled("01/02/2020 is", select("01/02/2020 is", [shown, ["day-first", "1 February"], ["month-first", "January 2"]], this.notation.dates, (dates) => set({ dates }))),
       labelled("1.000 is", select("1.000 is", [shown, [".", "one"], [",", "a thousand"]], this.notation.decimal_mark, (decimal_mark) => set({ decimal_mark }))),
       labelled("Posts without an author are by", author),

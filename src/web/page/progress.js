@@ -85,7 +85,7 @@ function chart(curve) {
 
 /** @param {Status} status */
 function progressView(status) {
-  const curve = [...status.early_curve, ...status.curve];
+  const { curve } = status;
   const { advice, agreement, pace } = status;
   const classes = status.class_shares.map(({ class: name, labels, estimate }) => [
     name,

@@ -22,7 +22,7 @@
  * @typedef {{labels: number, accuracy: Estimate}} Point
  * @typedef {{
  *   accounts: number, labelled: number, training_labels: number, audit_labels: number, skipped: number,
- *   disagreements: number, accuracy: Estimate | null, curve: Point[], early_curve: Point[],
+ *   disagreements: number, accuracy: Estimate | null, curve: Point[], 
  *   class_shares: {class: string, labels: number, estimate: Estimate | null, recall: Estimate | null, precision: Estimate | null}[],
  *   majority_accuracy: number | null,
  *   agreement: {accounts: number, alpha: number | null}, labellers: Record<string, number>,

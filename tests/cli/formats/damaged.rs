@@ -3,7 +3,7 @@
 use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use trustbench::{Error, ReadOptions, Silent};
+use trustbench::{ErrorKind, ReadOptions, Silent};
 
 use super::containers::zip;
 use super::{every_format, exports, platforms};
@@ -40,7 +40,11 @@ fn damage_gives_a_result_or_a_message() {
         (0..rng.random_range(1..4)).for_each(|_| damage(&mut bytes, &mut rng));
         scratch.write("data", &bytes);
         let outcome = trustbench::read(&[scratch.path("data")], &ReadOptions::default(), &Silent);
-        assert!(!matches!(outcome, Err(Error::Library { .. })), "{}", String::from_utf8_lossy(&bytes));
+        assert!(
+            !outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Library),
+            "{}",
+            String::from_utf8_lossy(&bytes)
+        );
         outcomes[usize::from(outcome.is_ok())] += 1;
     }
     assert!(outcomes.iter().all(|&times| times > 100), "{outcomes:?}");

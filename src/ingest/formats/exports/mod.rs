@@ -8,7 +8,7 @@ pub mod twarc_csv;
 use std::borrow::Cow;
 
 use super::{FORMATS, Format};
-use crate::ingest::records::columns::Vocabulary;
+use crate::ingest::matcher::Vocabulary;
 use crate::ingest::records::header::{Header, Names};
 use crate::ingest::values::cell;
 use crate::ingest::values::time::DateOrder;

@@ -1,6 +1,6 @@
 //! What one JSON record holds.
 
-use crate::ingest::records::builder::DatasetBuilder;
+use crate::ingest::records::builder::RecordBuilder;
 use crate::ingest::records::log::FileLog;
 use crate::ingest::records::twibot::FOLLOW;
 use crate::ingest::values::{cell, time};
@@ -19,7 +19,7 @@ pub struct Content {
     pub(super) profiles: Vec<Account>,
     pub(super) posts: Vec<(Post, Account)>,
     /// Those whose authors another file names.
-    pub(super) unsigned: Vec<Post>,
+    pub(super) without_author: Vec<Post>,
     /// Pairs of an account's id and its label.
     pub(super) labels: Vec<(String, String)>,
     /// Each a follower, and whom it follows.
@@ -32,20 +32,20 @@ pub struct Content {
 
 /// The most that a record holds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Held {
+pub enum RecordKind {
     Notices,
     Profiles,
     Posts,
 }
 
 impl Content {
-    pub fn held(&self) -> Held {
-        if self.posts.len() + self.unsigned.len() + self.left_out.len() > 0 {
-            Held::Posts
+    pub fn kind(&self) -> RecordKind {
+        if self.posts.len() + self.without_author.len() + self.left_out.len() > 0 {
+            RecordKind::Posts
         } else if self.profiles.is_empty() {
-            Held::Notices
+            RecordKind::Notices
         } else {
-            Held::Profiles
+            RecordKind::Profiles
         }
     }
 
@@ -53,7 +53,7 @@ impl Content {
         macro_rules! append {
             ($($list:ident),*) => { $(self.$list.append(&mut other.$list);)* };
         }
-        append!(left_out, profiles, posts, unsigned, labels, follows, post_aliases, problems);
+        append!(left_out, profiles, posts, without_author, labels, follows, post_aliases, problems);
         self.notices += other.notices;
         self.records += other.records;
     }
@@ -98,20 +98,20 @@ impl Content {
         self.item(|content| profile.map(|profile| content.profiles.push(profile)));
     }
 
-    pub fn put(self, position: Position, log: &mut FileLog, tables: &mut DatasetBuilder) -> Result<()> {
+    pub fn put(self, position: Position, log: &mut FileLog, tables: &mut RecordBuilder) -> Result<()> {
         if self.future_dates > 0 && log.strict {
             return Err(Place::at(&log.path, position).error("the post's date is in the future; correct it"));
         }
         log.records += self.records;
         for (id, label) in self.labels.iter().filter(|_| tables.takes_labels) {
-            tables.labels.add(id, label.trim(), &log.path, position)?;
+            tables.records.labels.add(id, label.trim(), &log.path, position)?;
         }
-        self.follows.iter().for_each(|[source, target]| tables.edges.add_once(source, target, FOLLOW));
-        tables.unsigned.posts.extend(self.unsigned);
+        self.follows.iter().for_each(|[source, target]| tables.records.edges.add_once(source, target, FOLLOW));
+        tables.without_author.posts.extend(self.without_author);
         self.problems.iter().try_for_each(|problem| log.skip(position, problem))?;
-        self.profiles.into_iter().for_each(|profile| tables.accounts.add(profile));
+        self.profiles.into_iter().for_each(|profile| tables.records.accounts.add(profile));
         self.posts.into_iter().try_for_each(|(post, author)| tables.add_post(post, Some(author)))?;
-        tables.post_aliases.extend(self.post_aliases);
+        tables.records.post_aliases.extend(self.post_aliases);
         Ok(())
     }
 }

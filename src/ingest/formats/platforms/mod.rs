@@ -17,7 +17,7 @@ pub mod x_archive;
 pub mod x_graphql;
 pub mod zeeschuimer;
 
-pub use content::{Content, Held};
+pub use content::{Content, RecordKind};
 pub use mastodon::address as mastodon_address;
 pub use twitter_v2::{is_default_image, is_media_link};
 
@@ -41,6 +41,11 @@ fn format_of(record: &Object<'_>) -> Option<(&'static str, ReadRecord)> {
     })
 }
 
+/// Twitter's names of keys are common, so other tools' posts may pass for its profiles.
+pub fn has_common_keys(format: &str) -> bool {
+    [twitter_v1::NAME, twitter_v2::NAME].contains(&format)
+}
+
 /// Whether a record is of a format other than Twitter v1.1.
 pub fn is_marked(json: &str) -> bool {
     Object::parse(json).is_ok_and(|record| format_of(&record).is_some())
@@ -59,13 +64,13 @@ pub fn parse(json: &str, expects_v1: bool) -> Result<(&'static str, Content), St
     Ok((name, content))
 }
 
-/// The same for the records that lie anywhere within JSON of no known format.
+/// Parses the records that lie anywhere within JSON of no known format.
 pub fn search(json: &str) -> Result<(&'static str, Content), String> {
     let mut found: Option<(&'static str, Content)> = None;
     let mut waiting = vec![(json, 0)];
     while let Some((json, depth)) = waiting.pop() {
         let known = json.starts_with('{').then(|| parse(json, false).ok()).flatten();
-        match (known.filter(|(_, content)| content.held() >= Held::Profiles), &mut found) {
+        match (known.filter(|(_, content)| content.kind() >= RecordKind::Profiles), &mut found) {
             (Some((_, content)), Some((_, all))) => all.append(content),
             (Some(first), None) => found = Some(first),
             (None, _) if depth == DEEPEST_WRAPPING => {}

@@ -66,7 +66,7 @@ fn read_2022(record: &Object<'_>, content: &mut Content) {
     let id = record.text("id").unwrap_or_default();
     if is_bare_tweet(record) {
         return content.item(|content| {
-            content.unsigned.push(of_text(id, &record.text("text").unwrap_or_default()));
+            content.without_author.push(of_text(id, &record.text("text").unwrap_or_default()));
             Ok(())
         });
     } else if id.starts_with('u') {

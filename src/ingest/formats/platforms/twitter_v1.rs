@@ -5,7 +5,7 @@ use serde::de::IgnoredAny;
 
 use super::content::{self, Content, Layout};
 use crate::ingest::values::cell::{self, Parsed};
-use crate::ingest::values::json::{self, Cell, Raw};
+use crate::ingest::values::json::{self, Cell};
 use crate::ingest::values::json_object::Object;
 use crate::ingest::values::{number, time};
 use crate::table::{Account, Post, Time};
@@ -48,8 +48,8 @@ struct Tweet<'a> {
     retweeted_status: Option<Box<Tweet<'a>>>,
     quoted_status: Option<Box<Tweet<'a>>>,
     // On a tweet or a user, these may be anything.
-    statuses: Option<Raw<'a>>,
-    users: Option<Raw<'a>>,
+    statuses: Value<'a>,
+    users: Value<'a>,
     screen_name: Option<IgnoredAny>,
     followers_count: Option<IgnoredAny>,
 }
@@ -102,7 +102,7 @@ struct Entity<'a> {
 }
 
 pub fn parse(json: &str) -> Result<Content, String> {
-    let record: Tweet<'_> = json::parse(json)?;
+    let record: Tweet<'_> = json::parse_cells(json)?;
     let mut content = Content::default();
     let mut add_tweet = |tweet: &Tweet<'_>| content.item(|content| tweet.collect(tweet.seen_at(), &mut content.posts));
     match &record {
@@ -115,11 +115,11 @@ pub fn parse(json: &str) -> Result<Content, String> {
             add_tweet(&record)
         }
         Tweet { screen_name: Some(_), followers_count: Some(_), .. } => {
-            content.profile(json::parse::<User<'_>>(json)?.account(date(&record.retrieved_at)));
+            content.profile(json::parse_cells::<User<'_>>(json)?.account(date(&record.retrieved_at)));
         }
-        Tweet { statuses: Some(page), .. } => json::parse::<Vec<_>>(page.0)?.iter().for_each(add_tweet),
+        Tweet { statuses: Some(page), .. } => json::parse_cells::<Vec<_>>(&page.text)?.iter().for_each(add_tweet),
         Tweet { users: Some(page), .. } => {
-            let users = json::parse::<Vec<User<'_>>>(page.0)?;
+            let users = json::parse_cells::<Vec<User<'_>>>(&page.text)?;
             if !users.iter().all(User::is_v1) {
                 return Err(UNKNOWN.to_owned());
             }
@@ -135,17 +135,17 @@ pub fn parse(json: &str) -> Result<Content, String> {
 
 /// A tweet that does not carry its author, as other formats hold one.
 pub(super) fn post(json: &str, author_id: String) -> Result<Post, String> {
-    json::parse::<Tweet<'_>>(json)?.post(author_id)
+    json::parse_cells::<Tweet<'_>>(json)?.post(author_id)
 }
 
 /// A user that does not carry its id.
 pub(super) fn account(json: &str, id: String, seen_at: Option<Time>) -> Result<Account, String> {
-    json::parse::<User<'_>>(json)?.account_with(id, seen_at)
+    json::parse_cells::<User<'_>>(json)?.account_with(id, seen_at)
 }
 
 /// Gives a post the entities of its long form, if they can be read.
 pub(super) fn replace_entities(post: &mut Post, json: &str) {
-    if let Ok(entities) = json::parse::<Entities<'_>>(json) {
+    if let Ok(entities) = json::parse_cells::<Entities<'_>>(json) {
         [post.urls, post.hashtags, post.mentions, post.symbols] = entities.lists().map(Some);
     }
 }

@@ -8,7 +8,8 @@ use crate::ingest::values::json_object::Object;
 use crate::table::{Account, Post, Time};
 use crate::text::{decode_escapes, mention_of_handle};
 
-pub const FORMAT: Format = Format::Record { name: "X API v2 JSON", recognises, read };
+pub const NAME: &str = "X API v2 JSON";
+pub const FORMAT: Format = Format::Record { name: NAME, recognises, read };
 
 // The API's specification has begun to say "post" where its replies say "tweet".
 const REFERENCED: &str = "referenced_tweets|referenced_posts";

@@ -6,7 +6,7 @@ use super::content::{self, Layout, strip_retweet};
 use super::{Format, twitter_v1};
 use crate::ingest::bytes::text::Text;
 use crate::ingest::formats::json_records::Splitter;
-use crate::ingest::records::builder::DatasetBuilder;
+use crate::ingest::records::builder::RecordBuilder;
 use crate::ingest::records::log::FileLog;
 use crate::ingest::records::sink::RowSink;
 use crate::ingest::records::x_archive::{ACCOUNT_FILE, Archive};
@@ -43,7 +43,7 @@ pub fn unread_parts<'a>(paths: impl Iterator<Item = &'a Path>) -> impl Fn(&Path)
 
 /// Reads one part, and says what it held.
 fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> Result<String> {
-    let Some(DatasetBuilder { archives, .. }) = sink.tables() else {
+    let Some(RecordBuilder { archives, .. }) = sink.tables() else {
         return Err(Error::unrecognised(&log.path, "this is part of an X archive, and a table is needed here"));
     };
     let head = &text.rest().trim_ascii_start()[START.len()..];

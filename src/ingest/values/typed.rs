@@ -1,0 +1,106 @@
+//! Numbers and times from a format that has types, such as Parquet. They reach the tables as they are, never as text.
+
+use std::borrow::Cow;
+
+use polars_arrow::array::{Array, PrimitiveArray, StructArray};
+use polars_arrow::datatypes::ArrowDataType as T;
+use polars_arrow::types::NativeType;
+
+use super::arrow::milliseconds;
+use super::cell::LARGEST_EXACT;
+use super::time;
+
+/// One row of a table. A cell that has a number has no text.
+#[derive(Clone, Copy)]
+pub struct Row<'r, 'a> {
+    pub cells: &'r [&'a str],
+    /// By column. It is empty for a format that has only text.
+    pub numbers: &'r [Option<f64>],
+}
+
+impl<'r, 'a> Row<'r, 'a> {
+    pub fn of(cells: &'r [&'a str]) -> Self {
+        Self { cells, numbers: &[] }
+    }
+
+    pub fn number(&self, column: usize) -> Option<f64> {
+        *self.numbers.get(column)?
+    }
+
+    /// All cells as text, from which an id is made for a post that has none.
+    pub fn written(&self) -> Vec<Cow<'a, str>> {
+        let cell =
+            |column: usize| self.number(column).map_or(self.cells[column].into(), |number| number.to_string().into());
+        (0..self.cells.len()).map(cell).collect()
+    }
+}
+
+/// The numbers that a field accepts. Any other value is written out as text, so that a message can quote it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Numeric {
+    Count,
+    /// Any number that is not negative.
+    Amount,
+    Share,
+    Any,
+    /// Milliseconds since 1970.
+    Time,
+}
+
+/// Gives a row's number, or `None` if that row has none that the field accepts.
+pub type Getter<'a> = Box<dyn Fn(usize) -> Option<f64> + Sync + 'a>;
+
+/// The getter of a column of numbers or times. `path` leads to it through the fields of structs.
+pub fn getter<'a>(array: &'a dyn Array, path: &[usize], wanted: Numeric) -> Option<Getter<'a>> {
+    if let Some((&place, below)) = path.split_first() {
+        let get = getter(&**array.as_any().downcast_ref::<StructArray>()?.values().get(place)?, below, wanted)?;
+        return Some(Box::new(move |row| array.is_valid(row).then(|| get(row))?));
+    }
+    let number = move |number: f64| match wanted {
+        _ if !(number.abs() < LARGEST_EXACT || wanted == Numeric::Time) => None,
+        Numeric::Count => (number >= 0.0 && number.fract() == 0.0).then_some(number + 0.0),
+        Numeric::Amount => (number >= 0.0).then_some(number + 0.0),
+        Numeric::Share => (0.0..=1.0).contains(&number).then_some(number + 0.0),
+        Numeric::Any => Some(number + 0.0),
+        Numeric::Time => time::of_unix_number(number).and_then(as_number),
+    };
+    match (array.dtype().to_storage(), wanted) {
+        (T::Int8, _) => each(array, move |value: i8| number(value.into())),
+        (T::Int16, _) => each(array, move |value: i16| number(value.into())),
+        (T::Int32, _) => each(array, move |value: i32| number(value.into())),
+        (T::Int64, _) => each(array, move |value: i64| number(value as f64)),
+        (T::UInt8, _) => each(array, move |value: u8| number(value.into())),
+        (T::UInt16, _) => each(array, move |value: u16| number(value.into())),
+        (T::UInt32, _) => each(array, move |value: u32| number(value.into())),
+        (T::UInt64, _) => each(array, move |value: u64| number(value as f64)),
+        (T::Float32, _) => each(array, move |value: f32| number(value.into())),
+        (T::Float64, _) => each(array, number),
+        (T::Date32, Numeric::Time) => each(array, |days: i32| as_number(i64::from(days) * 86_400_000)),
+        (T::Date64, Numeric::Time) => each(array, as_number),
+        (&T::Timestamp(unit, _), Numeric::Time) => each(array, move |ticks| as_number(milliseconds(ticks, unit))),
+        _ => None,
+    }
+}
+
+fn as_number(time: i64) -> Option<f64> {
+    (time::PLAUSIBLE.contains(&time) && !time::is_future(time)).then_some(time as f64)
+}
+
+fn each<'a, N: NativeType>(array: &'a dyn Array, accept: impl Fn(N) -> Option<f64> + Sync + 'a) -> Option<Getter<'a>> {
+    let array = array.as_any().downcast_ref::<PrimitiveArray<N>>()?;
+    Some(Box::new(move |row| array.is_valid(row).then(|| array.value(row)).and_then(&accept)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_field_takes_only_the_numbers_that_it_accepts() {
+        let array = PrimitiveArray::from([Some(3.0), Some(0.1 + 0.2), Some(-1.0), Some(1e9), Some(f64::NAN), None]);
+        let read = |wanted| Vec::from_iter((0..6).map(getter(&array, &[], wanted).unwrap()));
+        assert_eq!(read(Numeric::Count), [Some(3.0), None, None, Some(1e9), None, None]);
+        assert_eq!(read(Numeric::Share), [None, Some(0.1 + 0.2), None, None, None, None]);
+        assert_eq!(read(Numeric::Time), [None, None, None, Some(1e12), None, None]);
+    }
+}
