@@ -29,9 +29,10 @@ pub fn lines(status: &Status) -> Vec<String> {
     let of_classes =
         status.classes.iter().zip(&status.audit.0).map(|(name, class)| format!("{name}: {}", class.in_words()));
     add("", of_classes.filter(|_| status.accuracy.is_some()).collect());
+    let curve = Vec::from_iter(status.curve.iter().filter(|point| !point.early));
     let points =
-        status.curve.iter().map(|point| format!("{} with {}", point.accuracy.in_words(), count(point.labels, "label")));
-    add("curve", points.filter(|_| status.curve.len() > 1).collect());
+        curve.iter().map(|point| format!("{} with {}", point.accuracy.in_words(), count(point.labels, "label")));
+    add("curve", points.filter(|_| curve.len() > 1).collect());
     let classes = status.class_shares.iter().map(|class| {
         let share = class.estimate.map(|share| format!("; of all accounts, {}", share.in_words()));
         format!("{}: {}{}", class.class, count(class.labels, "label"), share.unwrap_or_default())

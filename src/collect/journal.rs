@@ -37,7 +37,7 @@ impl Journal {
         Ok(journal)
     }
 
-    /// Those that a study has.
+    /// The journals that a study has.
     pub fn all_in(study: &Path) -> Result<Vec<Self>> {
         Platform::value_variants().iter().map(|&platform| Self::open(study, platform)).collect()
     }

@@ -163,7 +163,7 @@ fn expired(reply: &Reply) -> Page {
     Page { failure: Some(Failure { message, is_final: false }), has_expired: true, ..Page::default() }
 }
 
-/// And its records, from which `item` makes the items.
+/// A reply's page, and its records. `item` makes the page's items of them.
 fn page_of(reply: &Reply, item: fn(&Object<'_>) -> Option<String>) -> Result<(Page, Vec<Object<'_>>), Failure> {
     let page = reply.object("data|meta|errors")?;
     let (records, errors) = (page.objects("data"), page.objects("errors"));

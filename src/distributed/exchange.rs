@@ -35,7 +35,7 @@ impl Inbox {
         self.0.remove(name).ok_or_else(|| Error::library("Spark")(format!("a task did not get the table `{name}`")))
     }
 
-    /// For a table with one row an `id`.
+    /// Takes a table that has one row for each `id`, sorted by that.
     pub fn sorted(&mut self, name: &str) -> Result<DataFrame> {
         posts::in_order(self.take(name)?, Storage::Memory)
     }

@@ -39,7 +39,7 @@ pub fn features(job: &Job, set: FeatureSet, whole: &WholeInput, inbox: &mut Inbo
     }
 }
 
-/// With what the paper's set takes from the posts as supplied columns, so that the posts need not be moved again.
+/// Adds what the paper's set takes from the posts as supplied columns, so that the posts need not be moved again.
 pub fn tallied(mut part: Dataset) -> Result<Dataset> {
     let context = Context { dataset: &part, indices: None, as_of: None, conventions: &Conventions::default() };
     let table = FeatureTable::compute_in(&context, FeatureSet::Paper, &Silent)?.frame;

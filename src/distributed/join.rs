@@ -66,14 +66,14 @@ pub fn join(job: &Job, inbox: &mut Inbox, outbox: &mut Outbox) -> Result<()> {
     Ok(())
 }
 
-/// Those of the `ids` that are no account's.
+/// The `ids` that belong to no account.
 fn lacking(accounts: &DataFrame, ids: Vec<&str>) -> Result<BTreeSet<String>> {
     let known = HashSet::from_iter(texts(accounts, "id")?);
     let lacking = BTreeSet::from_iter(ids.into_iter().filter(|id| !id.is_empty() && !known.contains(id)));
     Ok(lacking.into_iter().map(str::to_owned).collect())
 }
 
-/// With accounts that have nothing but these ids.
+/// Adds an account without a profile for each of the `ids`.
 fn with_bare(accounts: DataFrame, ids: BTreeSet<String>) -> Result<DataFrame> {
     if ids.is_empty() {
         return Ok(accounts);

@@ -13,7 +13,7 @@ use crate::support::progress::Silent;
 use crate::support::seed::Seed;
 use crate::table::{numbers, texts};
 
-/// Those of a table of features that a model cannot do without.
+/// The columns of a table of features that a model needs.
 pub fn columns_read(model: &Model) -> Vec<&str> {
     let document = DOCUMENT.into_iter().filter(|_| model.set().needs_documents());
     ["id"].into_iter().chain(model.plain_features()).chain(document).collect()

@@ -63,7 +63,7 @@ pub fn evaluate<'a>(
     evaluate_with(dataset, test, settings, true, &Rules::load(&settings.indices)?, progress)
 }
 
-/// Either, for settings that have been checked and whose files have been read. If it `may_shrink`, the default sizes give
+/// Evaluates with settings that have been checked and whose files have been read. If it `may_shrink`, the default sizes give
 /// way to a study's pool that is too small for them.
 pub fn evaluate_with(
     dataset: &Dataset,

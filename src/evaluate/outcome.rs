@@ -83,7 +83,7 @@ pub struct Run {
     pub per_class: Vec<ClassResult>,
     /// Of the last model's probabilities, as they are.
     pub reliability: Reliability,
-    /// The same once they are calibrated, if that was asked for.
+    /// The reliability of the probabilities once they are calibrated, if that was asked for.
     pub calibrated: Option<Reliability>,
     /// What the last model relies on, the most first. Empty unless it was measured for this run.
     pub importance: Vec<Importance>,

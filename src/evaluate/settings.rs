@@ -105,7 +105,7 @@ impl EvaluateSettings {
         self.parameters.check()
     }
 
-    /// With about five rounds in place of the default sizes, if the pool is smaller than the default start.
+    /// Sets sizes that give about five rounds in place of the defaults, if the pool is smaller than the default start.
     pub(super) fn for_pool(&self, pool: usize, may_shrink: bool) -> Self {
         let (usual, fifth) = (Self::default(), pool.div_ceil(5));
         if !may_shrink || self.start != usual.start || self.start <= pool {

@@ -58,7 +58,7 @@ pub fn leakage_warnings(
     (0..if classes.len() == 2 { 1 } else { classes.len() }).filter_map(of_class).collect()
 }
 
-/// The same for the whole terms of a block: by whether an account uses one at all.
+/// Warns of the terms of a block whose mere use gives the label away.
 pub fn term_leakage_warnings(
     vocabulary: &Vocabulary,
     vectors: &TermVectors,

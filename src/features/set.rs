@@ -70,7 +70,7 @@ impl FeatureSet {
         self.needs() >= Needs::Documents
     }
 
-    /// Those that it has on any input.
+    /// The features that the set has on any input.
     pub(crate) fn features(self) -> Vec<Feature> {
         self.blocks().flat_map(|block| block.features()).collect()
     }

@@ -78,7 +78,7 @@ impl FeatureTable {
         Ok(table)
     }
 
-    /// With no features yet. `names` has the columns `id` and `handle`.
+    /// A table with no features yet. `names` has the columns `id` and `handle`.
     pub fn new(set: FeatureSet, names: DataFrame) -> Self {
         let (documents, conventions, ages) = Default::default();
         Self { set, frame: names, documents, lacking: Vec::new(), conventions, ages, warnings: Vec::new() }
@@ -104,7 +104,7 @@ impl FeatureTable {
         self.frame.columns()[2..].iter().map(|column| column.name().as_str())
     }
 
-    /// Those that are its columns first, as it has them; then those that fitted blocks add.
+    /// Orders the names: the table's columns as it has them, and then the features that fitted blocks add.
     pub fn in_order(&self, mut names: BTreeSet<String>) -> Vec<String> {
         let columns = Vec::from_iter(self.names().filter_map(|name| names.take(name)));
         columns.into_iter().chain(names).collect()

@@ -82,7 +82,7 @@ impl<'a> Evidence<'a> {
         counts
     }
 
-    /// The same, for a condition on the posts table.
+    /// For each account, the tally of its posts that meet a condition on the posts table.
     pub fn tally_where(&self, condition: Expr) -> Result<Values> {
         let met = self.posts.clone().lazy().select([condition.alias("met")]).collect()?;
         Ok(self.tally(met.column("met")?.bool()?.iter()))

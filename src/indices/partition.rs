@@ -14,7 +14,8 @@ use crate::support::error::Result;
 use crate::table::{Actions, Dataset, Time, texts};
 use crate::text::mention_of_handle;
 
-/// Those that need the whole graph are null. The last three tell of the whole input: its latest post or retrieval time, and as in `Evidence`.
+/// The indices of one partition; those that need the whole graph are null.
+/// The last three tell of the whole input: its latest post or retrieval time, and as in `Evidence`.
 pub fn compute(
     part: &Dataset,
     rules: &Rules,

@@ -36,7 +36,7 @@ impl<'a> DataFile<'a> {
         self.recalled.iter().map(|recalled| &recalled.vocabulary).chain([self.reading.vocabulary])
     }
 
-    /// With the flags that a study remembers for a table with these columns, and their words.
+    /// The options for a table with these columns. Any flags that a study remembers for it come second, as typed.
     fn reading_of(&self, head: &Head<'_>) -> (TableOptions<'a>, Option<&'a str>) {
         let fits = |recalled: &&Recalled<'_>| recalled.headers.contains(&header_digest(head.names));
         self.recalled.iter().find(fits).map_or((self.reading, None), |Recalled { words, vocabulary, given, .. }| {

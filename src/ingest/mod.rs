@@ -59,12 +59,12 @@ use crate::table::{Dataset, InputFile, PostSet, Records, Supplied, add_empty_own
 use data_file::DataFile;
 use formats::read_file;
 use listing::Listed;
-#[cfg(feature = "python")]
-pub use matcher::SeenColumns;
 use matcher::Vocabulary;
 use records::builder::RecordBuilder;
 use records::diagnostic::{self, Diagnostic};
 use records::fields::Role;
+#[cfg(feature = "python")]
+pub use records::own_columns::SeenColumns;
 use remembered::Recalled;
 use table_reader::TableOptions;
 

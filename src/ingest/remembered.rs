@@ -20,7 +20,7 @@ pub struct Remembered {
     pub map: Option<Vec<(String, String)>>,
     pub dates: Option<DateOrder>,
     pub decimal_mark: Option<char>,
-    /// The same flags, as they would be typed.
+    /// The remembered flags, as they would be typed.
     pub words: String,
 }
 

@@ -20,7 +20,7 @@ pub fn read_seeds(input: &Input, strict: bool, warnings: &mut Vec<String>) -> Re
     read_list(input, false, strict, warnings)
 }
 
-/// The same, but a handle comes before an id.
+/// Reads a list of accounts. Where a row has both, its handle counts and not its id.
 pub fn read_handles(input: &Input, warnings: &mut Vec<String>) -> Result<BTreeSet<String>> {
     read_list(input, true, false, warnings).map(|(handles, _)| handles)
 }

@@ -14,6 +14,7 @@ use crate::learn::{Engine, ModelKind};
 use crate::study::{self, Added, Changes, Mended};
 use crate::support::display::{count, list, plain_path, shell_line, trimmed};
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{self, WithRemedy, as_flags};
 use crate::table::{MergeRule, check_settings_are_there};
 
 pub const CORRECTING: &str = "Correcting";
@@ -162,7 +163,12 @@ pub fn import(
     }
     let added = study::import(folder, inputs, &settings.reading(options), saved, observer)?;
     tell(folder, &added, &changes, observer);
-
+    if settings.set == Some(FeatureSet::All) && study::OpenStudy::open(folder)?.may_lack_reposted_authors()? {
+        let problem = "an earlier release did not store whom these posts repost or quote, which this set learns from";
+        observer.warn(&[problem
+            .remedy("{} reads that from the imported files", [remedy::rebuild(folder)])
+            .in_words(as_flags)]);
+    }
     Ok(added)
 }
 

@@ -64,7 +64,7 @@ pub fn run(request: &Request, observer: &dyn Observer) -> Result<Model> {
     Ok(model)
 }
 
-/// For a model of terms.
+/// Tells which evidence and which words a model of terms goes by.
 fn tell_what_was_learnt(model: &Model, observer: &dyn Observer) {
     let shares = model.evidence();
     if !shares.is_empty() {

@@ -33,7 +33,7 @@ pub fn brier(mut probabilities: Array2<f64>, labels: &[usize]) -> f64 {
     probabilities.pow2().sum() / 2.0 / labels.len() as f64
 }
 
-/// That of always giving the classes' shares.
+/// The Brier score of always giving the classes' shares.
 pub fn brier_of_shares(shares: &[f64]) -> f64 {
     shares.iter().map(|share| share * (1.0 - share)).sum::<f64>() / 2.0
 }

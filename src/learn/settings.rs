@@ -59,7 +59,7 @@ pub struct ModelSettings {
 }
 
 impl ModelSettings {
-    /// With the defaults that depend on the set filled in.
+    /// Fills in the defaults that depend on the set of features.
     pub(crate) fn for_set(&self, set: FeatureSet) -> Self {
         let mut settings = self.clone();
         ModelKind::ALL.iter().for_each(|kind| kind.learner().fill_defaults(&mut settings, set));

@@ -44,7 +44,7 @@ impl Cpu {
         kernel(Self::PORTABLE)
     }
 
-    /// The same with a third copy, for AVX-512. It is for the kernels that gain by that.
+    /// Runs a kernel that is compiled for AVX-512 too. It is for the kernels that gain by that.
     #[inline(always)]
     #[allow(unsafe_code, reason = "as for `run`")]
     pub fn run_widest<T>(self, kernel: impl FnOnce(Self) -> T) -> T {

@@ -26,7 +26,7 @@ pub struct TermModel {
 }
 
 impl TermModel {
-    /// With each example's probabilities from a fit that lacked its fold.
+    /// Fits a model, and gives each example's probabilities from a fit that lacked its fold.
     pub fn fit(examples: &TermVectors, labels: &[usize], classes: usize, folds: &[usize]) -> (Self, Array2<f64>) {
         let against_the_rest = |class: usize| {
             let targets = Vec::from_iter(labels.iter().map(|&label| f32::from(label == class)));

@@ -71,7 +71,7 @@ impl Model {
         telling_terms(&self.pipeline.preprocessor, &self.pipeline.stack, &self.classes)
     }
 
-    /// Those of its features that are the user's own columns. Input must be read with these as
+    /// The model's features that are the user's own columns. Input must be read with these as
     /// [`ReadOptions::features`](crate::ReadOptions::features).
     pub fn own_features(&self) -> Vec<String> {
         self.pipeline.preprocessor.own_columns().into_iter().map(|(name, _)| name).collect()

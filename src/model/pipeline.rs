@@ -58,7 +58,7 @@ impl Pipeline {
         Vectors { plain, terms: self.terms.iter().map(|block| block.select(rows)).collect() }
     }
 
-    /// The same for all accounts.
+    /// All accounts as the classifier sees them.
     pub fn whole_input(&self, values: ArrayView2<'_, f64>) -> Vectors {
         Vectors { plain: self.preprocessor.model_input(values), terms: self.terms.clone() }
     }

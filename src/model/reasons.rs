@@ -142,7 +142,7 @@ impl<'a> Explainer<'a> {
         if own.is_empty() { of_neighbours } else { own }.into_iter().take(STRONGEST)
     }
 
-    /// Those for the verdict, in words.
+    /// The reasons that speak for the verdict, in words.
     pub fn telling_reasons(
         &self,
         values: ArrayView2<'_, f64>,
@@ -157,7 +157,7 @@ impl<'a> Explainer<'a> {
         self.telling(values, effects, account, terms, 1.0).map(in_words).collect()
     }
 
-    /// Those whose effect has this `sign`, the strongest first.
+    /// The features whose effect has this `sign`, the strongest first.
     fn ranked(
         &self,
         values: ArrayView2<'_, f64>,

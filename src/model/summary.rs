@@ -45,7 +45,7 @@ pub fn evidence_shares(preprocessor: &Preprocessor, stack: &Stack) -> Vec<Eviden
     sums.into_iter().filter(|_| all > 0.0).map(share).collect()
 }
 
-/// Such as `words 71 %, counts 29 %`.
+/// The shares in words, such as `words 71 %, counts 29 %`.
 pub fn shares_in_words(shares: &[EvidenceShare]) -> String {
     list(shares.iter().map(|EvidenceShare { kind, share }| format!("{kind} {:.0} %", share * 100.0)))
 }

@@ -66,7 +66,7 @@ impl Model {
         Self::train_and_audit(dataset, settings, &Rules::load(&settings.indices)?, progress).map(|(model, _)| model)
     }
 
-    /// With its result on a study's audit sample, unless it was trained on that. The settings have been checked.
+    /// Trains with checked settings, and measures the model on a study's audit sample unless it was trained on that.
     pub(crate) fn train_and_audit(
         dataset: &Dataset,
         settings: &TrainSettings,

@@ -103,7 +103,7 @@ impl Driver {
         Self(distributed::Driver::new(job.0.clone(), partitions, cores))
     }
 
-    /// With the warnings.
+    /// The next round, if there is one, and the warnings.
     fn next(&mut self, reports: Vec<String>) -> PyResult<(Option<Next>, Vec<String>)> {
         let reports = reports.iter().map(|report| serde_json::from_str(report)).collect::<Result<_, _>>();
         let (round, warnings) = self.0.next(reports.map_err(Error::library("serde_json"))?)?;

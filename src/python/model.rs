@@ -32,7 +32,7 @@ impl Model {
         Ok((self.0.to_bytes()?,))
     }
 
-    /// With what a user must know of it.
+    /// Loads a model, and gives what a user must know of it.
     #[staticmethod]
     fn load(py: Python<'_>, path: PathBuf) -> PyResult<(Self, Vec<&'static str>)> {
         let model = py.detach(|| load(&path))?;
@@ -64,7 +64,7 @@ impl Model {
         self.0.own_features()
     }
 
-    /// Those of a table of features that it cannot do without.
+    /// The columns of a table of features that the model needs.
     fn columns_read(&self) -> Vec<&str> {
         distributed::columns_read(&self.0)
     }
@@ -77,7 +77,7 @@ impl Model {
         self.0.is_calibrated()
     }
 
-    /// With the warnings.
+    /// The verdicts on a table of features, and the warnings.
     fn verdicts(
         &self,
         py: Python<'_>,

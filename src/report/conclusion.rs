@@ -53,7 +53,7 @@ pub fn differences(evaluation: &Evaluation) -> Vec<Difference> {
     .collect()
 }
 
-/// Of the most accurate model with the leading strategy.
+/// The conclusion on the most accurate model with the leading strategy.
 pub fn sentences(evaluation: &Evaluation) -> Vec<String> {
     let best = leading_runs(evaluation).max_by(|a, b| a.last().metrics.accuracy.total_cmp(&b.last().metrics.accuracy));
     let Some(best) = best else { return Vec::new() };

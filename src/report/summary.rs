@@ -30,7 +30,7 @@ pub fn strategy_names(strategies: &[Strategy]) -> String {
     strategies.iter().map(Strategy::to_string).collect::<Vec<_>>().join(" = ")
 }
 
-/// With its set, if several are compared.
+/// The name of a run's model, with its set if several are compared.
 pub fn model_cell(evaluation: &Evaluation, run: &Run) -> String {
     if evaluation.settings.sets.len() > 1 { format!("{} ({})", run.model, run.set) } else { run.model.to_string() }
 }

@@ -136,6 +136,11 @@ impl OpenStudy {
         Ok(self.store.tables()?.0.number)
     }
 
+    /// Whether the study comes from a format that had no place for whom a post reposts or quotes.
+    pub fn may_lack_reposted_authors(&mut self) -> Result<bool> {
+        self.store.may_be_incomplete()
+    }
+
     /// Every import, undo, rebuild and removal, the earliest first.
     pub fn history(&mut self) -> Result<Vec<Entry>> {
         self.store.read(|database, _| store::history::read(database))

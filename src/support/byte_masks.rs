@@ -46,7 +46,7 @@ impl Block {
     }
 }
 
-/// Those of the bits that are set, rising.
+/// The places of the bits that are set, rising.
 #[inline(always)]
 pub fn places(mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {

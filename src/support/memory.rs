@@ -6,7 +6,7 @@ pub fn free_bytes() -> u64 {
     free(System::available_memory)
 }
 
-/// With swap. Other systems than Linux add swap as it is needed, so they have no limit to tell.
+/// The free memory with swap. Other systems than Linux add swap as it is needed, so they have no limit to tell.
 pub fn bytes_before_a_kill() -> u64 {
     if cfg!(target_os = "linux") { free(|system| system.available_memory() + system.free_swap()) } else { u64::MAX }
 }

@@ -31,7 +31,7 @@ struct Persona {
     is_trustworthy: bool,
     /// Drives every habit. It is around 1 for the trustworthy and −1 for the others, with much overlap.
     character: f64,
-    /// The same for how it writes. It is drawn apart, so the words tell something that the counts do not.
+    /// How untrustworthy its writing is. It is drawn apart, so the words tell something that the counts do not.
     voice: f64,
     /// Picks its topics.
     taste: usize,

@@ -41,7 +41,7 @@ pub struct Account {
     pub supplied: Vec<(&'static str, f64)>,
     /// The user's own columns, each with its name.
     pub own: Vec<(Arc<str>, String)>,
-    /// The same for two snapshots if their sources have the same columns.
+    /// A hash that two snapshots share if their sources have the same columns.
     pub layout: u64,
 }
 

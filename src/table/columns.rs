@@ -54,7 +54,7 @@ pub(super) fn is_null(column: &Column) -> bool {
 }
 
 /// Most sources lack most columns, and Polars stores a column of one value in no space.
-pub(super) fn unless_null(column: Column) -> Column {
+pub fn unless_null(column: Column) -> Column {
     if is_null(&column) { Column::full_null(column.name().clone(), column.len(), column.dtype()) } else { column }
 }
 

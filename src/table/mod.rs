@@ -26,7 +26,7 @@ use serde::Serialize;
 
 pub use account::{Account, AccountSet, Recency, ids_by_handle};
 pub use action::{ActionLog, Actions, TimedAction, Window};
-pub use columns::{concatenated, numbers, rename_ids, take_rows, texts};
+pub use columns::{concatenated, numbers, rename_ids, take_rows, texts, unless_null};
 pub use edge::{Edge, EdgeSet, Edges};
 pub use label::{LabelSet, Labels};
 pub use lists::Lists;
@@ -83,7 +83,7 @@ pub enum AuditRole {
 }
 
 impl Dataset {
-    /// With no labels, and from no files.
+    /// A data set of these tables, with no labels and no files.
     pub(crate) fn of_tables(accounts: DataFrame, posts: DataFrame, edges: Edges) -> Self {
         let labels = Labels { classes: Vec::new(), of_account: vec![None; accounts.height()] };
         let (own_columns, files, warnings, notes, merge) = Default::default();

@@ -43,7 +43,7 @@ impl Hash for OriginalAuthor {
 
 /// The columns that decide which copy of a post wins: the later snapshot of its author, then the longer text, and then a
 /// hash, so that the order of rows never does.
-pub(super) const PRECEDENCE: [&str; 3] = ["author_snapshot", "text_length", "content_hash"];
+pub(super) const PRECEDENCE: [&str; 2] = ["author_snapshot", "length_and_hash"];
 /// A short hash of the id, by which repeated posts are found without comparing texts.
 pub(super) const ID_HASH: &str = "id_hash";
 
@@ -81,7 +81,14 @@ pub fn table_of_copies(copies: &[(Post, Recency)], detail: PostDetail) -> Polars
     // A repost's counts belong to the original's author.
     let counts = |name: &str, of: fn(&Post) -> Option<u64>| {
         let counts = each().map(|post| of(post).map(|count| if post.is_repost { 0 } else { count }));
-        UInt64Chunked::from_iter_options(name.into(), counts).into_column()
+        match detail {
+            // No tally tells larger counts apart.
+            PostDetail::Tallies => {
+                let counts = counts.map(|count| Some(u32::try_from(count?).unwrap_or(u32::MAX)));
+                UInt32Chunked::from_iter_options(name.into(), counts).into_column()
+            }
+            _ => UInt64Chunked::from_iter_options(name.into(), counts).into_column(),
+        }
     };
     let mut columns = vec![
         texts("id", |post| Some(&post.id)),
@@ -116,7 +123,7 @@ pub fn table_of_copies(copies: &[(Post, Recency)], detail: PostDetail) -> Polars
     columns.sort_by_key(|column| column.name().clone());
     let ranked = |(post, author): &'_ (Post, Recency)| (*author, post.text.as_deref().map_or(0, str::len));
     let hashes = each().map(|post| FixedState::default().hash_one(post));
-    columns.extend(ranking_columns(each().map(|post| &*post.id), copies.iter().map(ranked), hashes.collect()));
+    columns.extend(ranking_columns(each().map(|post| &*post.id), copies.iter().map(ranked), hashes));
     DataFrame::new(copies.len(), columns.into_iter().map(unless_null).collect())
 }
 
@@ -124,18 +131,20 @@ pub fn table_of_copies(copies: &[(Post, Recency)], detail: PostDetail) -> Polars
 pub(super) fn ranking_columns<'a>(
     ids: impl Iterator<Item = &'a str>,
     ranks: impl Iterator<Item = (Recency, usize)>,
-    hashes: Vec<u64>,
-) -> [Column; 4] {
-    let [snapshot, length, hash] = PRECEDENCE;
-    let (snapshots, lengths): (Vec<_>, Vec<u32>) =
-        ranks.map(|(author, bytes)| (author.sort_key(), bytes as u32)).unzip();
+    hashes: impl Iterator<Item = u64>,
+) -> [Column; 3] {
+    const HASH_BITS: u32 = 40;
+    let [snapshot, length_and_hash] = PRECEDENCE;
+    let as_one =
+        |bytes: usize, hash: u64| (bytes as u64).min(u64::MAX >> HASH_BITS) << HASH_BITS | hash >> (64 - HASH_BITS);
+    let (snapshots, lengths): (Vec<_>, Vec<u64>) =
+        ranks.zip(hashes).map(|((author, bytes), hash)| (author.sort_key(), as_one(bytes, hash))).unzip();
     [
         Column::new(ID_HASH.into(), Vec::from_iter(ids.map(|id| FixedState::default().hash_one(id) as u32))),
         match snapshots.iter().all(Option::is_none) {
             true => Column::full_null(snapshot.into(), snapshots.len(), &DataType::Binary),
             false => BinaryChunked::from_iter_options(snapshot.into(), snapshots.into_iter()).into_column(),
         },
-        Column::new(length.into(), lengths),
-        Column::new(hash.into(), hashes),
+        Column::new(length_and_hash.into(), lengths),
     ]
 }

@@ -9,11 +9,17 @@ use crate::support::error::Result;
 use crate::support::progress::ShareRead;
 use crate::support::spill;
 
+/// Small tables are joined once they have this many rows. The allocator could not give their memory back one by one.
+const ROWS_IN_A_TABLE: usize = 1 << 16;
+
 /// Gathers the tables that [`table_of_copies`](super::table_of_copies) makes.
 #[derive(Default)]
 pub struct PostSet {
     on_disk: Vec<DataFrame>,
     in_memory: Vec<DataFrame>,
+    /// The latest tables, which are small.
+    waiting: Vec<DataFrame>,
+    rows_waiting: usize,
     bytes_in_memory: u64,
     forecast: Forecast,
 }
@@ -28,12 +34,27 @@ impl PostSet {
         let bytes = bytes_of(&copies);
         let belong_on_disk = self.forecast.add(copies.height(), bytes)?;
         self.bytes_in_memory += bytes;
-        self.in_memory.push(copies);
+        self.rows_waiting += copies.height();
+        self.waiting.push(copies);
+        if self.rows_waiting >= ROWS_IN_A_TABLE {
+            self.join_waiting()?;
+        }
         // A process may map only so many files, so each must be large.
         if belong_on_disk && self.bytes_in_memory > spill::most_in_memory() / 8 { self.spill() } else { Ok(()) }
     }
 
+    fn join_waiting(&mut self) -> Result<()> {
+        if !self.waiting.is_empty() {
+            let joined = concatenated(std::mem::take(&mut self.waiting))?;
+            self.in_memory
+                .push(DataFrame::new(joined.height(), joined.columns().iter().map(Column::rechunk).collect())?);
+        }
+        self.rows_waiting = 0;
+        Ok(())
+    }
+
     fn spill(&mut self) -> Result<()> {
+        self.join_waiting()?;
         self.bytes_in_memory = 0;
         let copies = concatenated(std::mem::take(&mut self.in_memory))?;
         self.on_disk.push(Storage::Disk.map(copies, Ok)?);
@@ -42,8 +63,9 @@ impl PostSet {
 
     /// All copies as one table, and where it is kept. At least one table has been added.
     pub fn into_table(mut self) -> Result<(DataFrame, Storage)> {
+        self.join_waiting()?;
         if self.on_disk.is_empty() {
-            return Ok((Storage::Memory.map(concatenated(self.in_memory)?, Ok)?, Storage::Memory));
+            return Ok((concatenated(self.in_memory)?, Storage::Memory));
         }
         if !self.in_memory.is_empty() {
             self.spill()?;

@@ -37,14 +37,14 @@ impl Storage {
     pub fn map(self, table: DataFrame, change: impl Fn(Column) -> PolarsResult<Column> + Sync) -> Result<DataFrame> {
         let is_large = self == Self::Disk || table.height() >= MANY_ROWS;
         let changed = |column| {
-            let column = self.keep(change(column)?);
             is_large.then(memory::give_back);
-            column
+            self.keep(change(column)?)
         };
         let columns: Vec<Column> = match is_large {
             true => table.into_columns().into_iter().map(changed).collect::<Result<_>>()?,
             false => table.into_columns().into_par_iter().with_max_len(1).map(changed).collect::<Result<_>>()?,
         };
+        is_large.then(memory::give_back);
         Ok(DataFrame::new(columns.first().map_or(0, Column::len), columns)?)
     }
 
@@ -53,7 +53,7 @@ impl Storage {
         match self {
             Self::Memory => Ok(column.rechunk()),
             Self::Disk => {
-                column_in_stretches(column, (memory::free_bytes() / 6).clamp(LEAST_BYTES, LARGEST_STRETCH) as usize)
+                column_in_stretches(column, (memory::free_bytes() / 8).clamp(LEAST_BYTES, LARGEST_STRETCH) as usize)
             }
         }
     }

@@ -99,7 +99,7 @@ pub fn leading_handle(text: &str) -> Option<&str> {
     handle(text.strip_prefix('@')?)
 }
 
-/// The same with the dots, hyphens and host that a name on Bluesky or Mastodon has.
+/// The name that a text starts with, with the dots, hyphens and host that it has on Bluesky or Mastodon.
 pub fn leading_address(text: &str) -> Option<&str> {
     let rest = text.strip_prefix('@')?;
     let end = rest.find(|c: char| !c.is_ascii_alphanumeric() && !"_.-@".contains(c)).unwrap_or(rest.len());

@@ -20,7 +20,7 @@ pub use html::Html;
 pub use sentiment::polarity;
 pub use tone::is_not_negative;
 
-/// The same for all spellings that differ only in letter case, or in how they write an accent.
+/// One form for all spellings that differ only in letter case, or in how they write an accent.
 pub fn folded(text: &str) -> String {
     unicode_normalization::UnicodeNormalization::nfc(&*text.to_lowercase()).collect()
 }

@@ -29,7 +29,7 @@ fn a_batch_survives_what_spreadsheets_do_to_it() {
         |text| format!("\u{feff}{}", text.replace(';', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect(),
         |text| text.chars().map(|latin| latin as u8).collect(),
     ];
-    for encode in encodings {
+    for (encode, flag) in encodings.into_iter().zip(["", " --encoding windows-1252"]) {
         let scratch = with_long_ids();
         scratch.ok("query s -n 10 -o b.csv");
         let batch = scratch.read("b.csv");
@@ -44,8 +44,10 @@ fn a_batch_survives_what_spreadsheets_do_to_it() {
         let mut rows: Vec<String> = batch.lines().skip(1).enumerate().map(row).collect();
         rows.sort();
         scratch.write("b.csv", encode(&format!("Label;ID;Note;KEY\r\n{}", rows.concat())));
-        scratch.ok("answer s b.csv").tells(&["recorded 7 answers; recorded before: 0; not filled in: 3"]);
-        scratch.ok("answer s b.csv").tells(&["recorded 0 answers; recorded before: 7"]);
+        scratch
+            .ok(&format!("answer s b.csv{flag}"))
+            .tells(&["recorded 7 answers; recorded before: 0; not filled in: 3"]);
+        scratch.ok(&format!("answer s b.csv{flag}")).tells(&["recorded 0 answers; recorded before: 7"]);
         assert_labels_are_true(&scratch, 7);
         assert_eq!(scratch.ok("labels s --record").stdout.matches("déjà vu").count(), 7);
         assert_eq!(scratch.status()["open_batches"][0]["unanswered"], 3);

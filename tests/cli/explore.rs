@@ -214,7 +214,14 @@ fn picks_train_the_model_and_its_reasons_all_tell_something() {
     server.label("one", 10, truth);
     let status = server.ok("status", "one", json!({}));
     assert_eq!(
-        Vec::from_iter(status["early_curve"].as_array().unwrap().iter().map(|point| &point["labels"])),
+        Vec::from_iter(
+            status["curve"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .filter(|point| point["early"] == true)
+                .map(|point| &point["labels"])
+        ),
         [10, 20, 40]
     );
 }

@@ -127,7 +127,7 @@ fn posts_read_without_their_text_give_the_features_of_a_study_that_keeps_it() {
         Scratch::with(&[("a.csv", "id,handle\n3,h3\n"), ("p.csv", &many_posts(|row| (row % 11).to_string()))]);
     scratch.ok("import s a.csv p.csv");
     let direct = scratch.ok("features a.csv p.csv").tells(&["69,000 posts", "7 values, such as `soon` on line 9001"]);
-    assert_eq!(direct.stdout, scratch.ok("features s --threads 1").stdout);
+    assert_eq!(direct.stdout, scratch.ok("features s --set paper --threads 1").stdout);
     assert!(direct.rows().number("3", "mentioned_by_others") > Some(10_000.0));
 }
 

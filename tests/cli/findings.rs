@@ -44,7 +44,6 @@ fn the_shares_of_accounts_posts_and_groups_use_the_model_and_status_agrees() {
     assert_covers(&found["groups"][1]["shares"][1], 1.0, 0.35);
     let status = scratch.status();
     assert_eq!(status["class_shares"][1]["estimate"]["ci"], found["shares"][1]["ci"]);
-    assert_eq!(status["class_shares"][1]["share"], found["shares"][1]["audit_alone"]);
 
     let sizes = |by: &str| {
         let groups = scratch.ok(&format!("findings s --json --by {by}")).json()["groups"].clone();

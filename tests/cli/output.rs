@@ -56,14 +56,18 @@ fn a_closed_pipe_is_no_error() {
     assert!(output.status.success() && !String::from_utf8_lossy(&output.stderr).contains("error"));
 }
 
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 #[test]
 fn ctrl_c_while_writing_keeps_the_old_file_and_leaves_no_other() {
     let scratch = Scratch::with(&[("a.csv", &labelled_profiles(150_000, 2)), ("out.csv", "old")]);
     let mut child = spawn(&scratch, "features a.csv -o out.csv");
     let mut messages = BufReader::new(child.stderr.take().unwrap());
     messages.read_line(&mut String::new()).unwrap();
-    while scratch.file_names().len() == 2 {
+    let id = child.id();
+    // The unfinished file has no name, and so only shows among the files that the process has open.
+    let open =
+        || std::fs::read_dir(format!("/proc/{id}/fd")).unwrap().flatten().flat_map(|file| file.path().read_link());
+    while !open().any(|file| file.to_string_lossy().ends_with("(deleted)")) {
         assert!(child.try_wait().unwrap().is_none(), "it ended before it was seen to write");
         std::thread::sleep(std::time::Duration::from_millis(1));
     }

@@ -3,11 +3,13 @@
 use std::fs;
 use std::path::Path;
 
-use crate::support::{Rows, Scratch, contents};
+use crate::client::Server;
+use crate::durability::{killed_after, timed};
+use crate::support::{Rows, Scratch, assert_contains, contents};
 
 pub fn with_study_of_format(format: &str) -> Scratch {
     let scratch = Scratch::new();
-    fs::create_dir_all(scratch.path("s/tables")).unwrap();
+    ["s/tables", "s/earlier"].iter().for_each(|folder| fs::create_dir_all(scratch.path(folder)).unwrap());
     let kept = contents(&Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/formats/{format}/study")));
     kept.iter().for_each(|(name, bytes)| scratch.write(&format!("s/{name}"), bytes));
     scratch
@@ -98,7 +100,7 @@ fn a_study_of_format_1_opens_whole_and_goes_on() {
 fn a_newer_format_is_refused_by_name_and_left_untouched() {
     let scratch = with_study_of_format("1");
     scratch.write("a.csv", "id,followers\n1,1\n");
-    scratch.set("format = 1", "format = 3\nsomething_new = true");
+    scratch.set("format = 1", "format = 4\nsomething_new = true");
     let before = contents(&scratch.path("s"));
     for line in [
         "status s",
@@ -109,7 +111,76 @@ fn a_newer_format_is_refused_by_name_and_left_untouched() {
         "answer s a.csv",
         "label s --port 0",
     ] {
-        scratch.fails(line, &["format 3, which is newer"]);
+        scratch.fails(line, &["format 4, which is newer"]);
     }
     assert!(before == contents(&scratch.path("s")));
+}
+
+const FEATURES: &str = include_str!("../formats/2/with-history/features.csv");
+const RECORD: &str = include_str!("../formats/2/with-history/record.csv");
+const HISTORY: &str = include_str!("../formats/2/with-history/history.csv");
+
+#[track_caller]
+fn assert_is_whole(scratch: &Scratch) {
+    assert_eq!(scratch.ok("features s").stdout, FEATURES);
+    assert_eq!(scratch.ok("labels s --record").stdout, RECORD);
+    assert_eq!(scratch.ok("import s --history").stdout, HISTORY);
+}
+
+#[test]
+fn a_migration_keeps_the_history_the_open_batch_the_links_and_the_settings() {
+    let scratch = with_study_of_format("2/with-history");
+    scratch.write("s/tables/keys-1.bin", "an index of the posts");
+    scratch.write("s/tables/.trustbench-abcdef", "what a killed import left");
+    assert_is_whole(&scratch);
+    let is_old = |name: &String| ["recent-", "keys-", ".trustbench-"].iter().any(|old| name.contains(old));
+    assert_eq!(contents(&scratch.path("s")).into_iter().map(|(name, _)| name).find(is_old), None);
+    assert_contains(
+        &scratch.read("s/study.toml"),
+        &["format = 3", "[parameters.forest]\n# Few, for speed.\ntrees = 7"],
+    );
+
+    scratch.write("open.csv", include_str!("../formats/2/with-history/open-batch.csv"));
+    scratch.fill("open.csv", |_| "bot".into());
+    scratch.ok("answer s open.csv").tells(&["recorded 3 answers"]);
+    let server = Server::start(&scratch.path("s"));
+    assert_eq!(server.post_by("1a2aa584b34222e2e1e3495dbb189d9f", "next", "{}").unwrap().status, 200);
+    drop(server);
+
+    scratch.ok("import s --undo");
+    assert_eq!(scratch.ok("features s").stdout, include_str!("../formats/2/with-history/before-last-import.csv"));
+    scratch.ok("import s --undo").tells(&["more.csv"]);
+    assert_eq!(scratch.ok("inspect s --json").json()["posts"], 52_002);
+}
+
+#[test]
+fn a_kill_during_a_migration_loses_nothing() {
+    let fresh = || with_study_of_format("2/with-history");
+    let scratch = fresh();
+    let whole = timed(|| drop(scratch.ok("labels s")));
+    for step in 0..12 {
+        let scratch = fresh();
+        killed_after(&scratch, "labels s", whole * step / 10);
+        assert_is_whole(&scratch);
+        scratch.ok("import s --undo");
+    }
+}
+
+#[test]
+fn a_study_that_has_lost_its_database_is_migrated_by_a_rebuild() {
+    let scratch = with_study_of_format("2/with-history");
+    fs::remove_file(scratch.path("s/labels.sqlite")).unwrap();
+    scratch.ok("import s --rebuild");
+    assert_eq!(scratch.ok("features s").stdout, FEATURES);
+}
+
+#[test]
+fn every_new_study_has_the_best_method_and_knows_whom_a_post_reposts() {
+    let scratch = Scratch::with(&[("p.csv", "id,author_id,text,repost_of,original_author\n1,ann,hello,9,bob\n")]);
+    scratch.ok("import s p.csv");
+    assert_contains(&scratch.read("s/study.toml"), &["set = \"all\"", "model = \"auto\""]);
+    scratch.ok("import paper p.csv --set paper --model forest");
+    for study in ["s", "paper"] {
+        assert_eq!(scratch.ok(&format!("inspect {study} --json")).json()["edges_of_posts"]["repost"], 1);
+    }
 }

@@ -12,7 +12,7 @@ fn files_imported_one_by_one_give_what_they_give_together_and_twice_changes_noth
     scratch.write("later.csv", "id,followers,seen_at,phone_verified\n101,9,2024-05-01,1\n999,1,,0\n");
     scratch.write("liked.csv", "id,author_id,likes\n9,201,50\n");
     let files = ["posts.csv", "labels.tsv", "later.csv", "accounts.csv", "liked.csv", "labels.tsv"];
-    files.iter().for_each(|file| drop(scratch.ok(&format!("import s {file}"))));
+    files.iter().for_each(|file| drop(scratch.ok(&format!("import s {file} --set paper"))));
     for command in ["features", "indices"] {
         assert_eq!(
             scratch.ok(&format!("{command} s")).stdout,

@@ -219,8 +219,11 @@ impl Scratch {
     /// With a study `s` of unlabelled profiles, imported with these further flags.
     pub fn with_study(accounts: usize, flags: &str) -> Self {
         let scratch = Self::with(&[("a.csv", &profiles(accounts, 2, |_, _| String::new()))]);
-        scratch.ok(format!("import s a.csv --classes human,bot {flags}").trim_end());
-        scratch.write("s/study.toml", scratch.read("s/study.toml") + "\n[parameters]\ntrees = 15\n");
+        // The paper's method is the quicker one to fit.
+        let method = [("--set", "paper"), ("--model", "forest")].into_iter().filter(|(flag, _)| !flags.contains(flag));
+        let method = String::from_iter(method.map(|(flag, value)| format!("{flag} {value} ")));
+        scratch.ok(format!("import s a.csv --classes human,bot {method}{flags}").trim_end());
+        scratch.write("s/study.toml", scratch.read("s/study.toml") + "\n[parameters.forest]\ntrees = 15\n");
         scratch
     }
 

@@ -68,7 +68,7 @@ fn a_damaged_or_newer_model_file_is_refused() {
     for (content, cause) in [
         (model[..model.len() / 2].to_owned(), "damaged"),
         (model.replace("untrustworthy", "untrustwortHy"), "checksum"),
-        (model.replace("\"version\":1", "\"version\":7"), "version 7, which is newer"),
+        (model.replace("\"version\":3", "\"version\":7"), "version 7, which is newer"),
         (scratch.read("accounts.csv"), "not a trustbench model"),
         (String::new(), "not a trustbench model"),
     ] {

@@ -193,7 +193,7 @@ fn a_new_studys_batch_is_not_filled_with_clones() {
     let scratch =
         Scratch::with(&[("a.csv", &format!("id,followers,friends,label\n{}", (0..2600).map(row).collect::<String>()))]);
     let clones = |study: &str, flags: &str| {
-        scratch.ok(&format!("import {study} a.csv --audit-share 0 --model svm{flags}"));
+        scratch.ok(&format!("import {study} a.csv --audit-share 0 --set paper --model svm{flags}"));
         scratch.ok(&format!("query {study} -o {study}.csv"));
         scratch.fill(&format!("{study}.csv"), truth).iter().filter(|id| id.parse::<usize>().unwrap() < 1600).count()
     };

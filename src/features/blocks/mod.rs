@@ -148,7 +148,7 @@ fn evaluate(table: LazyFrame, definitions: Vec<Definition>, accounts: &Schema) -
     Ok(table.select(names).collect()?)
 }
 
-/// The same for features that are computed already, one column each.
+/// A table of the `computed` features, in which a value that the input supplies takes the computed one's place.
 fn prefer_supplied(dataset: &Dataset, features: Vec<Feature>, computed: Vec<Column>) -> Result<DataFrame> {
     let definitions =
         features.into_iter().zip(computed.into_iter().map(|column| lit(column.take_materialized_series())));

@@ -1,6 +1,6 @@
 //! The 19 features of Khan and Michalas (2020), as one Polars pipeline.
 //!
-//! 1. [`tallies`] groups the posts by author, into counts and h-indices. [`mentions`] counts who is mentioned.
+//! 1. [`tallies`] and [`h_index`] group the posts by author. [`mentions`] counts who is mentioned.
 //! 2. [`definitions`] has an expression for each feature, over an account's profile and those tallies.
 //! 3. [`bounds`] finds the percentiles to clip to, and [`scaled`] clips and scales to 0 to 1.
 //!
@@ -11,7 +11,7 @@ use polars::prelude::*;
 use super::{Block, Context, Definition, evaluate, features_of};
 use crate::features::{Feature, FeatureTable, Terms};
 use crate::support::error::Result;
-use crate::table::{Dataset, Range, texts};
+use crate::table::{Dataset, Range, concatenated};
 use crate::text::mention_of_handle;
 
 pub struct Paper;
@@ -19,6 +19,9 @@ pub struct Paper;
 /// The column with the row of an account, or of a post's author, in the accounts table.
 const ACCOUNT: &str = "account";
 const MENTIONED: &str = "mentioned_by_others";
+/// A query takes several times the memory of its input. So many posts are taken in parts, one after the other.
+const POSTS_IN_A_PART: usize = 1 << 16;
+const MOST_PARTS: usize = 8;
 
 impl Block for Paper {
     fn name(&self) -> &'static str {
@@ -34,56 +37,91 @@ impl Block for Paper {
         // With no posts at all, nobody is mentioned; that says nothing about anybody.
         let is_vacuous = dataset.post_count() == 0 && !accounts.contains(MENTIONED);
         let posts = dataset.posts_with_flags()?;
-        let in_order = JoinArgs { maintain_order: MaintainOrderJoin::Left, ..JoinArgs::new(JoinType::Left) };
-        // One after the other, so that only one holds its work in memory.
-        let (tallies, mentions) = (tallies(posts.clone().lazy()).collect()?, mentions(posts, dataset)?.collect()?);
-        let joined = [tallies, mentions]
-            .into_iter()
-            .fold(dataset.accounts.clone().lazy().with_row_index(ACCOUNT, None), |all, of_some| {
-                all.join(of_some.lazy(), [col(ACCOUNT)], [col(ACCOUNT)], in_order.clone())
-            });
+        let parts = posts.height().div_ceil(POSTS_IN_A_PART).clamp(1, MOST_PARTS);
+        let in_parts = |query: &dyn Fn(usize) -> Result<LazyFrame>| {
+            concatenated((0..parts).map(|part| Ok(query(part)?.collect()?)).collect::<Result<_>>()?)
+                .map(DataFrame::lazy)
+        };
+        let (accounts_in_a_part, posts_in_a_part) =
+            (dataset.account_count().div_ceil(parts), posts.height().div_ceil(parts));
+        let of_some_authors = |part: usize| {
+            let [first, end] = [part, part + 1].map(|part| lit((part * accounts_in_a_part) as IdxSize));
+            let of_them = posts
+                .drop("mentions")?
+                .lazy()
+                .filter(col(ACCOUNT).gt_eq(first).and(col(ACCOUNT).lt(end)))
+                .collect()?
+                .lazy();
+            Ok(beside(tallies(of_them.clone()), ["reposts", "likes"].map(|counts| h_index(of_them.clone(), counts))))
+        };
+        let names = names_of(dataset)?;
+        let in_some_posts =
+            |part: usize| mentions(posts.slice((part * posts_in_a_part) as i64, posts_in_a_part), names.clone());
+        let mentions = in_parts(&in_some_posts)?.group_by([ACCOUNT]).agg([col("n_mentioning").sum()]).collect()?;
+        let joined = beside(
+            dataset.accounts.clone().lazy().with_row_index(ACCOUNT, None),
+            [in_parts(&of_some_authors)?, mentions.lazy()],
+        );
         table.add(evaluate(joined, definitions(), accounts)?, |name| is_vacuous && name == MENTIONED)
     }
 }
 
-/// One row for each author. The posts table gives a repost no likes or reposts, so those are counts of own posts.
+/// Adds the columns of the `others` to each account of the first table.
+fn beside(table: LazyFrame, others: [LazyFrame; 2]) -> LazyFrame {
+    let in_order = JoinArgs { maintain_order: MaintainOrderJoin::Left, ..JoinArgs::new(JoinType::Left) };
+    others.into_iter().fold(table, |table, other| table.join(other, [col(ACCOUNT)], [col(ACCOUNT)], in_order.clone()))
+}
+
+/// For each author and each condition, the posts that meet it as `n_…`, and those for which it is known as `known_…`.
+///
+/// The posts table gives a repost no likes or reposts, so those are counts of own posts.
 fn tallies(posts: LazyFrame) -> LazyFrame {
-    let share = |flag: Expr| flag.cast(DataType::Float64).mean();
-    // A sum over nothing but nulls would be a made-up 0.
-    let count =
-        |flag: &str| when(col(flag).count().gt(0)).then(col(flag).sum().cast(DataType::Float64)).otherwise(lit(NULL));
-    // With the counts falling, the h-index is the number of posts whose count reaches their place.
-    let h_index = |counts: &str| {
-        let falling = col(counts).sort(SortOptions::default().with_order_descending(true).with_nulls_last(true));
-        falling.gt_eq(col(ACCOUNT).cum_count(false)).sum()
-    };
-    let flags = [
-        col("is_repost").not().alias("is_own"),
-        col("reposts").gt(0).alias("is_reposted"),
-        col("likes").gt(0).alias("is_liked"),
+    let conditions = [
+        ("own", col("is_repost").not()),
+        ("reposted", col("reposts").gt(0)),
+        ("liked", col("likes").gt(0)),
+        ("with_hashtag", col("has_hashtags")),
+        ("with_url", col("has_urls")),
+        ("with_symbol", col("has_symbols")),
+        ("with_mention", col("has_mentions")),
+        ("not_negative", col("not_negative")),
     ];
-    posts.with_columns(flags).group_by([ACCOUNT]).agg([
-        len().cast(DataType::Float64).alias("n_posts"),
-        count("is_own").alias("n_own"),
-        count("is_reposted").alias("n_reposted"),
-        count("is_liked").alias("n_liked"),
-        count("has_hashtags").alias("n_with_hashtag"),
-        count("has_urls").alias("n_with_url"),
-        count("has_symbols").alias("n_with_symbol"),
-        count("has_mentions").alias("n_with_mention"),
-        share(col("not_negative")).alias("share_not_negative"),
-        h_index("reposts").alias("h_of_reposts"),
-        h_index("likes").alias("h_of_likes"),
-    ])
+    let counts = conditions.iter().flat_map(|(name, _)| {
+        [col(*name).sum().alias(format!("n_{name}")), col(*name).count().alias(format!("known_{name}"))]
+    });
+    let counts = Vec::from_iter(counts.chain([len().alias("n_posts")]));
+    posts.with_columns(conditions.map(|(name, condition)| condition.alias(name))).group_by([ACCOUNT]).agg(counts)
+}
+
+/// For each author, `h_of_<counts>`: with the counts falling, the number of posts whose count reaches their place.
+fn h_index(posts: LazyFrame, counts: &str) -> LazyFrame {
+    // One number holds both the author and the count, as a sort by two columns takes several times as long.
+    let base = || lit(1_u64 << 32).cast(DataType::UInt64);
+    let key = col(ACCOUNT).cast(DataType::UInt64) * base() + col(counts).clip_max(lit(u32::MAX));
+    let falling = key.sort(SortOptions::default().with_order_descending(true));
+    let is_first = col(ACCOUNT).neq_missing(col(ACCOUNT).shift(lit(1)));
+    let posts_before = col("row") - (col("row") * is_first.cast(IDX_DTYPE)).cum_max(false);
+    posts
+        .filter(col(counts).gt(0))
+        .select([falling.alias("key")])
+        .select([col("key").floor_div(base()).cast(IDX_DTYPE).alias(ACCOUNT), (col("key") % base()).alias(counts)])
+        .with_row_index("row", None)
+        .filter(col(counts).gt(posts_before))
+        .group_by([ACCOUNT])
+        .agg([len().alias(format!("h_of_{counts}"))])
+}
+
+/// Each id and handle as a mention has it, with its account.
+fn names_of(dataset: &Dataset) -> Result<DataFrame> {
+    let named = if dataset.post_count() > 0 { dataset.accounts.clone() } else { dataset.accounts.clear() };
+    let mut names = named.column("id")?.str()?.clone();
+    names.append(&named.column("handle")?.str()?.iter().map(|handle| handle.map(mention_of_handle)).collect())?;
+    let accounts = Vec::from_iter((0..named.height() as IdxSize).cycle().take(names.len()));
+    Ok(df!("mentions" => names.rechunk().into_owned().into_series(), "mentioned" => accounts)?)
 }
 
 /// For each account that is mentioned, by its id or its handle: the own posts of other accounts that do so.
-fn mentions(posts: DataFrame, dataset: &Dataset) -> Result<LazyFrame> {
-    let named = if posts.height() > 0 { dataset.accounts.clone() } else { dataset.accounts.clear() };
-    let handles = named.column("handle")?.str()?.iter().map(|handle| handle.map(mention_of_handle));
-    let names = Vec::from_iter(texts(&named, "id")?.into_iter().map(|id| Some(id.to_owned())).chain(handles));
-    let accounts = Vec::from_iter((0..named.height() as IdxSize).cycle().take(names.len()));
-    let names = df!("mentions" => names, "mentioned" => accounts)?.lazy();
+fn mentions(posts: DataFrame, names: DataFrame) -> Result<LazyFrame> {
     let each_mention = posts
         .select([ACCOUNT, "is_repost", "mentions"])?
         .with_row_index("post".into(), None)?
@@ -91,7 +129,7 @@ fn mentions(posts: DataFrame, dataset: &Dataset) -> Result<LazyFrame> {
     Ok(each_mention
         .lazy()
         .filter(col("is_repost").not())
-        .inner_join(names, col("mentions"), col("mentions"))
+        .inner_join(names.lazy(), col("mentions"), col("mentions"))
         .filter(col("mentioned").neq(col(ACCOUNT)))
         .group_by([col("mentioned").alias(ACCOUNT)])
         .agg([col("post").n_unique().alias("n_mentioning")]))
@@ -116,21 +154,21 @@ fn definitions() -> Vec<Definition> {
             count(MENTIONED, "posts by others that mention it").also_called(&["mention_by_others"]),
             col("n_mentioning").fill_null(lit(0)),
         ),
-        (share("retweet_ratio", "share of its posts that others reposted"), of_posts("n_reposted")),
-        (share("liked_ratio", "share of its posts that others liked"), of_posts("n_liked")),
+        (share("retweet_ratio", "share of its posts that others reposted"), of_posts("reposted")),
+        (share("liked_ratio", "share of its posts that others liked"), of_posts("liked")),
         (
             share("original_ratio", "share of its posts that are not reposts").also_called(&["orig_content_ratio"]),
-            of_posts("n_own"),
+            of_posts("own"),
         ),
-        (share("hashtag_ratio", "share of its posts with a hashtag"), of_posts("n_with_hashtag")),
-        (share("url_ratio", "share of its posts with a link").also_called(&["urls_ratio"]), of_posts("n_with_url")),
+        (share("hashtag_ratio", "share of its posts with a hashtag"), of_posts("with_hashtag")),
+        (share("url_ratio", "share of its posts with a link").also_called(&["urls_ratio"]), of_posts("with_url")),
         (
             share("symbol_ratio", "share of its posts with a cashtag").also_called(&["symbols_ratio"]),
-            of_posts("n_with_symbol"),
+            of_posts("with_symbol"),
         ),
         (
             share("mention_ratio", "share of its posts with a mention").also_called(&["mentions_ratio"]),
-            of_posts("n_with_mention"),
+            of_posts("with_mention"),
         ),
         (
             score("social_reputation", "reputation: followers and posts, less accounts followed"),
@@ -138,16 +176,16 @@ fn definitions() -> Vec<Definition> {
         ),
         (
             count("retweet_h_index", "how many of its posts have at least that many reposts"),
-            where_known("n_reposted", "h_of_reposts"),
+            where_known("reposted", col("h_of_reposts").fill_null(lit(0))),
         ),
         (
             count("like_h_index", "how many of its posts have at least that many likes"),
-            where_known("n_liked", "h_of_likes"),
+            where_known("liked", col("h_of_likes").fill_null(lit(0))),
         ),
         (
             share("sentiment_score", "share of its posts that are not negative in tone")
                 .also_called(&["Content_Score"]),
-            col("share_not_negative"),
+            where_known("not_negative", col("n_not_negative").cast(DataType::Float64) / col("known_not_negative")),
         ),
         (
             share("tweet_credibility", "credibility: original posts with reposts, likes, tags and links")
@@ -164,8 +202,9 @@ fn definitions() -> Vec<Definition> {
     ]
 }
 
-fn of_posts(tally: &str) -> Expr {
-    col(tally) / col("n_posts")
+/// The share of an account's posts that meet a condition.
+fn of_posts(condition: &str) -> Expr {
+    where_known(condition, col(format!("n_{condition}")).cast(DataType::Float64) / col("n_posts"))
 }
 
 /// A null term counts as 0.
@@ -173,9 +212,9 @@ fn mean_of<const N: usize>(names: [&str; N]) -> Expr {
     names.into_iter().fold(lit(0.0), |sum, name| sum + col(name).fill_null(lit(0.0))) / lit(N as f64)
 }
 
-/// An h-index is null for an account none of whose posts has the count.
-fn where_known(tally: &str, h_index: &str) -> Expr {
-    when(col(tally).is_not_null()).then(col(h_index)).otherwise(lit(NULL))
+/// The value is null for an account none of whose posts tells the condition. A 0 would be made up.
+fn where_known(condition: &str, value: Expr) -> Expr {
+    when(col(format!("known_{condition}")).gt(0)).then(value).otherwise(lit(NULL))
 }
 
 /// The two values of a feature that become 0 and 1: its percentiles `clip`, or else its least and its greatest.
@@ -209,14 +248,14 @@ mod tests {
         #[test]
         fn h_index_is_the_largest_h_with_h_counts_of_at_least_h(posts in prop::collection::vec((0..3u32, prop::option::of(0..20u64)), 1..60)) {
             let (authors, counts): (Vec<u32>, Vec<Option<u64>>) = posts.iter().copied().unzip();
-            let flags = ["is_repost", "has_hashtags", "has_urls", "has_symbols", "has_mentions", "not_negative"];
-            let table = df!(ACCOUNT => authors, "likes" => &counts, "reposts" => counts).unwrap().lazy();
-            let found = tallies(table.with_columns(flags.map(|flag| lit(false).alias(flag))));
-            let found = found.with_column(where_known("n_liked", "h_of_likes")).collect().unwrap();
-            for (account, h_index) in numbers(&found, ACCOUNT).unwrap().into_iter().zip(numbers(&found, "h_of_likes").unwrap()) {
+            let posts_table = df!(ACCOUNT => authors, "likes" => counts).unwrap().lazy();
+            let found = h_index(posts_table, "likes").collect().unwrap();
+            let found = Vec::from_iter(numbers(&found, ACCOUNT).unwrap().into_iter().zip(numbers(&found, "h_of_likes").unwrap()));
+            for account in [0.0, 1.0, 2.0].map(Some) {
+                let h_index = found.iter().find(|of| of.0 == account).and_then(|of| of.1);
                 let own = Vec::from_iter(posts.iter().filter(|post| Some(post.0.into()) == account).filter_map(|post| post.1));
                 let holds = |h: &usize| own.iter().filter(|&&count| count >= *h as u64).count() >= *h;
-                prop_assert_eq!(h_index, (0..=own.len()).rev().find(holds).filter(|_| !own.is_empty()).map(|h| h as f64));
+                prop_assert_eq!(h_index, (1..=own.len()).rev().find(holds).map(|h| h as f64));
             }
         }
     }

@@ -138,7 +138,7 @@ struct Tally {
     signs: HashSet<u64>,
 }
 
-/// The same in any letter case.
+/// A word's key, which does not depend on letter case.
 fn key(word: &str) -> u64 {
     let mix = |hash: u64, next: u32| (hash ^ u64::from(next)).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
     match word.is_ascii() {

@@ -205,7 +205,7 @@ fn character_weight(whole: &[String], documents: &Documents, rows: &[usize]) -> 
     (unknown as f32 / (unknown + known).max(1) as f32).sqrt().max(LEAST_CHARACTER_WEIGHT)
 }
 
-/// Of each kind, those that the most of these accounts use.
+/// The terms of each kind that the most of these accounts use.
 fn commonest_terms(block: TermBlock, documents: &Documents, rows: &[usize]) -> [Vec<String>; 2] {
     // For each term, its accounts and the last of them.
     type Tally = HashMap<TermKey, (u32, u32)>;

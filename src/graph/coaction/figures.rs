@@ -74,7 +74,7 @@ pub struct Groups {
     pub kinds: Vec<KindUsed>,
     /// The heaviest first. Their numbers count from 1.
     pub groups: Vec<CoordinatedGroup>,
-    /// The same, with the times shuffled.
+    /// What is found when the times are shuffled.
     pub chance: Chance,
     /// For each label, its accounts in the groups, and in the whole input.
     pub labels: BTreeMap<String, [usize; 2]>,

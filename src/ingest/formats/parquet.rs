@@ -74,7 +74,7 @@ struct Chunks<'a> {
 }
 
 impl<'a> Chunks<'a> {
-    /// Those of each field, and what their pages say that they unpack to.
+    /// Loads each field's bytes, and finds what their pages say that they unpack to.
     fn load(
         file: &mut File,
         group: &'a RowGroupMetadata,

@@ -94,7 +94,7 @@ impl<'a> Draft<'a> {
         ranked.into_iter().map(|(_, column)| column).collect()
     }
 
-    /// Those of them whose values fit too.
+    /// The columns whose name and values both fit a field.
     pub fn fitting(&self, field: &Field) -> impl Iterator<Item = usize> {
         let holds = field.holds;
         self.named(field).into_iter().filter(move |&column| self.values(column).hold(holds))
@@ -117,13 +117,13 @@ impl<'a> Draft<'a> {
         column
     }
 
-    /// The same for a column that is made from others.
+    /// Records a guess at a column that is made from others.
     pub fn guess_restated(&mut self, columns: &[usize], make: impl Fn(&[&str]) -> String + 'static) -> usize {
         let made = self.columns.restate(columns, make);
         self.guess(made)
     }
 
-    /// The same, in the form that the field's parser reads.
+    /// Records a guess at a column, restated in the form that the field's parser reads.
     pub fn guess_as(&mut self, column: usize, holds: Holds) -> usize {
         let plain = match holds {
             Holds::Counts => self.without_words(column),

@@ -81,7 +81,7 @@ impl Draft<'_> {
         }
     }
 
-    /// For a column whose name does not say whose it is.
+    /// Whether a column may describe the author, though its name does not say whose it is.
     fn may_be_of_author(&self, field: &Field, column: usize, author: usize, profile: &Matches) -> bool {
         match field.holds {
             Holds::Names | Holds::Texts => {

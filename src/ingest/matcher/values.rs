@@ -61,7 +61,7 @@ impl<'a> Values<'a> {
         self.present().collect::<HashSet<_>>().len()
     }
 
-    /// Of the values; 0 if there is none.
+    /// The share of the values that fit, or 0 if there are no values.
     pub fn share(self, fits: impl Fn(&str) -> bool) -> f64 {
         let (all, fitting) = self
             .present()

@@ -38,7 +38,7 @@ impl Vocabulary {
         })
     }
 
-    /// The same, under another `--map`.
+    /// This vocabulary under another `--map`.
     pub fn with_map(&self, map: &[(String, String)]) -> Result<Self> {
         let own = Vec::from_iter(self.own.names.iter().map(ToString::to_string));
         let Self { verdicts_as_labels, has_date_order, .. } = *self;

@@ -266,12 +266,12 @@ pub fn names_posts(name: &str) -> bool {
         || words & (POST | COMMENT | TEXT) != 0 && words & (HASHTAG | URL | ID) == 0 && !names_others_posts(name)
 }
 
-/// Such as `liked_tweets`.
+/// Whether a name is that of other people's posts, as `liked_tweets` is.
 pub fn names_others_posts(name: &str) -> bool {
     of(name) & (LIKE | FAVOURITE | REPOST | REPOSTED | MENTION) != 0 || name.to_lowercase().contains("quote")
 }
 
-/// Such as `bots` or `fake`.
+/// Whether a name is that of a class, as `bots` and `fake` are.
 pub fn names_a_class(name: &str) -> bool {
     [BOT, FAKE].contains(&(of(name.trim_end_matches('s')) & !AUTHOR))
 }

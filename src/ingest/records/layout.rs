@@ -134,7 +134,7 @@ impl Layout {
         self.values().map(|(_, column)| column).chain(self.own.iter().map(|(_, column)| *column))
     }
 
-    /// Those that must be told apart: the keys, the label and the values.
+    /// The columns that must be told apart: the keys, the label and the values.
     pub fn used(&self) -> Vec<usize> {
         let keys = [Some(self.id), self.author_id, self.label].into_iter().flatten();
         keys.chain(self.value_columns()).collect()

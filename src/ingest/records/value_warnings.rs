@@ -33,7 +33,7 @@ impl ValueWarnings {
         (!self.0.is_empty()).then(|| list(self.0.iter().map(describe)))
     }
 
-    /// The same for values that are not worth showing.
+    /// The number of values in each column, for values that are not worth showing.
     pub fn counts(&self, header: &[String]) -> Option<String> {
         let describe = |(column, (rows, position, _)): (&usize, &(usize, Position, String))| {
             format!("{} ({}, first on {position})", quoted(&header[*column]), count(*rows, "row"))

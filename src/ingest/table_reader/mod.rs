@@ -122,7 +122,7 @@ impl TableReader {
         bodies
     }
 
-    /// Such as `accounts, posts`.
+    /// What the table holds, such as `accounts, posts`.
     pub fn holds(&self) -> String {
         list(BTreeSet::from_iter(self.bodies().into_iter().map(|(_, body)| body.holds())))
     }

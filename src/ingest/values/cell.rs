@@ -21,7 +21,7 @@ pub fn is_missing(cell: &str) -> bool {
     )
 }
 
-/// The same for a number, a flag or a date, where no spelling could be meant as a value.
+/// Whether a number, a flag or a date is missing. There, no spelling of that could be meant as a value.
 pub fn is_no_value(cell: &str) -> bool {
     let cell = cell.trim();
     let words = ["null", "none", "nil", "na", "n/a", "n.a.", "nan", "unknown", "-", "--", "–", "—", "?"];
@@ -41,7 +41,7 @@ pub fn is_deleted(cell: &str) -> bool {
     matches!(cell, "[deleted]" | "[removed]")
 }
 
-/// The same for an author, for whom scripts and apps have further words.
+/// Whether an author is missing. Scripts and apps have words of their own for that.
 pub fn is_deleted_author(cell: &str) -> bool {
     is_deleted(cell)
         || ["deleted", "deleted account", "deleted user"].iter().any(|word| cell.eq_ignore_ascii_case(word))

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use regex::Regex;
 
-/// The same as JSON. What JSON has no form for, such as `datetime.date(2020, 1, 2)`, becomes a text.
+/// Turns a Python literal into JSON. What JSON has no form for, such as `datetime.date(2020, 1, 2)`, becomes a text.
 pub fn as_json(literal: &str) -> Option<String> {
     let (mut json, mut rest, mut follows_a_value) = (String::with_capacity(literal.len()), literal.trim(), false);
     while let Some(first) = rest.chars().next() {

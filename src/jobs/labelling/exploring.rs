@@ -92,7 +92,7 @@ impl Labelling {
         })
     }
 
-    /// Those of all the accounts that fit, for a selection.
+    /// The ids of all accounts that fit the query, for a selection.
     pub fn ids(&self, query: &AccountQuery) -> Result<Vec<String>> {
         let latest = self.trainer.latest();
         let found = latest.explorer.select(query, &self.standing(&latest, query)?)?;

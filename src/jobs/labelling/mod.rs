@@ -37,7 +37,7 @@ impl Labelling {
         Ok(Self { study: Mutex::new(study), trainer, reporter: Mutex::new(reporter), asks_audit_only, is_synthetic })
     }
 
-    /// With what other processes have written.
+    /// The study, after reading what other processes have written.
     fn fresh_study(&self) -> Result<MutexGuard<'_, OpenStudy>> {
         let mut study = locked(&self.study);
         study.refresh().map(|()| study)

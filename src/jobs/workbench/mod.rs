@@ -74,7 +74,7 @@ pub struct Imported {
 }
 
 impl Workbench {
-    /// One that waits for files.
+    /// A workbench that waits for files.
     pub fn empty(folder: &Path, given: (ReadOptions, ImportSettings), asks_audit_only: bool) -> Self {
         let (labelling, uploads, work) = (Mutex::default(), Mutex::new(Uploads::of(folder)), Work::default());
         Self { folder: folder.to_owned(), given, asks_audit_only, labelling, uploads, work }

@@ -121,7 +121,7 @@ impl BatchPredictor {
         Self { classes, thresholds, trees: trees.par_iter().map(mesh).collect() }
     }
 
-    /// The same without hashing or sorting, where each node has a small number that rises with its feature's threshold.
+    /// Lays out trees without hashing or sorting. Each node has a small number that rises with its feature's threshold.
     pub fn of_ranked(trees: &[Tree], gaps: &[Vec<u32>], classes: usize) -> Self {
         let mut thresholds: Vec<Vec<f64>> = Vec::new();
         for (node, &gap) in trees.iter().zip(gaps).flat_map(|(tree, gaps)| tree.nodes().iter().zip(gaps)) {

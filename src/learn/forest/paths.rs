@@ -34,7 +34,7 @@ impl Additive for Forest {
     }
 }
 
-/// Of each class, among the training rows that reached each node.
+/// The share of each class among the training rows that reached each node.
 fn shares_at_nodes(tree: &Tree, classes: usize) -> Array2<f64> {
     let mut weights = Array2::<f64>::zeros((tree.nodes().len(), classes));
     for (number, node) in tree.nodes().iter().enumerate().rev() {

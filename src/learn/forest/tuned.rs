@@ -37,7 +37,7 @@ impl Grower {
         }
     }
 
-    /// With the gap between two ranks at which each node splits; 0 for a leaf.
+    /// Grows a tree, and gives the gap between two ranks at which each node splits. A leaf has 0.
     pub fn tree(&self, seed: Seed, cpu: Cpu) -> (Tree, Vec<u32>) {
         let growth = Growth::new(self, seed);
         cpu.run_widest(

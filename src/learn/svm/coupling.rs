@@ -5,7 +5,7 @@ use super::pairs;
 /// Keeps the system below solvable when a machine is certain.
 const LEAST: f64 = 1e-7;
 
-/// Room for the work, which is done once an account.
+/// Buffers for the work, which is done once an account.
 pub struct Coupling {
     /// One row a class. The last column is the right-hand side.
     system: Vec<Vec<f64>>,

@@ -84,7 +84,7 @@ impl Explorer {
         repeated.into_iter().take(REPEATS_SHOWN).map(|(times, post)| (shortened(self.text(post), 500), times)).collect()
     }
 
-    /// Those with the heaviest edges. Linked sites have their own place on the card.
+    /// An account's contacts with the heaviest edges. Linked sites have their own place on the card.
     fn contacts(&self, account: usize) -> Vec<Contact> {
         let mut by_end = BTreeMap::<Result<u32, &str>, Weights<'_>>::new();
         let contacts = self.documents.0[0].contacts.of_account(account as u32).take(MOST_LOOKED_AT);

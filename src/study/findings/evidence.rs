@@ -20,7 +20,7 @@ impl PreparedStudy {
         self.population.typical_of(&others)
     }
 
-    /// For each of the `accounts`.
+    /// The evidence on each of the `accounts`.
     pub(super) fn evidence(
         &self,
         model: &FittedPipeline,

@@ -18,7 +18,7 @@ const YEAR: &str = "year";
 const UNKNOWN: &str = "(unknown)";
 const BUILT_IN: [&str; 6] = ["followers", "friends", "statuses", "verified", "verified_type", "location"];
 
-/// Those that some account has a value of.
+/// The columns to group by in which some account has a value.
 pub fn columns_to_group_by(dataset: &Dataset) -> Vec<String> {
     let has_values = |name: &str| dataset.accounts.column(name).is_ok_and(|cells| cells.null_count() < cells.len());
     let built_in = BUILT_IN.into_iter().filter(|name| has_values(name));

@@ -47,7 +47,7 @@ impl OpenStudy {
         Ok(if let [only] = Vec::from_iter((0..classes.len()).filter(is_suspect))[..] { Some(only) } else { None })
     }
 
-    /// The same as `findings`, for a caller that has nothing loaded. A second call on an unchanged study fits no model.
+    /// The findings, for a caller that has nothing loaded. A second call on an unchanged study fits no model.
     pub fn kept_findings(&mut self, settings: &FindingsSettings, progress: &dyn Progress) -> Result<Findings> {
         let ((findings, details), table) = self.kept("findings", &format!("{settings:?}"), |study| {
             let prepared = PreparedStudy::load_whole(study, progress)?;

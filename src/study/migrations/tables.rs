@@ -107,8 +107,10 @@ impl<'a> Converter<'a> {
             self.converted.into_iter().partition(|(old, new)| old.as_it_is() == *new);
         let files = |(old, _): (OldVersion, Version)| old.as_it_is().files().chain(old.files_of_posts());
         let kept = BTreeSet::from_iter(kept.into_iter().flat_map(files));
-        let keys = names_in(&self.study.join(FOLDER)).filter(|name| name.starts_with("keys-"));
-        for name in replaced.into_iter().flat_map(files).chain(keys).filter(|name| !kept.contains(name)) {
+        // An index of the posts, and the unfinished files of killed imports, may hold accounts that are removed later.
+        let is_left_over = |name: &String| name.starts_with("keys-") || name.starts_with(".trustbench-");
+        let left_over = names_in(&self.study.join(FOLDER)).filter(is_left_over);
+        for name in replaced.into_iter().flat_map(files).chain(left_over).filter(|name| !kept.contains(name)) {
             let _ = fs::remove_file(path_of(self.study, &name));
         }
     }

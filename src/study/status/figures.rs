@@ -64,6 +64,8 @@ pub struct CurvePoint {
     pub labels: usize,
     /// On the audit sample.
     pub accuracy: Estimate,
+    /// Whether the point lies within the first round, after 10, 20, 40 or 70 labels.
+    pub early: bool,
 }
 
 /// How common a class is.
@@ -74,7 +76,7 @@ pub struct ClassShare {
     pub class: String,
     /// The accounts that have it as their label.
     pub labels: usize,
-    /// The same with the model's help, as `findings` gives it. Its interval is narrower.
+    /// The class's share of all accounts, as `findings` gives it.
     pub estimate: Option<Estimate>,
     /// Of its audit accounts, the share that the model finds.
     pub recall: Option<Estimate>,

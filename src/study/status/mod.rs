@@ -71,7 +71,7 @@ impl Models {
 }
 
 impl OpenStudy {
-    /// The same as `status`, for a caller that has nothing loaded. A second call on an unchanged study fits no model.
+    /// The status, for a caller that has nothing loaded. A second call on an unchanged study fits no model.
     pub fn kept_status(&mut self, progress: &dyn Progress) -> Result<Status> {
         let ((status, audit), _) = self.kept("status", "", |study| {
             let prepared = PreparedStudy::load(study, progress)?;
@@ -111,7 +111,11 @@ impl OpenStudy {
         let verdicts: BTreeMap<usize, Verdicts> =
             models.by_size.iter().map(|(&size, model)| (size, verdicts(size, model))).collect();
         let point = |(&labels, verdicts): (&usize, &Verdicts)| {
-            Some(CurvePoint { labels, accuracy: Estimate::of(agreements(&verdicts.audit, &truth), truth.len())? })
+            Some(CurvePoint {
+                labels,
+                early: is_early(&labels),
+                accuracy: Estimate::of(agreements(&verdicts.audit, &truth), truth.len())?,
+            })
         };
         let curve = Vec::from_iter(verdicts.iter().filter_map(point));
         let latest: Vec<Verdicts> =
@@ -145,7 +149,7 @@ impl OpenStudy {
                 .filter(|case| !case.opinions.is_empty() && case.standing().all(|opinion| opinion.label.is_none()))
                 .count(),
             disagreements: ledger.disputed().len(),
-            accuracy: curve.last().filter(|point| !is_early(&point.labels)).map(|point| point.accuracy),
+            accuracy: curve.last().filter(|point| !point.early).map(|point| point.accuracy),
             majority_accuracy: audit.majority_accuracy(),
             audit: AuditResult(places.iter().map(|&place| audit.0[place]).collect()),
             curve,

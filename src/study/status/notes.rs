@@ -53,7 +53,7 @@ pub fn of_audit(prepared: &PreparedStudy, ledger: &Ledger, not_blind: usize) -> 
     notes
 }
 
-/// Those that differ from what their labeller first said on the page.
+/// The number of audit labels that differ from what their labeller first said on the page.
 fn changed_audit_answers(ledger: &Ledger) -> usize {
     let mut first = BTreeMap::new();
     for answer in ledger.answers.iter().filter(|answer| answer.action == Action::Label && answer.batch_key.is_none()) {

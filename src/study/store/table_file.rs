@@ -14,7 +14,7 @@ use crate::ingest::guarded_parquet;
 use crate::output::{Table, write_atomically};
 use crate::support::error::{Error, Result};
 use crate::support::remedy::{WithRemedy, rebuild};
-use crate::table::{Storage, concatenated, posts};
+use crate::table::{Storage, concatenated, posts, unless_null};
 
 /// What a post takes in memory beside its bytes in the file.
 const BYTES_OF_A_ROW: usize = 100;
@@ -52,9 +52,9 @@ pub fn read(study: &Path, name: &str, checksums: &Checksums) -> Result<(DataFram
     }
     let metadata = guarded_parquet(&path, || ParquetReader::new(file.try_clone()?).get_metadata().cloned());
     let metadata = metadata.map_err(|_| damaged("damaged"))?;
-    let rows = |first: usize, count: usize| {
+    let rows = |columns: Option<Vec<String>>, first: usize, count: usize| {
         let read = || {
-            let mut reader = ParquetReader::new(file.try_clone()?);
+            let mut reader = ParquetReader::new(file.try_clone()?).with_columns(columns);
             reader.set_metadata(metadata.clone());
             reader.with_slice(Some((first, count))).set_rechunk(true).finish()
         };
@@ -62,12 +62,20 @@ pub fn read(study: &Path, name: &str, checksums: &Checksums) -> Result<(DataFram
     };
     let bytes = metadata.row_groups.iter().map(|group| group.total_byte_size() + BYTES_OF_A_ROW * group.num_rows());
     let are_posts = metadata.schema().fields().iter().any(|field| field.name() == "author_id");
-    if !are_posts || Storage::for_size(bytes.sum::<usize>() as u64) == Storage::Memory {
-        return Ok((rows(0, metadata.num_rows)?, Storage::Memory));
+    let storage = Storage::for_size(bytes.sum::<usize>() as u64);
+    if !are_posts {
+        return Ok((rows(None, 0, metadata.num_rows)?, Storage::Memory));
+    }
+    if storage == Storage::Memory {
+        // One column at a time, so that those without any value never take their memory together.
+        let column =
+            |name: &str| Ok(unless_null(rows(Some(vec![name.to_owned()]), 0, metadata.num_rows)?.drop_in_place(name)?));
+        let columns = metadata.schema().fields().iter().map(|field| column(field.name())).collect::<Result<_>>()?;
+        return Ok((DataFrame::new(metadata.num_rows, columns)?, storage));
     }
     let (mut parts, mut first) = (Vec::new(), 0);
     for group in &metadata.row_groups {
-        parts.push(Storage::Disk.map(rows(first, group.num_rows())?, Ok)?);
+        parts.push(Storage::Disk.map(rows(None, first, group.num_rows())?, Ok)?);
         first += group.num_rows();
     }
     Ok((posts::in_order(concatenated(parts)?, Storage::Disk)?, Storage::Disk))

@@ -43,6 +43,11 @@ pub fn rebuild(
     if !is_study(folder) && check_settings_are_there(folder).is_ok() {
         OpenStudy::open(folder)?;
     }
+    if let (Some(encoding), []) = (options.encoding, named) {
+        let problem = "a study's files may differ in their encoding"
+            .remedy("name those that have this one after {}", [setting("rebuild")]);
+        return Err(Error::setting("encoding", String::from(encoding), problem));
+    }
     let (named_files, turn, mut rebuilt) = (files_in(named)?, take_turn(folder)?, Mended::default());
     mend_records(folder, &mut rebuilt)?;
     let mut update = Update::in_turn(folder, Kind::Rebuild, turn)?;

@@ -97,10 +97,7 @@ impl Records {
             let stored = (stored, |author: &str| recency_of.get(author).copied().unwrap_or_default());
             (posts, of_posts) = stored::add_to_stored(stored, posts, rule, storage, &mut warnings)?;
         }
-        let mut posts = posts::with_reposts_resolved(posts::without_precedence(posts), storage)?;
-        if !posts.schema().contains("text") {
-            posts = posts.drop_many(["id", "repost_of"]);
-        }
+        let posts = posts::with_reposts_resolved(posts::without_precedence(posts), storage)?;
 
         let without_profile = authors_without_profile(&posts, &accounts)?;
         without_profile.iter().for_each(|id| accounts.add(Account::with_id(id.clone())));

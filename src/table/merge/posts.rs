@@ -44,11 +44,22 @@ pub fn without_repeats(copies: DataFrame, storage: Storage, warnings: &mut Vec<S
     if shared.height() == 0 {
         return Ok(copies);
     }
-    let deciding = ["id", "author_id", ID_HASH].into_iter().chain(PRECEDENCE).chain(COUNTS);
-    let is_suspect = copies.select([ID_HASH])?.lazy().with_row_index(ROW, None);
-    let suspects = rows_in(&is_suspect.filter(is_among(ID_HASH, shared.column(ID_HASH)?)?).collect()?, ROW)?;
-    let mut candidates = crate::table::take_rows(&copies.select(deciding)?, suspects.iter().map(|&row| row as usize))?;
-    candidates.with_column(Column::new(ROW.into(), &suspects))?;
+    let deciding = ["id", "author_id"].into_iter().chain(PRECEDENCE).chain(COUNTS);
+    let is_suspect =
+        copies.select([ID_HASH])?.lazy().select([is_among(ID_HASH, shared.column(ID_HASH)?)?]).collect()?;
+    let is_suspect = is_suspect.column(ID_HASH)?.bool()?.rechunk();
+    let rows_where = |is_wanted: bool| {
+        is_suspect
+            .downcast_as_array()
+            .values_iter()
+            .zip(0..)
+            .filter(move |(is, _)| *is == is_wanted)
+            .map(|(_, row): (_, IdxSize)| row)
+    };
+    let suspects = Column::new(ROW.into(), Vec::from_iter(rows_where(true)));
+    let candidates =
+        deciding.map(|name| Ok(copies.column(name)?.filter(&is_suspect)?.rechunk())).chain([Ok(suspects.clone())]);
+    let candidates = DataFrame::new(suspects.len(), candidates.collect::<Result<_>>()?)?;
 
     let best_first =
         SortMultipleOptions::new().with_order_descending(true).with_nulls_last(true).with_maintain_order(true);
@@ -56,13 +67,14 @@ pub fn without_repeats(copies: DataFrame, storage: Storage, warnings: &mut Vec<S
     let merged = (candidates.clone().lazy().sort(PRECEDENCE, best_first).group_by(["id"]))
         .agg([col(ROW).first(), col("likes").max(), col("reposts").max(), has_several_authors])
         .collect()?;
+    // Among millions of posts, some share a hash by chance.
+    if merged.height() == candidates.height() {
+        return Ok(copies);
+    }
     let disputed = merged.column("id")?.filter(merged.column("has_several_authors")?.bool()?)?;
     warnings.extend(check_one_author_each(candidates, &disputed)?);
 
-    let mut is_single = vec![true; copies.height()];
-    suspects.into_iter().for_each(|row| is_single[row as usize] = false);
-    let singles = (0..copies.height() as IdxSize).filter(|&row| is_single[row as usize]);
-    let rows = IdxCa::from_vec(ROW.into(), singles.chain(rows_in(&merged, ROW)?).collect());
+    let rows = IdxCa::from_vec(ROW.into(), rows_where(false).chain(rows_in(&merged, ROW)?).collect());
     let singles = rows.slice(0, rows.len() - merged.height());
     storage.map(copies, |column| match COUNTS.contains(&column.name().as_str()) && !is_null(&column) {
         true => Ok(take(&column, &singles)?.append(merged.column(column.name())?)?.clone()),
@@ -93,9 +105,15 @@ fn check_one_author_each(copies: DataFrame, disputed_ids: &Column) -> Result<Opt
     )))
 }
 
+/// Frees these columns at once, where Polars' `drop_many` would leave them to the table that it copies.
+fn without(mut posts: DataFrame, names: &[&str]) -> DataFrame {
+    names.iter().for_each(|name| drop(posts.drop_in_place(name)));
+    posts
+}
+
 /// Drops the columns that only served to choose among copies.
 pub fn without_precedence(posts: DataFrame) -> DataFrame {
-    posts.drop_many(PRECEDENCE.into_iter().chain([ID_HASH]))
+    without(posts, &[&PRECEDENCE[..], &[ID_HASH]].concat())
 }
 
 /// For each post, the row with its text and entities: a repost's original, if that is in the table and has text.
@@ -159,11 +177,12 @@ fn order(posts: &DataFrame, storage: Storage) -> Result<IdxCa> {
 
 /// Puts distinct posts in order, and gives each repost the content of its original.
 ///
-/// Posts that were read without their text keep their order, on which no tally depends.
+/// Posts that were read without their text keep their order and lose their ids, as no tally depends on either.
 pub fn with_reposts_resolved(posts: DataFrame, storage: Storage) -> Result<DataFrame> {
     let content = content_rows(&posts)?;
     let order = posts.schema().contains("text").then(|| order(&posts, storage)).transpose()?;
-    if content.is_none() && order.is_none() {
+    let posts = if order.is_some() { posts } else { without(posts, &["id", "repost_of"]) };
+    if content.is_none() && order.is_none() && storage == Storage::Disk {
         return Ok(posts);
     }
     let content =

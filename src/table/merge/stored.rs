@@ -61,7 +61,7 @@ fn latest(
     let ranks =
         texts(stored, "author_id")?.into_iter().map(recency_of).zip(texts(stored, "text")?.into_iter().map(str::len));
     let ranked =
-        stored.hstack(&ranking_columns(texts(stored, "id")?.into_iter(), ranks, vec![u64::MAX; stored.height()]))?;
+        stored.hstack(&ranking_columns(texts(stored, "id")?.into_iter(), ranks, std::iter::repeat(u64::MAX)))?;
     let merged = without_repeats(concatenated(vec![ranked, new])?, Storage::Memory, warnings)?;
     in_order(without_precedence(merged), Storage::Memory)
 }

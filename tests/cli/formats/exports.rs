@@ -175,8 +175,13 @@ fn both_layouts_of_a_profile_on_x_give_the_same() {
 
 #[test]
 fn a_legacy_encoding_and_counts_among_words_are_read() {
-    check("gbk-worded-counts.csv", [2, 3, 0], "陶窑小记", &[FOLLOWERS, &[("statuses", 1500.0), ("post_length", 7.0)]]);
-    run("features gbk-worded-counts.csv").tells(&["read as GBK"]);
+    check(
+        "gbk-worded-counts.csv --encoding gbk",
+        [2, 3, 0],
+        "陶窑小记",
+        &[FOLLOWERS, &[("statuses", 1500.0), ("post_length", 7.0)]],
+    );
+    run("features gbk-worded-counts.csv").exits(1).tells(&["line 2", "--encoding"]);
 }
 
 #[test]

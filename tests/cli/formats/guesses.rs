@@ -136,22 +136,30 @@ fn an_account_that_changed_its_handle_costs_no_file() {
 }
 
 #[test]
-fn quotes_after_a_backslash_or_left_bare_are_read() {
-    for row in [r#"1,7,"she said \"yes\", then left",x"#, r#"1,7,"she said "yes", then left",x"#] {
-        let outcome = with(&format!("id,author_id,text,source\n{row}\n")).ok("features t --set extended --strict");
-        outcome.tells(&["as a quote"]).rows().assert_numbers("7", &[("post_length", 25.0)]);
-    }
+fn quotes_after_a_backslash_are_read_and_bare_ones_around_a_delimiter_are_reported() {
+    let table = |row: &str| with(&format!("id,author_id,text,source\n{row}\n"));
+    let outcome = table(r#"1,7,"she said \"yes\", then left",x"#).ok("features t --set extended --strict");
+    outcome.tells(&["as a quote"]).rows().assert_numbers("7", &[("post_length", 25.0)]);
+    table(r#"1,7,"she said "yes", then left",x"#).fails("features t --strict", &["line 2", "5 fields"]);
 }
 
 #[test]
-fn legacy_encodings_are_detected() {
+fn a_legacy_encoding_is_refused_until_it_is_named() {
     for (encoding, text) in [
         (encoding_rs::SHIFT_JIS, "今日は窯がとても熱いです。表の作品を見てください"),
+        (encoding_rs::WINDOWS_1250, "Paweł"),
         (encoding_rs::WINDOWS_1251, "Сегодня печь очень горячая, посмотрите новые работы"),
     ] {
         let scratch = Scratch::new();
         scratch.write("t", encoding.encode(&format!("id,author_id,text\n1,7,\"{text}\"\n")).0);
-        let rows = scratch.ok("features t --set extended").tells(&[encoding.name()]).rows();
+        scratch.fails("import s t", &["t, line 2", "not UTF-8", "--encoding NAME"]);
+        scratch.ok(&format!("import s t --encoding {}", encoding.name()));
+        scratch.ok("query s -o b.csv");
+        assert!(scratch.read("b.csv").contains(text));
+        // A rebuild reads the file again, and must remember how.
+        std::fs::remove_file(scratch.path("s/tables/posts-1.parquet")).unwrap();
+        scratch.ok("import s --rebuild");
+        let rows = scratch.ok("features s").rows();
         rows.assert_numbers("7", &[("post_length", text.chars().count() as f64)]);
     }
 }

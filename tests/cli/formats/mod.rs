@@ -114,7 +114,7 @@ fn every_format_gives_the_same_features() {
         assert_same_features(&by_name(outcome.rows()), &lacks, format);
         assert!(scratch.ok("inspect in").stdout.contains(format), "{format}");
         scratch.ok("import study in");
-        assert_eq!(scratch.ok("features study").stdout, outcome.stdout, "{format}");
+        assert_eq!(scratch.ok("features study --set paper").stdout, outcome.stdout, "{format}");
     }
 }
 

@@ -124,7 +124,7 @@ fn labels_seeds_sources_and_settings_may_be_saved_in_any_way() {
     ];
     let utf16 = |text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect();
     assert_eq!(results(typed, &utf16), expected);
-    assert_eq!(results(typed, &|text| text.replace('\n', "\r").chars().map(|latin| latin as u8).collect()), expected);
+    assert_eq!(results(typed, &|text| text.replace('\n', "\r").into()), expected);
     assert_eq!(results(typed, &|text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into()), expected);
 }
 

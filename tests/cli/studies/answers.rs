@@ -67,7 +67,7 @@ fn a_class_that_is_a_word_for_no_value_is_an_answer() {
 fn a_batch_of_a_twin_study_is_refused() {
     let [first, second] = [(); 2].map(|()| with_filled_batches(&["human", "bot"]));
     second.write("other.csv", first.read("bot.csv"));
-    second.fails("answer s other.csv", &["another study's", "Nothing was recorded"]);
+    second.fails("answer s other.csv", &["another study's", "nothing was recorded"]);
 }
 
 #[test]

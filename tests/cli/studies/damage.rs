@@ -128,7 +128,7 @@ fn a_study_of_format_1_is_mended_and_corrected_too() {
     let [features, record] = ["features s", "labels s --record"].map(|line| scratch.ok(line).stdout);
     scratch.fails("import s --undo", &["kept nothing to undo"]);
     fs::remove_file(scratch.path("s/study.toml")).unwrap();
-    scratch.ok("import s --rebuild").tells(&["with the default settings", "stay as they are"]);
+    scratch.ok("import s --rebuild").tells(&["made study.toml again", "stay as they are"]);
     scratch.write("a.csv", "id,followers,label\n101,1,untrustworthy\nnew,2,\n");
     scratch.ok("import s a.csv --replace");
     assert_eq!(scratch.followers("101"), 1.0);
@@ -136,16 +136,5 @@ fn a_study_of_format_1_is_mended_and_corrected_too() {
     assert_eq!(["features s", "labels s --record"].map(|line| scratch.ok(line).stdout), [features, record]);
     scratch.ok("remove s 101").tells(&["removed 1 account"]);
     assert_eq!(scratch.status()["accounts"], 67);
-    assert!(scratch.read("s/study.toml").contains("format = 1"));
-}
-
-#[test]
-fn the_drafts_of_killed_runs_go_and_those_of_living_ones_stay() {
-    let scratch = with_history();
-    let drafts = [".trustbench-aaaaaa", "s/.trustbench-bbbbbb", "s/tables/.trustbench-cccccc", ".trustbench-living"];
-    drafts.iter().for_each(|draft| scratch.write(draft, "half"));
-    let living = fs::File::open(scratch.path(drafts[3])).unwrap();
-    living.lock().unwrap();
-    scratch.ok("features s -o out.csv");
-    assert_eq!(drafts.map(|draft| scratch.path(draft).exists()), [false, false, false, true]);
+    assert!(scratch.read("s/study.toml").contains("set = \"paper\""));
 }

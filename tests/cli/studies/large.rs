@@ -30,20 +30,20 @@ fn tables(scratch: &Scratch) -> Vec<String> {
 }
 
 #[test]
-fn a_small_import_leaves_the_other_posts_in_their_file_and_merges_as_a_whole_one_does() {
+fn a_small_import_merges_as_a_whole_one_does() {
     let scratch = large_study();
     let features = || scratch.ok("features s --set extended").stdout;
     let at_first = features();
     scratch.ok("import s more.csv").tells(&["added 1 account", "3 posts", "changed 1 post", "51,996 posts"]);
-    assert_eq!(tables(&scratch), ["accounts-2", "posts-1", "recent-1-2"]);
+    assert_eq!(tables(&scratch), ["accounts-2", "posts-2"]);
     let after_one = features();
     assert_eq!(after_one, scratch.ok("features p.csv more.csv --set extended").stdout);
 
     scratch.ok("import s fixed.csv e.csv --replace").tells(&["changed 2 posts", "51,996 posts"]);
-    assert_eq!(tables(&scratch), ["accounts-3", "edges-3", "posts-1", "recent-1-3"]);
+
     let after_two = features();
-    fs::remove_file(scratch.path("s/tables/recent-1-3.parquet")).unwrap();
-    scratch.fails("features s", &["recent-1-3.parquet", "--rebuild"]);
+    fs::remove_file(scratch.path("s/tables/posts-3.parquet")).unwrap();
+    scratch.fails("features s", &["posts-3.parquet", "--rebuild"]);
     scratch.ok("import s --rebuild");
     assert_eq!(
         (features(), tables(&scratch)),
@@ -57,19 +57,7 @@ fn a_small_import_leaves_the_other_posts_in_their_file_and_merges_as_a_whole_one
 }
 
 #[test]
-fn without_sound_keys_an_import_writes_all_posts_anew() {
-    let scratch = large_study();
-    let keys = fs::read(scratch.path("s/tables/keys-1.bin")).unwrap();
-    scratch.write("s/tables/keys-1.bin", &keys[..keys.len() - 12]);
-    scratch.ok("import s more.csv").tells(&["3 posts", "changed 1 post", "51,996 posts"]);
-    assert_eq!(tables(&scratch), ["accounts-2", "posts-2"]);
-    scratch.write("late.csv", "id,author_id,text\nlate,1,hello\n");
-    scratch.ok("import s late.csv").tells(&["1 post", "51,997 posts"]);
-    assert_eq!(tables(&scratch), ["accounts-3", "posts-2", "recent-2-3"]);
-}
-
-#[test]
-fn recent_posts_outlast_the_database_and_not_a_removal() {
+fn posts_outlast_the_database_and_not_a_removal() {
     let scratch = large_study();
     scratch.ok("import s more.csv");
     let features = scratch.ok("features s").stdout;
@@ -78,16 +66,6 @@ fn recent_posts_outlast_the_database_and_not_a_removal() {
     assert_eq!(scratch.ok("features s").stdout, features);
     scratch.ok("remove s 99").tells(&["1 account with 1 post"]);
     scratch.ok("import s more.csv").tells(&["left out 1 removed account", "51,995 posts"]);
-    assert!(tables(&scratch).iter().all(|name| !name.starts_with("recent")));
-}
-
-#[test]
-fn a_removal_leaves_no_base_behind_for_an_import_that_cannot_be_undone() {
-    let scratch = large_study();
-    scratch.ok("import s more.csv");
-    fs::remove_dir_all(scratch.path("s/earlier")).unwrap();
-    scratch.ok("remove s 1");
-    assert!(contents(&scratch.path("s")).iter().all(|(name, _)| !name.contains("posts-1") && !name.contains("keys-1")));
 }
 
 #[test]
