@@ -18,7 +18,11 @@ pub fn changes(folder: &Path) {
     for accounts in [2500, 25_000] {
         write(folder, accounts, accounts);
         let _ = std::fs::remove_dir_all(folder.join(study));
-        let first = ours("import study accounts.csv --labels labels.csv", Path::new("posts.csv"), folder);
+        let first = ours(
+            "import study accounts.csv --labels labels.csv --set paper --model forest",
+            Path::new("posts.csv"),
+            folder,
+        );
         let first = first.print(&format!("import, {} synthetic posts", accounts * 200));
         ratio("the first against it", &first, &ours("import study", &small, folder).print("1,000 more"));
         for command in ["status", "findings"] {

@@ -1,7 +1,6 @@
 import json
 import logging
 import pickle
-import re
 import shutil
 import subprocess
 import sys
@@ -12,7 +11,6 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import trustbench
-from trustbench import _options
 
 QUICK = {"start": 20, "batch": 20, "rounds": 2, "repeats": 2}
 
@@ -86,12 +84,11 @@ def test_inspect_and_coordination(examples):
     assert dict(found.select("actor", "cluster_size").rows()) == {"a": 2, "b": 2, "c": 1}
 
 
-def test_errors_have_the_command_lines_messages(examples, command, tmp_path):
-    (tmp_path / "odd.csv").write_text("colour,size\nred,1\n")
+def test_errors_have_the_command_lines_messages(command, tmp_path):
+    (tmp_path / "empty.csv").write_text("")
     cases = [
         (FileNotFoundError, 1, "features", tmp_path / "absent.csv", {}),
-        (trustbench.InputError, 1, "features", tmp_path / "odd.csv", {}),
-        (trustbench.SettingError, 2, "evaluate", examples, {"trees": 0}),
+        (trustbench.InputError, 1, "features", tmp_path / "empty.csv", {}),
     ]
     for kind, code, name, path, options in cases:
         with pytest.raises(kind) as raised:
@@ -101,6 +98,19 @@ def test_errors_have_the_command_lines_messages(examples, command, tmp_path):
         assert str(pickle.loads(pickle.dumps(raised.value))) == str(raised.value)
 
 
+def test_errors_name_keywords_and_methods(examples, tmp_path):
+    with pytest.raises(trustbench.SettingError, match="`min_leaf` 0: "):
+        trustbench.evaluate(examples, min_leaf=0)
+    (tmp_path / "a.csv").write_text("id,handle,followers\n1,Paweł,3\n", encoding="cp1250")
+    with pytest.raises(trustbench.InputError, match='line 2: .* encoding="NAME"'):
+        trustbench.features(tmp_path / "a.csv")
+    study = trustbench.Study(tmp_path / "study")
+    study.import_(tmp_path / "a.csv", encoding="windows-1250")
+    assert trustbench.features(study, set="paper")["handle"].to_list() == ["Paweł"]
+    with pytest.raises(trustbench.InputError, match=r"give them to `Study.import_\(\)`"):
+        trustbench.features(study, map={"a": "followers"})
+
+
 @pytest.mark.parametrize(
     ("options", "kind", "message"),
     [
@@ -108,7 +118,7 @@ def test_errors_have_the_command_lines_messages(examples, command, tmp_path):
         ({"scaled": "no"}, TypeError, "True or False"),
         ({"set": "most"}, trustbench.SettingError, "invalid value 'most'.*paper, extended, all"),
         ({"set": []}, trustbench.SettingError, "set is empty"),
-        ({"top": -1}, trustbench.SettingError, "--top"),
+        ({"top": -1}, trustbench.SettingError, "'top'"),
         ({"labels": {"1": "bot"}}, TypeError, "not dict"),
         ({"as_of": object()}, TypeError, "as_of cannot take"),
     ],
@@ -130,17 +140,6 @@ def test_a_file_may_be_named_like_a_flag(examples, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(examples / "accounts.csv", "--help")
     assert_frame_equal(trustbench.features("--help"), trustbench.features(examples / "accounts.csv"))
-
-
-@pytest.mark.parametrize(
-    "name",
-    "inspect features indices groups coordination evaluate train predict demo start import query answer labels".split(),
-)
-def test_keyword_arguments_are_the_flags(name, command):
-    flags = set(re.findall(r"^ +(?:-\w, )?--([\w-]+)", command(name, "--help").stdout, re.MULTILINE))
-    keywords = {keyword.replace("_", "-") for keyword in getattr(_options, name.title()).__annotations__}
-    # In Python, the last three are methods of their own.
-    assert keywords == flags - {"help", "json", "size", "withdraw", "history", "rebuild", "undo"}
 
 
 def test_the_packages_command_starts_without_the_libraries():

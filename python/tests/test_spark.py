@@ -143,7 +143,7 @@ def test_a_query_gives_the_least_sure_and_a_study_imports_them(pool, data, tmp_p
     assert asked.toArrow()["id"].to_pylist() == margins["id"].head(25).to_list()
 
     study = trustbench.Study(tmp_path / "study")
-    study.import_(asked)
+    study.import_(asked, set="paper", model="forest")
     assert_frame_equal(trustbench.features(study), local(asked))
     assert study.labels().is_empty() and study.query(5).height == 5
 

@@ -13,8 +13,8 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from . import _native
-from ._options import Criterion, FeatureSet
 from ._errors import SettingError
+from ._options import Criterion, FeatureSet
 from ._progress import Bar
 
 Matrix: TypeAlias = NDArray[np.float64]

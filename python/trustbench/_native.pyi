@@ -13,9 +13,7 @@ _Sent: TypeAlias = tuple[list[tuple[str, ArrowTable, list[tuple[int, int]]]], st
 VERSION: str
 
 def main(words: Sequence[str]) -> int: ...
-def run(
-    words: list[str], tables: Mapping[str, ArrowStream], model: Model | None, show: _Show
-) -> Outcome: ...
+def run(words: list[str], tables: Mapping[str, ArrowStream], model: Model | None, show: _Show) -> Outcome: ...
 
 @final
 class ArrowTable:

@@ -26,7 +26,9 @@ def run(
     names = [] if inputs is None else keywords.inputs(inputs)
     keywords.add_options(options, accepted)
     with Bar() as bar:
-        outcome = _native.run([*command.split(), *keywords.flags, "--", *arguments, *names], keywords.tables, model, bar)
+        outcome = _native.run(
+            [*command.split(), *keywords.flags, "--", *arguments, *names], keywords.tables, model, bar
+        )
     for note in outcome.notes:
         logger.info("%s", note)
     warn_all(outcome.warnings)

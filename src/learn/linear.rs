@@ -1,12 +1,14 @@
 //! Logistic regression with an L2 penalty, for two classes or more.
 //!
 //! It minimises what scikit-learn's `LogisticRegression` does: C times the summed log loss, plus half the squared
-//! weights. The intercepts are not penalised. `linfa-logistic` solves it.
+//! weights. The intercepts are not penalised. The solver is `argmin`'s L-BFGS, which `linfa-logistic` uses too.
+//! That crate's own loss cannot serve: it is wrong for an example whose scores lie some 35 below another's, as they
+//! do on well separated classes.
 
-use linfa::DatasetBase;
-use linfa::traits::Fit;
-use linfa_logistic::MultiLogisticRegression;
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
+use argmin::core::{CostFunction, Executor, Gradient, State};
+use argmin::solver::linesearch::MoreThuenteLineSearch;
+use argmin::solver::quasinewton::LBFGS;
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, concatenate, s};
 use serde::{Deserialize, Serialize};
 
 use super::arrays::softmax;
@@ -18,8 +20,10 @@ use crate::support::error::{Error, Result};
 /// The usual C of 1 is meant for a variance of 1. A feature that is spread evenly from 0 to 1 has a twelfth of that.
 const DEFAULT_C: f64 = 10.0;
 /// The solver stops when the slope is less than this for each example.
-const TOLERANCE: f64 = 1e-8;
+const TOLERANCE: f64 = 1e-10;
 const MOST_STEPS: u64 = 2000;
+/// The steps that L-BFGS remembers. With the usual ten, features that are nearly sums of others take it thousands of steps.
+const MEMORY: usize = 100;
 
 /// The settings of logistic regression.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, clap::Args)]
@@ -72,16 +76,69 @@ impl Learner for LogisticRegression {
             let penalty = if seen.len() == 2 { 2.0 } else { 1.0 } / c(context.settings);
             // On centred columns the solver needs few steps. The optimum is the same.
             let means = values.sum_axis(Axis(0)) / values.nrows() as f64;
-            let solver = MultiLogisticRegression::new()
-                .alpha(penalty)
-                .max_iterations(MOST_STEPS)
-                .gradient_tolerance(TOLERANCE * labels.len() as f64);
-            let solved = solver
-                .fit(&DatasetBase::new(&values - &means, Array1::from(labels.to_vec())))
-                .map_err(Error::library("linfa-logistic"))?;
-            (weights, intercepts) = (solved.params().clone(), solved.intercept() - means.dot(solved.params()));
+            let design = concatenate![Axis(1), &values - &means, Array2::ones((values.nrows(), 1))];
+            let labels = labels.iter().map(|label| seen.partition_point(|class| class < label)).collect();
+            let solution = Objective { design, labels, classes: seen.len(), penalty }
+                .minimum()
+                .map_err(Error::library("argmin"))?;
+            weights = solution.slice(s![..-1, ..]).to_owned();
+            intercepts = &solution.row(values.ncols()) - &means.dot(&weights);
         }
         Ok(Fitted::Linear(Linear { classes, seen, weights, intercepts }))
+    }
+}
+
+/// The penalised log loss. Its parameters are a table with a row for each column of the design, and a column a class.
+struct Objective {
+    /// The last column is the intercept's.
+    design: Array2<f64>,
+    labels: Vec<usize>,
+    classes: usize,
+    penalty: f64,
+}
+
+type Solved<T> = Result<T, argmin::core::Error>;
+
+impl Objective {
+    fn minimum(self) -> Solved<Array2<f64>> {
+        let shape = (self.design.ncols(), self.classes);
+        let solver = LBFGS::new(MoreThuenteLineSearch::new(), MEMORY)
+            .with_tolerance_grad(TOLERANCE * self.labels.len() as f64)?;
+        let start = vec![0.0; shape.0 * shape.1];
+        let solved =
+            Executor::new(self, solver).configure(|state| state.param(start.clone()).max_iters(MOST_STEPS)).run()?;
+        Ok(Array2::from_shape_vec(shape, solved.state().get_best_param().unwrap_or(&start).clone())?)
+    }
+
+    /// The loss, each example's probabilities less its label, and the weights without the intercepts.
+    fn at(&self, parameters: &[f64]) -> Solved<(f64, Array2<f64>, Array2<f64>)> {
+        let mut weights = ArrayView2::from_shape((self.design.ncols(), self.classes), parameters)?.to_owned();
+        let (mut errors, mut loss) = (self.design.dot(&weights), 0.0);
+        for (mut scores, &label) in errors.rows_mut().into_iter().zip(&self.labels) {
+            loss += -scores[label] + softmax(scores.view_mut());
+            scores[label] -= 1.0;
+        }
+        weights.slice_mut(s![-1, ..]).fill(0.0);
+        Ok((loss + self.penalty * weights.pow2().sum() / 2.0, errors, weights))
+    }
+}
+
+impl CostFunction for Objective {
+    type Param = Vec<f64>;
+    type Output = f64;
+
+    fn cost(&self, parameters: &Vec<f64>) -> Solved<f64> {
+        Ok(self.at(parameters)?.0)
+    }
+}
+
+impl Gradient for Objective {
+    type Param = Vec<f64>;
+    type Gradient = Vec<f64>;
+
+    fn gradient(&self, parameters: &Vec<f64>) -> Solved<Vec<f64>> {
+        let (_, errors, weights) = self.at(parameters)?;
+        Ok((self.design.t().dot(&errors) + weights * self.penalty).into_iter().collect())
     }
 }
 

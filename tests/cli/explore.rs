@@ -157,7 +157,7 @@ fn a_picked_account_keeps_its_turn_in_the_audit_and_is_asked_afresh() {
     let (status, picked) = (picking.status(), asked.iter().filter(|id| truth(id) == "bot").count());
     assert!(picked > 5);
     assert_eq!([&status["audit_labels"], &status["audit_not_blind"], &status["disagreements"]], [30, picked, 0]);
-    assert_eq!(status["class_shares"][1]["share"]["value"], 0.0);
+    assert_eq!(picking.ok("findings s --json").json()["shares"][1]["audit_alone"]["value"], 0.0);
     assert_contains(&picking.ok("findings s").stdout, &["not blind", &format!("{picked} audit answers")]);
 
     picking.write("picked.csv", "id,label\n1001,cat\n");

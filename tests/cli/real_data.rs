@@ -178,7 +178,7 @@ fn every_sample_of_a_format_gives_the_accounts_and_posts_in_it() {
         ("mastodon", 52, 160),
         ("rtweet", 176, 938),
         ("snscrape", 211, 943),
-        ("spreadsheet-damaged", 1056, 0),
+        ("spreadsheet-damaged --encoding windows-1252", 1056, 0),
         ("twarc-csv", 401, 500),
         ("twitter-v1-arrays", 3, 207),
         ("twitter-v1-search", 97, 116),

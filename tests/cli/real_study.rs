@@ -15,7 +15,8 @@ fn label_and_test(seed: usize, count: usize) -> ([f64; 2], f64) {
         lines[..1].iter().copied().chain(rows).collect::<Vec<_>>().join("\n")
     };
     let scratch = Scratch::with(&[("a.csv", &part(false)), ("test.csv", &part(true))]);
-    scratch.ok(&format!("import s a.csv --map label=ignore --classes human,bot --seed {seed}"));
+    scratch
+        .ok(&format!("import s a.csv --map label=ignore --classes human,bot --set paper --model forest --seed {seed}"));
     Server::start(&scratch.path("s")).label("script", count, |id| truth.text(id, "label").to_owned());
 
     scratch.ok("train s -o m");

@@ -80,6 +80,7 @@ impl Population {
         options.features.clone_from(&self.features);
         (settings.classes, settings.seed, settings.set) =
             (vec!["human".into(), "bot".into()], Some(seed), Some(FeatureSet::Extended));
+        settings.model = Some(trustbench::ModelKind::Forest);
         study.import(&[Input::bytes("accounts", table)], &options, &settings, &Silent).unwrap();
 
         BATCHES.map(|sizes| {

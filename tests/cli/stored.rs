@@ -176,11 +176,16 @@ fn a_study_that_has_lost_its_database_is_migrated_by_a_rebuild() {
 
 #[test]
 fn every_new_study_has_the_best_method_and_knows_whom_a_post_reposts() {
-    let scratch = Scratch::with(&[("p.csv", "id,author_id,text,repost_of,original_author\n1,ann,hello,9,bob\n")]);
+    let scratch = Scratch::with(&[("p.csv", "id,author_id,text\n1,ann,RT @bob: hello\n")]);
     scratch.ok("import s p.csv");
     assert_contains(&scratch.read("s/study.toml"), &["set = \"all\"", "model = \"auto\""]);
     scratch.ok("import paper p.csv --set paper --model forest");
     for study in ["s", "paper"] {
         assert_eq!(scratch.ok(&format!("inspect {study} --json")).json()["edges_of_posts"]["repost"], 1);
     }
+}
+
+#[test]
+fn a_study_of_format_1_says_that_it_lacks_whom_posts_repost() {
+    with_study_of_format("1").ok("import s --set all").tells(&["whom these posts repost", "import s --rebuild"]);
 }

@@ -106,7 +106,7 @@ fn status_train_and_evaluate_agree_on_the_audit_and_use_the_studys_settings() {
     assert_eq!([&status["labelled"], &status["training_labels"], &status["audit_labels"]], [150, 120, 30]);
     assert_eq!(
         status["curve"].as_array().unwrap().iter().map(|point| &point["labels"]).collect::<Vec<_>>(),
-        [40, 80, 120]
+        [10, 20, 40, 80, 120]
     );
     let humans = scratch.asked_for("audit").iter().filter(|id| truth(id) == "human").count();
     assert_eq!(status["class_shares"][0]["share"]["value"], humans as f64 / 30.0);
@@ -146,7 +146,7 @@ fn more_data_keeps_the_labels_and_imported_ones_enter_the_audit_only_in_turn() {
     fresh.ok("import s bots.csv");
     assert!(fresh.status()["audit_labels"].as_u64().unwrap() < 10);
     fresh.round(200, truth);
-    let share = fresh.status()["class_shares"][1]["share"]["value"].as_f64().unwrap();
+    let share = fresh.ok("findings s --json").json()["shares"][1]["audit_alone"]["value"].as_f64().unwrap();
     assert!((0.35..0.65).contains(&share), "{share}");
 }
 

@@ -6,8 +6,8 @@ from typing import Literal, TypedDict, Unpack
 
 from pyspark.sql import DataFrame, SparkSession
 
-from .._options import Conversations, FeatureSet
 from .._model import Model, as_model
+from .._options import Conversations, FeatureSet
 from .._tables import PathName
 from ._job import prepare
 from ._read import Input

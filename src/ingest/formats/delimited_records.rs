@@ -78,7 +78,7 @@ impl Splitter {
         let line = memchr(self.line_end, text).map(|end| end + 1).or(has_ended.then_some(text.len()))?;
         let record = |length: usize, quotes| Record {
             length,
-            has_line_end: text[..length].ends_with(&[b'\n']) || text[..length].ends_with(&[b'\r']),
+            has_line_end: text[..length].ends_with(b"\n") || text[..length].ends_with(b"\r"),
             quotes,
         };
         let window = &text[..text.len().min(line + LONGEST_QUOTED)];
@@ -91,7 +91,7 @@ impl Splitter {
         let escaped = self.cut(BACKSLASH, window, is_final)?;
         let escapes = memchr::memmem::find_iter(&text[..escaped], br#"\""#).count();
         if escapes > 0
-            && (memchr_iter(b'"', &text[..escaped]).count() - escapes) % 2 == 0
+            && (memchr_iter(b'"', &text[..escaped]).count() - escapes).is_multiple_of(2)
             && width.contains(&self.count)
         {
             return Some(record(escaped, Quotes::AfterBackslash));

@@ -46,8 +46,8 @@ fn read_author(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -
     let name = log.path.file_name().unwrap_or_default().to_string_lossy();
     let id = name[..name.to_ascii_lowercase().find(".xml").filter(|end| *end > 0).unwrap_or(name.len())].to_owned();
     let xml = text.whole()?;
-    let (texts, class) = documents(&xml).map_err(|(offset, problem)| {
-        Place::at_offset(&log.path, &xml, offset as usize)
+    let (texts, class) = documents(xml).map_err(|(offset, problem)| {
+        Place::at_offset(&log.path, xml, offset as usize)
             .error(format!("the XML is damaged or cut off ({problem}); get the file again"))
     })?;
     for text in texts.iter().filter(|text| !text.trim().is_empty()) {

@@ -8,7 +8,7 @@ use crate::study::store::settings::FORMAT;
 /// The text in the current format, with its comments kept. One that is no old `study.toml` stays as it is.
 pub fn settings(text: String) -> String {
     let Ok(mut document) = text.parse::<DocumentMut>() else { return text };
-    if !document.get("format").and_then(Item::as_integer).is_some_and(|format| format < FORMAT.into()) {
+    if document.get("format").and_then(Item::as_integer).is_none_or(|format| format >= FORMAT.into()) {
         return text;
     }
     document["format"] = value(i64::from(FORMAT));

@@ -159,6 +159,7 @@ fn a_legacy_encoding_is_refused_until_it_is_named() {
         // A rebuild reads the file again, and must remember how.
         std::fs::remove_file(scratch.path("s/tables/posts-1.parquet")).unwrap();
         scratch.ok("import s --rebuild");
+        scratch.run("import s --rebuild --encoding gbk").exits(2).tells(&["name those that have this one"]);
         let rows = scratch.ok("features s").rows();
         rows.assert_numbers("7", &[("post_length", text.chars().count() as f64)]);
     }
