@@ -4,7 +4,7 @@
 
 use std::sync::Once;
 
-use trustbench::{Error, ReadOptions, Silent};
+use trustbench::{ErrorKind, ReadOptions, Silent};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     static HOOK: Once = Once::new();
@@ -20,5 +20,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
     let outcome = trustbench::read(&[file.path()], &ReadOptions::default(), &Silent);
-    assert!(!matches!(outcome, Err(Error::Library { .. })), "{outcome:?}");
+    assert!(!outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Library), "{outcome:?}");
 });
