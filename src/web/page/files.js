@@ -198,6 +198,8 @@ class Form {
     const { summary, warnings } = await waiting(this.progress, "Importing", ask("import", { ...this.corrections(), ...settings }));
     if (this.isNew && warnings.every((warning) => this.warnings.includes(warning))) return this.done();
     this.columns.clear();
+    // The next files may be UTF-8, which another encoding would garble without a fault.
+    this.notation.encoding = "";
     const onward = this.isNew && html("p", {}, button("", "Go on to the study", this.done, "class"));
     fill(this.body, html("p", { class: "advice stop" }, sentence(summary)), ...warnings.map((warning) => soft(`Note: ${warning}.`)), onward);
   }
