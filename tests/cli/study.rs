@@ -109,7 +109,7 @@ fn status_train_and_evaluate_agree_on_the_audit_and_use_the_studys_settings() {
         [10, 20, 40, 80, 120]
     );
     let humans = scratch.asked_for("audit").iter().filter(|id| truth(id) == "human").count();
-    assert_eq!(status["class_shares"][0]["share"]["value"], humans as f64 / 30.0);
+    assert_eq!(scratch.ok("findings s --json").json()["shares"][0]["audit_alone"]["value"], humans as f64 / 30.0);
 
     let accuracy = format!("{:.1} % (95 % interval", status["accuracy"]["value"].as_f64().unwrap() * 100.0);
     scratch.ok("train s -o m").tells(&["trained the svm", &accuracy, "30 audit accounts"]);
