@@ -123,7 +123,7 @@ fn status_train_and_evaluate_agree_on_the_audit_and_use_the_studys_settings() {
             &result["test_size"],
             &result["pool_size"],
             &result["settings"]["seed"],
-            &result["settings"]["parameters"]["trees"]
+            &result["settings"]["parameters"]["forest"]["trees"]
         ],
         [30, 120, 3, 15]
     );
