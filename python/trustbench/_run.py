@@ -19,16 +19,17 @@ def run(
     accepted: type,
     *arguments: str,
     inputs: Iterable[object] | None = None,
+    flag: str | None = None,
     model: _native.Model | None = None,
 ) -> _native.Outcome:
-    """`command` may hold flags. The positional `arguments` come before the `inputs`, which are paths and tables."""
+    """The `arguments` come before the `inputs`, which are paths and tables. `flag` is one that is no keyword."""
     keywords = Keywords()
     names = [] if inputs is None else keywords.inputs(inputs)
     keywords.add_options(options, accepted)
+    if flag is not None:
+        keywords.flags.append(flag)
     with Bar() as bar:
-        outcome = _native.run(
-            [*command.split(), *keywords.flags, "--", *arguments, *names], keywords.tables, model, bar
-        )
+        outcome = _native.run([command, *keywords.flags, "--", *arguments, *names], keywords.tables, model, bar)
     for note in outcome.notes:
         logger.info("%s", note)
     warn_all(outcome.warnings)

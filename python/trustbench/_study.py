@@ -49,15 +49,15 @@ class Study:
 
     def history(self) -> pl.DataFrame:
         """Every import, undo, rebuild and removal, and what it did."""
-        return table_of(run("import --history", {}, _options.Import, str(self.path)))
+        return table_of(run("import", {}, _options.Import, str(self.path), flag="--history"))
 
     def undo_import(self) -> None:
         """Takes back the last import, keeping people's answers."""
-        run("import --undo", {}, _options.Import, str(self.path))
+        run("import", {}, _options.Import, str(self.path), flag="--undo")
 
     def rebuild(self, *inputs: Source | Iterable[Source], **options: Unpack[_options.Import]) -> None:
         """Mends a damaged study from the imported files. Give those that have moved; or, if any was a table, all."""
-        run("import --rebuild", options, _options.Import, str(self.path), inputs=inputs or None)
+        run("import", options, _options.Import, str(self.path), inputs=inputs or None, flag="--rebuild")
 
     def remove(self, *accounts: Names) -> None:
         """Removes the accounts with these ids or handles from the study's files. Later imports leave them out."""
@@ -65,7 +65,7 @@ class Study:
 
     def readmit(self, *accounts: Names) -> None:
         """Lets later imports bring removed accounts back."""
-        run("remove --readmit", {}, _options.Remove, str(self.path), *flat(accounts))
+        run("remove", {}, _options.Remove, str(self.path), *flat(accounts), flag="--readmit")
 
     def collect(
         self, platform: Literal["bluesky", "mastodon", "x"], *handles: Names, **options: Unpack[_options.Collect]
@@ -75,7 +75,7 @@ class Study:
 
     def query(self, n: int = 100, **options: Unpack[_options.Query]) -> pl.DataFrame:
         """The next `n` accounts to label. They stay reserved until they are answered or the batch is withdrawn."""
-        batch = table_of(run(f"query --size={n}", options, _options.Query, str(self.path)))
+        batch = table_of(run("query", options, _options.Query, str(self.path), flag=f"--size={n}"))
         # A batch is made for a spreadsheet, where every cell is text.
         batch = batch.select(pl.all().replace("", None))
         return batch.cast(dict.fromkeys(set(COUNTS) & set(batch.columns), pl.Float64), strict=False)
@@ -86,7 +86,7 @@ class Study:
 
     def withdraw(self, batch: int) -> None:
         """Frees the unanswered accounts of a batch. `status()["open_batches"]` has the numbers."""
-        run(f"query --withdraw={batch}", {}, _options.Query, str(self.path))
+        run("query", {}, _options.Query, str(self.path), flag=f"--withdraw={batch}")
 
     def labels(self, **options: Unpack[_options.Labels]) -> pl.DataFrame:
         """`id` and `label`; or the `record`, the `disagreements` or the `doubtful` labels."""
