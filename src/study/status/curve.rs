@@ -1,11 +1,12 @@
 //! The accuracy of earlier models, each tested on today's labels, so that the points can be compared.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
 use super::CurvePoint;
-use crate::active::{AuditResult, Round, STOP_SET, Tested};
+use crate::active::{AuditResult, Round, STOP_SET, StopSettings, Tested};
 use crate::learn::FOLDS;
 use crate::study::PreparedStudy;
 use crate::study::measured::{Measured, Models};
@@ -21,6 +22,43 @@ const EARLY_POINTS: [usize; 4] = [10, 20, 40, 70];
 /// A point is tested on as many folds as hold about this many labels. More would cost fits, and add little.
 const ENOUGH_TESTED: usize = 400;
 
+/// A study's rounds, counted from 1, and which of them get a point.
+struct Rounds {
+    /// The rounds that the stopping rule looks at. It compares two runs of `patience` rounds.
+    latest: RangeInclusive<usize>,
+    patience: usize,
+    /// One point stands for so many rounds of a run. It is tested on as many labels as they would be together in a smaller study.
+    stride: usize,
+}
+
+impl Rounds {
+    fn of(labels: usize, round: usize, stopping: &StopSettings) -> Self {
+        let last = labels / round;
+        Self {
+            latest: (last + 1).saturating_sub(stopping.rounds_needed()).max(1)..=last,
+            patience: stopping.patience,
+            stride: (labels / (FOLDS * ENOUGH_TESTED)).max(1),
+        }
+    }
+
+    /// The round whose point stands for one of the latest. Both runs are divided alike, so that they stay `patience` apart.
+    fn standing_for(&self, round: usize) -> usize {
+        let place = (self.latest.end() - round) % self.patience;
+        let earliest = ((place / self.stride + 1) * self.stride).min(self.patience) - 1;
+        (round + place).saturating_sub(earliest).max(1)
+    }
+
+    /// With many labels, the earlier points lie at a half, a quarter and so on. Together they then cost one fit.
+    fn measured(&self) -> impl Iterator<Item = usize> {
+        let first = *self.latest.start();
+        let earlier = match self.stride {
+            1 => Vec::from_iter((1..first).step_by(first.div_ceil(EARLIER_POINTS))),
+            _ => Vec::from_iter((1..=first.ilog2()).map(|halvings| first >> halvings)),
+        };
+        earlier.into_iter().chain(self.latest.clone().map(|round| self.standing_for(round)))
+    }
+}
+
 impl Measured {
     /// The curve, and the latest rounds as the stopping rule sees them.
     pub(super) fn curve(
@@ -31,11 +69,9 @@ impl Measured {
     ) -> Result<(Vec<CurvePoint>, Vec<Round>)> {
         let (settings, labels) = (&prepared.settings, self.training.len());
         let Some(current) = self.result.accuracy else { return Ok(Default::default()) };
-        let rounds = labels / settings.round;
-        let latest = (rounds + 1).saturating_sub(settings.stopping.rounds_needed()).max(1)..=rounds;
-        let earlier = (1..*latest.start()).step_by(latest.start().div_ceil(EARLIER_POINTS));
+        let rounds = Rounds::of(labels, settings.round, &settings.stopping);
         let is_early = |size: &usize| *size < settings.round.min(labels);
-        let sizes = earlier.chain(latest.clone()).map(|round| round * settings.round).chain([labels]);
+        let sizes = rounds.measured().map(|round| round * settings.round).chain([labels]);
         let sizes = BTreeSet::from_iter(sizes.chain(EARLY_POINTS.into_iter().filter(is_early)));
 
         let _task = Task::begin(progress, "measuring earlier models", sizes.iter().sum::<usize>() as u64);
@@ -46,18 +82,18 @@ impl Measured {
         };
         let curve = Vec::from_iter(sizes.par_iter().map(point).collect::<Result<Vec<_>>>()?.into_iter().flatten());
         let stop_set = stop_set(prepared);
-        let round = |point: &CurvePoint| {
-            let is_compared = point.labels / settings.round + Round::COMPARED > rounds;
-            let model =
-                is_compared.then(|| models.fit(prepared, &self.training[..point.labels])).transpose()?.flatten();
+        let with_point = |round: usize| {
+            Some((round, curve.iter().find(|point| point.labels == rounds.standing_for(round) * settings.round)?))
+        };
+        let as_seen = |(round, point): (usize, &CurvePoint)| {
+            let fit = || models.fit(prepared, &self.training[..round * settings.round]);
+            let model = (round + Round::COMPARED > *rounds.latest.end()).then(fit).transpose()?.flatten();
             let stop_set = model.map(|model| prepared.verdicts(&model, &stop_set)).unwrap_or_default();
             Ok(Round { stop_set, right: point.accuracy.value * self.result.answers() as f64 })
         };
-        let is_latest = |point: &&CurvePoint| {
-            point.labels.is_multiple_of(settings.round) && latest.contains(&(point.labels / settings.round))
-        };
-        let rounds = curve.par_iter().filter(is_latest).map(round).collect::<Result<_>>()?;
-        Ok((curve, rounds))
+        let latest =
+            rounds.latest.clone().into_par_iter().filter_map(with_point).map(as_seen).collect::<Result<_>>()?;
+        Ok((curve, latest))
     }
 
     /// That of a model of the first `size` labels, by cross-validation.
@@ -90,4 +126,17 @@ fn stop_set(prepared: &PreparedStudy) -> Vec<usize> {
     let mut accounts = Seed(prepared.settings.seed).child("stop set", 0).permutation(prepared.ids.len());
     accounts.truncate(STOP_SET);
     accounts
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_study_measures_few_rounds_and_compares_runs_that_are_as_far_apart() {
+        let rounds = |labels: usize| Rounds::of(labels, 100, &StopSettings::default());
+        assert_eq!(Vec::from_iter(rounds(1250).measured()), Vec::from_iter(1..=12));
+        assert_eq!(Vec::from_iter(rounds(4000).measured()), [15, 7, 3, 1, 31, 32, 32, 34, 34, 36, 37, 37, 39, 39]);
+        assert_eq!(BTreeSet::from_iter(rounds(20_000).measured()), [1, 2, 5, 11, 23, 47, 95, 191, 196].into());
+    }
 }
