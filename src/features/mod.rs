@@ -31,6 +31,6 @@ pub use scaler::{Clip, Scaler};
 pub use set::{FeatureSet, check_without, feature_named, is_same_family, supplied};
 pub use table::FeatureTable;
 pub use terms::{
-    Documents, TermBlock, TermEvidence, TermIndex, TermUse, TermVector, TermVectors, Vectors, Vocabulary,
+    Documents, EvidenceFinder, TermBlock, TermEvidence, TermUse, TermVector, TermVectors, Vectors, Vocabulary,
     check_without_terms, gather_vectors,
 };

@@ -9,10 +9,11 @@ use serde::Serialize;
 
 use super::summary::LEANS_ON;
 use super::{FittedPipeline, evidence_shares};
-use crate::features::{Documents, Preprocessor, ScoreSource, TermBlock, TermEvidence, TermIndex, TermVectors, Vectors};
+use crate::features::{
+    Documents, EvidenceFinder, Preprocessor, ScoreSource, TermBlock, TermEvidence, TermVectors, Vectors,
+};
 use crate::learn::Stack;
 use crate::support::display::quoted;
-use crate::text::readable::StopWords;
 
 /// So many are given on each side.
 const STRONGEST: usize = 3;
@@ -29,7 +30,7 @@ pub struct Explainer<'a> {
     /// Each feature's typical value.
     typical: &'a [f64],
     /// One a vocabulary.
-    indexes: Vec<(TermIndex, StopWords)>,
+    finders: Vec<EvidenceFinder<'a>>,
     /// The columns of the effects that make each reason, and its name if they are a large family's.
     reasons: Vec<(Vec<usize>, Option<&'a str>)>,
 }
@@ -85,7 +86,7 @@ pub fn evidence_names<'a>(preprocessor: &'a Preprocessor, stack: &Stack) -> Vec<
 impl<'a> Explainer<'a> {
     pub fn new(pipeline: &'a FittedPipeline, typical: &'a [f64]) -> Self {
         let FittedPipeline { preprocessor, stack, .. } = pipeline;
-        let indexes = preprocessor.vocabularies.iter().map(|vocabulary| (vocabulary.index(), vocabulary.stop_words()));
+        let finders = preprocessor.vocabularies.iter().map(EvidenceFinder::new).collect();
         let (shares, used, mut by_kind) =
             (evidence_shares(preprocessor, stack), preprocessor.used(), IndexMap::<&str, Vec<usize>>::new());
         let kinds = preprocessor.evidence_kinds().into_iter().chain(stack.pool.as_ref().map(|_| "prior"));
@@ -101,7 +102,7 @@ impl<'a> Explainer<'a> {
         };
         let mut reasons = Vec::from_iter(by_kind.into_iter().flat_map(of_kind));
         reasons.sort();
-        Self { pipeline, typical, indexes: indexes.collect(), reasons }
+        Self { pipeline, typical, finders, reasons }
     }
 
     /// A block's place among the vocabularies, if the model has it and it counts.
@@ -120,13 +121,11 @@ impl<'a> Explainer<'a> {
         account: usize,
         class: usize,
     ) -> Vec<TermEvidence> {
-        let FittedPipeline { preprocessor, stack, .. } = self.pipeline;
         let of_block = |block: usize| {
-            let (vector, model) = (&vectors[block].accounts[account], &stack.term_models[block]);
-            let weight = |column| model.weight(class, column);
-            preprocessor.vocabularies[block].evidence(&self.indexes[block], documents.get(account), vector, weight)
+            let (vector, model) = (&vectors[block].accounts[account], &self.pipeline.stack.term_models[block]);
+            self.finders[block].find(documents.get(account), vector, |column| model.weight(class, column))
         };
-        (0..self.indexes.len()).map(of_block).collect()
+        (0..self.finders.len()).map(of_block).collect()
     }
 
     /// On each account's class in `classes`. Beside a prior, the others shrink to the classifier's weight, and the base rate takes

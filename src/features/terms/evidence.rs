@@ -1,16 +1,17 @@
 //! From a linear model's weights back to what a person can check: whole words, phrases, names and posts.
 
-use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::sync::Mutex;
 
 use foldhash::HashMap;
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
 use super::documents::Document;
-use super::vocabulary::Spelling;
-use super::{TermBlock, TermIndex, TermVector, Vocabulary};
+use super::vocabulary::{Spelling, TermIndex};
+use super::{TermBlock, TermVector, Vocabulary};
+use crate::support::locked;
 use crate::text::readable::{StopWords, dictionary_words, is_raw_id, is_unspaced};
 use crate::text::terms::{TermKey, TermKind, character_terms};
 
@@ -18,6 +19,8 @@ use crate::text::terms::{TermKey, TermKind, character_terms};
 const STRONGEST: usize = 5;
 /// So many words of scripts without spaces help to tell the texts' languages.
 const COMMONEST_RUNS: usize = 40;
+/// They take about 25 MB.
+const MOST_WORDS_KEPT: usize = 1 << 17;
 
 /// Of one account in one block.
 #[derive(Debug, Default)]
@@ -28,70 +31,123 @@ pub struct TermEvidence {
     pub post: Option<String>,
 }
 
-impl Vocabulary {
-    /// `weight` gives a column's weight for the verdict. Runs of characters are credited to the word that they are in.
-    pub fn evidence(
-        &self,
-        (index, stop_words): &(TermIndex, StopWords),
-        document: Document<'_>,
-        vector: &TermVector,
-        weight: impl Fn(usize) -> f32,
-    ) -> TermEvidence {
-        let texts =
-            Vec::from_iter(document.texts(self.block).into_iter().map(|(id, text)| (id, index.reading.prepared(text))));
-        // The columns of all the texts' terms, and where each text's end.
-        let (mut columns, mut of_occurrence) = (Vec::new(), vec![0.0; if texts.is_empty() { 0 } else { self.width() }]);
-        let ends = Vec::from_iter(texts.iter().map(|(_, text)| {
-            index.reading.terms(text, &mut |key| columns.extend(index.column(key)));
-            columns.len()
-        }));
-        columns.iter().for_each(|&column| of_occurrence[column] += 1.0);
+/// A word as it is spelt.
+struct Word {
+    /// Those of the word itself, and of the runs of characters in it.
+    columns: Vec<u16>,
+    /// In lower case. `None` if a person cannot weigh it.
+    shown: Option<String>,
+}
+
+type Words = IndexMap<Box<str>, Word, RandomState>;
+
+/// Finds the evidence of one block in any number of accounts.
+pub struct EvidenceFinder<'a> {
+    vocabulary: &'a Vocabulary,
+    index: TermIndex,
+    stop_words: StopWords,
+    /// Whether each of the whole terms is a phrase that a person can weigh.
+    is_phrase: Vec<bool>,
+    /// The words that each thread has met. Most words are common ones, and so are cut into terms only once.
+    met: Vec<Mutex<Words>>,
+}
+
+impl<'a> EvidenceFinder<'a> {
+    pub fn new(vocabulary: &'a Vocabulary) -> Self {
+        let stop_words = vocabulary.stop_words();
+        let is_phrase =
+            vocabulary.whole.iter().map(|term| term.contains(' ') && stop_words.is_readable(term)).collect();
+        let met = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
+        Self { vocabulary, index: vocabulary.index(), stop_words, is_phrase, met }
+    }
+
+    /// `weight` gives a column's weight for the verdict. Runs of characters are credited to the word that they are in, and a
+    /// post speaks as much as its words do.
+    pub fn find(&self, document: Document<'_>, vector: &TermVector, weight: impl Fn(usize) -> f32) -> TermEvidence {
+        let vocabulary = self.vocabulary;
         // A term that the account uses less than others do is nothing that a reader could find in its posts.
-        let effect = |column: usize, level: f32| {
-            (level * vector.scale - self.mean[column] * vector.shift).max(0.0) * weight(column)
-        };
-        for (column, level) in vector.entries().filter(|_| !texts.is_empty()) {
-            of_occurrence[column] = effect(column, level) / f32::max(of_occurrence[column], 1.0);
+        let effects = vector.entries().map(|(column, level)| {
+            (column, (level * vector.scale - vocabulary.mean[column] * vector.shift).max(0.0) * weight(column))
+        });
+        match vocabulary.block {
+            TermBlock::Contacts => self.among_contacts(document, Vec::from_iter(effects)),
+            _ => self.in_texts(document, effects),
         }
-        let of_key = |key: TermKey| index.column(key).map_or(0.0, |column| of_occurrence[column]);
-        let mut effects = IndexMap::<Cow<'_, str>, f32, RandomState>::with_capacity_and_hasher(
-            vector.levels.len(),
-            RandomState::default(),
-        );
+    }
+
+    fn among_contacts(&self, document: Document<'_>, effects: Vec<(usize, f32)>) -> TermEvidence {
+        let Vocabulary { block, whole, unnamed, .. } = self.vocabulary;
         // The account's own document has the names that a stored vocabulary lacks.
-        let key_of = |column: usize| self.unnamed.get(&(column as u16)).filter(|_| self.block == TermBlock::Contacts);
-        let wanted = vector.entries().filter_map(|(column, _)| key_of(column).copied()).collect();
+        let key_of = |column: usize| unnamed.get(&(column as u16));
+        let wanted = effects.iter().filter_map(|&(column, _)| key_of(column).copied()).collect();
         let mut spelling = Spelling { wanted, found: HashMap::default() };
         if !spelling.wanted.is_empty() {
-            document.terms(self.block, &index.reading, &mut spelling);
+            document.terms(*block, &self.index.reading, &mut spelling);
         }
-        for (column, level) in vector.entries().filter(|(column, _)| *column < self.whole.len()) {
-            let term = key_of(column).and_then(|key| spelling.found.get(key)).unwrap_or(&self.whole[column]);
-            if self.block == TermBlock::Contacts || term.contains(' ') {
-                effects.insert(term.into(), effect(column, level));
+        let name = |column: usize| key_of(column).and_then(|key| spelling.found.get(key)).or(whole.get(column));
+        let named = effects.into_iter().filter_map(|(column, effect)| Some((name(column)?.as_str(), effect)));
+        TermEvidence { terms: self.both_sides(&named.collect()), post: None }
+    }
+
+    fn in_texts(&self, document: Document<'_>, of_columns: impl Iterator<Item = (usize, f32)>) -> TermEvidence {
+        let (vocabulary, texts) = (self.vocabulary, document.texts(self.vocabulary.block));
+        let mut met = locked(&self.met[rayon::current_thread_index().unwrap_or(0) % self.met.len()]);
+        if met.len() > MOST_WORDS_KEPT {
+            met.clear();
+        }
+        let mut words_of = |text: &str| {
+            let place =
+                |word: &str| met.get_index_of(word).unwrap_or_else(|| met.insert_full(word.into(), self.word(word)).0);
+            Vec::from_iter(dictionary_words(&self.index.reading.prepared(text)).map(place))
+        };
+        let texts = Vec::from_iter(texts.into_iter().map(|(id, text)| (id, words_of(text))));
+
+        // A column's effect is shared out among the words that have it.
+        let (mut uses, mut shares) = (vec![0.0_f32; vocabulary.width()], vec![0.0; vocabulary.width()]);
+        let words = texts.iter().flat_map(|(_, words)| words);
+        words.flat_map(|&word| &met[word].columns).for_each(|&column| uses[usize::from(column)] += 1.0);
+        let mut effects = HashMap::<&str, f32>::with_capacity_and_hasher(16 * texts.len(), RandomState::default());
+        for (column, effect) in of_columns {
+            shares[column] = effect / uses[column].max(1.0);
+            if self.is_phrase.get(column) == Some(&true) {
+                effects.insert(&vocabulary.whole[column], effect);
             }
         }
-        let (mut weightiest, mut start, mut spellings) =
-            ((0.0, None), 0, IndexMap::<&str, f32, RandomState>::default());
-        for ((id, text), end) in texts.iter().zip(ends) {
-            dictionary_words(text).for_each(|word| *spellings.entry(word).or_default() += 1.0);
-            let sum: f32 =
-                columns[std::mem::replace(&mut start, end)..end].iter().map(|&column| of_occurrence[column]).sum();
+        let mut weightiest = (0.0, None);
+        for (id, words) in &texts {
+            let mut sum = 0.0;
+            for Word { columns, shown } in words.iter().map(|&word| &met[word]) {
+                let effect: f32 = columns.iter().map(|&column| shares[usize::from(column)]).sum();
+                shown.iter().for_each(|shown| *effects.entry(shown).or_default() += effect);
+                sum += effect;
+            }
             if sum > weightiest.0 {
                 weightiest = (sum, *id);
             }
         }
-        for (word, times) in spellings {
-            let mut sum = of_key(TermKey::of(TermKind::Whole, &index.reading.in_lower_case(word)));
-            character_terms(word, &mut |key| sum += of_key(key));
-            *effects.entry(word.to_lowercase().into()).or_default() += sum * times;
-        }
-        let terms = [1.0, -1.0].map(|sign| {
-            self.strongest(effects.iter().map(|(term, effect)| (&**term, sign * effect)), stop_words, STRONGEST)
-        });
-        TermEvidence { terms, post: weightiest.1.map(str::to_owned) }
+        TermEvidence { terms: self.both_sides(&effects), post: weightiest.1.map(str::to_owned) }
     }
 
+    fn word(&self, spelling: &str) -> Word {
+        let mut columns = Vec::with_capacity(3 * spelling.len());
+        let mut add = |key: TermKey| columns.extend(self.index.column(key).map(|column| column as u16));
+        add(TermKey::of(TermKind::Whole, &self.index.reading.in_lower_case(spelling)));
+        character_terms(spelling, &mut add);
+        Word { columns, shown: Some(spelling.to_lowercase()).filter(|word| self.stop_words.is_readable(word)) }
+    }
+
+    fn both_sides(&self, effects: &HashMap<&str, f32>) -> [Vec<String>; 2] {
+        [1.0, -1.0].map(|sign| {
+            self.vocabulary.strongest(
+                effects.iter().map(|(term, effect)| (*term, sign * effect)),
+                &self.stop_words,
+                STRONGEST,
+            )
+        })
+    }
+}
+
+impl Vocabulary {
     /// The columns that are a word, a phrase or a name. In a script without spaces, the words are among the runs of characters.
     fn readable_columns(&self) -> impl Iterator<Item = (usize, &str)> {
         let is_a_term = |(column, text): &(usize, &str)| match text.contains(is_unspaced) {

@@ -19,11 +19,11 @@ use serde::{Deserialize, Serialize};
 
 use super::Feature;
 pub use documents::Documents;
-pub use evidence::TermEvidence;
+pub use evidence::{EvidenceFinder, TermEvidence};
 pub use omitted::check_without_terms;
 pub use usage::TermUse;
 pub use vectors::{TermVector, TermVectors, Vectors, gather_vectors};
-pub use vocabulary::{TermIndex, Vocabulary};
+pub use vocabulary::Vocabulary;
 
 /// Where terms come from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
