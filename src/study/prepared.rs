@@ -1,7 +1,9 @@
 //! A study's accounts made ready for the loop: scaled features, and which accounts to ask about next.
 
-use std::sync::{Arc, OnceLock};
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, OnceLock};
 
+use foldhash::HashMap;
 use ndarray::Array2;
 
 use super::labelling::assessment::Verdicts;
@@ -13,25 +15,24 @@ use super::store::judgements::ChosenJudge;
 use super::store::pools::waves_of;
 use super::store::tables::Extent;
 use super::{Ledger, OpenStudy, Settings};
-use crate::active::Pool;
-use crate::features::{Conventions, Documents, FeatureTable, Vectors};
+use crate::active::{Pool, can_guide};
+use crate::features::{Conventions, Documents, FeatureSet, FeatureTable, Vectors};
 use crate::indices::{IndexSettings, Rules};
 use crate::ingest::ReadOptions;
 use crate::learn::verdict;
 use crate::model::{FittedPipeline, Pipeline};
 use crate::support::error::Result;
-use crate::support::progress::Task;
-use crate::support::progress::{Progress, Silent};
+use crate::support::progress::{Progress, Silent, Task};
 use crate::support::seed::Seed;
 use crate::table::{Dataset, Time, texts};
-use foldhash::HashMap;
-use std::sync::Mutex;
 
 pub const SPREAD: &str = "spread";
 /// `diverse` compares the accounts of a batch with each other, so a larger one is made of several.
 const LARGEST_BATCH: usize = 1000;
 /// Labellers go on while the model is refitted.
 const AHEAD: usize = 300;
+/// With fewer, all features are ready in about half a second.
+const MANY_POSTS: usize = 60_000;
 
 /// When this changes, a study must be prepared again.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -49,6 +50,8 @@ pub struct PreparedStudy {
     /// The study's classes, sorted as a model's are.
     pub classes: Vec<String>,
     pub settings: Settings,
+    /// The set whose features it has.
+    set: FeatureSet,
     pub population: Population,
     /// Each account's wave.
     pub waves: Vec<Time>,
@@ -78,83 +81,126 @@ pub struct Ranking {
     pub labels: Vec<(usize, usize)>,
 }
 
+impl OpenStudy {
+    fn rules(&self) -> Result<Rules> {
+        let Self { settings, folder, .. } = self;
+        Rules::load(&if settings.set.needs_indices() { settings.indices(folder) } else { IndexSettings::default() })
+    }
+
+    fn sorted_classes(&self) -> Vec<String> {
+        Vec::from_iter(BTreeSet::from_iter(self.settings.classes.clone()))
+    }
+
+    fn cache(&self, version: &StudyVersion, dataset: &Dataset, rules: &Rules) -> Cache {
+        let Settings { set, features, prior, parameters, .. } = &self.settings;
+        let files = Vec::from_iter(dataset.files.iter().chain(&rules.files).map(|file| &file.sha256));
+        let left_out = (&parameters.without, &parameters.without_terms);
+        Cache::new(&self.folder, version.tables, format!("{set} {features:?} {prior:?} {left_out:?} {files:?}"))
+    }
+}
+
+/// What a study is loaded for.
+#[derive(PartialEq)]
+enum Purpose {
+    Figures,
+    Evidence,
+    FirstCards,
+}
+
 impl PreparedStudy {
     /// It may leave the posts unread, so that `assess` cannot be used.
     pub fn load(study: &mut OpenStudy, progress: &dyn Progress) -> Result<Self> {
-        Self::load_with(study, Extent::Accounts, progress)
+        Self::load_for(Purpose::Figures, study, progress)
     }
 
     /// Reads the posts too, in which `assess` finds its evidence.
     pub fn load_whole(study: &mut OpenStudy, progress: &dyn Progress) -> Result<Self> {
-        Self::load_with(study, Extent::Everything, progress)
+        Self::load_for(Purpose::Evidence, study, progress)
     }
 
-    /// `wanted` is the least that is read.
-    fn load_with(study: &mut OpenStudy, wanted: Extent, progress: &dyn Progress) -> Result<Self> {
-        // Asked first: if an import comes between, this version is the older and so will be loaded again.
-        let (version, settings) = (study.version()?, study.settings.clone());
-        let Settings { set, features, parameters, .. } = &settings;
-        let indices = if set.needs_indices() { settings.indices(&study.folder) } else { IndexSettings::default() };
-        let (rules, folder) = (Rules::load(&indices)?, study.folder.clone());
-        let cache = |dataset: &Dataset| {
-            let files = Vec::from_iter(dataset.files.iter().chain(&rules.files).map(|file| &file.sha256));
-            let made_from = format!(
-                "{set} {features:?} {:?} {:?} {files:?}",
-                settings.prior,
-                (&parameters.without, &parameters.without_terms)
-            );
-            Cache::new(&folder, version.tables, made_from)
-        };
-        let mut classes = settings.classes.clone();
-        classes.sort();
+    /// Reads the posts too. A large study that has nothing to learn from yet is left [provisional](Self::is_provisional).
+    pub fn load_for_first_cards(study: &mut OpenStudy, progress: &dyn Progress) -> Result<Self> {
+        Self::load_for(Purpose::FirstCards, study, progress)
+    }
 
-        if set.needs_documents() {
-            let accounts = study.read(Extent::Accounts)?;
-            if let Some(Cached { preprocessor, values, terms, timelines }) =
-                cache(&accounts).read(*set, accounts.account_count())
-            {
-                let dataset = if wanted == Extent::Everything { study.stored()? } else { accounts };
-                let documents = (wanted == Extent::Everything).then(|| Documents::of(&dataset)).transpose()?;
-                if study.tables_version()? == version.tables {
-                    let dataset = study.with_prior(dataset, &Vec::new())?;
-                    let prior = (&FeatureTable::of_prior(&dataset)?, &Vec::from_iter(0..dataset.account_count())[..]);
-                    let pipeline = Pipeline::of(preprocessor, terms, parameters.for_set(*set), &classes, prior)?;
-                    return Self::new(
-                        study,
-                        version,
-                        dataset,
-                        pipeline,
-                        values,
-                        Timelines::Cached(timelines),
-                        documents,
-                    );
-                }
-            }
+    /// Whether it has only the paper's features so far. Those take a tenth of the time, and suffice to spread the first questions.
+    pub fn is_provisional(&self) -> bool {
+        self.set != self.settings.set
+    }
+
+    /// Computes the features that a provisional study lacks. The two share their posts.
+    pub fn completed(&self, study: &mut OpenStudy, progress: &dyn Progress) -> Result<Self> {
+        let (rules, version) = (study.rules()?, self.version.clone());
+        Self::compute(study, version, self.dataset.clone(), (self.settings.set, &rules), progress)
+    }
+
+    fn load_for(purpose: Purpose, study: &mut OpenStudy, progress: &dyn Progress) -> Result<Self> {
+        // Asked first: if an import comes between, this version is the older and so will be loaded again.
+        let (version, rules, set) = (study.version()?, study.rules()?, study.settings.set);
+        let opening = Task::begin(progress, "opening the study", 0);
+        if set.needs_documents()
+            && let Some(prepared) = Self::from_cache(study, &version, &rules, purpose != Purpose::Figures)?
+        {
+            return Ok(prepared);
         }
         let dataset = study.dataset(&ReadOptions::default())?;
-        let table = FeatureTable::compute(&dataset, *set, &rules, &Conventions::default(), progress)?;
+        drop(opening);
+        let has_guide = can_guide(&Vec::from_iter(dataset.labels.labelled())) || !dataset.prior.is_empty();
+        let may_wait = purpose != Purpose::FirstCards || has_guide || dataset.post_count() < MANY_POSTS;
+        Self::compute(study, version, dataset, (if may_wait { set } else { FeatureSet::Paper }, &rules), progress)
+    }
+
+    fn from_cache(
+        study: &mut OpenStudy,
+        version: &StudyVersion,
+        rules: &Rules,
+        with_posts: bool,
+    ) -> Result<Option<Self>> {
+        let (accounts, set) = (study.read(Extent::Accounts)?, study.settings.set);
+        let cached = study.cache(version, &accounts, rules).read(set, accounts.account_count());
+        let Some(Cached { preprocessor, values, terms, timelines }) = cached else { return Ok(None) };
+        let dataset = if with_posts { study.stored()? } else { accounts };
+        let documents = with_posts.then(|| Documents::of(&dataset)).transpose()?;
+        if study.tables_version()? != version.tables {
+            return Ok(None);
+        }
+        let dataset = study.with_prior(dataset, &Vec::new())?;
+        let prior = (&FeatureTable::of_prior(&dataset)?, &Vec::from_iter(0..dataset.account_count())[..]);
+        let parameters = study.settings.parameters.for_set(set);
+        let pipeline = Pipeline::of(preprocessor, terms, parameters, &study.sorted_classes(), prior)?;
+        Self::new(study, version.clone(), dataset, (set, pipeline, values), Timelines::Cached(timelines), documents)
+            .map(Some)
+    }
+
+    fn compute(
+        study: &mut OpenStudy,
+        version: StudyVersion,
+        dataset: Dataset,
+        (set, rules): (FeatureSet, &Rules),
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let table = FeatureTable::compute(&dataset, set, rules, &Conventions::default(), progress)?;
         let _task = Task::begin(progress, "counting terms", 0);
-        let (pipeline, values) =
-            Pipeline::prepare(&table, *set, parameters, &Vec::from_iter(0..dataset.account_count()), &classes)?;
+        let (all, classes) = (Vec::from_iter(0..dataset.account_count()), study.sorted_classes());
+        let (pipeline, values) = Pipeline::prepare(&table, set, &study.settings.parameters, &all, &classes)?;
         let timelines = Timelines::of(&dataset)?;
         if set.needs_documents() {
             // A study that cannot be written to still opens.
-            let _ = cache(&dataset).write(&Cached {
+            let _ = study.cache(&version, &dataset, rules).write(&Cached {
                 preprocessor: (*pipeline.preprocessor).clone(),
                 values: values.clone(),
                 terms: pipeline.terms.clone(),
                 timelines: timelines.encoded(dataset.account_count())?,
             });
         }
-        Self::new(study, version, dataset, pipeline, values, timelines, Some(table.documents))
+        Self::new(study, version, dataset, (set, pipeline, values), timelines, Some(table.documents))
     }
 
     fn new(
         study: &mut OpenStudy,
         version: StudyVersion,
         dataset: Dataset,
-        pipeline: Pipeline,
-        values: Array2<f64>,
+        (set, pipeline, values): (FeatureSet, Pipeline, Array2<f64>),
         timelines: Timelines,
         documents: Option<Documents>,
     ) -> Result<Self> {
@@ -163,6 +209,7 @@ impl PreparedStudy {
         Ok(Self {
             judgements: study.judgements(version.judge.as_ref())?,
             version,
+            set,
             users_of_terms: Mutex::default(),
             waves: study.store.read(|database, _| waves_of(database, &ids))?,
             input: pipeline.whole_input(values.view()),

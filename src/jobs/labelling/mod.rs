@@ -91,7 +91,7 @@ impl Labelling {
     }
 
     pub fn news(&self, only_of: Option<&str>) -> Result<News> {
-        let (Latest { explorer, fitted_at, .. }, study) = (self.trainer.latest(), self.fresh_study()?);
+        let (Latest { explorer, fitted_at, .. }, study) = (self.trainer.at_hand(), self.fresh_study()?);
         Ok(News {
             fingerprint: study.settings.fingerprint(),
             data: format!("{} {}", self.started_at, explorer.loaded_at),
@@ -104,7 +104,7 @@ impl Labelling {
 
     /// The model's guess is given only to one who `may_see_verdicts`.
     pub fn next(&self, labeller: &str, (audit, find): (bool, Option<&str>), may_see_verdicts: bool) -> Result<Next> {
-        let Latest { explorer, ranking, trouble, .. } = self.trainer.latest();
+        let Latest { explorer, ranking, trouble, .. } = self.trainer.at_hand();
         let (prepared, mut study) = (&explorer.prepared, locked(&self.study));
         let focus = if audit || find.is_some() { Focus::of(audit, find, &study.settings)? } else { self.focus.clone() };
         let account = study.next_account(labeller, &focus, prepared, &ranking)?;
@@ -139,7 +139,7 @@ impl Labelling {
 
     pub fn answer(&self, labeller: &str, reply: &Reply, may_see_verdicts: bool) -> Result<Answered> {
         // Taken first, so that the model has not learnt this very answer.
-        let Latest { explorer, ranking, .. } = self.trainer.latest();
+        let Latest { explorer, ranking, .. } = self.trainer.at_hand();
         let (prepared, mut study) = (&explorer.prepared, locked(&self.study));
         explorer.check_marks(reply)?;
         study.answer(labeller, reply, may_see_verdicts)?;
@@ -162,17 +162,17 @@ impl Labelling {
     }
 
     pub fn card(&self, account: &str) -> Result<WholeCard> {
-        WholeCard::of(&self.trainer.latest().explorer, account)
+        WholeCard::of(&self.trainer.at_hand().explorer, account)
     }
 
     pub fn posts(&self, account: &str, search: &str, offset: usize) -> Result<PostPage> {
-        let explorer = self.trainer.latest().explorer;
+        let explorer = self.trainer.at_hand().explorer;
         explorer.posts(explorer.prepared.known_account(account)?, search, offset)
     }
 
     fn row(&self, ledger: &Ledger, answer: &Answer) -> AnswerRow {
         let Answer { account, labeller, label, note, posts, at, .. } = answer.clone();
-        let handle = self.trainer.latest().explorer.prepared.handle(&account);
+        let handle = self.trainer.at_hand().explorer.prepared.handle(&account);
         let is_settled = ledger.cases.get(&account).is_some_and(|case| case.settled.is_some());
         let (is_picked, is_settlement) = (answer.is_picked(), answer.action == Action::Settle);
         AnswerRow { handle, account, labeller, label, note, posts, at, is_picked, is_settlement, is_settled }

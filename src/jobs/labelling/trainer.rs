@@ -1,8 +1,8 @@
-//! The slow work, kept away from the labellers: retraining.
+//! The slow work, kept away from the labellers: a new study's features, and retraining.
 
 use std::path::Path;
 use std::sync::mpsc::{self, Receiver, SyncSender};
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Condvar, Mutex, PoisonError, Weak};
 use std::time::Duration;
 
 use crate::jobs::workbench::told;
@@ -32,6 +32,8 @@ pub struct Latest {
 
 pub struct Trainer {
     latest: Mutex<Latest>,
+    /// Tells those who wait that `latest` has been replaced.
+    replaced: Condvar,
     wake: SyncSender<()>,
     /// That of the study when the trainer started.
     last_loss: Option<Time>,
@@ -40,28 +42,37 @@ pub struct Trainer {
 impl Trainer {
     pub fn start(folder: &Path, progress: &dyn Progress) -> Result<Arc<Self>> {
         let mut study = OpenStudy::open(folder)?;
-        let (last_loss, prepared) = (study.last_loss()?, PreparedStudy::load_whole(&mut study, progress)?);
+        let (last_loss, prepared) = (study.last_loss()?, PreparedStudy::load_for_first_cards(&mut study, progress)?);
         let _task = Task::begin(progress, "choosing accounts", 0);
         let ranking = Arc::new(prepared.rank(study.ledger(), study.settings.round)?);
         let explorer = Arc::new(Explorer::new(prepared)?);
         let (wake, woken) = mpsc::sync_channel(1);
         let trainer = Arc::new(Self {
             latest: Mutex::new(Latest { explorer, ranking, fitted_at: now(), trouble: None }),
+            replaced: Condvar::new(),
             wake,
             last_loss,
         });
+        trainer.note_answer();
         let worker = Arc::downgrade(&trainer);
         std::thread::spawn(move || Self::work(&worker, study, &woken));
         Ok(trainer)
     }
 
-    pub fn latest(&self) -> Latest {
+    /// It may be of a provisional study, which is good for cards and answers alone.
+    pub fn at_hand(&self) -> Latest {
         locked(&self.latest).clone()
+    }
+
+    /// Waits until the study has all its features.
+    pub fn latest(&self) -> Latest {
+        let is_awaited = |latest: &mut Latest| latest.explorer.prepared.is_provisional() && latest.trouble.is_none();
+        self.replaced.wait_while(locked(&self.latest), is_awaited).unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// Whether the study has lost data since. Another trainer then takes over.
     pub fn is_outdated(&self, study: &mut OpenStudy) -> Result<bool> {
-        Ok(study.tables_version()? != self.latest().explorer.prepared.version.tables
+        Ok(study.tables_version()? != self.at_hand().explorer.prepared.version.tables
             && study.last_loss()? != self.last_loss)
     }
 
@@ -79,24 +90,31 @@ impl Trainer {
             let state = study.version().ok().map(|version| (version, study.ledger().answers.len()));
             if std::mem::replace(&mut seen, state.clone()) != state && !trainer.is_outdated(&mut study).unwrap_or(false)
             {
-                let before = trainer.latest();
+                let before = trainer.at_hand();
                 let failed = |error| Latest {
                     trouble: Some(format!("Retraining failed, so accounts come from an older model: {}", told(&error))),
                     ..before.clone()
                 };
                 let after = retrained(&mut study, &before).unwrap_or_else(failed);
                 *locked(&trainer.latest) = after;
+                trainer.replaced.notify_all();
             }
         }
     }
 }
 
 fn retrained(study: &mut OpenStudy, before: &Latest) -> Result<Latest> {
-    let has_new_data = study.version()? != before.explorer.prepared.version;
-    let explorer = match has_new_data {
-        true => Arc::new(Explorer::new(PreparedStudy::load_whole(study, &Silent)?)?),
-        false => before.explorer.clone(),
+    let explorer = if study.version()? != before.explorer.prepared.version {
+        Arc::new(Explorer::new(PreparedStudy::load_whole(study, &Silent)?)?)
+    } else if before.explorer.prepared.is_provisional() {
+        let mut explorer = Explorer::new(before.explorer.prepared.completed(study, &Silent)?)?;
+        // Its accounts are the same, so no open page is stale.
+        explorer.loaded_at = before.explorer.loaded_at;
+        Arc::new(explorer)
+    } else {
+        before.explorer.clone()
     };
+    let has_new_data = !Arc::ptr_eq(&explorer, &before.explorer);
     let prepared = &explorer.prepared;
     let (labels, old) = (prepared.training_labels(study.ledger()), &before.ranking.labels);
     let unchanged = labels.iter().zip(old).filter(|(new, old)| new == old).count();
