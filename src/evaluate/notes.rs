@@ -19,10 +19,12 @@ pub fn about(
 ) -> Vec<String> {
     let Evaluation { settings, classes, runs, .. } = evaluation;
     let mut notes = Vec::new();
-    if classes.len() == 2 && settings.strategies.iter().any(|strategy| strategy.is_of_the_paper()) {
-        let note = "With two classes, uncertainty, margin and entropy sampling coincide: they pick the same accounts, \
-                    and are computed once.";
-        notes.push(note.to_owned());
+    let alike = Vec::from_iter(settings.strategies.iter().filter(|strategy| strategy.is_of_the_paper()));
+    if classes.len() == 2 && alike.len() > 1 {
+        notes.push(format!(
+            "With two classes, {} sampling coincide: they pick the same accounts, and are computed once.",
+            list(alike)
+        ));
     }
     let rounds = runs[0].curve.len() - 1;
     if runs[0].last().labels == evaluation.pool_size {

@@ -64,6 +64,10 @@ fn the_three_strategies_coincide_with_two_classes_and_not_with_four() {
     );
     let alone = two.ok(&format!("evaluate a.csv --json --model forest --strategy entropy {QUICK}")).json();
     assert_eq!(alone["runs"][0]["curve"], result["runs"][0]["curve"]);
+    assert!(!alone["notes"].to_string().contains("coincide"));
+    assert_contains(&result["notes"].to_string(), &["uncertainty, margin and entropy sampling coincide"]);
+    let pair = two.ok(&format!("evaluate a.csv --model forest --strategy margin,random,entropy {QUICK}")).stdout;
+    assert_contains(&pair, &["With two classes, margin and entropy sampling coincide"]);
     assert_contains(
         &two.ok(&format!("evaluate a.csv {QUICK}")).stdout,
         &["uncertainty = margin = entropy", "coincide", "majority"],
