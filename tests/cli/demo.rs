@@ -10,6 +10,10 @@ fn the_demo_does_the_whole_job_and_its_suggestions_work() {
     );
     assert_contains(&scratch.read("trustbench-demo/report.html"), &["This data is synthetic"]);
     assert_contains(&scratch.read("trustbench-demo/findings.html"), &["This data is synthetic", "The list names"]);
+    // Its labeller is simulated.
+    for words in [&said, &scratch.read("trustbench-demo/findings.html")] {
+        assert!(words.contains("labelled so, and") && !words.contains("so by a person"));
+    }
     scratch.ok("findings trustbench-demo --report again.html");
     assert_contains(&scratch.read("again.html"), &["This data is synthetic"]);
     scratch.ok("import s trustbench-demo/accounts.csv");

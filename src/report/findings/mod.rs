@@ -38,13 +38,7 @@ impl Findings {
         self.labelled == self.accounts
     }
 
-    fn by_whom(&self) -> &'static str {
-        match self.labellers.iter().filter(|labeller| labeller.is_model).count() {
-            0 => "a person",
-            models if models == self.labellers.len() => "a model",
-            _ => "a person or a model",
-        }
-    }
+    
 
     fn reach_of_list(&self) -> Option<String> {
         let ClassList { reach, .. } =
@@ -124,7 +118,7 @@ impl Findings {
                 .into_iter()
                 .flat_map(|wave| self.main_shares(&wave.shares).filter_map(|share| waves::change(wave, share))),
         );
-        sentences.extend(self.list.iter().flat_map(|list| of_list(list, self.by_whom())));
+        sentences.extend(self.list.iter().flat_map(of_list));
         sentences.extend(
             self.search
                 .as_ref()
@@ -174,7 +168,6 @@ impl Findings {
                    of_classes => Serde(Vec::from_iter(self.main_shares(&self.shares).map(|share| self.figures_of(share)))),
                    what => self.lack_of_terms(),
         reach_of_list => self.reach_of_list(),
-                   by_whom => self.by_whom(),
                    labellers => methods::of_labellers(self),
                    biases => bias_lines(&self.biases, "A setting of the study"),
                    has_no_names => details.has_no_names,
@@ -216,16 +209,13 @@ fn of_members(GroupByClass { labelled, verdicts, .. }: &GroupByClass) -> String 
     }
 }
 
-fn of_list(
-    ClassList { size, confirmed: labelled, false_share, why_empty, .. }: &ClassList,
-    by_whom: &str,
-) -> Vec<String> {
+fn of_list(ClassList { size, confirmed: labelled, false_share, why_empty, .. }: &ClassList) -> Vec<String> {
     let bound = format!("{}", (false_share * 1000.0).round() / 10.0);
     let named = match (*size, size - labelled) {
         (0, _) => "The list is empty".to_owned(),
-        (_, 0) => format!("The list names {}, each labelled so by {by_whom}", count(*size, "account")),
+        (_, 0) => format!("The list names {}, each labelled so", count(*size, "account")),
         (_, unchecked) => format!(
-            "The list names {}: {} labelled so by {by_whom}, and {} unchecked. On average, at most {bound} % of the unchecked are wrongly named",
+            "The list names {}: {} labelled so, and {} unchecked. On average, at most {bound} % of the unchecked are wrongly named",
             count(*size, "account"),
             thousands(*labelled),
             thousands(unchecked)
