@@ -45,11 +45,30 @@ fn workbook(table: &DataFrame) -> Result<Vec<u8>, XlsxError> {
                 }
                 (_, AnyValue::Boolean(flag)) => sheet.write_boolean_with_format(row, place, *flag, &plain)?,
                 (_, AnyValue::Float64(value)) => sheet.write_number_with_format(row, place, *value, &number)?,
-                _ => continue,
+                (_, other) => match other.extract::<f64>() {
+                    Some(whole) => sheet.write_number_with_format(row, place, whole, &plain)?,
+                    None => continue,
+                },
             };
         }
         sheet.set_column_width(place, widest.min(60) as u16 + 2)?;
     }
     sheet.autofilter(0, 0, table.height() as u32, table.width() as u16 - 1)?;
     workbook.save_to_buffer()
+}
+
+#[cfg(test)]
+mod tests {
+    use calamine::{Data, Reader, Xlsx};
+
+    use super::*;
+
+    #[test]
+    fn whole_numbers_are_written_and_nulls_stay_empty() {
+        let table = df!("wave" => [Some(2_u32), None], "p" => [0.5, 1.0]).unwrap();
+        let mut workbook = Xlsx::new(std::io::Cursor::new(workbook(&table).unwrap())).unwrap();
+        let sheet = workbook.worksheet_range_at(0).unwrap().unwrap();
+        let rows = Vec::from_iter(sheet.rows().skip(1));
+        assert_eq!(rows, [[Data::Float(2.0), Data::Float(0.5)], [Data::Empty, Data::Float(1.0)]]);
+    }
 }
