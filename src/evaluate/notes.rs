@@ -1,7 +1,7 @@
 //! What a reader needs to know about an evaluation's figures.
 
 use super::outcome::{Baseline, Evaluation};
-use super::split::{Split, share_a_test_set};
+use super::split::Split;
 use crate::support::display::{count, list, percent, quoted};
 
 /// With this few test accounts, one verdict moves a class's recall by ten points or more.
@@ -46,7 +46,7 @@ pub fn about(
             ));
         }
     } else if let Some(column) = &settings.split_by {
-        let interval = match share_a_test_set(splits) {
+        let interval = match evaluation.has_one_test_set() {
             true => "All repeats have the same test groups, so the interval does not show how groups differ",
             false => "Groups differ more than accounts do, and more repeats narrow the interval",
         };

@@ -22,6 +22,11 @@ pub fn tested(features: &FeatureTable, splits: &[Split]) -> Result<Tested> {
 }
 
 impl Evaluation {
+    /// Whether all repeats test on the same accounts, so that their spread says nothing of the test set's own chance.
+    pub(crate) fn has_one_test_set(&self) -> bool {
+        self.tested.iter().all(|tested| *tested == self.tested[0])
+    }
+
     /// One row for each run, repeat and test account, after the last round: `set`, `model`, `strategy`, `repeat`, `id`,
     /// the true `label`, the `verdict`, and `p_<class>` for each class.
     pub fn predictions(&self) -> Result<Table> {

@@ -164,14 +164,10 @@ pub fn overlap(splits: &[Split]) -> Option<Overlap> {
     let mut tested = Vec::from_iter(splits.iter().flat_map(|split| &split.test.accounts));
     tested.sort();
     tested.dedup();
-    (!share_a_test_set(splits))
-        .then(|| Overlap { ratio: size(|split| &split.test) / size(|split| &split.pool), tested: tested.len() })
+    splits.iter().any(|split| split.test != splits[0].test).then(|| Overlap { ratio: size(|split| &split.test) / size(|split| &split.pool), tested: tested.len() })
 }
 
-/// Whether all repeats test on the same accounts, so that their spread says nothing of the test set's own chance.
-pub fn share_a_test_set(splits: &[Split]) -> bool {
-    splits.iter().all(|split| split.test == splits[0].test)
-}
+
 
 impl Side {
     pub fn len(&self) -> usize {

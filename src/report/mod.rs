@@ -89,6 +89,7 @@ pub fn html(evaluation: &Evaluation, origin: &Origin<'_>) -> Result<String> {
            e => Serde(evaluation),
            command => origin.command.clone(),
            is_synthetic => origin.is_synthetic,
+ has_one_test_set => evaluation.has_one_test_set(),
            warnings => Serde(datasets().flat_map(Dataset::warnings).chain(&evaluation.warnings).collect::<Vec<_>>()),
            posts => datasets().map(Dataset::post_count).sum::<usize>(),
            conclusion => conclusion::sentences(evaluation).join(" "),

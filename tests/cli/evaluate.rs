@@ -80,6 +80,19 @@ fn the_three_strategies_coincide_with_two_classes_and_not_with_four() {
 }
 
 #[test]
+fn the_report_of_a_split_by_groups_says_so_and_names_the_interval_that_it_has() {
+    // Only the town `small` holds less than half of each class, so every repeat tests on it.
+    let table = labelled_profiles(200, 2);
+    let towns = ["town"].into_iter().chain(["small"; 40]).chain(std::iter::repeat("large"));
+    let rows = String::from_iter(table.lines().zip(towns).map(|(row, town)| format!("{row},{town}\n")));
+    let scratch = Scratch::with(&[("a.csv", &rows)]);
+    scratch.ok(&format!("evaluate a.csv --model forest --split-by town --report r.html {QUICK}"));
+    let report = scratch.read("r.html");
+    assert_contains(&report, &["whole groups of <bdi>town</bdi> for testing", "on one test set"]);
+    assert!(!report.contains("Nadeau"));
+}
+
+#[test]
 fn with_shuffled_labels_accuracy_falls_to_chance() {
     let mut labels: Vec<usize> = (0..2000).map(|row| row % 2).collect();
     labels.shuffle(&mut ChaCha8Rng::seed_from_u64(3));
