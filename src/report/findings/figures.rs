@@ -84,7 +84,7 @@ pub struct OfClass {
 
 impl Findings {
     pub(super) fn figure_of_shares(&self) -> Option<Figure> {
-        let errs = self.agreement.error.is_some_and(|error| error.value > 0.0);
+        let errs = self.labellers_error().is_some();
         let corrected = self.main_shares(&self.shares).filter(|share| errs && share.corrected.is_some());
         let corrected = corrected.map(|share| {
             Row::new(format!("{}, corrected for the labellers' errors", share.class), share.corrected).plain()

@@ -10,6 +10,7 @@ use minijinja::context;
 use minijinja::value::Serde;
 use polars::prelude::Column;
 
+use methods::Methods;
 pub use waves::wave_table;
 
 use super::wronged::bias_lines;
@@ -18,6 +19,7 @@ use crate::study::{ClassList, Findings, GroupByClass, Search, Share};
 use crate::support::display::shell_line;
 use crate::support::display::{aligned, count, list, percent, quoted, thousands};
 use crate::support::error::Result;
+use crate::support::statistics::Estimate;
 
 /// Waves without draws that hold at most this share of the accounts widen the interval, but leave the estimate worth giving.
 const NEGLIGIBLE: f64 = 0.01;
@@ -32,6 +34,11 @@ impl Findings {
     /// The shares that the conclusion names: that of the listed class, or else all.
     fn main_shares<'a>(&'a self, shares: &'a [Share]) -> impl Iterator<Item = &'a Share> {
         shares.iter().filter(|share| self.list.as_ref().is_none_or(|list| list.class == share.class))
+    }
+
+    /// The share of a labeller's answers that are wrong, if any were found to be.
+    fn labellers_error(&self) -> Option<Estimate> {
+        self.agreement.error.filter(|error| error.value > 0.0)
     }
 
     fn is_census(&self) -> bool {
@@ -82,7 +89,7 @@ impl Findings {
                     about(members)
                 ),
             });
-            sentences.extend(self.agreement.error.filter(|error| error.value > 0.0).map(|error| {
+            sentences.extend(self.labellers_error().map(|error| {
                 let share = corrected.map_or("cannot be told".to_owned(), |share| format!("is {}", share.in_words()));
                 format!(
                     "A labeller errs in about {} % of the answers. Corrected for that, the share {share}.",
@@ -156,6 +163,7 @@ impl Findings {
             of_bins("accounts", &|bin| details.histogram[bin][0] as f64),
             of_bins("listed", &|bin| details.histogram[bin][1] as f64),
         ];
+        let Methods { sentences, references } = Methods::of(self);
         let page = context! {
                    version => env!("CARGO_PKG_VERSION"),
                    f => Serde(self),
@@ -179,8 +187,8 @@ impl Findings {
                    entries => Serde(&details.entries),
                    of_members => Vec::from_iter(self.coordinated.iter().map(of_members)),
                    judge => self.judge.as_ref().map(methods::of_judge),
-                   methods => methods::paragraph(self),
-                   references => Serde(methods::references(self)),
+                   methods => sentences.join(" "),
+                   references => Serde(references),
                    files => Serde(&details.files),
                    seed => details.seed,
                };
