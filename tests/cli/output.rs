@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Read};
 use std::process::{Child, Command, Stdio};
 
-use crate::support::{BINARY, Scratch, labelled_profiles};
+use crate::support::{BINARY, Scratch, labelled_profiles, profiles, truth};
 
 fn spawn(scratch: &Scratch, line: &str) -> Child {
     let mut command = Command::new(BINARY);
@@ -75,4 +75,16 @@ fn ctrl_c_while_writing_keeps_the_old_file_and_leaves_no_other() {
     assert_eq!(child.wait().unwrap().code(), Some(130));
     assert_eq!(scratch.file_names(), ["a.csv", "out.csv"]);
     assert_eq!(scratch.read("out.csv"), "old");
+}
+
+#[test]
+fn a_column_that_is_named_after_an_author_brings_no_reference() {
+    let table = profiles(300, 2, |row, _| (row % 7).to_string()).replacen("label", "Manski", 1);
+    let scratch = Scratch::with(&[("a.csv", &table)]);
+    scratch.ok("import s a.csv --classes human,bot --feature Manski --set extended --model forest");
+    [40, 40].into_iter().for_each(|size| drop(scratch.round(size, truth)));
+    scratch.ok("findings s --report r.html");
+    let report = scratch.read("r.html");
+    assert!(report.contains("“Manski” from our own data") && report.contains("Wilson, E. B."));
+    assert!(!report.contains("Manski, C. F."));
 }
