@@ -1,8 +1,7 @@
 """The commands that take data files or tables."""
 
 import json
-from collections.abc import Iterable
-from typing import Any, TypeAlias, Unpack
+from typing import Any, Unpack
 
 import polars as pl
 
@@ -11,14 +10,12 @@ from ._model import Model
 from ._results import Evaluation, Groups
 from ._run import run, table_of
 from ._study import Study
-from ._tables import PathName, Source, path_of
-
-Input: TypeAlias = Source | Iterable[Source]
+from ._tables import Input, PathName, path_of
 
 
 def inspect(*inputs: Input, **options: Unpack[_options.Inspect]) -> dict[str, Any]:
     """How files and tables are understood, and which features and indices they support."""
-    found: dict[str, Any] = json.loads(run("inspect", options, _options.Inspect, inputs=inputs).json)
+    found: dict[str, Any] = json.loads(run("inspect", options, inputs=inputs).json)
     return found
 
 
@@ -29,7 +26,7 @@ def features(*inputs: Input, **options: Unpack[_options.Features]) -> pl.DataFra
 
     >>> features("users.csv", tweets, map={"fans": "followers"}, scaled=True)
     """
-    return table_of(run("features", options, _options.Features, inputs=inputs))
+    return table_of(run("features", options, inputs=inputs))
 
 
 def indices(*inputs: Input, **options: Unpack[_options.Indices]) -> pl.DataFrame:
@@ -37,7 +34,7 @@ def indices(*inputs: Input, **options: Unpack[_options.Indices]) -> pl.DataFrame
 
     >>> indices("tweets.jsonl", sources="sources.csv", sort="imp_sf_unreliable", top=20)
     """
-    return table_of(run("indices", options, _options.Indices, inputs=inputs))
+    return table_of(run("indices", options, inputs=inputs))
 
 
 def groups(*inputs: Input, **options: Unpack[_options.Groups]) -> Groups:
@@ -45,12 +42,12 @@ def groups(*inputs: Input, **options: Unpack[_options.Groups]) -> Groups:
 
     >>> groups("tweets.jsonl", by=["repost", "similar"], within="30s", evidence="evidence.csv").members
     """
-    return Groups(run("groups", options, _options.Groups, inputs=inputs))
+    return Groups(run("groups", options, inputs=inputs))
 
 
 def coordination(actions: Input, **options: Unpack[_options.Coordination]) -> pl.DataFrame:
     """CredRank's clusters of actors who act alike, in posts, a study, or a table of `actor`, `time` and `item`."""
-    return table_of(run("coordination", options, _options.Coordination, inputs=[actions]))
+    return table_of(run("coordination", options, inputs=[actions]))
 
 
 def evaluate(*inputs: Input, **options: Unpack[_options.Evaluate]) -> Evaluation:
@@ -58,7 +55,7 @@ def evaluate(*inputs: Input, **options: Unpack[_options.Evaluate]) -> Evaluation
 
     >>> evaluate("users.csv", labels="labels.csv", model="forest", strategy=["margin", "random"]).curves
     """
-    return Evaluation(run("evaluate", options, _options.Evaluate, inputs=inputs))
+    return Evaluation(run("evaluate", options, inputs=inputs))
 
 
 def train(*inputs: Input, **options: Unpack[_options.Train]) -> Model:
@@ -66,7 +63,7 @@ def train(*inputs: Input, **options: Unpack[_options.Train]) -> Model:
 
     >>> train("users.csv", "posts.csv", "labels.csv", set="all", model="auto").save("best.model")
     """
-    model = run("train", options, _options.Train, inputs=inputs).model
+    model = run("train", options, inputs=inputs).model
     assert model is not None
     return Model(model)
 
@@ -76,5 +73,5 @@ def demo(folder: PathName = "trustbench-demo", **options: Unpack[_options.Demo])
 
     The folder is also a study, which is returned.
     """
-    run("demo", options, _options.Demo, path_of(folder))
+    run("demo", options, path_of(folder))
     return Study(folder)

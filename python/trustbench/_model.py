@@ -1,6 +1,5 @@
 """Trained models."""
 
-from collections.abc import Iterable
 from typing import Unpack
 
 import polars as pl
@@ -8,7 +7,7 @@ import polars as pl
 from . import _native, _options
 from ._errors import warn_all
 from ._run import run, table_of
-from ._tables import PathName, Source, path_of
+from ._tables import Input, PathName, path_of
 
 
 class Model:
@@ -60,9 +59,9 @@ class Model:
         """Whether it was trained with `calibrate=True`."""
         return self._native.is_calibrated()
 
-    def predict(self, *inputs: Source | Iterable[Source], **options: Unpack[_options.Predict]) -> pl.DataFrame:
+    def predict(self, *inputs: Input, **options: Unpack[_options.Predict]) -> pl.DataFrame:
         """`id`, `handle`, `label` and `p_<class>` for each class; with `explain=True`, the reasons too."""
-        return table_of(run("predict", options, _options.Predict, "MODEL", model=self._native, inputs=inputs))
+        return table_of(run("predict", options, "MODEL", model=self._native, inputs=inputs))
 
     def save(self, path: PathName) -> None:
         """Writes the file whole or not at all."""

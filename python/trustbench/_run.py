@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 import polars as pl
 
-from . import _native
+from . import _native, _options
 from ._errors import warn_all
 from ._keywords import Keywords
 from ._progress import Bar
@@ -16,7 +16,6 @@ logger = logging.getLogger("trustbench")
 def run(
     command: str,
     options: Mapping[str, object],
-    accepted: type,
     *arguments: str,
     inputs: Iterable[object] | None = None,
     flags: Iterable[str] = (),
@@ -25,7 +24,7 @@ def run(
     """The `arguments` come before the `inputs`, which are paths and tables. The `flags` are no keywords."""
     keywords = Keywords()
     names = [] if inputs is None else keywords.inputs(inputs)
-    keywords.add_options(options, accepted)
+    keywords.add_options(options, getattr(_options, command.title()))
     keywords.flags += flags
     with Bar() as bar:
         outcome = _native.run([command, *keywords.flags, "--", *arguments, *names], keywords.tables, model, bar)

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, runtime_checkable
 
 import polars as pl
@@ -24,6 +25,7 @@ class SparkTable(Protocol):
 
 PathName: TypeAlias = str | os.PathLike[str]
 Source: TypeAlias = PathName | ArrowStream | pl.LazyFrame | SparkTable
+Input: TypeAlias = Source | Iterable[Source]
 
 
 def path_of(name: PathName) -> str:
