@@ -47,6 +47,11 @@ impl<'a> Pool<'a> {
         self.is_withheld[account] = true;
     }
 
+    /// Each labelled account with its class, rising.
+    fn labelled(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.labels.iter().enumerate().filter_map(|(row, class)| Some((row, (*class)?)))
+    }
+
     fn open(&self) -> Vec<usize> {
         (0..self.labels.len()).filter(|&row| self.labels[row].is_none() && !self.is_withheld[row]).collect()
     }
@@ -74,8 +79,8 @@ impl<'a> Pool<'a> {
         [batch, wanted]: [usize; 2],
         [fitting, choosing]: [Seed; 2],
     ) -> Result<(Option<Scored<'a>>, Vec<usize>)> {
-        let labelled = Vec::from_iter(self.labels.iter().enumerate().filter_map(|(row, class)| Some((row, (*class)?))));
-        if !can_guide(&labelled) || self.accounts.plain.ncols() + self.accounts.terms.len() == 0 {
+        if !can_guide(&Vec::from_iter(self.labelled())) || self.accounts.plain.ncols() + self.accounts.terms.len() == 0
+        {
             return Ok((None, self.spread(choosing)));
         }
         let (model, scores, ()) = self.round(learner, (&[strategy], &[]), fitting, |_| ())?;
@@ -85,14 +90,13 @@ impl<'a> Pool<'a> {
 
     /// The open accounts in an order that covers the feature space, for when there is no model to ask.
     fn spread(&self, seed: Seed) -> Vec<usize> {
-        let labelled: Vec<usize> = (0..self.labels.len()).filter(|&row| self.labels[row].is_some()).collect();
+        let labelled = Vec::from_iter(self.labelled().map(|(row, _)| row));
         spread::order(self.accounts.plain.view(), &labelled, self.open(), seed)
     }
 
     /// Fits on the labelled accounts, going on from this pool's last fit. The order of labelling does not matter.
     fn fit(&mut self, learner: &LearnerSpec<'_>, seed: Seed) -> Result<Stack> {
-        let labelled = self.labels.iter().enumerate().filter_map(|(row, class)| Some((row, (*class)?)));
-        let (rows, labels): (Vec<usize>, Vec<usize>) = labelled.unzip();
+        let (rows, labels): (Vec<usize>, Vec<usize>) = self.labelled().unzip();
         learner.refit_stack(&self.accounts.select(&rows), &labels, self.classes, &rows, &mut self.start, seed)
     }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::jobs::demo::Demo;
 use crate::study::Findings;
-use crate::support::display::{aligned, percent, shell_line, thousands};
+use crate::support::display::{aligned, headed, percent, shell_word, thousands};
 
 /// The best method beside the paper's.
 fn comparison(Demo { findings, wrong_entries, true_share, .. }: &Demo) -> Vec<String> {
@@ -20,15 +20,15 @@ fn comparison(Demo { findings, wrong_entries, true_share, .. }: &Demo) -> Vec<St
             thousands(*wrong),
         ]
     };
-    let header = ["from the same labels", "untrustworthy", "accuracy", "listed", "wrongly"].map(str::to_owned).to_vec();
+    let header = ["from the same labels", "untrustworthy", "accuracy", "listed", "wrongly"];
     let rows = ["the best method", "the paper's method"].into_iter().zip(findings).zip(wrong_entries).map(row);
     let truth = vec!["the truth".to_owned(), format!("{} %", percent(*true_share))];
-    aligned(&Vec::from_iter([header].into_iter().chain(rows).chain([truth])), 2)
+    aligned(&headed(header, rows.chain([truth])), 2)
 }
 
 pub fn lines(demo: &Demo, folder: &Path) -> Vec<String> {
     let Demo { evaluation, findings: [best, _], findings_report, accounts, posts, sources, report, model, .. } = demo;
-    let shown = |path: &Path| shell_line(&[path.display().to_string()]);
+    let shown = |path: &Path| shell_word(path.display());
     let data = format!("{} {}", shown(accounts), shown(posts));
     let files = [
         ("  findings", shown(findings_report)),

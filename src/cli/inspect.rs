@@ -8,24 +8,14 @@ use crate::table::FilePart;
 
 pub fn lines(inspection: &Inspection) -> Vec<String> {
     let mut lines: Vec<String> = inspection.files.iter().flat_map(describe).collect();
-    let classes = list(
-        inspection.labels.iter().map(|(class, size)| format!("{} {}", thousands(*size), shortened(class, 30))).take(10),
-    );
-    lines.push(format!(
-        "in all: {}{}",
-        table_sizes(
-            inspection.accounts,
-            inspection.posts,
-            inspection.edges.values().sum(),
-            inspection.labels.values().sum()
-        ),
-        if classes.is_empty() { classes } else { format!(" ({classes})") }
-    ));
+    let (edges, labels) = (inspection.edges.values().sum(), inspection.labels.values().sum());
+    let (sizes, classes) =
+        (table_sizes(inspection.accounts, inspection.posts, edges, labels), first_sizes(&inspection.labels));
+    lines.push(if classes.is_empty() { format!("in all: {sizes}") } else { format!("in all: {sizes} ({classes})") });
     for (title, sizes) in
         [("edges by kind", &inspection.edges), ("edges that the posts imply", &inspection.edges_of_posts)]
     {
-        let kinds = sizes.iter().filter(|(kind, _)| !kind.is_empty());
-        let kinds = list(kinds.map(|(kind, size)| format!("{} {}", thousands(*size), shortened(kind, 30))).take(10));
+        let kinds = first_sizes(sizes.iter().filter(|(kind, _)| !kind.is_empty()));
         lines.extend((!kinds.is_empty()).then(|| format!("{title}: {kinds}")));
     }
     if inspection.accounts > 0 {
@@ -34,6 +24,11 @@ pub fn lines(inspection: &Inspection) -> Vec<String> {
         lines.extend(support_lines(&inspection.indices, "index columns"));
     }
     lines
+}
+
+/// Such as `12 bot and 30 human`, for the first few of what may be very many.
+fn first_sizes<'a>(sizes: impl IntoIterator<Item = (&'a String, &'a usize)>) -> String {
+    list(sizes.into_iter().take(10).map(|(name, size)| format!("{} {}", thousands(*size), shortened(name, 30))))
 }
 
 fn describe(file: &FilePart) -> Vec<String> {

@@ -1,7 +1,7 @@
 //! The command line. Nothing outside this folder prints.
 //!
 //! clap parses the words into a job's request. `commands` runs the job, and `terminal` shows its progress, its notes and
-//! its result. `demo`, `inspect` and `status` put those three results into words.
+//! its result. `demo`, `inspect`, `judge` and `status` put those results into words, and `serve` keeps the page running.
 
 mod commands;
 mod completions;
@@ -21,11 +21,10 @@ use std::thread;
 use clap::Parser;
 
 use crate::jobs::Observer;
-use crate::support::remedy::as_flags;
-
-use crate::support::STACK_BYTES;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::panics::{hush_panics, last_panic};
+use crate::support::remedy::as_flags;
+use crate::support::{MOST_THREADS, STACK_BYTES};
 pub use commands::Command;
 use terminal::Terminal;
 
@@ -36,7 +35,7 @@ pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
     /// Threads to use; no result depends on it [default: one a core]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=i64::from(MOST_THREADS)))]
     pub threads: Option<u16>,
 }
 

@@ -14,6 +14,7 @@ use super::commands::Command::{Evaluate, Train};
 use crate::evaluate::EvaluateSettings;
 use crate::jobs::evaluate::command_line;
 use crate::model::TrainSettings;
+use crate::support::remedy::keyword;
 use crate::support::testing::assert_generated;
 
 #[test]
@@ -120,8 +121,8 @@ Some: TypeAlias = _T | Sequence[_T]
             else {
                 continue;
             };
-            let keyword = if name == "class" { "class_".to_owned() } else { name.replace('-', "_") };
-            writeln!(text, "    {keyword}: {}", python_type(option, name)).unwrap();
+
+            writeln!(text, "    {}: {}", keyword(name), python_type(option, name)).unwrap();
         }
     }
     assert_generated("python/trustbench/_options.py", &text);

@@ -7,16 +7,15 @@ use std::path::{Path, PathBuf};
 
 use chrono::{SecondsFormat, Utc};
 use clap::ValueEnum;
+use foldhash::HashSet;
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{List, Platform, State, redaction};
 use crate::ingest::parse_time;
 use crate::output::write_atomically;
 use crate::support::error::{Error, Place, Position, Result};
 use crate::table::Time;
-use foldhash::HashSet;
-use serde_json::Value;
 
 /// Within a study.
 pub const FOLDER: &str = "collected";

@@ -6,8 +6,7 @@ use super::{
     Absence, Api, Failure, Found, Http, List, Page, Profile, State, endpoint, is_domain, is_made_of, link_parts,
 };
 use crate::http::{Reply, Token};
-use crate::ingest::is_public_status;
-use crate::ingest::{Object, mastodon_address};
+use crate::ingest::{Object, is_public_status, mastodon_address};
 use crate::support::error::{Error, Result};
 
 pub struct Mastodon {
@@ -120,11 +119,8 @@ impl Api for Mastodon {
         }
         let next = next.unwrap_or_else(|| items.last()?.text("id"));
         // A token also shows what was meant for followers alone.
-
-        Ok(Page::of(
-            items.iter().filter(|status| is_public_status(status)).map(|status| status.json.to_owned()).collect(),
-            next,
-        ))
+        let public = items.iter().filter(|status| is_public_status(status));
+        Ok(Page::of(public.map(|status| status.json.to_owned()).collect(), next))
     }
 }
 

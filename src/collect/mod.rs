@@ -5,7 +5,6 @@
 
 mod bluesky;
 mod collector;
-
 mod journal;
 mod mastodon;
 mod redaction;
@@ -16,7 +15,6 @@ use serde::{Deserialize, Serialize};
 use url::Url;
 
 pub use collector::Collector;
-
 pub use journal::{FOLDER, Journal};
 pub use state::{Limits, List, State};
 pub use x::Cost;

@@ -113,6 +113,6 @@ fn text_columns(job: &Job, part: &Dataset) -> BTreeSet<String> {
 fn describe(job: &Job, part: &Dataset, evidence: &Evidence<'_>, report: &mut Report) -> Result<()> {
     (report.latest, report.youngest) = (part.latest_time()?, part.latest_creation()?);
     report.has_ages = part.accounts.column("age_days").is_ok_and(|ages| ages.null_count() < ages.len());
-    (report.is_scaled, report.has_plain_link) = partition::is_scaled_and_has_plain_link(evidence, &job.rules)?;
+    (report.is_scaled, report.has_plain_link) = (evidence.is_scaled, partition::has_plain_link(evidence, &job.rules)?);
     Ok(())
 }

@@ -88,43 +88,31 @@ pub fn of_column<'a>(
     let columns = inputs.map(|input| input.own_column(name)).collect::<Option<Vec<_>>>();
     let cells = Vec::from_iter(columns.iter().flatten().flat_map(|column| column.iter()));
     let class_of = |cell: &str| classes.iter().position(|class| class.to_lowercase() == cell.to_lowercase());
-    let values = match cells.iter().map(|cell| cell.map_or(Ok(None), own_number)).collect::<Result<Vec<_>, _>>() {
-        _ if columns.is_none() => numbers(&features.frame, name).map_err(|_| {
-            Error::setting(
-                "baseline",
-                quoted(name),
-                "the input has no such column; a study keeps it with `import --keep`",
-            )
-        })?,
-        Ok(values) if classes.len() == 2 || cells.iter().flatten().any(|cell| class_of(cell).is_none()) => values,
-        _ => match cells.iter().flatten().find(|cell| class_of(cell).is_none()) {
-            None => {
-                return Ok(Baseline::of_verdicts(
-                    name,
-                    &Vec::from_iter(cells.iter().map(|cell| class_of((*cell)?))),
-                    splits,
-                    classes.len(),
-                ));
-            }
-            Some(other) => {
-                let problem = format!("it must hold numbers or the names of classes, and has {}", quoted(other));
-                return Err(Error::setting("baseline", quoted(name), problem));
-            }
-        },
+    let refused = |problem: &str| Error::setting("baseline", quoted(name), problem);
+    let as_numbers = cells.iter().map(|cell| cell.map_or(Ok(None), own_number)).collect::<Result<Vec<_>, _>>();
+    let no_class = cells.iter().flatten().find(|cell| class_of(cell).is_none());
+    let values = match (as_numbers, no_class) {
+        _ if columns.is_none() => numbers(&features.frame, name)
+            .map_err(|_| refused("the input has no such column; a study keeps it with `import --keep`"))?,
+        (Ok(values), _) if classes.len() == 2 || no_class.is_some() => values,
+        (_, Some(other)) => {
+            return Err(refused(&format!("it must hold numbers or the names of classes, and has {}", quoted(other))));
+        }
+        (_, None) => {
+            let verdicts = Vec::from_iter(cells.iter().map(|cell| class_of((*cell)?)));
+            return Ok(Baseline::of_verdicts(name, &verdicts, splits, classes.len()));
+        }
     };
-    let baseline = match trusted.or((classes.len() == 2).then_some(0)) {
+    Ok(match trusted.or((classes.len() == 2).then_some(0)) {
         Some(trusted) => Baseline::threshold(name, Reading::Either, &values, splits, classes.len(), trusted),
         None => Baseline::unavailable(name, NO_TRUSTED_CLASS),
-    };
-    Ok(baseline)
+    })
 }
 
 fn coverage<T>(values: &[Option<T>], splits: &[Split]) -> f64 {
-    mean(
-        splits
-            .iter()
-            .map(|split| mean(split.test.accounts.iter().map(|&account| f64::from(values[account].is_some())))),
-    )
+    let of_split =
+        |split: &Split| mean(split.test.accounts.iter().map(|&account| f64::from(values[account].is_some())));
+    mean(splits.iter().map(of_split))
 }
 
 fn commonest(side: &Side, classes: usize, except: Option<usize>) -> usize {
@@ -133,28 +121,18 @@ fn commonest(side: &Side, classes: usize, except: Option<usize>) -> usize {
 }
 
 impl Baseline {
+    fn named(name: &str) -> Self {
+        let name = name.to_owned();
+        Self { name, labels: None, metrics: None, coverage: None, trusted_or_not_accuracy: None, unavailable: None }
+    }
+
     fn unavailable(name: &str, reason: &str) -> Self {
-        let unavailable = Some(reason.to_owned());
-        Self {
-            name: name.to_owned(),
-            labels: None,
-            metrics: None,
-            coverage: None,
-            trusted_or_not_accuracy: None,
-            unavailable,
-        }
+        Self { unavailable: Some(reason.to_owned()), ..Self::named(name) }
     }
 
     pub(super) fn measured(name: &str, scores: &[Score], splits: &[Split], coverage: f64) -> Self {
         let metrics = Some(Metrics::over(&Vec::from_iter(scores), overlap(splits)));
-        Self {
-            name: name.to_owned(),
-            labels: Some(splits[0].pool.len()),
-            metrics,
-            coverage: Some(coverage),
-            trusted_or_not_accuracy: None,
-            unavailable: None,
-        }
+        Self { labels: Some(splits[0].pool.len()), metrics, coverage: Some(coverage), ..Self::named(name) }
     }
 
     /// Calls every account the commonest class of the pool.
@@ -224,11 +202,7 @@ struct Rule {
 
 impl Rule {
     fn fit(reading: Reading, values: &[Option<f64>], pool: &Side, trusted: usize, other: usize) -> Self {
-        let known = pool
-            .accounts
-            .iter()
-            .zip(&pool.labels)
-            .filter_map(|(&account, &class)| Some((values[account]?, class == trusted)));
+        let known = pool.each().filter_map(|(account, class)| Some((values[account]?, class == trusted)));
         let is_higher = reading == Reading::Higher || reading == Reading::Either && auc(known) >= 0.5;
         let sign = if is_higher { 1.0 } else { -1.0 };
         let mut known: Vec<f64> = pool.accounts.iter().filter_map(|&account| Some(sign * values[account]?)).collect();
@@ -237,8 +211,7 @@ impl Rule {
         let null_rank = if reading == Reading::Steps || known.is_empty() { f64::MIN } else { percentile(&known, 50.0) };
         let mut rule = Self { sign, null_rank, cut: f64::NEG_INFINITY, trusted, other };
 
-        let mut ranked: Vec<(f64, usize)> =
-            pool.accounts.iter().map(|&account| rule.rank(values[account])).zip(pool.labels.iter().copied()).collect();
+        let mut ranked = Vec::from_iter(pool.each().map(|(account, class)| (rule.rank(values[account]), class)));
         ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         // Raise the cut past one value at a time, counting the right verdicts gained.
         let (mut gain, mut best, mut passed) = (0, 0, 0);

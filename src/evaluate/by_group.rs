@@ -50,7 +50,7 @@ impl Run {
     pub(super) fn held_out(&self, splits: &[Split], first_row: usize) -> Vec<HeldOut> {
         let mut first = BTreeMap::new();
         for (Split { test, .. }, probabilities) in splits.iter().zip(self.probabilities.iter()) {
-            for ((account, &label), row) in test.accounts.iter().zip(&test.labels).zip(probabilities.rows()) {
+            for ((account, label), row) in test.each().zip(probabilities.rows()) {
                 first.entry(account).or_insert(HeldOut { account: account - first_row, label, verdict: verdict(row) });
             }
         }

@@ -36,9 +36,9 @@ pub struct Experiment<'a> {
 }
 
 /// One model with one strategy, in one repeat.
-pub struct Repeat {
+struct Repeat {
     /// One a budget.
-    pub scores: Vec<Score>,
+    scores: Vec<Score>,
     stopped: Stopped,
     /// For each test account, how often it was judged right in the rounds whose labels the strategy chose. Empty if none did.
     hit_rates: Vec<f64>,
@@ -128,13 +128,11 @@ impl Experiment<'_> {
 
     fn summed_up(&self, model: ModelKind, strategy: Strategy, repeats: &[Repeat]) -> Run {
         let Self { set, splits, classes, budgets, .. } = *self;
-        let reliability = |of: fn(&Repeat) -> Option<&Array2<f64>>| {
-            let tested = repeats.iter().zip(splits).map(|(repeat, split)| Some((of(repeat)?, &split.test.labels[..])));
-            tested.collect::<Option<Vec<_>>>().map(|tested| Reliability::over(&tested))
+        let reliability = |probabilities: Vec<&Array2<f64>>| {
+            let truth = splits.iter().map(|split| &split.test.labels[..]);
+            Reliability::over(&Vec::from_iter(probabilities.into_iter().zip(truth)))
         };
-        let tested = Vec::from_iter(
-            repeats.iter().zip(splits).map(|(repeat, split)| (&repeat.probabilities, &split.test.labels[..])),
-        );
+        let calibrated: Option<Vec<_>> = repeats.iter().map(|repeat| repeat.calibrated.as_ref()).collect();
         let scores = Vec::from_iter(repeats.iter().map(|repeat| &repeat.scores[..]));
         let (confusion, per_class) = super::outcome::errors_by_class(&scores, classes);
         let of_feature = |feature: String| {
@@ -155,14 +153,11 @@ impl Experiment<'_> {
             labels_to_match_random: None,
             comparison: None,
             probabilities: repeats.iter().map(|repeat| repeat.probabilities.clone()).collect(),
-            stop: Stop::over(
-                &Vec::from_iter(repeats.iter().map(|repeat| repeat.stopped.clone())),
-                budgets[budgets.len() - 1],
-            ),
+            stop: Stop::over(&Vec::from_iter(repeats.iter().map(|repeat| &repeat.stopped)), budgets[budgets.len() - 1]),
             confusion,
             per_class,
-            reliability: Reliability::over(&tested),
-            calibrated: reliability(|repeat| repeat.calibrated.as_ref()),
+            reliability: reliability(repeats.iter().map(|repeat| &repeat.probabilities).collect()),
+            calibrated: calibrated.map(reliability),
             importance,
             evidence: mean_shares(repeats.iter().map(|repeat| &repeat.evidence[..])),
             telling_terms: repeats[0].telling_terms.clone(),

@@ -25,26 +25,20 @@ pub fn splits(dataset: &Dataset, column: &str, test_share: f64, seeds: &[Seed]) 
     // A study's labels are no random sample, so only an even sample of them is tested on.
     let even = dataset.audit.as_ref().map(|audit| audit.even_sample(1.0, seeds[0]));
     let split = |seed: &Seed| {
-        let mut withheld = Vec::from_iter(
-            tested_groups(&sizes, &classes_of(&all), test_share, *seed)
-                .into_iter()
-                .flat_map(|group| groups[group].iter().copied()),
-        );
+        let tested = tested_groups(&sizes, &classes_of(&all), test_share, *seed);
+        let mut withheld = Vec::from_iter(tested.into_iter().flat_map(|group| groups[group].iter().copied()));
         withheld.sort_unstable();
-        let side = |is_wanted: &dyn Fn(usize) -> bool| {
-            let (accounts, labels) = labels.labelled().filter(|(account, _)| is_wanted(*account)).unzip();
-            Side { accounts, labels }
-        };
+
         let is_withheld = |account: usize| withheld.binary_search(&account).is_ok();
-        let test = side(&|account| {
+        let test = Side::of(labels, |account| {
             is_withheld(account) && even.as_ref().is_none_or(|even| even.binary_search(&account).is_ok())
         });
-        if test.labels.iter().all(|class| *class == test.labels[0]) {
+        if !test.has_two_classes() {
             let problem = "no test set of whole groups has two classes, as each class needs a group to learn from and another to test on; \
                            leave the column empty for accounts that belong to no group";
             return Err(Error::setting("split-by", quoted(column), problem));
         }
-        Ok(Split { pool: side(&|account| !is_withheld(account)), test, withheld })
+        Ok(Split { pool: Side::of(labels, |account| !is_withheld(account)), test, withheld })
     };
     let mut splits = seeds.iter().map(split).collect::<Result<Vec<_>>>()?;
     let smallest = splits.iter().map(|split| split.pool.len()).min().unwrap_or(0);
@@ -52,7 +46,7 @@ pub fn splits(dataset: &Dataset, column: &str, test_share: f64, seeds: &[Seed]) 
         let mut kept = seed.child("pool", 0).permutation(pool.len());
         kept.truncate(smallest);
         kept.sort_unstable();
-        (pool.accounts, pool.labels) = kept.into_iter().map(|place| (pool.accounts[place], pool.labels[place])).unzip();
+        *pool = pool.select(kept);
     }
     Ok(splits)
 }

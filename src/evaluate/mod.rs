@@ -94,14 +94,8 @@ pub fn evaluate_with(
     let mut baselines = baselines::all(&features, &indices, &splits, classes.len(), trusted)?;
     drop(indices);
     for name in &settings.baselines {
-        baselines.push(baselines::of_column(
-            name,
-            [dataset].into_iter().chain(test),
-            &features,
-            &splits,
-            classes,
-            trusted,
-        )?);
+        let inputs = [dataset].into_iter().chain(test);
+        baselines.push(baselines::of_column(name, inputs, &features, &splits, classes, trusted)?);
     }
     let mut as_tested = settings.clone();
     as_tested.parameters.without.extend(untestable.iter().cloned());
@@ -132,23 +126,15 @@ pub fn evaluate_with(
         let (_, plain) =
             Preprocessor::fit(&features, set, &first.seen(features.frame.height()), settings.parameters.clip, without)?;
         let (_, values) = preprocessor.one_hot(plain.view());
-        let (found, tree) = rayon::join(
-            || experiment.run(&trials),
-            || {
-                small_tree::baseline(
-                    &settings.tree_name(set),
-                    values.view(),
-                    &splits,
-                    classes.len(),
-                    Seed(settings.seed),
-                )
-            },
-        );
+        let tree = || {
+            small_tree::baseline(&settings.tree_name(set), values.view(), &splits, classes.len(), Seed(settings.seed))
+        };
+        let (found, tree) = rayon::join(|| experiment.run(&trials), tree);
         runs.extend(found?);
         varying.extend(trials.iter().flat_map(|trial| trial.pipeline.preprocessor.evidence_names()).map(str::to_owned));
         baselines.push(tree?);
         if set == features.set {
-            let labelled = Vec::from_iter(first.pool.accounts.iter().copied().zip(first.pool.labels.iter().copied()));
+            let labelled = Vec::from_iter(first.pool.each());
             leakage = trials[0].pipeline.leakage_warnings(plain.view(), &labelled, classes);
         }
     }
@@ -196,7 +182,7 @@ pub fn evaluate_with(
     let wronged = |run: &Run| biases(tested, &documents, &run.held_out(&splits, first_row), classes, trusted);
     evaluation.biases = evaluation.best_leading_run().map(wronged).unwrap_or_default();
     let hint = if features.set == FeatureSet::Paper { hint_of_more(dataset)? } else { None };
-    evaluation.notes = notes::about(&evaluation, &splits, &untestable, leakage.into_iter().chain(hint));
+    evaluation.notes = notes::about(&evaluation, &first.test, &untestable, leakage.into_iter().chain(hint));
     if settings != asked {
         let EvaluateSettings { start, batch, .. } = settings;
         evaluation.notes.insert(0, format!("To fit the small pool, this is with --start {start} --batch {batch}."));

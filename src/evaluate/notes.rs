@@ -1,8 +1,8 @@
 //! What a reader needs to know about an evaluation's figures.
 
 use super::outcome::{Baseline, Evaluation};
-use super::split::Split;
-use crate::support::display::{count, list, percent, quoted};
+use super::split::Side;
+use crate::support::display::{count, list, percent, quoted, sentence};
 
 /// With this few test accounts, one verdict moves a class's recall by ten points or more.
 const FEW_TEST_ACCOUNTS: usize = 10;
@@ -10,10 +10,10 @@ const FEW_TEST_ACCOUNTS: usize = 10;
 /// A small tree that comes this near to the best model gets a note.
 const NEAR: f64 = 0.02;
 
-/// `remarks` are the clauses that other commands print too.
+/// `test` is that of the first repeat. `remarks` are the clauses that other commands print too.
 pub fn about(
     evaluation: &Evaluation,
-    splits: &[Split],
+    test: &Side,
     untestable: &[String],
     remarks: impl Iterator<Item = String>,
 ) -> Vec<String> {
@@ -66,7 +66,7 @@ pub fn about(
                 .to_owned(),
         );
     }
-    let sizes = splits[0].test.class_sizes(classes.len());
+    let sizes = test.class_sizes(classes.len());
     let small: Vec<String> = (classes.iter().zip(sizes).filter(|(_, size)| *size <= FEW_TEST_ACCOUNTS))
         .map(|(class, size)| format!("{class} ({size})"))
         .collect();
@@ -95,7 +95,7 @@ pub fn about(
         ));
     }
     notes.extend(near_trees(evaluation));
-    notes.extend(remarks.map(|clause| format!("{}{}.", clause[..1].to_uppercase(), &clause[1..])));
+    notes.extend(remarks.map(|clause| sentence(&clause)));
     notes
 }
 

@@ -15,9 +15,7 @@ pub type Tested = Vec<Vec<(String, usize)>>;
 
 pub fn tested(features: &FeatureTable, splits: &[Split]) -> Result<Tested> {
     let ids = texts(&features.frame, "id")?;
-    let of_split = |Split { test, .. }: &Split| {
-        test.accounts.iter().zip(&test.labels).map(|(&account, &class)| (ids[account].to_owned(), class)).collect()
-    };
+    let of_split = |split: &Split| split.test.each().map(|(account, class)| (ids[account].to_owned(), class)).collect();
     Ok(splits.iter().map(of_split).collect())
 }
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::metrics::Score;
 use super::outcome::Baseline;
-use super::split::Split;
+use super::split::{Side, Split};
 use crate::learn::class_sizes;
 use crate::support::arrays::rows_of;
 use crate::support::error::{Error, Result};
@@ -42,8 +42,7 @@ pub fn baseline(
     let known = |rows: &[usize]| rows_of(values, rows).mapv_into(|value| if value.is_nan() { NULL } else { value });
     let score = |(repeat, split): (usize, &Split)| {
         let drawn = index::sample(&mut seed.child(NAME, repeat).rng(), split.pool.len(), labels);
-        let (rows, truth): (Vec<_>, Vec<_>) =
-            drawn.iter().map(|at| (split.pool.accounts[at], split.pool.labels[at])).unzip();
+        let Side { accounts: rows, labels: truth } = split.pool.select(drawn);
         let (tree, test) = (Node::grow(known(&rows).view(), &truth, classes, 2)?, known(&split.test.accounts));
         let shares = Array2::from_shape_fn((test.nrows(), classes), |(row, class)| tree.shares(test.row(row))[class]);
         Ok(Score::of_probabilities(&split.test.labels, shares.view()))
@@ -96,16 +95,12 @@ fn best_split(values: ArrayView2<'_, f64>, labels: &[usize], class: usize) -> Re
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::evaluate::split::Side;
 
     #[test]
     fn two_levels_tell_four_corners_apart_but_not_five_steps() {
         let accuracy = |classes: usize, value: fn(usize, usize) -> f64| {
             let values = Array2::from_shape_fn((200, 2), |(row, feature)| value(row % classes, feature));
-            let side = |rows: std::ops::Range<usize>| Side {
-                labels: rows.clone().map(|row| row % classes).collect(),
-                accounts: rows.collect(),
-            };
+            let side = |rows: std::ops::Range<usize>| rows.map(|row| (row, row % classes)).collect();
             let splits = [Split { pool: side(0..100), test: side(100..200), withheld: vec![] }];
             baseline(NAME, values.view(), &splits, classes, Seed(0)).unwrap().metrics.unwrap().accuracy
         };

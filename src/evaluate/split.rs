@@ -69,23 +69,16 @@ impl Split {
             is_test[account] = wanted[class] > 0;
             wanted[class] = wanted[class].saturating_sub(1);
         }
-        let side = |test: bool| {
-            let (accounts, labels) = labels.labelled().filter(|(account, _)| is_test[*account] == test).unzip();
-            Side { accounts, labels }
-        };
+        let side = |test: bool| Side::of(labels, |account| is_test[account] == test);
         Ok(Self { pool: side(false), test: side(true), withheld: Vec::new() })
     }
 
     /// A study's labels are no random sample, so its test set is an even sample of them.
     pub fn of_study(labels: &Labels, audit: &Audit, test_share: f64, seed: Seed) -> Result<Self> {
         let even = audit.even_sample(test_share, seed);
-        let side = |is_test: bool| {
-            let (accounts, labels) =
-                labels.labelled().filter(|(account, _)| even.binary_search(account).is_ok() == is_test).unzip();
-            Side { accounts, labels }
-        };
+        let side = |is_test: bool| Side::of(labels, |account| even.binary_search(&account).is_ok() == is_test);
         let (pool, test) = (side(false), side(true));
-        if test.labels.iter().all(|class| *class == test.labels[0]) {
+        if !test.has_two_classes() {
             return Err(Error::unsuitable(
                 "an even sample of the study's labels does not hold two classes yet; label more accounts",
             ));
@@ -108,23 +101,17 @@ impl Split {
             ));
         };
         let (shared, first) = (shared_accounts(training, other)?, training.account_count());
-        let is_free = |account: usize| shared.binary_search(&account).is_err();
-        let (accounts, labels) = training.labels.labelled().filter(|(account, _)| is_free(*account)).unzip();
-        let pool = Side { accounts, labels };
+        let pool = Side::of(&training.labels, |account| shared.binary_search(&account).is_err());
         let even = other.audit.as_ref().map(|audit| audit.even_sample(1.0, seed));
-        let tested = other
-            .labels
-            .labelled()
-            .filter(|(account, _)| even.as_ref().is_none_or(|even| even.binary_search(account).is_ok()));
-        let (accounts, labels) = tested.map(|(account, class)| (first + account, renamed[class])).unzip();
-        let test = Side { accounts, labels };
-        let has_two_classes = |side: &Side| side.labels.iter().any(|class| *class != side.labels[0]);
-        if !has_two_classes(&test) {
+        let tested =
+            Side::of(&other.labels, |account| even.as_ref().is_none_or(|even| even.binary_search(&account).is_ok()));
+        let test = Side::from_iter(tested.each().map(|(account, class)| (first + account, renamed[class])));
+        if !test.has_two_classes() {
             let problem = "the test input needs labels of two classes"
                 .remedy("add a `label` column, or {}", [setting_to("test-labels", "FILE")]);
             return Err(Error::unsuitable(problem));
         }
-        if !has_two_classes(&pool) {
+        if !pool.has_two_classes() {
             let shared = count(shared.len(), "account");
             return Err(Error::unsuitable(format!(
                 "without the {shared} that the test input has too, no two classes are left to learn from"
@@ -135,10 +122,7 @@ impl Split {
 
     /// The same accounts, with `class` as class 1 and all others as class 0.
     pub fn one_against_the_rest(&self, class: usize) -> Self {
-        let merged = |side: &Side| Side {
-            accounts: side.accounts.clone(),
-            labels: side.labels.iter().map(|&label| usize::from(label == class)).collect(),
-        };
+        let merged = |side: &Side| side.each().map(|(account, label)| (account, usize::from(label == class))).collect();
         Self { pool: merged(&self.pool), test: merged(&self.test), withheld: Vec::new() }
     }
 }
@@ -164,12 +148,39 @@ pub fn overlap(splits: &[Split]) -> Option<Overlap> {
     let mut tested = Vec::from_iter(splits.iter().flat_map(|split| &split.test.accounts));
     tested.sort();
     tested.dedup();
-    splits.iter().any(|split| split.test != splits[0].test).then(|| Overlap { ratio: size(|split| &split.test) / size(|split| &split.pool), tested: tested.len() })
+    splits
+        .iter()
+        .any(|split| split.test != splits[0].test)
+        .then(|| Overlap { ratio: size(|split| &split.test) / size(|split| &split.pool), tested: tested.len() })
 }
 
-
+/// From accounts with their classes.
+impl FromIterator<(usize, usize)> for Side {
+    fn from_iter<T: IntoIterator<Item = (usize, usize)>>(labelled: T) -> Self {
+        let (accounts, labels) = labelled.into_iter().unzip();
+        Self { accounts, labels }
+    }
+}
 
 impl Side {
+    pub fn of(labels: &Labels, is_wanted: impl Fn(usize) -> bool) -> Self {
+        labels.labelled().filter(|(account, _)| is_wanted(*account)).collect()
+    }
+
+    /// Each account with its class.
+    pub fn each(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.accounts.iter().copied().zip(self.labels.iter().copied())
+    }
+
+    /// The accounts at these places.
+    pub fn select(&self, places: impl IntoIterator<Item = usize>) -> Self {
+        places.into_iter().map(|place| (self.accounts[place], self.labels[place])).collect()
+    }
+
+    pub fn has_two_classes(&self) -> bool {
+        self.labels.iter().any(|class| *class != self.labels[0])
+    }
+
     pub fn len(&self) -> usize {
         self.accounts.len()
     }

@@ -17,7 +17,6 @@ pub struct Verdicts {
 }
 
 /// One repeat's stop. Its accuracies are on test accounts that had no say in it.
-#[derive(Clone)]
 pub struct Stopped {
     labels: Option<usize>,
     accuracy_then: f64,
@@ -61,7 +60,7 @@ pub fn replay(
 }
 
 impl Stop {
-    pub(super) fn over(repeats: &[Stopped], last_budget: usize) -> Self {
+    pub(super) fn over(repeats: &[&Stopped], last_budget: usize) -> Self {
         let mut labels: Vec<usize> = repeats.iter().map(|repeat| repeat.labels.unwrap_or(usize::MAX)).collect();
         labels.sort_unstable();
         Self {

@@ -9,8 +9,7 @@ use regex::Regex;
 use super::coaction::{Pair, edges_for_learning};
 use super::{Adjacency, Network};
 use crate::support::error::Result;
-use crate::table::UNKNOWN_POST;
-use crate::table::{Address, Dataset, Edge, EdgeSet, Edges, Lists, ids_by_handle, texts};
+use crate::table::{Address, Dataset, Edge, EdgeSet, Edges, Lists, UNKNOWN_POST, ids_by_handle, texts};
 use crate::text::mention_of_handle;
 
 /// The kind of an edge between two accounts that act together. It leads both ways.

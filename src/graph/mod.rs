@@ -9,8 +9,7 @@ mod contacts;
 mod network;
 
 pub use adjacency::{Adjacency, Reach};
-pub use contacts::Contact;
-pub use contacts::{Contacts, edges_of_posts};
+pub use contacts::{Contact, Contacts, edges_of_posts};
 pub use network::Network;
 
 /// From each account to the rows of its posts, rising. `authors` has each post's account.

@@ -89,7 +89,7 @@ pub struct Reply {
     pub body: String,
     headers: HeaderMap,
     host: String,
-    /// The server's own words on a failure, without the token.
+    /// The server's own words on a failure, without the token. Empty for the status 200.
     complaint: String,
 }
 
@@ -238,6 +238,7 @@ impl<'a> Http<'a> {
         let failed = |error: ureq::Error| {
             let cause =
                 if matches!(error, ureq::Error::Timeout(_)) { "timed out".to_owned() } else { error.to_string() };
+            // Only rustls' words tell that a certificate was refused, as ureq does not export the type of that error.
             let is_final = cause.contains("certificate");
             let remedy =
                 if is_final { "; if you trust whoever signed it, name their certificate in SSL_CERT_FILE" } else { "" };
@@ -265,7 +266,8 @@ impl<'a> Http<'a> {
         }
         let (status, body) = (head.status.as_u16(), String::from_utf8_lossy(&bytes).into_owned());
         // Gemini sends its error in a list.
-        let words = Object::all_in(&body)
+        let errors = if status == 200 { Vec::new() } else { Object::all_in(&body) };
+        let words = errors
             .first()
             .and_then(|body| body.at("error").text("message").or(body.text("detail|message|error|title")));
         let complaint = words.map(|words| format!(" ({})", shortened(&hidden(words), 200))).unwrap_or_default();

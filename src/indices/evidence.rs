@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use crate::support::error::Result;
 use crate::table::{Dataset, Time, numbers, texts};
 
-const MONTH: f64 = 30.4375 * 86_400_000.0;
+pub const DAYS_IN_A_MONTH: f64 = 30.4375;
+const MONTH: f64 = DAYS_IN_A_MONTH * 86_400_000.0;
 
 /// One value an account.
 pub type Values = Vec<Option<f64>>;

@@ -18,13 +18,14 @@ use chrono::DateTime;
 use polars::prelude::*;
 
 pub use credrank::{COORDINATION_COLUMNS, actions_of_posts, coordination};
+pub use reliability::supplied;
 pub use settings::{Conversations, CredRankSettings, IndexSettings, Rules};
 
 use crate::output::Table;
 use crate::support::display::{count, list};
 use crate::support::error::Result;
 use crate::support::progress::{Progress, Task};
-use crate::table::{Dataset, Supplied};
+use crate::table::Dataset;
 use evidence::{Evidence, Values};
 
 /// The rule-based indices of a data set.
@@ -46,11 +47,6 @@ pub struct Indices {
 pub struct Extras {
     pub conditions: bool,
     pub chains: bool,
-}
-
-/// The accounts columns that the indices read beside the profile and the features.
-pub fn supplied() -> impl Iterator<Item = Supplied> {
-    reliability::supplied()
 }
 
 /// The columns of the table, in order.

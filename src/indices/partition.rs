@@ -33,9 +33,9 @@ pub fn compute(
     Ok(Indices { table: Table(DataFrame::new(part.account_count(), columns)?), summary, unavailable, warnings })
 }
 
-/// Whether its counts are scaled; and if it has links, whether one of them shows where it leads.
-pub fn is_scaled_and_has_plain_link(evidence: &Evidence<'_>, rules: &Rules) -> Result<(bool, Option<bool>)> {
-    Ok((evidence.is_scaled, links::has_plain_link(&evidence.posts, &rules.sources)?))
+/// If it has links, whether one of them shows where it leads.
+pub fn has_plain_link(evidence: &Evidence<'_>, rules: &Rules) -> Result<Option<bool>> {
+    links::has_plain_link(&evidence.posts, &rules.sources)
 }
 
 /// The ids of its seeds, unless `--seeds` names them.

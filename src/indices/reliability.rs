@@ -8,7 +8,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::IndexResults;
-use super::evidence::{Evidence, Values, months_between, times};
+use super::evidence::{DAYS_IN_A_MONTH, Evidence, Values, months_between, times};
 use crate::support::display::{list, percent, quoted};
 use crate::support::error::{Place, Result};
 use crate::table::{Range, Supplied};
@@ -59,7 +59,7 @@ const CONDITIONS: [Condition; 20] = [
     }),
 ];
 
-/// What only the platform knows.
+/// The accounts columns that the indices read beside the profile and the features. Only the platform knows them.
 pub fn supplied() -> impl Iterator<Item = Supplied> {
     let private =
         ["phone_verified", "email_verified", "mobile_app", "two_factor", "contacts_uploaded", "reported_fake"];
@@ -82,7 +82,7 @@ fn age_in_months(of: &Evidence<'_>) -> Result<Values> {
         .profile("age_days")?
         .into_iter()
         .zip(from_dates)
-        .map(|(days, months)| days.map(|days| days / 30.4375).or(months))
+        .map(|(days, months)| days.map(|days| days / DAYS_IN_A_MONTH).or(months))
         .collect())
 }
 

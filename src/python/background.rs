@@ -13,7 +13,7 @@ use crate::jobs::Observer;
 use crate::support::error::{Error, Result};
 use crate::support::panics::last_panic;
 use crate::support::progress::Progress;
-use crate::support::{STACK_BYTES, locked};
+use crate::support::{MOST_THREADS, STACK_BYTES, locked};
 
 const TICK: Duration = Duration::from_millis(100);
 /// After Ctrl-C, work that has not stopped by then is left to stop by itself, at its next step.
@@ -79,7 +79,7 @@ pub fn in_background<T: Send + 'static>(
     show: Option<&Bound<'_, PyAny>>,
     work: impl FnOnce(&Watch) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    threads.map_or(Ok(()), |threads| Error::check_range("threads", threads, 1, 1024))?;
+    threads.map_or(Ok(()), |threads| Error::check_range("threads", threads, 1, MOST_THREADS.into()))?;
     start_polars_on_one_thread(py)?;
     // A pool for each call also works in a forked process, where an earlier pool's threads are gone.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).stack_size(STACK_BYTES).build();

@@ -122,10 +122,10 @@ fn run_evaluation(request: &evaluate::Request, observer: &dyn Observer) -> Resul
     evaluated.write_files(request, observer)?;
     Ok(Outcome {
         lines: all_printable(report::lines(&evaluated.evaluation)),
-        json: json(&evaluated.evaluation)?,
         html: evaluated.html()?,
+        table: Some(ArrowTable(evaluated.curves()?.0)),
         details: Some(ArrowTable(evaluated.evaluation.predictions()?.0)),
-        ..Outcome::of_table(evaluated.curves()?)
+        ..Outcome::of_json(&evaluated.evaluation)?
     })
 }
 

@@ -45,19 +45,17 @@ impl Job {
             unreachable!("the command is `features`")
         };
         let (reading, model) = (request.reading, model.map(|model| model.0.clone()));
+        let of_flags = |indices| request.settings.over(FeatureSettings { indices, ..FeatureSettings::default() });
         let (set, own, indices) = match &model {
             Some(model) => {
                 let own = model.conventions().columns().into_iter().map(|(name, _)| name).collect();
                 (model.set(), own, model.index_settings(&PredictSettings::default()))
             }
             None if is_for_trust => (FeatureSet::Extended, Vec::new(), IndexSettings::default()),
-            None => {
-                (request.settings.over(FeatureSettings::default())?.set, request.own.feature, IndexSettings::default())
-            }
+            None => (of_flags(IndexSettings::default())?.set, request.own.feature, IndexSettings::default()),
         };
         check_own_names(&own)?;
-        let mut rules = reading
-            .rules(&request.settings.over(FeatureSettings { indices, ..FeatureSettings::default() })?.indices)?;
+        let mut rules = reading.rules(&of_flags(indices)?.indices)?;
         rules.warnings.extend(model.as_ref().and_then(|model| model.doubt_about(&rules)));
         let goal = if is_for_trust { Goal::TrustDegrees } else { Goal::Features(set) };
         Ok(Self(Arc::new(distributed::Job { goal, options: reading.options_for(set, &own), rules, model })))

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 
 use crate::support::display::printable;
 use crate::support::error::{Error, ErrorKind};
-use crate::support::remedy::{Control, method_of};
+use crate::support::remedy::{Control, keyword, method_of};
 
 /// `class` is one of those in `trustbench._errors`.
 pub fn exception(class: &str, message: &str) -> PyErr {
@@ -16,15 +16,6 @@ pub fn exception(class: &str, message: &str) -> PyErr {
             py.import("trustbench._errors").and_then(|module| module.getattr(class)?.call1((printable(message),)));
         made.map_or_else(|failure| failure, PyErr::from_value)
     })
-}
-
-/// The keyword that stands for a flag.
-pub fn keyword(flag: &str) -> String {
-    match flag {
-        "class" => "class_".to_owned(),
-        "size" => "n".to_owned(),
-        _ => flag.replace('-', "_"),
-    }
 }
 
 fn as_python(control: &Control) -> String {

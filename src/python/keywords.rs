@@ -7,8 +7,9 @@ use clap::error::{ContextKind, ContextValue};
 use clap::{Arg, ArgAction, Command, CommandFactory, FromArgMatches};
 use pyo3::prelude::*;
 
-use super::errors::{exception, keyword};
+use super::errors::exception;
 use crate::cli::Cli;
+use crate::support::remedy::keyword;
 
 /// In a Python list of columns, a name may have a comma of its own.
 const LISTS_OF_COLUMNS: [&str; 3] = ["feature", "keep", "baseline"];

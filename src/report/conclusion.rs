@@ -9,22 +9,25 @@ use crate::support::display::{count, percent};
 /// One strategy against another.
 #[derive(Serialize)]
 pub struct Difference {
-    pub model: String,
-    pub strategy: String,
-    pub against: String,
-    pub points: String,
-    pub interval: String,
-    pub reading: &'static str,
+    model: String,
+    strategy: String,
+    against: String,
+    points: String,
+    interval: String,
+    reading: &'static str,
+}
+
+fn reading(comparison: Comparison) -> &'static str {
+    match comparison.difference {
+        _ if comparison.is_noise() => "within the noise",
+        ..0.0 => "worse",
+        _ => "better",
+    }
 }
 
 impl Difference {
     fn of(model: String, strategy: String, comparison: Comparison) -> Self {
         let signed = |share: f64| format!("{}{}", if share >= 0.0005 { "+" } else { "" }, percent(share));
-        let reading = match comparison.difference {
-            _ if comparison.is_noise() => "within the noise",
-            ..0.0 => "worse",
-            _ => "better",
-        };
         let (points, [low, high]) = (signed(comparison.difference), comparison.ci.map(signed));
         Self {
             model,
@@ -32,7 +35,7 @@ impl Difference {
             against: comparison.against.to_string(),
             points,
             interval: format!("{low} to {high}"),
-            reading,
+            reading: reading(comparison),
         }
     }
 
@@ -54,8 +57,7 @@ pub fn differences(evaluation: &Evaluation) -> Vec<Difference> {
 
 /// The conclusion on the most accurate model with the leading strategy.
 pub fn sentences(evaluation: &Evaluation) -> Vec<String> {
-    let best = evaluation.leading_runs().max_by(|a, b| a.last().metrics.accuracy.total_cmp(&b.last().metrics.accuracy));
-    let Some(best) = best else { return Vec::new() };
+    let Some(best) = evaluation.best_leading_run() else { return Vec::new() };
     let (metrics, [low, high]) = (best.last().metrics, best.last().metrics.accuracy_ci.map(percent));
     let which = if evaluation.leading_runs().count() > 1 { "best model" } else { "model" };
     let mut sentences = vec![format!(
@@ -78,16 +80,12 @@ pub fn sentences(evaluation: &Evaluation) -> Vec<String> {
     }
     sentences.extend(best.comparison.map(|comparison| {
         let (own, other, points) = (best.strategy, comparison.against, percent(comparison.difference.abs()));
-        match comparison.difference {
-            _ if comparison.is_noise() => {
-                format!("The difference between choosing labels by {own} and by {other} sampling is within the noise.")
-            }
-            ..0.0 => {
-                format!("Choosing labels by {own} sampling is {points} points worse than by {other}, over the rounds.")
-            }
-            _ => {
-                format!("Choosing labels by {own} sampling is {points} points better than by {other}, over the rounds.")
-            }
+        let reading = reading(comparison);
+        match comparison.is_noise() {
+            true => format!("The difference between choosing labels by {own} and by {other} sampling is {reading}."),
+            false => format!(
+                "Choosing labels by {own} sampling is {points} points {reading} than by {other}, over the rounds."
+            ),
         }
     }));
     sentences

@@ -85,39 +85,39 @@ pub fn html(evaluation: &Evaluation, origin: &Origin<'_>) -> Result<String> {
     });
     let drawn = |charts: Vec<Chart>| charts.iter().map(figure).collect::<Result<Vec<_>>>();
     let page = context! {
-           version => env!("CARGO_PKG_VERSION"),
-           e => Serde(evaluation),
-           command => origin.command.clone(),
-           is_synthetic => origin.is_synthetic,
- has_one_test_set => evaluation.has_one_test_set(),
-           warnings => Serde(datasets().flat_map(Dataset::warnings).chain(&evaluation.warnings).collect::<Vec<_>>()),
-           posts => datasets().map(Dataset::post_count).sum::<usize>(),
-           conclusion => conclusion::sentences(evaluation).join(" "),
-           differences => Serde(conclusion::differences(evaluation)),
-           header => Serde(SUMMARY_HEADER),
-    biases => Serde(wronged::of_evaluation(evaluation)),
-    by_group => Serde(wronged::group_table(evaluation)),
-           summary => Serde(summary_rows(evaluation)),
-           beside_the_paper => Serde(beside_the_paper(evaluation)),
-           unavailable => Serde(unavailable_baselines(evaluation)),
-           curves => drawn(figures::learning_curves(evaluation))?,
-           against_baselines => figure(&figures::against_baselines(evaluation))?,
-           reliability => drawn(figures::reliability_diagrams(evaluation))?,
-           coverage => drawn(figures::coverage_curves(evaluation))?,
-           importance => evaluation.leading_runs().map(|run| importance(evaluation, run)).collect::<Vec<_>>(),
-           learnt => learnt.collect::<Vec<_>>(),
-           runs => runs.collect::<Vec<_>>(),
-           models => Serde(Vec::from_iter(models)),
-           has_own_features => !own.is_empty(),
-           files => files.collect::<Vec<_>>(),
-           features => features.collect::<Vec<_>>(),
-       };
+        e => Serde(evaluation),
+        command => origin.command.clone(),
+        is_synthetic => origin.is_synthetic,
+        has_one_test_set => evaluation.has_one_test_set(),
+        warnings => Serde(datasets().flat_map(Dataset::warnings).chain(&evaluation.warnings).collect::<Vec<_>>()),
+        posts => datasets().map(Dataset::post_count).sum::<usize>(),
+        conclusion => conclusion::sentences(evaluation).join(" "),
+        differences => Serde(conclusion::differences(evaluation)),
+        header => Serde(SUMMARY_HEADER),
+        biases => Serde(wronged::of_evaluation(evaluation)),
+        by_group => Serde(wronged::group_table(evaluation)),
+        summary => Serde(summary_rows(evaluation)),
+        beside_the_paper => Serde(beside_the_paper(evaluation)),
+        unavailable => Serde(unavailable_baselines(evaluation)),
+        curves => drawn(figures::learning_curves(evaluation))?,
+        against_baselines => figure(&figures::against_baselines(evaluation))?,
+        reliability => drawn(figures::reliability_diagrams(evaluation))?,
+        coverage => drawn(figures::coverage_curves(evaluation))?,
+        importance => evaluation.leading_runs().map(|run| importance(evaluation, run)).collect::<Vec<_>>(),
+        learnt => learnt.collect::<Vec<_>>(),
+        runs => runs.collect::<Vec<_>>(),
+        models => Serde(Vec::from_iter(models)),
+        has_own_features => !own.is_empty(),
+        files => files.collect::<Vec<_>>(),
+        features => features.collect::<Vec<_>>(),
+    };
     render(include_str!("report.html"), &page)
 }
 
 fn render(template: &str, page: &Value) -> Result<String> {
     // A template whose name ends in `.html` escapes every value.
     let mut templates = Environment::new();
+    templates.add_global("version", env!("CARGO_PKG_VERSION"));
     templates.add_filter("thousands", thousands);
     templates.add_filter("percent", percent);
     templates.add_filter("tenths", |count: f64| format!("{count:.1}"));
@@ -138,9 +138,8 @@ fn render(template: &str, page: &Value) -> Result<String> {
 }
 
 fn figure(chart: &Chart) -> Result<Value> {
-    let svg = chart.svg()?;
     let file = chart.title.to_lowercase().replace(['(', ')', ':'], "").replace(' ', "-");
-    Ok(context! { title => chart.title.clone(), file, base64 => BASE64_STANDARD.encode(&svg), svg })
+    Ok(context! { title => chart.title.clone(), file, svg => chart.svg()? })
 }
 
 /// The features that a run relies on most, each with its bar's share of the longest.

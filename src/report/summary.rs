@@ -1,7 +1,6 @@
 //! The table of results that the terminal and the report share.
 
 use indexmap::IndexMap;
-use serde::Serialize;
 
 use crate::active::Strategy;
 use crate::evaluate::{Evaluation, Metrics, Run};
@@ -22,10 +21,6 @@ pub const SUMMARY_HEADER: [&str; 11] = [
     "matches random at",
 ];
 
-/// The cells of one row, under `SUMMARY_HEADER`.
-#[derive(Serialize)]
-pub struct SummaryRow(pub Vec<String>);
-
 pub fn strategy_names(strategies: &[Strategy]) -> String {
     strategies.iter().map(Strategy::to_string).collect::<Vec<_>>().join(" = ")
 }
@@ -41,8 +36,8 @@ pub fn metric_cells(metrics: &Metrics) -> [String; 5] {
     [percent(accuracy), format!("{low}–{high}"), percent(balanced_accuracy), percent(macro_f1), format!("{auc:.3}")]
 }
 
-/// Each distinct run at its last point, then the baselines.
-pub fn summary_rows(evaluation: &Evaluation) -> Vec<SummaryRow> {
+/// Under `SUMMARY_HEADER`: each distinct run at its last point, then the baselines.
+pub fn summary_rows(evaluation: &Evaluation) -> Vec<Vec<String>> {
     let has_random = evaluation.settings.strategies.contains(&Strategy::Random);
     let runs = evaluation.distinct_runs().map(|(run, strategies)| {
         let matched = match run.labels_to_match_random {
@@ -54,32 +49,22 @@ pub fn summary_rows(evaluation: &Evaluation) -> Vec<SummaryRow> {
             None => String::new(),
         };
         let names = [model_cell(evaluation, run), strategy_names(&strategies), thousands(run.last().labels)];
-        SummaryRow(
-            [
-                &names[..],
-                &metric_cells(&run.last().metrics),
-                &[String::new(), run.stop.labels.map_or("–".to_owned(), thousands), matched],
-            ]
-            .concat(),
-        )
+        let stop = run.stop.labels.map_or("–".to_owned(), thousands);
+        [&names[..], &metric_cells(&run.last().metrics), &[String::new(), stop, matched]].concat()
     });
     let baselines = evaluation.baselines.iter().filter_map(|baseline| {
         let names = ["baseline".to_owned(), baseline.name.clone(), thousands(baseline.labels?)];
-        Some(SummaryRow(
-            [
-                &names[..],
-                &metric_cells(baseline.metrics.as_ref()?),
-                &[percent(baseline.coverage?), String::new(), String::new()],
-            ]
-            .concat(),
-        ))
+        let coverage = percent(baseline.coverage?);
+        Some(
+            [&names[..], &metric_cells(baseline.metrics.as_ref()?), &[coverage, String::new(), String::new()]].concat(),
+        )
     });
     runs.chain(baselines).collect()
 }
 
 /// The paper's method, the rule-based indices and the models of all the evidence: a name, and then `metric_cells`.
-pub fn beside_the_paper(evaluation: &Evaluation) -> Vec<SummaryRow> {
-    let row = |name: String, metrics: &Metrics| SummaryRow([&[name][..], &metric_cells(metrics)].concat());
+pub fn beside_the_paper(evaluation: &Evaluation) -> Vec<Vec<String>> {
+    let row = |name: String, metrics: &Metrics| [&[name][..], &metric_cells(metrics)].concat();
     let of_run = |whose: &str, run: &Run| row(format!("{whose}: {}, {}", run.model, run.strategy), &run.last().metrics);
     let Some(first) = evaluation.paper_runs.first() else { return Vec::new() };
     let best = evaluation.runs.iter().filter(|run| run.set == FeatureSet::All && run.strategy == first.strategy);

@@ -4,7 +4,7 @@ use super::summary::{SUMMARY_HEADER, model_cell, summary_rows, unavailable_basel
 use super::{conclusion, wronged};
 use crate::evaluate::Evaluation;
 use crate::model::shares_in_words;
-use crate::support::display::{aligned, count, list, percent, thousands};
+use crate::support::display::{aligned, count, headed, list, percent, thousands};
 
 pub fn lines(evaluation: &Evaluation) -> Vec<String> {
     let sizes = evaluation
@@ -20,8 +20,7 @@ pub fn lines(evaluation: &Evaluation) -> Vec<String> {
         count(evaluation.settings.repeats, "repeat"),
         count(evaluation.test_size, "test account"),
     );
-    let rows = summary_rows(evaluation).into_iter().map(|row| row.0);
-    let table = aligned(&[SUMMARY_HEADER.map(str::to_owned).to_vec()].into_iter().chain(rows).collect::<Vec<_>>(), 2);
+    let table = aligned(&headed(SUMMARY_HEADER, summary_rows(evaluation)), 2);
     let key = "In per cent, except AUC. The last two columns count labels: those after which a study would advise stopping, \
                and those that it takes to equal the final accuracy of random choice.";
     [

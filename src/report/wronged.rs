@@ -3,7 +3,7 @@
 use super::summary::model_cell;
 use crate::evaluate::{Evaluation, GroupErrors};
 use crate::model::{Bias, Wronged};
-use crate::support::display::thousands;
+use crate::support::display::{headed, thousands};
 
 /// One sentence a bias, and then what to do. `how` says how a term is left out.
 pub fn bias_lines(biases: &[Bias], how: &str) -> Vec<String> {
@@ -33,12 +33,8 @@ pub fn group_table(evaluation: &Evaluation) -> Vec<Vec<String>> {
             0 => "–".to_owned(),
             accounts => format!("{} of {}", thousands(class.wrong), thousands(accounts)),
         });
-        Some(
-            [model_cell(evaluation, run), name.clone(), thousands(*accounts), (*accuracy)?.roughly()]
-                .into_iter()
-                .chain(errors)
-                .collect(),
-        )
+        let cells = [model_cell(evaluation, run), name.clone(), thousands(*accounts), (*accuracy)?.roughly()];
+        Some(cells.into_iter().chain(errors).collect())
     };
-    [header.collect()].into_iter().chain(evaluation.by.iter().filter_map(row)).collect()
+    headed(header, evaluation.by.iter().filter_map(row))
 }

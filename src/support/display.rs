@@ -34,6 +34,12 @@ pub fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     }
 }
 
+/// A clause with a capital and a full stop.
+pub fn sentence(clause: &str) -> String {
+    let mut letters = clause.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
+}
+
 /// `a,b,c`, as a list is typed.
 pub fn commas<T: ToString>(items: &[T]) -> String {
     Vec::from_iter(items.iter().map(T::to_string)).join(",")
@@ -105,10 +111,19 @@ pub fn hex(bytes: &[u8]) -> String {
     })
 }
 
+/// The cells of a table, with the header as its first row.
+pub fn headed(
+    header: impl IntoIterator<Item = impl Display>,
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> Vec<Vec<String>> {
+    [header.into_iter().map(|name| name.to_string()).collect()].into_iter().chain(rows).collect()
+}
+
 /// Lines up cells in columns. The first `text_columns` are set to the left and the others to the right.
 pub fn aligned(rows: &[Vec<String>], text_columns: usize) -> Vec<String> {
     let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
-    let pad = |(column, cell): (usize, &String)| match width(column).unwrap_or(0) {
+    let widths = Vec::from_iter((0..).map_while(width));
+    let pad = |(column, cell): (usize, &String)| match widths[column] {
         width if column < text_columns => format!("{cell:<width$}"),
         width => format!("{cell:>width$}"),
     };
@@ -117,16 +132,19 @@ pub fn aligned(rows: &[Vec<String>], text_columns: usize) -> Vec<String> {
         .collect()
 }
 
-/// A command line that this system's shell splits into these words.
-pub fn shell_line(words: &[String]) -> String {
-    let marks = if cfg!(windows) { r"-_./=:\" } else { "-_./,=:" };
-    let is_plain = |word: &str| !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || marks.contains(c));
-    let quote = |word: &String| match is_plain(word) {
-        true => word.clone(),
+/// Quoted, if this system's shell would not take it as one word.
+pub fn shell_word(word: impl Display) -> String {
+    let (word, marks) = (word.to_string(), if cfg!(windows) { r"-_./=:\" } else { "-_./,=:" });
+    match !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || marks.contains(c)) {
+        true => word,
         false if cfg!(windows) => format!("\"{}\"", word.replace('"', "\"\"")),
         false => format!("'{}'", word.replace('\'', r"'\''")),
-    };
-    words.iter().map(quote).collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// A command line that this system's shell splits into these words.
+pub fn shell_line(words: &[String]) -> String {
+    Vec::from_iter(words.iter().map(shell_word)).join(" ")
 }
 
 /// A canonical path as people write it. On Windows, such a path starts with `\\?\`.

@@ -22,6 +22,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 /// For a thread that runs a job. It is what a main thread has on Linux and macOS; on Windows, that has 1 MB.
 pub const STACK_BYTES: usize = 8 << 20;
 
+/// The most threads that a user may ask for.
+pub const MOST_THREADS: u16 = 1024;
+
 /// For state that stays sound when a thread panics while holding it.
 pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)

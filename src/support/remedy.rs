@@ -6,7 +6,7 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use super::display::{list, shell_line};
+use super::display::{list, shell_word};
 
 /// Something that a remedy asks the user to set or to run.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -64,14 +64,14 @@ pub type Wording = fn(&Control) -> String;
 /// The command line's wording, which reports and warnings use too.
 pub fn as_flags(control: &Control) -> String {
     match control {
-        Control::Setting { name, value } => match value.as_str() {
-            "" => format!("--{name}"),
-            _ => format!("--{name} {}", shell_line(std::slice::from_ref(value))),
-        },
+        Control::Setting { name, value } if value.is_empty() => format!("--{name}"),
+        Control::Setting { name, value } => format!("--{name} {}", shell_word(value)),
         Control::Command { name, action, study } => {
-            let study = study.iter().map(|path| path.display().to_string());
-            let rest = Vec::from_iter(study.chain(action.map(|action| format!("--{action}"))));
-            format!("`{}`", format!("trustbench {name} {}", shell_line(&rest)).trim_end())
+            let study = study.iter().map(|path| format!(" {}", shell_word(path.display())));
+            format!(
+                "`trustbench {name}{}`",
+                String::from_iter(study.chain(action.map(|action| format!(" --{action}"))))
+            )
         }
         Control::All(settings) => Vec::from_iter(settings.iter().map(as_flags)).join(" "),
         Control::Text(text) => text.clone(),
@@ -89,6 +89,16 @@ pub fn method_of(name: &str, action: Option<&str>) -> (bool, String) {
         _ => name,
     };
     (is_of_study, method.to_owned())
+}
+
+/// The Python keyword that stands for a flag.
+#[cfg(any(test, feature = "python"))]
+pub fn keyword(flag: &str) -> String {
+    match flag {
+        "class" => "class_".to_owned(),
+        "size" => "n".to_owned(),
+        _ => flag.replace('-', "_"),
+    }
 }
 
 /// The Rust library's wording.

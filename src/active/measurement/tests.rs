@@ -1,3 +1,5 @@
+//! The estimates and the lists, on populations whose truth is known.
+
 use ndarray::Array2;
 use rand::RngExt;
 

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::bursts::{MINUTE, Meeting, first_actions};
 use super::pairs::Windows;
-use super::{ActionKind, Layer, Network, Posts};
+use super::ties::Tests;
+use super::{ActionKind, Layer, Network};
 use crate::support::display::timestamp;
 use crate::table::{Time, TimedAction};
 
@@ -62,10 +63,10 @@ impl Conduct {
 impl Network {
     /// The meetings behind a layer's ties, a pair at a time. Far ones are among them, as the test weighed those too.
     fn meetings_of_ties<'a>(&'a self, layer: &'a Layer) -> impl Iterator<Item = Meeting> {
-        layer.ties.chunk_by(|a, b| a.ends[0] == b.ends[0]).flat_map(|ties| {
+        layer.ties.chunk_by(|a, b| a.pair.ends[0] == b.pair.ends[0]).flat_map(|ties| {
             let is_tied =
-                |meeting: &Meeting| ties.binary_search_by_key(&meeting.other.actor, |tie| tie.ends[1]).is_ok();
-            let mut meetings = Vec::from_iter(layer.bursts.meetings(ties[0].ends[0]).filter(is_tied));
+                |meeting: &Meeting| ties.binary_search_by_key(&meeting.other.actor, |tie| tie.pair.ends[1]).is_ok();
+            let mut meetings = Vec::from_iter(layer.bursts.meetings(ties[0].pair.ends[0]).filter(is_tied));
             meetings.sort_unstable_by_key(|meeting| (meeting.other.actor, meeting.own));
             meetings
         })
@@ -76,10 +77,10 @@ impl Network {
         let is_by_chance =
             |ends: [u32; 2]| ends.iter().all(|&end| self.group_of[end as usize] >= Some(self.beyond_chance));
         let pairs = Vec::from_iter(layer.pairs.iter().map(|pair| pair.ends).filter(|ends| is_by_chance(*ends)));
-        let Some(windows) = (!pairs.is_empty()).then(|| Windows::new(&layer.actions, self.accounts.len(), self.rule))
-        else {
+        if pairs.is_empty() {
             return Vec::new();
-        };
+        }
+        let windows = Windows::new(&layer.actions, self.accounts.len(), self.rule);
         let of_actor = |pairs: &[[u32; 2]]| {
             let meeting = |[own, other]: [usize; 2]| Meeting {
                 own: windows.actions[own],
@@ -125,6 +126,7 @@ impl Network {
 
     /// Those of the accounts outside the groups that are beyond chance. Each is compared with the next in the order of their ids.
     pub(super) fn lags_of_others(&self) -> Lags {
+        let span = Tests::of(self.rule).span();
         let of_layer = |layer: &Layer| {
             let mut actions = first_actions(&layer.actions, self.accounts.len());
             actions
@@ -134,7 +136,7 @@ impl Network {
                 .windows(2)
                 .filter(|both| both[0].item == both[1].item)
                 .map(|both| (both[0].time - both[1].time).abs());
-            Vec::from_iter(lags.filter(|lag| *lag <= self.span))
+            Vec::from_iter(lags.filter(|lag| *lag <= span))
         };
         Lags::of(self.layers.iter().flat_map(of_layer).collect())
     }
@@ -149,14 +151,10 @@ impl Network {
 
     /// Where a post does not say, it is the account that acted on the item before all others.
     fn source(&self, layer: &Layer, action: TimedAction) -> Option<String> {
-        let named_in = |column: &str| match &self.posts {
-            Posts::Table(posts) => posts.column(column).ok()?.str().ok()?.get(action.source as usize),
-            Posts::Log(_) => None,
-        };
         let author = match layer.kind {
             ActionKind::Link => return layer.items[action.item as usize].split(['/', '?']).next().map(str::to_owned),
-            ActionKind::Repost => named_in("original_author"),
-            ActionKind::Reply => named_in("reply_to_author"),
+            ActionKind::Repost => self.posts.cell("original_author", action),
+            ActionKind::Reply => self.posts.cell("reply_to_author", action),
             ActionKind::Text | ActionKind::Similar => None,
         };
         let of_item = &layer.actions[layer.actions.partition_point(|other| other.item < action.item)..];

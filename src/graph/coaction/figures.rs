@@ -183,7 +183,7 @@ impl Groups {
         };
         let mut groups = Vec::from_iter(network.members.iter().zip(&network.conduct).enumerate().map(group));
         network.links().for_each(|(group, pair)| groups[group].weight += u64::from(pair.weight));
-        for (tie, group) in network.ties().filter_map(|tie| Some((tie, network.common_group(tie.ends)?))) {
+        for (tie, group) in network.ties().filter_map(|tie| Some((tie, network.common_group(tie.pair.ends)?))) {
             groups[group].p_value = groups[group].p_value.min(tie.p_value);
         }
         let kinds = Vec::from_iter(network.layers.iter().map(|layer| KindUsed {

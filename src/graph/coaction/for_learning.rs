@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use rayon::prelude::*;
 
 use super::pairs::{Pair, Windows};
-use super::{ActionKind, GroupSettings, MOST_COMPARISONS, items};
+use super::{ActionKind, GroupSettings, items};
 use crate::support::error::Result;
 use crate::table::{Dataset, TimedAction};
 
@@ -27,8 +27,7 @@ pub fn edges_for_learning(dataset: &Dataset, authors: &[u32]) -> Result<Vec<Pair
 /// From the actions of one kind. A kind that links too many accounts gives none.
 pub fn pairs_for_learning(mut actions: Vec<TimedAction>, accounts: usize) -> Vec<Pair> {
     actions.par_sort_unstable();
-    let windows = Windows::new(&actions, accounts, GroupSettings::default().rule());
-    (windows.comparisons() <= MOST_COMPARISONS).then(|| windows.pairs(MOST_EDGES)).flatten().unwrap_or_default()
+    Windows::new(&actions, accounts, GroupSettings::default().rule()).pairs(MOST_EDGES).unwrap_or_default()
 }
 
 /// Gives each action's kind, item, time and account.

@@ -12,8 +12,7 @@ use super::links::usual_form;
 use super::near_copies;
 use crate::support::byte_masks::{BLOCK, Block};
 use crate::support::error::Result;
-use crate::table::UNKNOWN_POST;
-use crate::table::{Dataset, Lists, TimedAction, texts};
+use crate::table::{Dataset, Lists, TimedAction, UNKNOWN_POST, texts};
 use crate::text::folded;
 
 /// What two accounts may both do.

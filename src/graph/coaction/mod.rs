@@ -20,7 +20,6 @@ mod ties;
 use std::cmp::Reverse;
 
 use clap::ValueEnum;
-
 use rayon::prelude::*;
 
 pub use conduct::{Conduct, Lags};
@@ -29,20 +28,18 @@ pub use for_learning::edges_for_learning;
 #[cfg(feature = "python")]
 pub use for_learning::{actions_for_learning, pairs_for_learning};
 pub use items::{ActionKind, write_plainly};
+pub use pairs::Pair;
 
 use crate::support::display::{count, list, quoted, thousands};
 use crate::support::error::{Error, Result};
 use crate::support::progress::{Progress, Task};
 use crate::support::remedy::{WithRemedy, command, setting, setting_to};
-
-use crate::table::{ActionLog, Dataset, Time, TimedAction, texts};
+use crate::table::{ActionLog, Dataset, TimedAction, texts};
 use bursts::Bursts;
 use items::Actions;
-pub use pairs::Pair;
 use pairs::{Rule, Windows};
 use ties::{Tests, Tie};
 
-const MOST_COMPARISONS: u64 = 200_000_000;
 const MOST_EDGES: usize = 20_000_000;
 
 /// An account, as a result names it.
@@ -83,7 +80,6 @@ pub struct Network {
     /// One a group.
     pub conduct: Vec<Conduct>,
     rule: Rule,
-    span: Time,
     posts: Posts,
 }
 
@@ -91,6 +87,14 @@ pub struct Network {
 enum Posts {
     Table(polars::prelude::DataFrame),
     Log(Box<ActionLog>),
+}
+
+impl Posts {
+    /// What an action's post has in this column. A table of actions has no such columns.
+    fn cell(&self, column: &str, action: TimedAction) -> Option<&str> {
+        let Self::Table(posts) = self else { return None };
+        posts.column(column).ok()?.str().ok()?.get(action.source as usize)
+    }
 }
 
 /// The actions on items that have several, sorted, and those items. They are put in the order of their names, so that the order
@@ -123,15 +127,14 @@ impl Layer {
     ) -> Result<Self> {
         let (actions, items) = shared_items(shared, items, settings.max_actions.unwrap_or(usize::MAX));
         let windows = Windows::new(&actions, accounts, settings.rule());
-        let pairs = (windows.comparisons() <= MOST_COMPARISONS).then(|| windows.pairs(MOST_EDGES));
-        let pairs = pairs.flatten().ok_or_else(|| too_many(kind, &windows, &items))?;
+        let pairs = windows.pairs(MOST_EDGES).ok_or_else(|| too_many(kind, &windows, &items))?;
         drop(windows);
         let bursts = Bursts::new(&actions, accounts, Tests::of(settings.rule()).span());
         Ok(Self { kind, actions, items, pairs, bursts, ties: Vec::new(), all_actions: all })
     }
 
     fn is_tied(&self, ends: [u32; 2]) -> bool {
-        self.ties.binary_search_by_key(&ends, |tie| tie.ends).is_ok()
+        self.ties.binary_search_by_key(&ends, |tie| tie.pair.ends).is_ok()
     }
 }
 
@@ -161,7 +164,7 @@ impl Network {
 
     /// What holds each group together: its ties, or its edges if chance explains it.
     pub fn links(&self) -> impl Iterator<Item = (usize, Pair)> {
-        let ties = self.ties().map(|tie| (true, Pair { ends: tie.ends, weight: tie.weight }));
+        let ties = self.ties().map(|tie| (true, tie.pair));
         let links = ties.chain(self.layers.iter().flat_map(|layer| &layer.pairs).map(|pair| (false, *pair)));
         links.filter_map(|(is_a_tie, pair)| {
             Some((self.common_group(pair.ends).filter(|group| is_a_tie == (*group < self.beyond_chance))?, pair))
@@ -289,9 +292,9 @@ impl Groups {
         let ties = tests.ties(&Vec::from_iter(layers.iter().map(|layer| &layer.bursts)), accounts.len());
         layers.iter_mut().zip(ties).for_each(|(layer, ties)| layer.ties = ties);
 
-        let (group_of, members, conduct, span) = (vec![None; accounts.len()], Vec::new(), Vec::new(), tests.span());
-        let mut network = Network { accounts, layers, members, beyond_chance: 0, group_of, conduct, rule, span, posts };
-        network.add_groups(network.ties().map(|tie| Pair { ends: tie.ends, weight: tie.weight }).collect());
+        let (group_of, members, conduct) = (vec![None; accounts.len()], Vec::new(), Vec::new());
+        let mut network = Network { accounts, layers, members, beyond_chance: 0, group_of, conduct, rule, posts };
+        network.add_groups(network.ties().map(|tie| tie.pair).collect());
         network.beyond_chance = network.members.len();
         if settings.with_chance {
             network.add_groups(network.layers.iter().flat_map(|layer| layer.pairs.clone()).collect());

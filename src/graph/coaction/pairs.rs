@@ -7,6 +7,8 @@ use rayon::prelude::*;
 use crate::graph::Adjacency;
 use crate::table::{Time, TimedAction};
 
+const MOST_COMPARISONS: u64 = 200_000_000;
+
 /// Two accounts, the lesser first, and the distinct items on which they acted together.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Pair {
@@ -78,8 +80,11 @@ impl Windows {
         })
     }
 
-    /// Sorted. `None` if there are more than `most`.
+    /// Sorted. `None` if there are more than `most`, or if finding them takes too many comparisons.
     pub fn pairs(&self, most: usize) -> Option<Vec<Pair>> {
+        if self.comparisons() > MOST_COMPARISONS {
+            return None;
+        }
         let found = std::sync::atomic::AtomicUsize::new(0);
         let of_actor = |shared: &mut foldhash::HashMap<u32, (u32, u32)>, actor: u32| {
             for [_, other] in self.meetings(actor) {

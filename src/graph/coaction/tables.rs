@@ -20,10 +20,7 @@ impl Network {
     pub fn post(&self, action: TimedAction) -> (&str, Option<&str>) {
         match &self.posts {
             Posts::Log(log) => (log.post(action.source), None),
-            Posts::Table(posts) => {
-                let cell = |name: &str| posts.column(name).ok()?.str().ok()?.get(action.source as usize);
-                (cell("id").unwrap_or_default(), cell("text"))
-            }
+            table => (table.cell("id", action).unwrap_or_default(), table.cell("text", action)),
         }
     }
 
@@ -98,7 +95,7 @@ impl Groups {
             "handle" => Vec::from_iter(each().map(|(member, ..)| member.handle.as_deref())),
             "group" => Vec::from_iter(each().map(|(_, group)| group as u32 + 1)),
             "group_size" => Vec::from_iter(each().map(|(_, group)| self.groups[group].size as u32)),
-        "beyond_chance" => Vec::from_iter(each().map(|(_, group)| self.groups[group].beyond_chance)),
+            "beyond_chance" => Vec::from_iter(each().map(|(_, group)| self.groups[group].beyond_chance)),
         }?))
     }
 

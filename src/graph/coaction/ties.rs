@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use statrs::function::beta::beta_reg;
 
 use super::bursts::{Bursts, MINUTE, Meeting};
-use super::pairs::Rule;
+use super::pairs::{Pair, Rule};
 use crate::table::Time;
 
 /// The expected share of false ones among the ties.
@@ -24,11 +24,10 @@ const MOST_TESTS: usize = 3;
 /// Two accounts whose meetings are beyond chance.
 #[derive(Debug, Clone, Copy)]
 pub struct Tie {
-    /// The lesser first.
-    pub ends: [u32; 2],
-    /// The shortest window that shows it, and the meetings within that.
+    /// Its weight is the meetings within the `window`.
+    pub pair: Pair,
+    /// The shortest that shows it.
     pub window: Time,
-    pub weight: u32,
     pub p_value: f64,
 }
 
@@ -148,7 +147,7 @@ impl Tests {
                         let (ends, own) = ([actor, partner], test.tail(tally.close, tally.all));
                         let of_both = pooled[actor as usize][place].max(pooled[partner as usize][place]);
                         let p_value = if test.holds_for_news { 2.0 * own.min(of_both) } else { own };
-                        let tie = Tie { ends, window: test.window, weight: tally.weight, p_value };
+                        let tie = Tie { pair: Pair { ends, weight: tally.weight }, window: test.window, p_value };
                         found[place].1.extend((p_value <= FALSE_SHARE).then_some(tie));
                     }
                 }
@@ -188,8 +187,8 @@ impl Tests {
             let of_test =
                 |((_, ties), bound): ((_, Vec<Tie>), _)| ties.into_iter().filter(move |tie| Some(tie.p_value) <= bound);
             let mut ties = Vec::from_iter(of_kind.into_iter().zip(bounds).flat_map(of_test));
-            ties.par_sort_unstable_by_key(|tie| (tie.ends, tie.window));
-            ties.dedup_by_key(|tie| tie.ends);
+            ties.par_sort_unstable_by_key(|tie| (tie.pair.ends, tie.window));
+            ties.dedup_by_key(|tie| tie.pair.ends);
             ties
         };
         candidates.into_iter().map(passing).collect()

@@ -7,6 +7,7 @@
 //! compared. This is prefix filtering (Chaudhuri, Ganti and Kaushik 2006), with weights.
 
 use foldhash::HashMap;
+use petgraph::unionfind::UnionFind;
 use rayon::prelude::*;
 
 /// A similarity within this of the threshold is taken to equal it, so that rounding never decides.
@@ -99,27 +100,9 @@ fn popularity(behaviours: impl Iterator<Item = impl AsRef<[Action]>>) -> HashMap
     all.chunk_by(|a, b| a == b).filter(|run| run.len() > 1).map(|run| (run[0], run.len() as u32)).collect()
 }
 
-/// Disjoint sets of actors.
-struct Clusters(Vec<u32>);
-
-impl Clusters {
-    fn root(&mut self, mut actor: u32) -> u32 {
-        while self.0[actor as usize] != actor {
-            self.0[actor as usize] = self.0[self.0[actor as usize] as usize];
-            actor = self.0[actor as usize];
-        }
-        actor
-    }
-
-    fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b) as usize] = a.min(b);
-    }
-}
-
 /// For each actor, the first actor of its cluster. Each behaviour is sorted and has no action twice.
 pub fn clusters(behaviours: &[Vec<Action>], threshold: f64, min_actions: usize) -> Vec<u32> {
-    let mut clusters = Clusters((0..behaviours.len() as u32).collect());
+    let mut clusters = UnionFind::<u32>::new(behaviours.len());
     let exceeds = |similarity: f64| similarity > threshold + ROUNDING;
     let of = |actor: u32| behaviours[actor as usize].as_slice();
 
@@ -129,7 +112,7 @@ pub fn clusters(behaviours: &[Vec<Action>], threshold: f64, min_actions: usize) 
     for actor in (0..behaviours.len() as u32).filter(|&actor| of(actor).len() >= min_actions.max(1) && exceeds(1.0)) {
         match *first_with.entry(of(actor)).or_insert(actor) {
             first if first == actor => distinct.push(actor),
-            first => clusters.join(first, actor),
+            first => _ = clusters.union(first, actor),
         }
     }
     let popularity = popularity(distinct.iter().map(|&actor| of(actor)));
@@ -151,14 +134,14 @@ pub fn clusters(behaviours: &[Vec<Action>], threshold: f64, min_actions: usize) 
         for action in prefix {
             let groups = earlier.entry(*action).or_default();
             let mut own = Group { first: this, others: Vec::new() };
-            let mut root = clusters.root(actor);
+            let mut root = clusters.find_mut(actor);
             groups.retain_mut(|group| {
                 let member = distinct[group.first as usize];
-                let is_own = clusters.root(member) == root
+                let is_own = clusters.find_mut(member) == root
                     || group.others.iter().rev().chain([&group.first]).any(&mut is_similar);
                 if is_own {
-                    clusters.join(actor, member);
-                    root = clusters.root(actor);
+                    clusters.union(actor, member);
+                    root = clusters.find_mut(actor);
                     own.absorb(group);
                 }
                 !is_own
@@ -166,7 +149,8 @@ pub fn clusters(behaviours: &[Vec<Action>], threshold: f64, min_actions: usize) 
             groups.push(own);
         }
     }
-    (0..behaviours.len() as u32).map(|actor| clusters.root(actor)).collect()
+    let mut first = vec![None; behaviours.len()];
+    (0..).zip(clusters.into_labeling()).map(|(actor, root)| *first[root as usize].get_or_insert(actor)).collect()
 }
 
 /// Actors of one cluster, by their places among the distinct ones. Most groups have one, and so allocate nothing.

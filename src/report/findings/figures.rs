@@ -109,12 +109,9 @@ impl Findings {
         let (class, of) = (&*share.class, format!("Share of “{}”", share.class));
         let usual = |name: &str| Row::new(name, Some(share.as_estimate())).plain();
         let waves = self.waves.iter().filter(|_| self.waves.len() > 1).map(|wave| {
+            let day = wave.imported.as_ref().map(|day| format!(", {day}")).unwrap_or_default();
             let parts = [
-                Some(format!(
-                    "wave {}{}",
-                    wave.wave,
-                    wave.imported.as_ref().map(|day| format!(", {day}")).unwrap_or_default()
-                )),
+                Some(format!("wave {}{day}", wave.wave)),
                 Some(count(wave.accounts, "account")),
                 wave.listed.map(|listed| format!("{} listed", thousands(listed))),
                 wave.accuracy

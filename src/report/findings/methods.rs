@@ -10,7 +10,8 @@ use crate::support::display::{count, list, percent, thousands};
 
 const HAMILTON: &str = "Hamilton, M., Lai, J., Zhao, W., Maji, S. and Sheldon, D. (2025). Active measurement: Efficient estimation at scale. Advances in Neural Information Processing Systems 38. arXiv:2507.01372.";
 const KHAN: &str = "Khan, T. and Michalas, A. (2020). Trust and believe – should we? Evaluating the trustworthiness of Twitter users. arXiv:2210.15214.";
-const MANSKI: &str = "Manski, C. F. (1989). Anatomy of the selection problem. Journal of Human Resources 24(3), 343–360.";
+const MANSKI: &str =
+    "Manski, C. F. (1989). Anatomy of the selection problem. Journal of Human Resources 24(3), 343–360.";
 const ROGAN: &str = "Rogan, W. J. and Gladen, B. (1978). Estimating prevalence from the results of a screening test. American Journal of Epidemiology 107(1), 71–76.";
 const WILSON: &str = "Wilson, E. B. (1927). Probable inference, the law of succession, and statistical inference. Journal of the American Statistical Association 22(158), 209–212.";
 const ZOU: &str = "Zou, G. Y. and Donner, A. (2008). Construction of confidence limits about effect measures: A general approach. Statistics in Medicine 27(10), 1693–1702.";
@@ -64,8 +65,12 @@ impl Methods {
         self
     }
 
-    fn tell_of_labels(&mut self, Findings { accounts, posts, labelled, agreement, details, waves, labellers, .. }: &Findings) {
-        let period = details.period.as_ref().map(|[first, last]| format!(", dated {first} to {last},")).unwrap_or_default();
+    fn tell_of_labels(
+        &mut self,
+        Findings { accounts, posts, labelled, agreement, details, waves, labellers, .. }: &Findings,
+    ) {
+        let period =
+            details.period.as_ref().map(|[first, last]| format!(", dated {first} to {last},")).unwrap_or_default();
         let posts = if *posts > 0 { format!(" and {}{period}", count(*posts, "post")) } else { String::new() };
         let (accounts, version) = (count(*accounts, "account"), env!("CARGO_PKG_VERSION"));
         self.say(format!("We analysed {accounts}{posts} with trustbench {version}."));
@@ -90,7 +95,8 @@ impl Methods {
             let accounts = count(details.imported_labels, "account");
             self.say(format!("Labels for {accounts} came from an existing data set, and were taken as known."));
         }
-        let unread = parts([(details.selected, "given to a whole selection at once"), (details.verdict_labels, "by a model")]);
+        let unread =
+            parts([(details.selected, "given to a whole selection at once"), (details.verdict_labels, "by a model")]);
         if !unread.is_empty() {
             self.say(format!("Further labels served only to train the model: {unread}."));
         }
@@ -113,8 +119,11 @@ impl Methods {
             other => format!("A classifier ({})", other.learner().title()),
         };
         let blocks = list(&findings.details.term_blocks);
-        let terms =
-            if blocks.is_empty() { blocks } else { format!(", combined with linear models of the accounts' {blocks},") };
+        let terms = if blocks.is_empty() {
+            blocks
+        } else {
+            format!(", combined with linear models of the accounts' {blocks},")
+        };
         let features = match (findings.set, findings.posts) {
             (FeatureSet::Paper, _) => {
                 self.citing(KHAN);
@@ -229,4 +238,3 @@ fn of_prior(Findings { judge, details, .. }: &Findings) -> Option<String> {
     };
     (!details.prior.is_empty()).then(|| format!("{scores} served as a prior, and {part}."))
 }
-

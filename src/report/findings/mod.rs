@@ -15,9 +15,8 @@ pub use waves::wave_table;
 
 use super::wronged::bias_lines;
 use super::{Layout, render};
-use crate::study::{ClassList, Findings, GroupByClass, Search, Share};
-use crate::support::display::shell_line;
-use crate::support::display::{aligned, count, list, percent, quoted, thousands};
+use crate::study::{ClassList, Findings, Group, GroupByClass, Share};
+use crate::support::display::{aligned, count, headed, list, percent, quoted, sentence, shell_word, thousands};
 use crate::support::error::Result;
 use crate::support::statistics::Estimate;
 
@@ -44,8 +43,6 @@ impl Findings {
     fn is_census(&self) -> bool {
         self.labelled == self.accounts
     }
-
-    
 
     fn reach_of_list(&self) -> Option<String> {
         let ClassList { reach, .. } =
@@ -104,13 +101,8 @@ impl Findings {
                 }
             }));
         }
-        let [by_models, all] = [true, false].map(|only_models| {
-            self.labellers
-                .iter()
-                .filter(|labeller| labeller.is_model || !only_models)
-                .map(|labeller| labeller.labels)
-                .sum::<usize>()
-        });
+        let all: usize = self.labellers.iter().map(|labeller| labeller.labels).sum();
+        let by_models: usize = self.labellers.iter().filter(|of| of.is_model).map(|model| model.labels).sum();
         sentences.extend((by_models > 0).then(|| match by_models == all {
             true => "All answers are model-labelled: no person has checked them.".to_owned(),
             false => format!("Of the {}, {} are model-labelled.", count(all, "answer"), thousands(by_models)),
@@ -119,18 +111,12 @@ impl Findings {
             let accounts = count(wave.accounts, "account");
             format!("Wave {}, of {accounts}, has no answers on drawn accounts yet. So its share is unknown, and the model lists nobody from it.", wave.wave)
         }));
-        sentences.extend(
-            self.waves
-                .last()
-                .into_iter()
-                .flat_map(|wave| self.main_shares(&wave.shares).filter_map(|share| waves::change(wave, share))),
-        );
+        if let Some(wave) = self.waves.last() {
+            sentences.extend(self.main_shares(&wave.shares).filter_map(|share| waves::change(wave, share)));
+        }
         sentences.extend(self.list.iter().flat_map(of_list));
         sentences.extend(
-            self.search
-                .as_ref()
-                .map(Search::lines)
-                .map(|lines| sentence(&format!("the search has {}", lines.join("; ")))),
+            self.search.iter().map(|search| sentence(&format!("the search has {}", search.lines().join("; ")))),
         );
         sentences
     }
@@ -165,40 +151,34 @@ impl Findings {
         ];
         let Methods { sentences, references } = Methods::of(self);
         let page = context! {
-                   version => env!("CARGO_PKG_VERSION"),
-                   f => Serde(self),
-                   is_synthetic,
-                   is_view => layout == Layout::View,
-                   is_census => self.is_census(),
-                   conclusion => Serde(self.conclusion()),
-                   next_step => self.next_steps().join(" "),
-                   shares => Serde(self.figure_of_shares()),
-                   of_classes => Serde(Vec::from_iter(self.main_shares(&self.shares).map(|share| self.figures_of(share)))),
-                   what => self.lack_of_terms(),
-        reach_of_list => self.reach_of_list(),
-                   labellers => methods::of_labellers(self),
-                   biases => bias_lines(&self.biases, "A setting of the study"),
-                   has_no_names => details.has_no_names,
-                   was_searched_for_groups => details.was_searched_for_groups,
-                   histogram_csv => figures::csv(bins),
-                   checks => Serde(&details.checks),
-                   histogram => Serde(&details.histogram),
-                   tallest => details.histogram.iter().map(|[all, _]| *all).max().unwrap_or(0).max(1),
-                   entries => Serde(&details.entries),
-                   of_members => Vec::from_iter(self.coordinated.iter().map(of_members)),
-                   judge => self.judge.as_ref().map(methods::of_judge),
-                   methods => sentences.join(" "),
-                   references => Serde(references),
-                   files => Serde(&details.files),
-                   seed => details.seed,
-               };
+            f => Serde(self),
+            is_synthetic,
+            is_view => layout == Layout::View,
+            is_census => self.is_census(),
+            conclusion => Serde(self.conclusion()),
+            next_step => self.next_steps().join(" "),
+            shares => Serde(self.figure_of_shares()),
+            of_classes => Serde(Vec::from_iter(self.main_shares(&self.shares).map(|share| self.figures_of(share)))),
+            what => self.lack_of_terms(),
+            reach_of_list => self.reach_of_list(),
+            labellers => methods::of_labellers(self),
+            biases => bias_lines(&self.biases, "A setting of the study"),
+            has_no_names => details.has_no_names,
+            was_searched_for_groups => details.was_searched_for_groups,
+            histogram_csv => figures::csv(bins),
+            checks => Serde(&details.checks),
+            histogram => Serde(&details.histogram),
+            tallest => details.histogram.iter().map(|[all, _]| *all).max().unwrap_or(0).max(1),
+            entries => Serde(&details.entries),
+            of_members => Vec::from_iter(self.coordinated.iter().map(of_members)),
+            judge => self.judge.as_ref().map(methods::of_judge),
+            methods => sentences.join(" "),
+            references => Serde(references),
+            files => Serde(&details.files),
+            seed => details.seed,
+        };
         render(include_str!("findings.html"), &page)
     }
-}
-
-fn sentence(words: &str) -> String {
-    let mut letters = words.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
 }
 
 /// What people and the model make of a group's members.
@@ -244,7 +224,7 @@ fn commands(findings: &Findings) -> impl Iterator<Item = String> {
         Some(list) if list.threshold.is_none() && findings.accuracy.is_some() && !findings.is_census() => {
             Some(format!(
                 "`trustbench query --find {}` asks about the likeliest, and --false-share accepts more wrong entries.",
-                shell_line(std::slice::from_ref(&list.class))
+                shell_word(&list.class)
             ))
         }
         Some(_) => None,
@@ -252,72 +232,60 @@ fn commands(findings: &Findings) -> impl Iterator<Item = String> {
     audit.into_iter().chain(of_list)
 }
 
-pub fn lines(findings: &Findings) -> Vec<String> {
-    let cell = |share: Option<&Share>| share.map_or("–".to_owned(), |share| share.as_estimate().in_words());
-    let has_posts = !findings.post_shares.is_empty();
-    let mut shares = vec![["class", "of the accounts", "of the posts"].map(str::to_owned).to_vec()];
-    let of_class = |(place, share): (usize, &Share)| {
-        vec![share.class.clone(), cell(Some(share)), cell(findings.post_shares.get(place))]
+fn cell(share: Option<&Share>) -> String {
+    share.map_or("–".to_owned(), |share| share.as_estimate().in_words())
+}
+
+fn table_of_shares(Findings { shares, post_shares, .. }: &Findings) -> Vec<String> {
+    let row =
+        |(place, share): (usize, &Share)| vec![share.class.clone(), cell(Some(share)), cell(post_shares.get(place))];
+    let mut rows = headed(["class", "of the accounts", "of the posts"], shares.iter().enumerate().map(row));
+    rows.iter_mut().for_each(|row| row.truncate(if post_shares.is_empty() { 2 } else { 3 }));
+    aligned(&rows, 3)
+}
+
+/// Empty if no groups were asked for.
+fn table_of_groups(findings: &Findings) -> Vec<String> {
+    let Some(by) = &findings.by else { return Vec::new() };
+    let classes = findings.main_shares(&findings.shares).map(|share| &*share.class);
+    let header = Vec::from_iter([by, "accounts", "audit labels"].into_iter().chain(classes));
+    let row = |group: &Group| {
+        let cells = [group.name.clone(), thousands(group.accounts), thousands(group.audit_labels)];
+        let shares = findings.main_shares(&group.shares).map(Some).chain(std::iter::repeat(None)).map(cell);
+        cells.into_iter().chain(shares).take(header.len()).collect()
     };
-    shares.extend(findings.shares.iter().enumerate().map(of_class));
-    shares.iter_mut().for_each(|row| row.truncate(2 + usize::from(has_posts)));
-    let mut parts = vec![findings.conclusion(), aligned(&shares, 3)];
+    aligned(&headed(&header, findings.groups.iter().map(row)), 1)
+}
+
+fn reach_and_terms(findings: &Findings) -> Vec<String> {
     let reach = |main: &Share| {
         let of = |(name, shares): (&str, &[Share])| {
             let share = shares.iter().find(|share| share.class == main.class).filter(|_| name != "posts")?;
             let (share, [low, high]) = (share.as_estimate(), share.ci.map(|end| (end * 100.0).round()));
-            Some(format!(
-                "{} of the {name}",
-                match share.width() {
-                    0.0 => format!("{} %", percent(share.value)),
-                    _ if share.is_vague() => format!("{low} to {high} %"),
-                    _ => share.roughly(),
-                }
-            ))
+            let share = match share.width() {
+                0.0 => format!("{} %", percent(share.value)),
+                _ if share.is_vague() => format!("{low} to {high} %"),
+                _ => share.roughly(),
+            };
+            Some(format!("{share} of the {name}"))
         };
-        Some(list(findings.measures().filter_map(of)))
-            .filter(|all| !all.is_empty())
-            .map(|all| format!("“{}” has {all}.", main.class))
+        let all = list(findings.measures().filter_map(of));
+        (!all.is_empty()).then(|| format!("“{}” has {all}.", main.class))
     };
-    parts.push(findings.main_shares(&findings.shares).filter_map(reach).collect());
-    parts[2].extend(findings.reach_of_list());
-    let sure =
-        Vec::from_iter(findings.terms.iter().filter(|used| used.is_beyond_chance).map(|used| quoted(&used.term)));
-    parts[2].extend((!sure.is_empty()).then(|| format!("These terms set the class apart: {}.", list(sure))));
+    let sure = list(findings.terms.iter().filter(|used| used.is_beyond_chance).map(|used| quoted(&used.term)));
+    let terms = (!sure.is_empty()).then(|| format!("These terms set the class apart: {sure}."));
+    findings.main_shares(&findings.shares).filter_map(reach).chain(findings.reach_of_list()).chain(terms).collect()
+}
+
+pub fn lines(findings: &Findings) -> Vec<String> {
     let of_group = |group: &GroupByClass| {
         let shares = findings
             .main_shares(&group.shares)
             .map(|share| format!(" “{}” are {}.", share.class, share.as_estimate().in_words()));
         format!("Group {}: {} {}{}", group.group, group.sentence, of_members(group), String::from_iter(shares))
     };
-    parts.extend(
-        (!findings.coordinated.is_empty()).then(|| findings.coordinated.iter().take(5).map(of_group).collect()),
-    );
-    parts.extend(findings.judge.as_ref().map(|judge| vec![methods::of_judge(judge)]));
-
-    if let Some(by) = &findings.by {
-        let classes = findings.main_shares(&findings.shares).map(|share| share.class.clone());
-        let mut rows =
-            vec![[by, "accounts", "audit labels"].map(str::to_owned).into_iter().chain(classes).collect::<Vec<_>>()];
-        for group in &findings.groups {
-            let shares = findings.main_shares(&group.shares).map(Some).chain(std::iter::repeat(None)).map(cell);
-            rows.push(
-                [group.name.clone(), thousands(group.accounts), thousands(group.audit_labels)]
-                    .into_iter()
-                    .chain(shares)
-                    .take(rows[0].len())
-                    .collect(),
-            );
-        }
-        parts.push(aligned(&rows, 1));
-    }
-    parts.push(wave_table(&findings.waves, findings.list.as_ref().map(|list| &*list.class)));
     let wronged = (!findings.biases.is_empty())
         .then(|| "The model wrongs some labelled accounts more often than others.".to_owned());
-    parts.push(
-        wronged.into_iter().chain(bias_lines(&findings.biases, "`trustbench import --without-term TEXT`")).collect(),
-    );
-    parts.retain(|part| !part.is_empty());
     let labels =
         format!("{}, {} of them drawn at random", count(findings.labelled, "label"), thousands(findings.audit_labels));
     let basis = match findings.accuracy {
@@ -330,6 +298,17 @@ pub fn lines(findings: &Findings) -> Vec<String> {
         None => format!("This rests on {labels}."),
     };
     let notes = findings.notes.iter().map(|note| format!("Note: {note}."));
-    parts.push([basis].into_iter().chain(findings.next_steps()).chain(commands(findings)).chain(notes).collect());
+    let mut parts = vec![
+        findings.conclusion(),
+        table_of_shares(findings),
+        reach_and_terms(findings),
+        findings.coordinated.iter().take(5).map(of_group).collect(),
+        findings.judge.iter().map(methods::of_judge).collect(),
+        table_of_groups(findings),
+        wave_table(&findings.waves, findings.list.as_ref().map(|list| &*list.class)),
+        wronged.into_iter().chain(bias_lines(&findings.biases, "`trustbench import --without-term TEXT`")).collect(),
+        [basis].into_iter().chain(findings.next_steps()).chain(commands(findings)).chain(notes).collect(),
+    ];
+    parts.retain(|part| !part.is_empty());
     parts.join(&String::new())
 }

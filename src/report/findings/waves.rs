@@ -1,7 +1,7 @@
 //! A study's waves in words.
 
 use crate::study::{Share, Wave};
-use crate::support::display::{aligned, percent, thousands};
+use crate::support::display::{aligned, headed, percent, thousands};
 use crate::support::statistics::Estimate;
 
 fn with_interval(Estimate { value, ci }: Estimate) -> String {
@@ -51,6 +51,5 @@ pub fn wave_table(waves: &[Wave], class: Option<&str>) -> Vec<String> {
         Vec::from_iter(cells.into_iter().chain(wave.listed.map(thousands)))
     };
     let names = ["wave", "imported", "accounts", "audit labels", class, "change", "accuracy", "listed"];
-    let header = Vec::from_iter(names.into_iter().take(row(&waves[0]).len()).map(str::to_owned));
-    aligned(&Vec::from_iter([header].into_iter().chain(waves.iter().map(row))), 2)
+    aligned(&headed(names.into_iter().take(row(&waves[0]).len()), waves.iter().map(row)), 2)
 }

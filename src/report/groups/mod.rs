@@ -101,7 +101,6 @@ impl Groups {
             }
         };
         let page = context! {
-            version => env!("CARGO_PKG_VERSION"),
             g => Serde(self),
             is_view => layout == Layout::View,
             conclusion => Serde(self.conclusion()),
