@@ -1,8 +1,8 @@
 //! What a reader needs to know about an evaluation's figures.
 
 use super::outcome::{Baseline, Evaluation};
-use super::split::{Split, share_a_test_set};
-use crate::support::display::{count, list, percent, quoted};
+use super::split::Side;
+use crate::support::display::{count, list, percent, quoted, sentence};
 
 /// With this few test accounts, one verdict moves a class's recall by ten points or more.
 const FEW_TEST_ACCOUNTS: usize = 10;
@@ -10,19 +10,21 @@ const FEW_TEST_ACCOUNTS: usize = 10;
 /// A small tree that comes this near to the best model gets a note.
 const NEAR: f64 = 0.02;
 
-/// `remarks` are the clauses that other commands print too.
+/// `test` is that of the first repeat. `remarks` are the clauses that other commands print too.
 pub fn about(
     evaluation: &Evaluation,
-    splits: &[Split],
+    test: &Side,
     untestable: &[String],
     remarks: impl Iterator<Item = String>,
 ) -> Vec<String> {
     let Evaluation { settings, classes, runs, .. } = evaluation;
     let mut notes = Vec::new();
-    if classes.len() == 2 && settings.strategies.iter().any(|strategy| strategy.is_of_the_paper()) {
-        let note = "With two classes, uncertainty, margin and entropy sampling coincide: they pick the same accounts, \
-                    and are computed once.";
-        notes.push(note.to_owned());
+    let alike = Vec::from_iter(settings.strategies.iter().filter(|strategy| strategy.is_of_the_paper()));
+    if classes.len() == 2 && alike.len() > 1 {
+        notes.push(format!(
+            "With two classes, {} sampling coincide: they pick the same accounts, and are computed once.",
+            list(alike)
+        ));
     }
     let rounds = runs[0].curve.len() - 1;
     if runs[0].last().labels == evaluation.pool_size {
@@ -44,7 +46,7 @@ pub fn about(
             ));
         }
     } else if let Some(column) = &settings.split_by {
-        let interval = match share_a_test_set(splits) {
+        let interval = match evaluation.has_one_test_set() {
             true => "All repeats have the same test groups, so the interval does not show how groups differ",
             false => "Groups differ more than accounts do, and more repeats narrow the interval",
         };
@@ -64,7 +66,7 @@ pub fn about(
                 .to_owned(),
         );
     }
-    let sizes = splits[0].test.class_sizes(classes.len());
+    let sizes = test.class_sizes(classes.len());
     let small: Vec<String> = (classes.iter().zip(sizes).filter(|(_, size)| *size <= FEW_TEST_ACCOUNTS))
         .map(|(class, size)| format!("{class} ({size})"))
         .collect();
@@ -93,7 +95,7 @@ pub fn about(
         ));
     }
     notes.extend(near_trees(evaluation));
-    notes.extend(remarks.map(|clause| format!("{}{}.", clause[..1].to_uppercase(), &clause[1..])));
+    notes.extend(remarks.map(|clause| sentence(&clause)));
     notes
 }
 

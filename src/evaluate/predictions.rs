@@ -15,13 +15,16 @@ pub type Tested = Vec<Vec<(String, usize)>>;
 
 pub fn tested(features: &FeatureTable, splits: &[Split]) -> Result<Tested> {
     let ids = texts(&features.frame, "id")?;
-    let of_split = |Split { test, .. }: &Split| {
-        test.accounts.iter().zip(&test.labels).map(|(&account, &class)| (ids[account].to_owned(), class)).collect()
-    };
+    let of_split = |split: &Split| split.test.each().map(|(account, class)| (ids[account].to_owned(), class)).collect();
     Ok(splits.iter().map(of_split).collect())
 }
 
 impl Evaluation {
+    /// Whether all repeats test on the same accounts, so that their spread says nothing of the test set's own chance.
+    pub(crate) fn has_one_test_set(&self) -> bool {
+        self.tested.iter().all(|tested| *tested == self.tested[0])
+    }
+
     /// One row for each run, repeat and test account, after the last round: `set`, `model`, `strategy`, `repeat`, `id`,
     /// the true `label`, the `verdict`, and `p_<class>` for each class.
     pub fn predictions(&self) -> Result<Table> {

@@ -64,6 +64,10 @@ fn the_three_strategies_coincide_with_two_classes_and_not_with_four() {
     );
     let alone = two.ok(&format!("evaluate a.csv --json --model forest --strategy entropy {QUICK}")).json();
     assert_eq!(alone["runs"][0]["curve"], result["runs"][0]["curve"]);
+    assert!(!alone["notes"].to_string().contains("coincide"));
+    assert_contains(&result["notes"].to_string(), &["uncertainty, margin and entropy sampling coincide"]);
+    let pair = two.ok(&format!("evaluate a.csv --model forest --strategy margin,random,entropy {QUICK}")).stdout;
+    assert_contains(&pair, &["With two classes, margin and entropy sampling coincide"]);
     assert_contains(
         &two.ok(&format!("evaluate a.csv {QUICK}")).stdout,
         &["uncertainty = margin = entropy", "coincide", "majority"],
@@ -73,6 +77,19 @@ fn the_three_strategies_coincide_with_two_classes_and_not_with_four() {
     for (index, run) in runs(&result).iter().enumerate() {
         assert!(runs(&result)[..index].iter().all(|other| other["curve"] != run["curve"]));
     }
+}
+
+#[test]
+fn the_report_of_a_split_by_groups_says_so_and_names_the_interval_that_it_has() {
+    // Only the town `small` holds less than half of each class, so every repeat tests on it.
+    let table = labelled_profiles(200, 2);
+    let towns = ["town"].into_iter().chain(["small"; 40]).chain(std::iter::repeat("large"));
+    let rows = String::from_iter(table.lines().zip(towns).map(|(row, town)| format!("{row},{town}\n")));
+    let scratch = Scratch::with(&[("a.csv", &rows)]);
+    scratch.ok(&format!("evaluate a.csv --model forest --split-by town --report r.html {QUICK}"));
+    let report = scratch.read("r.html");
+    assert_contains(&report, &["whole groups of <bdi>town</bdi> for testing", "on one test set"]);
+    assert!(!report.contains("Nadeau"));
 }
 
 #[test]

@@ -84,7 +84,7 @@ pub struct OfClass {
 
 impl Findings {
     pub(super) fn figure_of_shares(&self) -> Option<Figure> {
-        let errs = self.agreement.error.is_some_and(|error| error.value > 0.0);
+        let errs = self.labellers_error().is_some();
         let corrected = self.main_shares(&self.shares).filter(|share| errs && share.corrected.is_some());
         let corrected = corrected.map(|share| {
             Row::new(format!("{}, corrected for the labellers' errors", share.class), share.corrected).plain()
@@ -109,12 +109,9 @@ impl Findings {
         let (class, of) = (&*share.class, format!("Share of “{}”", share.class));
         let usual = |name: &str| Row::new(name, Some(share.as_estimate())).plain();
         let waves = self.waves.iter().filter(|_| self.waves.len() > 1).map(|wave| {
+            let day = wave.imported.as_ref().map(|day| format!(", {day}")).unwrap_or_default();
             let parts = [
-                Some(format!(
-                    "wave {}{}",
-                    wave.wave,
-                    wave.imported.as_ref().map(|day| format!(", {day}")).unwrap_or_default()
-                )),
+                Some(format!("wave {}{day}", wave.wave)),
                 Some(count(wave.accounts, "account")),
                 wave.listed.map(|listed| format!("{} listed", thousands(listed))),
                 wave.accuracy
