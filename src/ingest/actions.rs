@@ -11,6 +11,7 @@ use super::records::log::FileLog;
 use super::records::notation::Notation;
 use super::records::sink::{Head, RowSink};
 use super::values::number::DecimalMark;
+use super::values::typed::{Numeric, Row};
 use super::values::{cell, time};
 use super::{Input, ReadOptions, files_in};
 use crate::support::display::{count, quoted};
@@ -137,11 +138,12 @@ struct ActionFile<'a> {
 }
 
 impl ActionFile<'_> {
-    fn add(&mut self, [actor, written, item, post]: [&str; 4], position: Position) {
+    /// `known` is the time from a format that has types. Any other is read from what is `written`.
+    fn add(&mut self, [actor, written, item, post]: [&str; 4], known: Option<Time>, position: Position) {
         // Where a time may be any key, a whole number is rather that of a roll call than a spreadsheet's date.
         let key = cell::without_point_zero(written);
         let parse = if self.any_columns && cell::is_digits(key) { time::parse_as } else { time::in_date_column };
-        let time = parse(written, self.notation.dates()).ok_or(key);
+        let time = known.or_else(|| parse(written, self.notation.dates())).ok_or(key);
         self.dated += usize::from(time.is_ok());
         if time.is_err() {
             self.first_key.get_or_insert_with(|| (position, written.to_owned()));
@@ -149,21 +151,11 @@ impl ActionFile<'_> {
         let place = if post.is_empty() { position.to_string() } else { String::new() };
         (self.add)(Action { actor, time, item, post: if post.is_empty() { &place } else { post } });
     }
-
-    fn add_waiting(&mut self) {
-        for (row, position) in std::mem::take(&mut self.waiting) {
-            self.add(row.each_ref().map(String::as_str), position);
-        }
-    }
 }
 
 impl RowSink for ActionFile<'_> {
     fn names_a_column(&self, cells: &[String]) -> bool {
         cells.iter().any(|cell| is_field(cell) || self.renames.of(cell).is_some())
-    }
-
-    fn assumed_header(&self) -> &'static [&'static str] {
-        &[]
     }
 
     fn begin(&mut self, &Head { names: header, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, Problem> {
@@ -182,28 +174,36 @@ impl RowSink for ActionFile<'_> {
         Ok(used.into_iter().chain(self.post).collect())
     }
 
-    fn row(&mut self, cells: &[&str], position: Position, log: &mut FileLog) -> Result<()> {
-        if let Some((_, name)) = self.columns.iter().find(|(column, _)| cell::is_missing(cells[*column])) {
+    fn numeric_columns(&self) -> Vec<(usize, Numeric)> {
+        Vec::from_iter(self.columns.get(1).map(|(time, _)| (*time, Numeric::Time)))
+    }
+
+    fn row(&mut self, row: Row<'_, '_>, position: Position, log: &mut FileLog) -> Result<()> {
+        let (cells, known) = (row.cells, row.number(self.columns[1].0).map(|time| time as Time));
+        let is_missing = |column: usize| row.number(column).is_none() && cell::is_missing(cells[column]);
+        if let Some((_, name)) = self.columns.iter().find(|(column, _)| is_missing(*column)) {
             return log.skip(position, &format!("column {} has no value", quoted(name)));
         }
-        let name = |(column, name): &(usize, String)| match cell::id(cells[*column]) {
+        let name = |(column, name): &(usize, String)| match cell::id_text(cells[*column]) {
             Ok(id) => Ok(id.unwrap_or_default()),
             Err(problem) => Err(log.cell(position, name).error(problem)),
         };
         let (actor, item) = (name(&self.columns[0])?, name(&self.columns[2])?);
         let (written, post) = (cells[self.columns[1].0].trim(), self.post.map_or("", |column| cells[column].trim()));
         self.notation.see_date(written, &self.columns[1].1, position, log)?;
-        if self.notation.has_open_date() {
-            self.waiting.push(([actor, written.to_owned(), item, post.to_owned()], position));
+        if known.is_none() && self.notation.has_open_date() {
+            self.waiting.push(([actor, written, item, post].map(str::to_owned), position));
         } else {
-            self.add([&actor, written, &item, post], position);
+            self.add([actor, written, item, post], known, position);
         }
         log.records += 1;
         Ok(())
     }
 
     fn end(&mut self, log: &mut FileLog) -> Result<String> {
-        self.add_waiting();
+        for (row, position) in std::mem::take(&mut self.waiting) {
+            self.add(row.each_ref().map(String::as_str), None, position);
+        }
         // Roll calls are meant as keys. Dates that could not be read are not.
         let looks_like_date =
             |key: &str| key.starts_with(|c: char| c.is_ascii_digit()) && key.matches(['/', '.', ':', '-']).count() >= 2;

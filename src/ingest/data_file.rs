@@ -125,11 +125,7 @@ impl RowSink for DataFile<'_> {
         self.table.iter().flat_map(TableReader::numeric_columns).collect()
     }
 
-    fn row(&mut self, cells: &[&str], position: Position, log: &mut FileLog) -> Result<()> {
-        self.typed_row(Row::of(cells), position, log)
-    }
-
-    fn typed_row(&mut self, row: Row<'_, '_>, position: Position, log: &mut FileLog) -> Result<()> {
+    fn row(&mut self, row: Row<'_, '_>, position: Position, log: &mut FileLog) -> Result<()> {
         if !self.unfinished.is_empty() {
             self.finish_earlier(log)?;
         }

@@ -7,6 +7,7 @@ use super::records::log::FileLog;
 use super::records::sink::{Head, RowSink};
 use super::records::verdicts::are_verdicts;
 use super::values::cell;
+use super::values::typed::Row;
 use crate::support::error::{Place, Position, Result};
 use crate::support::remedy::Problem;
 
@@ -53,10 +54,6 @@ impl RowSink for BatchFile {
         Header::new(cells).find(&COLUMNS).is_some()
     }
 
-    fn assumed_header(&self) -> &'static [&'static str] {
-        &[]
-    }
-
     fn begin(&mut self, &Head { names, rows, .. }: &Head<'_>, _: &mut FileLog) -> Result<Vec<usize>, Problem> {
         // A script that did not expect the byte-order mark may have written it out again as text.
         let names: Vec<String> = names.iter().map(|name| name.trim_start_matches("ï»¿").to_owned()).collect();
@@ -75,7 +72,7 @@ impl RowSink for BatchFile {
         Ok(used)
     }
 
-    fn row(&mut self, cells: &[&str], position: Position, log: &mut FileLog) -> Result<()> {
+    fn row(&mut self, Row { cells, .. }: Row<'_, '_>, position: Position, log: &mut FileLog) -> Result<()> {
         let [key, id, label, note, evidence] =
             self.columns.map(|column| column.map_or("", |column| cell::name(cells[column])));
         log.records += 1;

@@ -9,6 +9,7 @@ use super::records::header::Header;
 use super::records::log::FileLog;
 use super::records::sink::{Head, RowSink};
 use super::values::cell;
+use super::values::typed::Row;
 use crate::support::display::some_of;
 use crate::support::error::{Error, Position, Result};
 use crate::support::remedy::Problem;
@@ -81,7 +82,7 @@ impl RowSink for SeedFile {
         Ok(used)
     }
 
-    fn row(&mut self, cells: &[&str], position: Position, log: &mut FileLog) -> Result<()> {
+    fn row(&mut self, Row { cells, .. }: Row<'_, '_>, position: Position, log: &mut FileLog) -> Result<()> {
         if cells[0].trim_start().starts_with('#') {
             return Ok(());
         }

@@ -5,8 +5,8 @@ use super::formats::read_side_file;
 use super::records::header::{Header, Names};
 use super::records::log::FileLog;
 use super::records::sink::{Head, RowSink};
-use super::values::cell;
-use super::values::number;
+use super::values::typed::{Numeric, Row};
+use super::values::{cell, number};
 use crate::support::display::{count, quoted, some_of};
 use crate::support::error::{Error, Position, Result};
 use crate::support::remedy::Problem;
@@ -68,7 +68,8 @@ struct SourceFile<'a> {
 
 impl SourceFile<'_> {
     /// `None` for a source that is neither, such as satire.
-    fn rating(&self, cells: &[&str]) -> Result<Option<SourceRating>, (usize, String)> {
+    fn rating(&self, row: Row<'_, '_>) -> Result<Option<SourceRating>, (usize, String)> {
+ let cells = row.cells;
         let word = |column: usize| cells[column].trim().to_lowercase();
         Ok(match self.scheme {
             Scheme::Class(column) if cell::is_missing(cells[column]) => None,
@@ -78,7 +79,8 @@ impl SourceFile<'_> {
                 Some(SourceRating::ALL.into_iter().find(|class| class.name() == word(column)).ok_or_else(unknown)?)
             }
             Scheme::Score(column) => {
-                match number::number(&cells[column].replace(',', "."), '.').map_err(|problem| (column, problem))? {
+                let score = row.number_or(column, |cell| number::number(&cell.replace(',', "."), '.'));
+match score.map_err(|problem| (column, problem))? {
                     Some(score) if !(0.0..=1.0).contains(&score) => {
                         return Err((
                             column,
@@ -131,11 +133,15 @@ impl RowSink for SourceFile<'_> {
         Ok([domain, rating].into_iter().chain(credibility).collect())
     }
 
-    fn row(&mut self, cells: &[&str], position: Position, log: &mut FileLog) -> Result<()> {
+    fn numeric_columns(&self) -> Vec<(usize, Numeric)> {
+        if let Scheme::Score(column) = self.scheme { vec![(column, Numeric::Share)] } else { Vec::new() }
+    }
+
+    fn row(&mut self, row: Row<'_, '_>, position: Position, log: &mut FileLog) -> Result<()> {
         log.records += 1;
         let rating =
-            self.rating(cells).map_err(|(column, problem)| log.cell(position, &self.header[column]).error(problem))?;
-        let entry: String = cells[self.domain].split_whitespace().collect();
+            self.rating(row).map_err(|(column, problem)| log.cell(position, &self.header[column]).error(problem))?;
+        let entry: String = row.cells[self.domain].split_whitespace().collect();
         match (rating, Address::parse(entry.trim_start_matches(['*', '.']))) {
             (Some(rating), Some(address)) => {
                 self.list.add(address, rating);

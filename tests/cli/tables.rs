@@ -211,3 +211,42 @@ fn labels_written_as_floats_are_one_class_and_a_class_named_none_is_reported() {
     let scratch = Scratch::with(&[("a.csv", "id,followers,label\n1,1,0\n2,2,0.0\n3,8,1\n4,9,1.0\n5,5,None\n")]);
     scratch.ok("train a.csv -o m").tells(&["to tell 0 and 1", "such as `None` on line 6"]);
 }
+
+#[test]
+fn own_columns_and_flags_of_parquet_are_read_as_they_are_stored() {
+    let scratch = Scratch::new();
+    let accounts = df!("id" => [1, 2], "verified" => [Some(true), None], "protected" => [0, 1], "risk" => [0.1f32, -2.0]);
+    write_parquet(&scratch, accounts.unwrap());
+    let rows = scratch.ok("features data --set extended --feature risk --strict").rows();
+    rows.assert_numbers("1", &[("verified", 1.0), ("protected", 0.0)]);
+    rows.assert_null("2", &["verified"]);
+    assert_eq!(["1", "2"].map(|id| rows.number(id, "risk")), [Some(0.1f32.into()), Some(-2.0)]);
+
+    let posts = df!("id" => [1, 2], "author_id" => [7, 7], "text" => ["a", "b"], "is_repost" => [true, false], "risk" => [0.1f32, -2.0]);
+    write_parquet(&scratch, posts.unwrap());
+    let rows = scratch.ok("features data --feature risk --strict").rows();
+    assert_eq!(["original_ratio", "risk[max]"].map(|name| rows.number("7", name)), [Some(0.5), Some(0.1f32.into())]);
+}
+
+#[test]
+fn a_boolean_of_parquet_makes_the_same_id_as_its_word() {
+    let scratch = Scratch::with(&[("p.csv", "author_id,text,is_repost\n7,The kiln is hot,false\n")]);
+    write_parquet(&scratch, df!("author_id" => [7], "text" => ["The kiln is hot"], "is_repost" => [false]).unwrap());
+    scratch.ok("features data p.csv").tells(&["1 account, 1 post "]);
+}
+
+#[test]
+fn times_of_parquet_are_those_of_csv_in_actions_and_in_posts() {
+    let scratch = Scratch::with(&[("a.csv", "actor,time,item\na,2020-02-01 10:00,x\nb,2020-02-01 11:00,x\nc,2020-02-13 10:00,x\n")]);
+    let expected = scratch.ok("coordination a.csv").stdout;
+    let seconds = Column::new("time".into(), [1_580_551_200i64, 1_580_554_800, 1_581_588_000]);
+    for times in [(&seconds * 1000).cast(&DataType::Datetime(TimeUnit::Milliseconds, None)).unwrap(), seconds] {
+        write_parquet(&scratch, df!("actor" => ["a", "b", "c"], "item" => ["x"; 3]).unwrap().hstack(&[times]).unwrap());
+        assert_eq!(scratch.ok("coordination data --strict").tells(&["2 windows"]).stdout, expected);
+    }
+
+    let clocks = [202_301_151_030i64, 202_301_151_230, 202_301_151_430];
+    let posts = df!("id" => [1, 2, 3], "author_id" => [7; 3], "text" => ["a", "b", "c"], "created_at" => clocks);
+    write_parquet(&scratch, posts.unwrap());
+    scratch.ok("features data --set extended").rows().assert_numbers("7", &[("gap_hours", 2.0)]);
+}

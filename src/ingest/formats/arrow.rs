@@ -1,4 +1,4 @@
-//! Tables with typed columns. Counts, features and times are handed over as numbers, and the rest as text.
+//! Tables with typed columns. Counts, features, flags and times are handed over as numbers, and the rest as text.
 
 use std::ops::Range;
 
@@ -42,11 +42,11 @@ struct Cells {
 }
 
 impl Cells {
-    fn of(write: &Writer<'_>, get: Option<&Getter<'_>>, rows: Range<usize>, most_bytes: usize) -> Self {
+    fn of(write: &Writer<'_>, get: Option<&(Getter<'_>, Numeric)>, rows: Range<usize>, most_bytes: usize) -> Self {
         let (mut text, mut ends, mut numbers) = (String::new(), vec![0], Vec::new());
         for row in rows {
-            numbers.push(get.and_then(|get| get(row)));
-            if numbers.last() == Some(&None) {
+            numbers.push(get.and_then(|(get, _)| get(row)));
+            if numbers.last() == Some(&None) || matches!(get, Some((_, Numeric::Flag))) {
                 write(row, &mut text);
             }
             ends.push(text.len());
@@ -92,10 +92,10 @@ impl Columns {
         leaf_writer((*arrays.get(*field)?)?, path)
     }
 
-    fn getter<'a>(&self, column: usize, arrays: &Arrays<'a>) -> Option<Getter<'a>> {
+    fn getter<'a>(&self, column: usize, arrays: &Arrays<'a>) -> Option<(Getter<'a>, Numeric)> {
         let ((field, path), (_, wanted)) =
             (&self.sources[column], self.numeric.iter().find(|(numeric, _)| *numeric == column)?);
-        getter((*arrays.get(*field)?)?, path, *wanted)
+        Some((getter((*arrays.get(*field)?)?, path, *wanted)?, *wanted))
     }
 
     pub fn uses_field(&self, field: usize) -> bool {
@@ -132,7 +132,7 @@ impl Columns {
                 let position = Position::Row(self.rows_read as u64);
                 for (&column, of_column) in self.used.iter().zip(&chunk) {
                     (cells[column], numbers[column]) = (of_column.get(row).unwrap_or_default(), of_column.numbers[row]);
-                    match numbers[column] {
+                    match numbers[column].filter(|_| cells[column].is_empty()) {
                         Some(number) => on_cell(&number.to_le_bytes())?,
                         None => on_cell(cells[column].as_bytes())?,
                     }
@@ -142,7 +142,7 @@ impl Columns {
                         return Err(log.cell(position, &self.header[column]).error(problem));
                     }
                 }
-                sink.typed_row(Row { cells: &cells, numbers: &numbers }, position, log)?;
+                sink.row(Row { cells: &cells, numbers: &numbers }, position, log)?;
             }
             start += rows;
         }

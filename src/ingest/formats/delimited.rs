@@ -8,6 +8,7 @@ use crate::ingest::records::log::FileLog;
 use crate::ingest::records::sink::{Head, ROWS_IN_A_SAMPLE, RowSink};
 use crate::ingest::values::cell::is_digits;
 use crate::ingest::values::number::DecimalMark;
+use crate::ingest::values::typed::Row;
 use crate::support::display::{count, thousands};
 use crate::support::error::{Error, Result};
 use crate::support::remedy::Problem;
@@ -42,7 +43,7 @@ pub fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> R
         if !is_filler(&cells, &header) {
             match fault(&record, &cells, header.len(), width) {
                 Some(fault) => log.skip(text.position(), &fault)?,
-                None => sink.row(&cells, text.position(), log)?,
+                None => sink.row(Row::of(&cells), text.position(), log)?,
             }
         }
         if matches!(record.quotes, Quotes::AfterBackslash | Quotes::Loose) {

@@ -8,6 +8,7 @@ use crate::ingest::records::sink::{BYTES_IN_A_SAMPLE, Finding, Head, MOST_COLUMN
 use crate::ingest::values::json_object::Object;
 use crate::ingest::values::nested::{self, Paths, Row};
 use crate::ingest::values::number::DecimalMark;
+use crate::ingest::values::typed;
 use crate::support::display::{some_of, thousands};
 use crate::support::error::Result;
 use crate::support::remedy::Problem;
@@ -111,7 +112,7 @@ impl Table {
         }
         for (record, row) in records.iter().zip(&rows) {
             match row {
-                Ok(row) => sink.row(&self.paths.cells(row), record.position, log)?,
+                Ok(row) => sink.row(typed::Row::of(&self.paths.cells(row)), record.position, log)?,
                 Err(problem) => log.skip(record.position, problem)?,
             }
         }

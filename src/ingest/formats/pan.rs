@@ -9,6 +9,7 @@ use crate::ingest::bytes::text::Text;
 use crate::ingest::records::log::FileLog;
 use crate::ingest::records::sink::{Head, RowSink};
 use crate::ingest::values::number::DecimalMark;
+use crate::ingest::values::typed::Row;
 use crate::support::display::quoted;
 use crate::support::error::{Error, Place, Position, Result};
 use crate::table::{Account, Post};
@@ -133,7 +134,7 @@ fn read_truth(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) ->
             [id, label, ref others @ ..] => {
                 other_task =
                     other_task.or(Some(label).filter(|_| !others.is_empty() && !["bot", "human"].contains(&label)));
-                sink.row(&[id, label], Position::Line(number), log)?;
+                sink.row(Row::of(&[id, label]), Position::Line(number), log)?;
             }
             _ => log.skip(Position::Line(number), &format!("it has no {}", quoted(SEPARATOR)))?,
         }

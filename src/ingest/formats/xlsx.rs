@@ -14,6 +14,7 @@ use crate::ingest::bytes::compression::Budget;
 use crate::ingest::records::log::FileLog;
 use crate::ingest::records::sink::{Head, ROWS_IN_A_SAMPLE, RowSink};
 use crate::ingest::values::number::DecimalMark;
+use crate::ingest::values::typed::Row;
 use crate::support::display::{list, quoted};
 use crate::support::error::{Error, Place, Position, Result};
 use crate::support::remedy::Problem;
@@ -113,7 +114,7 @@ impl Sheet {
         if let Some(width) = self.width {
             row.resize(width, String::new());
             let cells: Vec<&str> = row.iter().map(String::as_str).collect();
-            return sink.row(&cells, Position::Row(u64::from(number) + 1), log);
+            return sink.row(Row::of(&cells), Position::Row(u64::from(number) + 1), log);
         }
         if !self.is_searched {
             self.top.push((row, number));

@@ -4,11 +4,9 @@ use super::draft::{Draft, Matches, find};
 use super::fields::Field;
 use super::values::{Holds, count_among_words, is_count, is_number};
 use super::words::PLATFORM;
-use crate::ingest::records::fields::COUNTS;
+use crate::ingest::records::fields::{COUNTS, is_flag};
 use crate::ingest::values::{cell, number};
 
-const FLAGS: [&str; 7] =
-    ["verified", "protected", "default_profile", "default_profile_image", "is_repost", "has_media", "has_location"];
 const REFERENCES: [&str; 3] = ["repost_of", "reply_to_post", "reply_to_author"];
 
 impl Draft<'_> {
@@ -28,7 +26,7 @@ impl Draft<'_> {
             let is_odd = |cell: &str| match *field {
                 _ if cell::is_no_value(cell) => false,
                 _ if is_a_count => !is_count(cell) && !is_number(cell),
-                _ if FLAGS.contains(field) => cell::flag(cell).is_err(),
+                _ if is_flag(field) => cell::flag(cell).is_err(),
                 _ => REFERENCES.contains(field) && !cell::is_digits(cell) && cell::flag(cell) == Ok(Some(true)),
             };
             // A lone odd value is a slip, which the reader names.

@@ -27,7 +27,7 @@ pub struct EdgeReader {
     names: Vec<String>,
     ends: [usize; 2],
     kind: Option<usize>,
-    weight: Option<usize>,
+    pub weight: Option<usize>,
     decimal_mark: char,
     /// In TwiBot-22's table: how many rows have been left out.
     twibot: Option<usize>,
@@ -68,10 +68,6 @@ impl EdgeReader {
         }
     }
 
-    pub fn weight(&self) -> Option<usize> {
-        self.weight
-    }
-
     /// Each column that is read, with what it is read as.
     pub fn fields(&self) -> Vec<(&'static str, usize)> {
         let columns = [Some(self.ends[0]), Some(self.ends[1]), self.kind, self.weight];
@@ -100,10 +96,7 @@ impl EdgeReader {
                 return log.skip(position, &format!("column {} is empty", quoted(empty)));
             }
         };
-        let weight = |column: usize| match row
-            .number(column)
-            .map_or_else(|| number::number(cells[column], self.decimal_mark), |weight| Ok(Some(weight)))
-        {
+        let weight = |column: usize| match row.number_or(column, |cell| number::number(cell, self.decimal_mark)) {
             Ok(Some(..0.0)) => Err(in_cell(
                 column,
                 format!("the weight {} is below 0; give such edges a `kind` of their own", quoted(cells[column])),

@@ -64,6 +64,14 @@ pub const IS_NO_POST: &str = "type of row";
 pub const COUNTS: Names = &["followers", "friends", "statuses", "listed", "favourites", "likes", "reposts"];
 pub const MAIN_COUNTS: Names = &["followers", "friends", "statuses"];
 
+/// The fields that are true or false: those of a profile, and those of a post.
+pub const PROFILE_FLAGS: [&str; 4] = ["verified", "protected", "default_profile", "default_profile_image"];
+const POST_FLAGS: [&str; 3] = ["is_repost", "has_media", "has_location"];
+
+pub fn is_flag(field: &str) -> bool {
+    PROFILE_FLAGS.contains(&field) || POST_FLAGS.contains(&field)
+}
+
 /// What a file is read for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {

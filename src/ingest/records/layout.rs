@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use super::fields::{ACCOUNT_ID, AUTHOR_ID, COUNTS, LINKS, MAIN_COUNTS, POST_ID, handle};
+use super::fields::{ACCOUNT_ID, AUTHOR_ID, COUNTS, LINKS, MAIN_COUNTS, POST_ID, handle, is_flag};
 use super::header::Header;
 use crate::ingest::values::typed::Numeric;
 use crate::table::AccountPlatform;
@@ -123,20 +123,22 @@ impl Layout {
         self.profile.iter().chain(&self.post).copied().chain(supplied)
     }
 
-    /// The columns of counts, features and times, each with the numbers that its field accepts.
+    /// The columns of counts, features, flags and times, each with the numbers that its field accepts.
     pub fn numeric_columns(&self) -> Vec<(usize, Numeric)> {
         let of_field = |&(field, column): &(&str, usize)| match field {
             "created_at" | "seen_at" => Some((column, Numeric::Time)),
+            _ if is_flag(field) => Some((column, Numeric::Flag)),
             _ => COUNTS.contains(&field).then_some((column, Numeric::Count)),
         };
         let of_feature = |&(Supplied { range, .. }, column): &(Supplied, usize)| match range {
-            Range::Count => Some((column, Numeric::Count)),
-            Range::Share => Some((column, Numeric::Share)),
-            Range::Any => Some((column, Numeric::Any)),
-            Range::Flag => None,
+            Range::Count => (column, Numeric::Count),
+            Range::Share => (column, Numeric::Share),
+            Range::Any => (column, Numeric::Any),
+            Range::Flag => (column, Numeric::Flag),
         };
         let fields = self.profile.iter().chain(&self.post).filter_map(of_field);
-        fields.chain(self.supplied.iter().filter_map(of_feature)).collect()
+        let own = self.own.iter().map(|(_, column)| (*column, Numeric::Any));
+        fields.chain(self.supplied.iter().map(of_feature)).chain(own).collect()
     }
 
     /// The columns of those values, and the user's own.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use foldhash::quality::FixedState;
 
-use super::fields::IS_NO_POST;
+use super::fields::{IS_NO_POST, PROFILE_FLAGS};
 use super::header::IGNORE;
 use super::layout::Layout;
 use super::notation::Notation;
@@ -26,8 +26,6 @@ use crate::text::{Entities, decode_escapes, reposted_handle, strip_repost_mark};
 
 /// A bad value's column, and what is wrong with it.
 type Checked<T> = Result<T, (usize, Problem)>;
-
-const PROFILE_FLAGS: [&str; 4] = ["verified", "protected", "default_profile", "default_profile_image"];
 
 /// What holds for every row of a table.
 #[derive(Clone)]
@@ -133,7 +131,7 @@ impl Parser<'_> {
                 return false;
             };
             let is_blank = row.cells[column].trim().is_empty();
-            match cell::flag(row.cells[column]) {
+            match row.flag(column) {
                 Ok(Some(false)) => self.found.writes_false = true,
                 _ => self.found.writes_true_or_null |= !is_blank,
             }
@@ -185,25 +183,21 @@ impl Parser<'_> {
     }
 
     fn count(&mut self, row: Row<'_, '_>, column: usize) -> Checked<Option<f64>> {
-        row.number(column)
-            .map_or_else(|| self.checked(row, column, self.profile_count(row.cells[column])), |count| Ok(Some(count)))
+        self.checked(row, column, row.number_or(column, |cell| self.profile_count(cell)))
     }
 
     fn whole_count(&mut self, row: Row<'_, '_>, column: usize) -> Checked<Option<u64>> {
-        if let Some(count) = row.number(column) {
-            return Ok(Some(count as u64));
-        }
         // Instagram gives this for a count that its owner hides.
         if row.cells[column] == "-1" && !self.table.strict {
             self.found.unread_values.note(column, self.position, row.cells[column]);
             return Ok(None);
         }
-        let count = number::count(row.cells[column], self.table.notation.decimal_mark());
+        let count = row.number_or(column, |cell| number::count(cell, self.table.notation.decimal_mark()));
         Ok(self.checked(row, column, count)?.map(|count| count as u64))
     }
 
     fn flag(&mut self, row: Row<'_, '_>, column: usize) -> Checked<Option<bool>> {
-        self.checked(row, column, cell::flag(row.cells[column]))
+        self.checked(row, column, row.flag(column))
     }
 
     /// A ready-made feature table may hold its counts scaled to 0 to 1.
@@ -248,12 +242,12 @@ impl Parser<'_> {
         }
         account.supplied.reserve_exact(self.table.layout.supplied.len());
         for &(supplied, column) in &self.table.layout.supplied {
-            let value = parse(row, column, |cell| match supplied.range {
-                _ if row.number(column).is_some() => Ok(row.number(column)),
+            let value = row.number_or(column, |cell| match supplied.range {
                 Range::Count => Ok(self.profile_count(cell)?),
                 Range::Flag => Ok(cell::flag(cell)?.map(f64::from)),
                 Range::Share | Range::Any => number::fraction(cell, self.table.notation.decimal_mark()),
-            })?;
+            });
+            let value = value.map_err(|problem| (column, problem))?;
             if supplied.range == Range::Share && value.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
                 self.found.impossible_shares.note(column, self.position, row.cells[column]);
             }
@@ -265,13 +259,20 @@ impl Parser<'_> {
         Ok(account)
     }
 
+    /// As the accounts table holds it, which is as text.
+    fn own_cell(&self, row: Row<'_, '_>, column: usize) -> Checked<Option<String>> {
+        match row.number(column) {
+            Some(number) => Ok(Some(number.to_string())),
+            None => own::cell(row.cells[column], self.table.notation.decimal_mark).map_err(|problem| (column, problem)),
+        }
+    }
+
     /// Each with its name. A list gives one for each item.
     fn own_cells(&mut self, row: Row<'_, '_>) -> Checked<Vec<(Arc<str>, String)>> {
         let (table, mut cells) = (self.table, Vec::new());
         for (name, column) in &table.layout.own {
             let Some(items) = own::list_of_numbers(row.cells[*column]) else {
-                let value = parse(row, *column, |cell| own::cell(cell, table.notation.decimal_mark))?;
-                cells.extend(value.map(|value| (name.clone(), value)));
+                cells.extend(self.own_cell(row, *column)?.map(|value| (name.clone(), value)));
                 continue;
             };
             let names = self.item_names.entry(*column).or_default();
@@ -338,8 +339,11 @@ impl Parser<'_> {
             }
         }
         for (name, column) in &table.layout.own {
-            let cell = parse(row, *column, |cell| own::cell(cell, table.notation.decimal_mark))?;
-            match cell.map(|cell| own::number(&cell)).unwrap_or(Ok(None)) {
+            let number = match row.number(*column) {
+                None => self.own_cell(row, *column)?.map_or(Ok(None), |cell| own::number(&cell)),
+                number => Ok(number),
+            };
+            match number {
                 Ok(number) => post.optional.numbers.extend(number.map(|number| (name.clone(), number))),
                 // A column of text may be meant as the accounts' column of that name.
                 Err(_) if !row.cells[*column].contains(char::is_numeric) => {}
@@ -365,14 +369,6 @@ impl Parser<'_> {
         author.seen_at = author.seen_at.or(post.created_at);
         Ok((post, Some(author)))
     }
-}
-
-fn parse<T>(
-    row: Row<'_, '_>,
-    column: usize,
-    parser: impl Fn(&str) -> Result<Option<T>, Problem>,
-) -> Checked<Option<T>> {
-    parser(row.cells[column]).map_err(|problem| (column, problem))
 }
 
 /// Twitter ends the text of a post that has pictures with a link to them.

@@ -37,23 +37,20 @@ pub trait RowSink {
     fn names_a_column(&self, cells: &[String]) -> bool;
 
     /// The header to assume for a file that has none. Empty if it must have one.
-    fn assumed_header(&self) -> &'static [&'static str];
+    fn assumed_header(&self) -> &'static [&'static str] {
+        &[]
+    }
 
     /// Takes a header and gives the columns that it will read, or says what the header lacks.
     /// A format may call it again with a wider header.
     fn begin(&mut self, head: &Head<'_>, log: &mut FileLog) -> Result<Vec<usize>, Problem>;
 
-    /// Takes a row that has a cell for each column of the header.
-    fn row(&mut self, cells: &[&str], position: Position, log: &mut FileLog) -> Result<()>;
+    /// Takes a row that has a cell for each column of the header, or a number in its [`numeric_columns`](Self::numeric_columns).
+    fn row(&mut self, row: Row<'_, '_>, position: Position, log: &mut FileLog) -> Result<()>;
 
     /// The columns that it takes as numbers from a format that has them so, each with the numbers that it accepts.
     fn numeric_columns(&self) -> Vec<(usize, Numeric)> {
         Vec::new()
-    }
-
-    /// Takes a row with numbers in its [`numeric_columns`](Self::numeric_columns).
-    fn typed_row(&mut self, row: Row<'_, '_>, position: Position, log: &mut FileLog) -> Result<()> {
-        self.row(row.cells, position, log)
     }
 
     /// Says what the table held, such as `accounts`.

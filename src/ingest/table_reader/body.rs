@@ -61,13 +61,12 @@ impl Body {
 
     /// The columns that it takes as numbers from a format that has them so, each with the numbers that it accepts.
     pub fn numeric_columns(&self) -> Vec<(usize, Numeric)> {
-        let (fields, numeric) = match &self.rows {
-            Rows::General(rows) => (self.fields(), rows.layout().numeric_columns()),
-            Rows::Edges(edges) => {
-                (self.fields(), Vec::from_iter(edges.weight().map(|column| (column, Numeric::Amount))))
-            }
+        let numeric = match &self.rows {
+            Rows::General(rows) => rows.layout().numeric_columns(),
+            Rows::Edges(edges) => Vec::from_iter(edges.weight.map(|column| (column, Numeric::Amount))),
             Rows::Export(..) => return Vec::new(),
         };
+        let fields = self.fields();
         let is_read_once =
             |(column, _): &(usize, Numeric)| fields.iter().filter(|(_, read)| read == column).count() == 1;
         numeric.into_iter().filter(is_read_once).collect()

@@ -2,15 +2,15 @@
 
 use std::borrow::Cow;
 
-use polars_arrow::array::{Array, PrimitiveArray, StructArray};
+use polars_arrow::array::{Array, BooleanArray, PrimitiveArray, StructArray};
 use polars_arrow::datatypes::ArrowDataType as T;
 use polars_arrow::types::NativeType;
 
 use super::arrow::milliseconds;
-use super::cell::LARGEST_EXACT;
+use super::cell::{self, LARGEST_EXACT, Parsed};
 use super::time;
 
-/// One row of a table. A cell that has a number has no text.
+/// One row of a table. A cell that has a number has no text, unless it is a [`Numeric::Flag`].
 #[derive(Clone, Copy)]
 pub struct Row<'r, 'a> {
     pub cells: &'r [&'a str],
@@ -27,10 +27,21 @@ impl<'r, 'a> Row<'r, 'a> {
         *self.numbers.get(column)?
     }
 
+    /// A cell's number, or else what `parse` makes of its text.
+    pub fn number_or<E>(&self, column: usize, parse: impl FnOnce(&str) -> Result<Option<f64>, E>) -> Result<Option<f64>, E> {
+        self.number(column).map_or_else(|| parse(self.cells[column]), |number| Ok(Some(number)))
+    }
+
+    pub fn flag(&self, column: usize) -> Parsed<bool> {
+        self.number(column).map_or_else(|| cell::flag(self.cells[column]), |flag| Ok(Some(flag == 1.0)))
+    }
+
     /// All cells as text, from which an id is made for a post that has none.
     pub fn written(&self) -> Vec<Cow<'a, str>> {
-        let cell =
-            |column: usize| self.number(column).map_or(self.cells[column].into(), |number| number.to_string().into());
+        let cell = |column: usize| match (self.cells[column], self.number(column)) {
+            ("", Some(number)) => number.to_string().into(),
+            (text, _) => text.into(),
+        };
         (0..self.cells.len()).map(cell).collect()
     }
 }
@@ -43,6 +54,8 @@ pub enum Numeric {
     Amount,
     Share,
     Any,
+    /// 0 or 1, or a boolean. Its text stays beside it, as a made id depends on whether that is `1` or `true`.
+    Flag,
     /// Milliseconds since 1970.
     Time,
 }
@@ -62,6 +75,9 @@ pub fn getter<'a>(array: &'a dyn Array, path: &[usize], wanted: Numeric) -> Opti
         Numeric::Amount => (number >= 0.0).then_some(number + 0.0),
         Numeric::Share => (0.0..=1.0).contains(&number).then_some(number + 0.0),
         Numeric::Any => Some(number + 0.0),
+        Numeric::Flag => (number == 0.0 || number == 1.0).then_some(number + 0.0),
+        // `202001311200` may be the digits of a date and a clock, which only its text shows.
+        Numeric::Time if (2e11..2.1e11).contains(&number) => None,
         Numeric::Time => time::of_unix_number(number).and_then(as_number),
     };
     match (array.dtype().to_storage(), wanted) {
@@ -75,11 +91,26 @@ pub fn getter<'a>(array: &'a dyn Array, path: &[usize], wanted: Numeric) -> Opti
         (T::UInt64, _) => each(array, move |value: u64| number(value as f64)),
         (T::Float32, _) => each(array, move |value: f32| number(value.into())),
         (T::Float64, _) => each(array, number),
+        (&T::Decimal(_, scale), _) => each(array, move |digits| decimal(digits, scale).and_then(number)),
+        (T::Boolean, Numeric::Flag) => {
+            let flags = array.as_any().downcast_ref::<BooleanArray>()?;
+            Some(Box::new(move |row| flags.is_valid(row).then(|| f64::from(flags.value(row)))))
+        }
         (T::Date32, Numeric::Time) => each(array, |days: i32| as_number(i64::from(days) * 86_400_000)),
         (T::Date64, Numeric::Time) => each(array, as_number),
         (&T::Timestamp(unit, _), Numeric::Time) => each(array, move |ticks| as_number(milliseconds(ticks, unit))),
         _ => None,
     }
+}
+
+/// `None` unless a float holds both the digits and the power of ten exactly, so that their quotient is the nearest float.
+fn decimal(mut digits: i128, mut scale: usize) -> Option<f64> {
+    const EXACT_POWERS_OF_TEN: usize = 22;
+    while scale > 0 && digits % 10 == 0 {
+        (digits, scale) = (digits / 10, scale - 1);
+    }
+    ((digits as f64).abs() < LARGEST_EXACT && scale <= EXACT_POWERS_OF_TEN)
+        .then(|| digits as f64 / 10_i128.pow(scale as u32) as f64)
 }
 
 fn as_number(time: i64) -> Option<f64> {
@@ -102,5 +133,14 @@ mod tests {
         assert_eq!(read(Numeric::Count), [Some(3.0), None, None, Some(1e9), None, None]);
         assert_eq!(read(Numeric::Share), [None, Some(0.1 + 0.2), None, None, None, None]);
         assert_eq!(read(Numeric::Time), [None, None, None, Some(1e12), None, None]);
+    }
+
+    #[test]
+    fn flags_and_decimals_are_numbers() {
+        let read = |array: &dyn Array, wanted| Vec::from_iter((0..3).map(getter(array, &[], wanted).unwrap()));
+        assert_eq!(read(&BooleanArray::from([Some(true), Some(false), None]), Numeric::Flag), [Some(1.0), Some(0.0), None]);
+        assert_eq!(read(&PrimitiveArray::from_slice([1_i8, 0, 2]), Numeric::Flag), [Some(1.0), Some(0.0), None]);
+        let decimals = PrimitiveArray::from_slice([-3 * 10_i128.pow(17), 0, i128::from(i64::MAX)]).to(T::Decimal(38, 18));
+        assert_eq!(read(&decimals, Numeric::Any), [Some(-0.3), Some(0.0), None]);
     }
 }
