@@ -20,6 +20,7 @@ use crate::support::progress::{Progress, Task};
 use crate::support::remedy::as_flags;
 use crate::support::remedy::{Problem, WithRemedy, setting_to};
 use crate::table::{InputFile, Time};
+use crate::text::compose;
 
 /// One row.
 pub struct Action<'a> {
@@ -148,6 +149,12 @@ impl ActionFile<'_> {
         if time.is_err() {
             self.first_key.get_or_insert_with(|| (position, written.to_owned()));
         }
+        let composed = (!item.is_ascii()).then(|| {
+            let mut item = item.to_owned();
+            compose(&mut item);
+            item
+        });
+        let item = composed.as_deref().unwrap_or(item);
         let place = if post.is_empty() { position.to_string() } else { String::new() };
         (self.add)(Action { actor, time, item, post: if post.is_empty() { &place } else { post } });
     }

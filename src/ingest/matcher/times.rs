@@ -124,7 +124,7 @@ impl Draft<'_> {
 
     fn precision(&self, column: usize, has_clock: bool) -> Option<Precision> {
         let values = self.values(column);
-        if values.share(|cell| as_time(cell).is_some()) < 0.8 {
+        if !values.fit_but_for_slips(0.8, |cell| as_time(cell).is_some()) {
             let is_known = values.mostly(|cell| zones::offset(zones::split(cell).1).is_some());
             return values.hold(Holds::Times).then_some(if is_known {
                 Precision::NamedZone
@@ -145,13 +145,12 @@ impl Draft<'_> {
         if values.present().take(5).all(|cell| as_time(cell).is_some()) || !values.hold(Holds::Times) {
             return None;
         }
-        let zones = BTreeSet::from_iter(
-            values.present().filter(|cell| as_time(cell).is_none()).map(|cell| zones::split(cell).1),
-        );
-        let unknown = Vec::from_iter(zones.iter().filter(|zone| !zone.is_empty() && zones::offset(zone).is_none()));
-        if zones.iter().all(|zone| zone.is_empty()) {
+        let unread = values.present().filter(|cell| as_time(cell).is_none()).map(zones::split);
+        let zones = BTreeSet::from_iter(unread.filter(|(time, _)| as_time(time).is_some()).map(|(_, zone)| zone));
+        if zones.is_empty() {
             return None;
         }
+        let unknown = Vec::from_iter(zones.iter().filter(|zone| zones::offset(zone).is_none()));
         let remark =
             (!unknown.is_empty()).then(|| format!("times in {} as UTC, as that zone is not known", some_of(&unknown)));
         self.remarks.extend(remark);

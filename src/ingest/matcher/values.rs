@@ -61,13 +61,21 @@ impl<'a> Values<'a> {
         self.present().collect::<HashSet<_>>().len()
     }
 
+    /// How many of the first values fit, and how many were looked at.
+    fn tally(self, fits: impl Fn(&str) -> bool) -> (u32, u32) {
+        self.present().take(LOOKED_AT).fold((0, 0), |(fitting, all), cell| (fitting + u32::from(fits(cell)), all + 1))
+    }
+
     /// The share of the values that fit, or 0 if there are no values.
     pub fn share(self, fits: impl Fn(&str) -> bool) -> f64 {
-        let (all, fitting) = self
-            .present()
-            .take(LOOKED_AT)
-            .fold((0, 0), |(all, fitting), cell| (all + 1, fitting + u32::from(fits(cell))));
+        let (fitting, all) = self.tally(fits);
         f64::from(fitting) / f64::from(all.max(1))
+    }
+
+    /// Whether this share of the values fit, or all but one of three or more. A lone odd value is a slip, which the reader names.
+    pub fn fit_but_for_slips(self, share: f64, fits: impl Fn(&str) -> bool) -> bool {
+        let (fitting, all) = self.tally(fits);
+        f64::from(fitting) / f64::from(all.max(1)) >= share || all >= 3 && fitting + 1 == all
     }
 
     pub fn mostly(self, fits: impl Fn(&str) -> bool) -> bool {
@@ -90,14 +98,14 @@ impl<'a> Values<'a> {
                     && self.distinct() * 5 >= self.present().count().min(100)
                     && self.share(|cell| as_time(cell).is_some()) < 0.5
             }
-            Holds::Counts => self.mostly(|cell| is_count(cell) || cell == "-1") || self.are_worded_counts(),
+            Holds::Counts => self.fit_but_for_slips(0.9, |cell| is_count(cell) || cell == "-1") || self.are_worded_counts(),
             // A rating goes from 1 to 5 or 10.
             Holds::Scores => {
                 let score = |cell: &str| cell::without_point_zero(cell).parse::<i64>().ok();
                 self.mostly(|cell| score(cell).is_some()) && self.present().filter_map(score).any(|score| score > 10)
             }
             Holds::Flags => self.mostly(|cell| cell::flag(cell).is_ok()),
-            Holds::Times => self.share(|cell| as_time(cell).or_else(|| as_time(zones::split(cell).0)).is_some()) >= 0.8,
+            Holds::Times => self.fit_but_for_slips(0.8, |cell| as_time(cell).or_else(|| as_time(zones::split(cell).0)).is_some()),
             Holds::Zones => self.mostly(|cell| zones::offset(cell).is_some()),
             Holds::Links => self.mostly(|cell| cell == "[]" || cell.contains("://")),
             Holds::Websites => {

@@ -18,7 +18,7 @@ use super::row_keys::RowKeys;
 use super::value_warnings::ValueWarnings;
 use crate::ingest::values::time::DateOrder;
 use crate::ingest::values::typed::Row;
-use crate::ingest::values::{cell, time};
+use crate::ingest::values::{cell, number, time};
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Position, Result};
 use crate::support::remedy::{WithRemedy, setting_to};
@@ -39,6 +39,8 @@ pub struct RowReader {
     counts: Vec<usize>,
     keys: RowKeys,
     follows_a_numeric_id: bool,
+    /// The sum so far of the first column of counts, over the accounts that are known by a name.
+    sum_above: f64,
     filling: RowBatch,
     full: Vec<RowBatch>,
     parsing: WorkQueue<Result<(DataFrame, Found)>>,
@@ -67,6 +69,7 @@ impl RowReader {
             keys: RowKeys::default(),
             table: RowParser::new(layout, notation, strict),
             follows_a_numeric_id: false,
+            sum_above: 0.0,
             filling: RowBatch::default(),
             full: Vec::new(),
             parsing: WorkQueue::default(),
@@ -114,6 +117,21 @@ impl RowReader {
         log.skip(position, &format!("column {} is empty", quoted(&layout.header[empty]))).map(|()| None)
     }
 
+    /// Somebody may be called `total`. So such a row must follow a numeric id, or hold the sum of the rows above it.
+    fn is_of_totals(&mut self, id: &str, row: Row<'_, '_>, rows_above: usize) -> bool {
+        let (RowParser { layout, notation, .. }, is_numeric) = (&self.table, cell::is_digits(id));
+        let summed = self.counts.first().filter(|_| !is_numeric && layout.kind == Kind::Accounts);
+        let count = summed.and_then(|&column| row.number_or(column, |cell| number::count(cell, notation.decimal_mark())).ok()?);
+        let is_sum = rows_above > 1 && self.sum_above > 0.0 && count == Some(self.sum_above);
+        let is_total = |word: &&str| id.trim_start_matches('@').eq_ignore_ascii_case(word);
+        if (is_sum || self.follows_a_numeric_id && !id.starts_with('@')) && TOTALS.iter().any(is_total) {
+            return true;
+        }
+        self.follows_a_numeric_id = is_numeric;
+        self.sum_above += count.unwrap_or(0.0);
+        false
+    }
+
     /// Reads one row, which has a cell for each column that is used.
     pub fn read<'a>(
         &mut self,
@@ -127,11 +145,10 @@ impl RowReader {
             return Ok(None);
         }
         let Some((id, author_id)) = self.keys(row, position, log, &mut tables.made_ids)? else { return Ok(None) };
-        let (RowParser { layout, notation, used, .. }, cells) = (&mut self.table, row.cells);
-        if self.follows_a_numeric_id && TOTALS.iter().any(|word| id.eq_ignore_ascii_case(word)) {
+        if self.is_of_totals(&id, row, log.records) {
             return log.skip(position, "it is a spreadsheet's row of totals").map(|()| None);
         }
-        self.follows_a_numeric_id = cell::is_digits(&id);
+        let (RowParser { layout, notation, used, .. }, cells) = (&mut self.table, row.cells);
         log.records += usize::from(!layout.is_embedded);
         match layout.label.map(|column| (column, cell::name(cells[column]))) {
             Some((column, "")) if !layout.guessed.contains(&column) => {

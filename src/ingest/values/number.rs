@@ -3,6 +3,7 @@
 use super::cell::{LARGEST_EXACT, Parsed, is_digits, is_no_value};
 use crate::support::display::quoted;
 use crate::support::remedy::{Problem, WithRemedy, setting_to};
+use crate::text::visible;
 
 /// The decimal mark of a table: known from its format or a flag, or else the one that its delimiter suggests.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -73,7 +74,10 @@ pub fn number(cell: &str, decimal_mark: char) -> Parsed<f64> {
     if is_no_value(cell) {
         return Ok(None);
     }
-    let text = cell.trim().trim_start_matches('\'');
+    // Chinese and Japanese keyboards type full-width digits.
+    let is_full_width = !cell.is_ascii() && cell.contains(|digit| matches!(digit, '０'..='９'));
+    let narrow = if is_full_width { visible(cell) } else { cell.into() };
+    let text = narrow.trim().trim_start_matches('\'');
     let (digits, exponent) = match text.chars().next_back().map(|last| last.to_ascii_uppercase()) {
         Some('K') => (&text[..text.len() - 1], "e3"),
         Some('M') => (&text[..text.len() - 1], "e6"),
@@ -132,7 +136,7 @@ mod tests {
     #[test]
     fn counts_are_read_or_refused() {
         let with_point =
-            ["1200", " 1200.0 ", "1,200", "1 200", "1’200", "1,200.00", "1.2K", "1,2 k", "0.0012M", "1.2E+3"];
+            ["1200", " 1200.0 ", "1,200", "1 200", "1’200", "1,200.00", "1.2K", "1,2 k", "0.0012M", "1.2E+3", "１２００", "０．１２万"];
         let with_comma = ["1.200", "1200,0", "1.200,00", "1\u{a0}200,0", "1,2K", "1200.0"];
         for (cell, mark) in with_point.map(|cell| (cell, '.')).into_iter().chain(with_comma.map(|cell| (cell, ','))) {
             assert_eq!(count(cell, mark), Ok(Some(1200.0)), "{cell}");

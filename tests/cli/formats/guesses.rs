@@ -316,3 +316,26 @@ fn what_windows_and_excel_leave_in_a_folder_is_not_read() {
         .for_each(|name| scratch.write(&format!("data/{name}"), [0; 9]));
     scratch.ok("features data --strict").tells(&["1 account", "from 1 file"]);
 }
+
+const FOUR_ACCOUNTS: &str = "Account,Fans,Follows,Joined\n\
+    ada,1200,310,2020-12-01\nbob,45,2800,2020-12-02\ncy,56000,12,2020-12-03\ndee,3,0,2020-12-04\n";
+
+#[test]
+fn one_odd_cell_of_a_short_table_is_reported_and_its_column_is_read() {
+    let scratch = with(&FOUR_ACCOUNTS.replace("1200", "about 1200").replace("2020-12-02", "soon"));
+    let outcome = scratch.ok("features t --set extended --as-of 2020-12-31");
+    assert!(!outcome.stderr.contains("zone"), "{}", outcome.stderr);
+    let rows = outcome.tells(&["`Fans` as followers", "`about 1200` on line 2", "`soon` on line 3"]).rows();
+    rows.assert_null("ada", &["followers"]);
+    rows.assert_null("bob", &["age_days"]);
+    rows.assert_numbers("cy", &[("followers", 56000.0), ("age_days", 28.0)]);
+    scratch.fails("features t --strict", &["line 2, column `Fans`"]);
+}
+
+#[test]
+fn a_row_of_totals_below_names_is_known_by_its_sum() {
+    for table in [FOUR_ACCOUNTS.to_owned(), FOUR_ACCOUNTS.replace("Account", "handle")] {
+        with(&format!("{table}Total,57248,3122,\n")).ok("features t").tells(&["4 accounts", "row of totals"]);
+        assert_eq!(sizes(&format!("{table}Total,9,9,\n"), ""), [5, 0]);
+    }
+}

@@ -194,3 +194,10 @@ fn pythons_nan_is_a_gap_and_an_accent_is_the_same_however_it_is_stored() {
     assert_eq!([found.text("1", "handle"), found.text("1", "followers")], ["a\"NaN", ""]);
     assert_eq!(scratch.ok("inspect t --json").json()["labels"]["sûr"], 2);
 }
+
+#[test]
+fn an_item_of_an_action_is_the_same_however_its_accent_is_stored() {
+    let actions = |item: &str| format!("actor,time,item\na,1,caf\u{e9}\nb,1,{item}\nc,1,tea\n");
+    let scratch = Scratch::with(&[("same", &actions("caf\u{e9}")), ("apart", &actions("cafe\u{301}"))]);
+    assert_eq!(scratch.ok("coordination apart").stdout, scratch.ok("coordination same").stdout);
+}
