@@ -12,7 +12,7 @@ use polars::prelude::*;
 
 use super::columns::{flag_column, number_column, text_column, time_column};
 use super::{AccountPlatform, PLATFORM};
-use super::{Conflicts, MergeRule, OWN_PREFIX, Supplied, Time, own_names};
+use super::{Conflicts, MergeRule, OWN_PREFIX, Supplied, Time, is_digits, own_names};
 use crate::support::display::quoted;
 use crate::support::error::Error;
 use crate::support::error::Result;
@@ -84,11 +84,6 @@ macro_rules! with_profile_fields {
 impl Account {
     pub fn with_id(id: String) -> Self {
         Self { id, ..Self::default() }
-    }
-
-    /// Whether its id is `@handle`, because its source had no id that could be used.
-    pub fn is_known_by_handle(&self) -> bool {
-        self.id.starts_with('@')
     }
 
     pub fn recency(&self) -> Recency {
@@ -173,10 +168,6 @@ impl Account {
     }
 }
 
-fn is_a_number(id: &str) -> bool {
-    id.bytes().all(|byte| byte.is_ascii_digit())
-}
-
 /// From pairs of handle and id: the id for each handle in lower case, or `None` if several accounts have had it.
 pub fn ids_by_handle<'a>(pairs: impl Iterator<Item = (&'a str, &'a str)>) -> HashMap<String, Option<&'a str>> {
     let mut ids = HashMap::default();
@@ -222,12 +213,12 @@ impl AccountSet {
             |account: &Account| [&account.handle, &account.name].into_iter().flatten().any(|name| *name == account.id);
         // A table of posts says no more of its authors. A table of accounts with such ids does.
         let has_no_id = |account: &Account| {
-            account.is_known_by_handle()
-                || is_own_name(account) && account.followers.is_none() && !is_a_number(&account.id)
+            account.id.starts_with('@')
+                || is_own_name(account) && account.followers.is_none() && !is_digits(&account.id)
         };
         let open =
             self.snapshots.iter().filter(|account| has_no_id(account)).map(|account| (&account.id, account.platform));
-        let open = open.chain(strangers.iter().filter(|id| !is_a_number(id)).map(|id| (id, None)));
+        let open = open.chain(strangers.iter().filter(|id| !is_digits(id)).map(|id| (id, None)));
         let (open, mut renamed) = (Vec::from_iter(open.filter(|(id, _)| !except.contains(*id))), HashMap::default());
         if open.is_empty() {
             return Ok(renamed);

@@ -52,6 +52,11 @@ use crate::text::is_not_negative;
 /// Milliseconds since 1970, UTC.
 pub type Time = i64;
 
+/// Whether a text is a whole number without a sign, as most platforms' ids are.
+pub fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 /// Accounts with their posts, labels and edges, merged from any number of files.
 #[derive(Debug, Clone)]
 pub struct Dataset {

@@ -55,7 +55,7 @@ impl AccountPlatform {
             .filter(|handle| !handle.is_empty())
             .or(id.strip_prefix('@'))
             .filter(|name| !name.contains(' '));
-        let is_a_number = id.bytes().all(|byte| byte.is_ascii_digit()) && id != handle;
+        let is_a_number = super::is_digits(id) && id != handle;
         let start = match self {
             Self::X if is_a_number && (name.is_none() || id.len() >= SHORTEST_ID_ON_X) => {
                 return Some(format!("https://x.com/i/user/{id}"));

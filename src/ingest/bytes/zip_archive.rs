@@ -20,14 +20,15 @@ pub struct Archive<'a> {
 impl<'a> Archive<'a> {
     pub fn open(path: &'a Path, file: File) -> Result<Self> {
         let problem = "this zip archive or workbook is damaged or cut off; download or save it again";
-        let zip = ZipArchive::new(BufReader::new(&file)).map_err(|_| Error::unrecognised(path, problem))?;
-        let (start, distinct) = (zip.central_directory_start(), zip.len());
-        if entries_in_directory(&file, start).map_err(Error::io("read", path))? > distinct {
+        let failed = Error::io("read", path);
+        let directory = file.try_clone().map_err(&failed)?;
+        let zip = ZipArchive::new(BufReader::new(file)).map_err(|_| Error::unrecognised(path, problem))?;
+        if entries_in_directory(directory, zip.central_directory_start()).map_err(&failed)? > zip.len() {
             return Err(
                 Place::file(path).error("two files in this zip archive have one name; unpack it, and keep both")
             );
         }
-        Ok(Self { path, zip: ZipArchive::new(BufReader::new(file)).map_err(|_| Error::unrecognised(path, problem))? })
+        Ok(Self { path, zip })
     }
 
     pub fn has(&self, entry: &str) -> bool {
@@ -68,7 +69,9 @@ impl<'a> Archive<'a> {
 }
 
 /// The `zip` crate keeps one entry of each name, and does not tell how many there were.
-fn entries_in_directory(file: &File, start: u64) -> io::Result<usize> {
+fn entries_in_directory(mut file: File, start: u64) -> io::Result<usize> {
+    // The archive's own handle shares this position, and its buffer relies on it.
+    let before = file.stream_position()?;
     let (mut file, mut header, mut entries) = (BufReader::new(file), [0; 46], 0);
     file.seek(SeekFrom::Start(start))?;
     while file.read_exact(&mut header).is_ok() && header.starts_with(b"PK\x01\x02") {
@@ -78,5 +81,5 @@ fn entries_in_directory(file: &File, start: u64) -> io::Result<usize> {
         )?;
         entries += 1;
     }
-    Ok(entries)
+    file.seek(SeekFrom::Start(before)).map(|_| entries)
 }

@@ -6,6 +6,7 @@ use regex::Regex;
 use sha2::{Digest, Sha256};
 
 use crate::support::display::{hex, quoted};
+pub use crate::table::is_digits;
 use crate::text::mention_of_handle;
 
 pub type Parsed<T> = Result<Option<T>, String>;
@@ -69,10 +70,6 @@ pub fn made_id(cells: &[&str]) -> String {
 pub fn name(cell: &str) -> &str {
     let cell = cell.trim();
     cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(cell)
-}
-
-pub fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// pandas writes `1.0` for 1 in a column that has gaps.
