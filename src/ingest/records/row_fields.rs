@@ -12,7 +12,7 @@ use super::header::IGNORE;
 use super::layout::Layout;
 use super::notation::Notation;
 use super::row_batch::RowBatch;
-use super::value_warnings::ValueWarnings;
+use super::value_warnings::{Oddity, ValueWarnings};
 use crate::ingest::values::cell::{self, Parsed};
 use crate::ingest::values::typed::Row;
 use crate::ingest::values::{number, own, time};
@@ -21,7 +21,7 @@ use crate::support::display::shortened;
 use crate::support::error::{Place, Position, Result};
 use crate::support::remedy::Problem;
 use crate::support::remedy::{WithRemedy, setting_to};
-use crate::table::{Account, Post, Range, Recency, Time};
+use crate::table::{Account, Post, Range, Recency, Time, UNKNOWN_POST};
 use crate::text::{Entities, decode_escapes, reposted_handle, strip_repost_mark};
 
 /// A bad value's column, and what is wrong with it.
@@ -46,12 +46,7 @@ pub struct Found {
     pub authors: Vec<Account>,
     pub writes_false: bool,
     pub writes_true_or_null: bool,
-    pub unread_dates: ValueWarnings,
-    pub future_dates: ValueWarnings,
-    /// In columns that were guessed.
-    pub unread_values: ValueWarnings,
-    pub impossible_shares: ValueWarnings,
-    pub rounded_references: ValueWarnings,
+    pub warnings: ValueWarnings,
 }
 
 impl Found {
@@ -60,11 +55,7 @@ impl Found {
         self.authors.append(&mut later.authors);
         self.writes_false |= later.writes_false;
         self.writes_true_or_null |= later.writes_true_or_null;
-        self.rounded_references.append(later.rounded_references);
-        self.unread_dates.append(later.unread_dates);
-        self.future_dates.append(later.future_dates);
-        self.unread_values.append(later.unread_values);
-        self.impossible_shares.append(later.impossible_shares);
+        self.warnings.append(later.warnings);
     }
 }
 
@@ -147,12 +138,10 @@ impl Parser<'_> {
         let time = time::in_date_column(text, self.table.notation.dates());
         if time.is_none() && !cell::is_no_value(text) {
             if self.table.strict {
-                return Err((
-                    column,
-                    self.table.notation.date_advice().after(&format!("{} is not a date; ", quoted(text))),
-                ));
+                let advice = self.table.notation.date_advice();
+                return Err((column, advice.after(&format!("{} is not a date; ", quoted(text)))));
             }
-            self.found.unread_dates.note(column, self.position, text);
+            self.found.warnings.note(Oddity::UnreadDate, column, self.position, text);
         }
         if time.is_some_and(time::is_future) {
             if self.table.strict {
@@ -161,7 +150,7 @@ impl Parser<'_> {
                     format!("{} is in the future; correct it, or leave it empty", quoted(text)).into(),
                 ));
             }
-            self.found.future_dates.note(column, self.position, text);
+            self.found.warnings.note(Oddity::FutureDate, column, self.position, text);
             return Ok(None);
         }
         Ok(time)
@@ -171,7 +160,7 @@ impl Parser<'_> {
     fn checked<T>(&mut self, row: Row<'_, '_>, column: usize, parsed: Parsed<T>) -> Checked<Option<T>> {
         match parsed {
             Err(_) if self.table.layout.guessed.contains(&column) && !self.table.strict => {
-                self.found.unread_values.note(column, self.position, row.cells[column]);
+                self.found.warnings.note(Oddity::UnreadValue, column, self.position, row.cells[column]);
                 Ok(None)
             }
             parsed => parsed.map_err(|problem| {
@@ -189,7 +178,7 @@ impl Parser<'_> {
     fn whole_count(&mut self, row: Row<'_, '_>, column: usize) -> Checked<Option<u64>> {
         // Instagram gives this for a count that its owner hides.
         if row.cells[column] == "-1" && !self.table.strict {
-            self.found.unread_values.note(column, self.position, row.cells[column]);
+            self.found.warnings.note(Oddity::UnreadValue, column, self.position, row.cells[column]);
             return Ok(None);
         }
         let count = row.number_or(column, |cell| number::count(cell, self.table.notation.decimal_mark()));
@@ -249,7 +238,7 @@ impl Parser<'_> {
             });
             let value = value.map_err(|problem| (column, problem))?;
             if supplied.range == Range::Share && value.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
-                self.found.impossible_shares.note(column, self.position, row.cells[column]);
+                self.found.warnings.note(Oddity::ImpossibleShare, column, self.position, row.cells[column]);
             }
             account.supplied.extend(value.map(|value| (supplied.name, value)));
         }
@@ -292,11 +281,11 @@ impl Parser<'_> {
         for &(field, column) in fields(true).chain(fields(false)) {
             let value = row.cells[column];
             let is_guessed = || self.table.layout.guessed.contains(&column);
-            let (rounded, position) = (&mut self.found.rounded_references, self.position);
+            let (warnings, position) = (&mut self.found.warnings, self.position);
             let mut reference = || {
                 cell::reference(value).unwrap_or_else(|_| {
-                    rounded.note(column, position, value);
-                    Some(crate::table::UNKNOWN_POST.to_owned())
+                    warnings.note(Oddity::RoundedReference, column, position, value);
+                    Some(UNKNOWN_POST.to_owned())
                 })
             };
             // Where a cell only says that there are some, the text tells which; failing that, the cell stands for them.
@@ -347,11 +336,11 @@ impl Parser<'_> {
                 Ok(number) => post.optional.numbers.extend(number.map(|number| (name.clone(), number))),
                 // A column of text may be meant as the accounts' column of that name.
                 Err(_) if !row.cells[*column].contains(char::is_numeric) => {}
-                Err(_) => self.found.unread_values.note(*column, self.position, row.cells[*column]),
+                Err(_) => self.found.warnings.note(Oddity::UnreadValue, *column, self.position, row.cells[*column]),
             }
         }
         post.is_repost |= post.repost_of.is_some();
-        post.repost_of.take_if(|original| original == crate::table::UNKNOWN_POST);
+        post.repost_of.take_if(|original| original == UNKNOWN_POST);
         if (post.is_repost || !marks_reposts)
             && let Some(original) = post.text.as_deref().and_then(strip_repost_mark)
         {

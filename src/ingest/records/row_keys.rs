@@ -7,7 +7,7 @@ use regex::Regex;
 
 use super::layout::Layout;
 use super::log::FileLog;
-use super::value_warnings::ValueWarnings;
+use super::value_warnings::{Oddity, ValueWarnings};
 use crate::ingest::values::cell;
 use crate::ingest::values::number;
 use crate::ingest::values::typed::Row;
@@ -33,15 +33,10 @@ pub fn post_in_link(link: &str) -> Option<&str> {
 
 #[derive(Default)]
 pub struct RowKeys {
-    /// The rows with an empty key, for which something else stood in.
-    filled_in: ValueWarnings,
-    /// The rounded ids, by what took their place.
-    recovered: ValueWarnings,
-    replaced_by_handle: ValueWarnings,
-    replaced_by_content: ValueWarnings,
+    warnings: ValueWarnings,
     /// The ids that are longer than a spreadsheet keeps, and those of them that end in zeros where it stops.
     long_ids: usize,
-    zeroed: ValueWarnings,
+    zeroed_ids: usize,
     /// For each key that several people may share, what its first row said of the person.
     doubtful: HashMap<String, Person>,
     /// The first zeroed id that stands for two people. It is an error if all ids prove to be rounded.
@@ -107,6 +102,10 @@ impl RowKeys {
             return Err(log.cell(position, &layout.header[column]).error(problem));
         }
         let is_post = layout.author_id.is_some_and(|author| author != column);
+        let spares = || {
+            let columns = layout.spare_ids.iter().filter(|(of, _)| *of == column);
+            columns.filter_map(|&(_, spare)| cell::id_text(cells[spare]).ok()?)
+        };
         let problem = match cell::id_text(written) {
             Ok(Some(id)) => {
                 let is_zeroed = self.note_length(id, column, position);
@@ -127,36 +126,27 @@ impl RowKeys {
             Ok(None) if layout.is_embedded => return Ok(None),
             Ok(None) => {
                 // Another column may have the id. If it was rounded, or none has, the handle stands in.
-                let mut spares = layout.spare_ids.iter().filter(|(of, _)| *of == column);
-                let spare = spares.find_map(|&(_, spare)| cell::id_text(cells[spare]).ok()?).map(Cow::Borrowed);
-                let id = spare.or_else(|| handle().filter(|_| !is_post));
-                return Ok(id.inspect(|_| self.filled_in.note(column, position, written)));
+                let id = spares().next().map(Cow::Borrowed).or_else(|| handle().filter(|_| !is_post));
+                return Ok(id.inspect(|_| self.warnings.note(Oddity::EmptyId, column, position, written)));
             }
             Err(problem) => problem,
         };
         let in_links = if is_post { &POST_IN_LINK } else { &ACCOUNT_IN_LINK };
         let linked = layout.links.iter().filter_map(|&link| Some(in_links.captures(cells[link])?.get(1)?.as_str()));
-        let spares = layout.spare_ids.iter().filter(|(of, _)| *of == column);
-        let mut whole = spares.filter_map(|&(_, spare)| cell::id_text(cells[spare]).ok()?).chain(linked);
-        let (id, kind) = match (whole.find(|id| rounds_to(id, written)), is_post) {
-            (Some(id), _) => (id.into(), &mut self.recovered),
+        let (id, oddity) = match (spares().chain(linked).find(|id| rounds_to(id, written)), is_post) {
+            (Some(id), _) => (id.into(), Oddity::RecoveredId),
             (None, true) => {
                 let cells = row.written();
-                let content = Vec::from_iter(
-                    layout
-                        .used()
-                        .into_iter()
-                        .filter(|column| !layout.guessed.contains(column))
-                        .map(|column| &*cells[column]),
-                );
-                (cell::made_id(&content).into(), &mut self.replaced_by_content)
+                let known = layout.used().into_iter().filter(|column| !layout.guessed.contains(column));
+ let content = Vec::from_iter(known.map(|column| &*cells[column]));
+                (cell::made_id(&content).into(), Oddity::IdReplacedByContent)
             }
             (None, false) => {
                 let advice = || log.cell(position, &layout.header[column]).error(format!("{problem}, or with handles"));
-                (handle().ok_or_else(advice)?, &mut self.replaced_by_handle)
+                (handle().ok_or_else(advice)?, Oddity::IdReplacedByHandle)
             }
         };
-        kind.note(column, position, written);
+        self.warnings.note(oddity, column, position, written);
         Ok(Some(id))
     }
 
@@ -165,7 +155,8 @@ impl RowKeys {
         let is_long = id.len() > KEPT_DIGITS + 1 && id.as_bytes()[KEPT_DIGITS].is_ascii_digit();
         let is_zeroed = is_long && id.bytes().skip(KEPT_DIGITS).all(|digit| digit == b'0');
         self.long_ids += usize::from(is_long);
-        is_zeroed.then(|| self.zeroed.note(column, position, id)).is_some()
+        self.zeroed_ids += usize::from(is_zeroed);
+        is_zeroed.then(|| self.warnings.note(Oddity::ZeroedId, column, position, id)).is_some()
     }
 
     /// Whether an earlier row has this key for somebody else.
@@ -178,30 +169,11 @@ impl RowKeys {
     }
 
     /// Fails if a rounded id has joined two people. One whole id in a thousand ends in zeros by chance.
-    pub fn check(&mut self) -> Result<()> {
-        self.shared_id.take().filter(|_| self.zeroed.count() * 2 > self.long_ids).map_or(Ok(()), Err)
-    }
-
-    pub fn warn(&self, header: &[String], log: &mut FileLog) {
-        for (rounded, instead) in [
-            (&self.recovered, "the whole ids are taken from a link or another column".to_owned()),
-            (&self.replaced_by_handle, format!("each such account is known by its handle, as {}", quoted("@name"))),
-            (&self.replaced_by_content, "each such post gets an id made from its row".to_owned()),
-        ] {
-            if let Some(columns) = rounded.columns(header) {
-                log.warn(format!("a spreadsheet has rounded ids in {columns}; {instead}"));
-            }
+    pub fn finish(mut self) -> Result<ValueWarnings> {
+        if self.long_ids < 5 || self.zeroed_ids < self.long_ids {
+            self.warnings.forget(Oddity::ZeroedId);
         }
-        if let Some(columns) = self.filled_in.counts(header) {
-            log.warn(format!("some rows have no id in {columns}; another column of ids, or the handle, stands in"));
-        }
-        let are_all_zeroed = self.long_ids >= 5 && self.zeroed.count() == self.long_ids;
-        if let Some(columns) = self.zeroed.columns(header).filter(|_| are_all_zeroed) {
-            log.warn(format!(
-                "every long id ends in zeros, as if a spreadsheet had rounded it, in {columns}; if so, export the \
-                 file again with ids as text, or use --map COLUMN=ignore to go by handles"
-            ));
-        }
+        self.shared_id.filter(|_| self.zeroed_ids * 2 > self.long_ids).map_or(Ok(self.warnings), Err)
     }
 }
 

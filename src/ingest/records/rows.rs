@@ -15,7 +15,7 @@ use super::notation::Notation;
 use super::row_batch::RowBatch;
 use super::row_fields::{Found, RowParser};
 use super::row_keys::RowKeys;
-use super::value_warnings::ValueWarnings;
+use super::value_warnings::Oddity;
 use crate::ingest::values::time::DateOrder;
 use crate::ingest::values::typed::Row;
 use crate::ingest::values::{cell, number, time};
@@ -45,12 +45,8 @@ pub struct RowReader {
     full: Vec<RowBatch>,
     parsing: WorkQueue<Result<(DataFrame, Found)>>,
     found: Found,
-    void_labels: ValueWarnings,
-    deleted_authors: ValueWarnings,
-    missing_ids: ValueWarnings,
-    /// The column that marks the rows which are no posts, and those rows.
+    /// The column that marks the rows which are no posts.
     no_post: Option<usize>,
-    no_posts: ValueWarnings,
 }
 
 impl RowReader {
@@ -65,7 +61,6 @@ impl RowReader {
             dates: columns(&["created_at", "seen_at"]),
             counts,
             no_post: columns(&[IS_NO_POST]).pop(),
-            no_posts: ValueWarnings::default(),
             keys: RowKeys::default(),
             table: RowParser::new(layout, notation, strict),
             follows_a_numeric_id: false,
@@ -74,9 +69,6 @@ impl RowReader {
             full: Vec::new(),
             parsing: WorkQueue::default(),
             found: Found::default(),
-            void_labels: ValueWarnings::default(),
-            deleted_authors: ValueWarnings::default(),
-            missing_ids: ValueWarnings::default(),
         }
     }
 
@@ -95,11 +87,8 @@ impl RowReader {
             (Some(id), None) if layout.makes_ids => return Ok(Some((made.numbered(id.into_owned()).into(), None))),
             (Some(id), None) => return Ok(Some((id, None))),
             (_, Some(Some(author))) if cell::is_deleted_author(author.trim_start_matches('@')) => {
-                self.deleted_authors.note(
-                    layout.author_id.unwrap_or_default(),
-                    position,
-                    author.trim_start_matches('@'),
-                );
+                let (column, name) = (layout.author_id.unwrap_or_default(), author.trim_start_matches('@'));
+ self.found.warnings.note(Oddity::DeletedAuthor, column, position, name);
                 return Ok(None);
             }
             (Some(id), Some(Some(author))) => return Ok(Some((id, Some(author)))),
@@ -107,7 +96,7 @@ impl RowReader {
             (None, Some(Some(author))) => {
                 let id = made_post_id(layout, &author, &Vec::from_iter(row.written().iter().map(AsRef::as_ref)), made);
                 if !id.is_empty() && !layout.makes_ids {
-                    self.missing_ids.note(layout.id, position, "");
+                    self.found.warnings.note(Oddity::PostWithoutId, layout.id, position, "");
                 }
                 return Ok(Some((id.into(), Some(author))));
             }
@@ -141,7 +130,7 @@ impl RowReader {
         tables: &mut RecordBuilder,
     ) -> Result<Option<Keys<'a>>> {
         if let Some(column) = self.no_post.filter(|&column| row.cells[column] == "1") {
-            self.no_posts.note(column, position, "");
+            self.found.warnings.note(Oddity::NoPost, column, position, "");
             return Ok(None);
         }
         let Some((id, author_id)) = self.keys(row, position, log, &mut tables.made_ids)? else { return Ok(None) };
@@ -156,7 +145,7 @@ impl RowReader {
             }
             None | Some((_, "")) => {}
             Some((column, label)) if cell::is_missing(label) && !tables.records.labels.is_declared(label) => {
-                self.void_labels.note(column, position, label);
+                self.found.warnings.note(Oddity::VoidLabel, column, position, label);
             }
             Some((column, label)) => {
                 let labels = if layout.guessed.contains(&column) {
@@ -216,57 +205,18 @@ impl RowReader {
     /// Hands over what was held back.
     pub fn finish(mut self, log: &mut FileLog, tables: &mut RecordBuilder) -> Result<()> {
         self.table.notation.check(log)?;
-        self.keys.check()?;
+        self.found.warnings.append(std::mem::take(&mut self.keys).finish()?);
         self.full.push(std::mem::take(&mut self.filling));
         self.parse_full_batches(0, log, tables)?;
         // Some database dumps write false as a blank. Such a table never writes it any other way.
         let blank_is_false = self.found.writes_true_or_null && !self.found.writes_false;
         for (mut account, blanks) in self.found.accounts {
             let Account { verified, protected, default_profile, default_profile_image, .. } = &mut *account;
-            for (flag, is_blank) in
-                [verified, protected, default_profile, default_profile_image].into_iter().zip(blanks)
-            {
-                if is_blank && blank_is_false {
-                    *flag = Some(false);
-                }
-            }
+            let flags = [verified, protected, default_profile, default_profile_image].into_iter().zip(blanks);
+            flags.filter(|(_, is_blank)| *is_blank && blank_is_false).for_each(|(flag, _)| *flag = Some(false));
             tables.records.accounts.add(account);
         }
-
-        let header = &self.table.layout.header;
-        if let Some(columns) = self.found.unread_dates.columns(header) {
-            log.warn(
-                self.table
-                    .notation
-                    .date_advice()
-                    .after(&format!("dates that cannot be read count as unknown, in {columns}; ")),
-            );
-        }
-        if let Some(columns) = self.found.future_dates.columns(header) {
-            log.warn(format!("dates in the future count as unknown, in {columns}"));
-        }
-        if let Some(columns) = self.found.unread_values.columns(header) {
-            log.warn(format!("values that cannot be read count as unknown, in {columns}"));
-        }
-        if let Some(columns) = self.deleted_authors.columns(header) {
-            log.warn(format!("left out the posts of deleted accounts, in {columns}"));
-        }
-        if let Some(columns) = self.missing_ids.counts(header) {
-            log.warn(format!("some posts have no id in {columns}; each gets one that is made from its content"));
-        }
-        if let Some(columns) = self.no_posts.counts(header) {
-            log.warn(format!("left out likes, follows and private messages, by their type in {columns}"));
-        }
-        self.keys.warn(header, log);
-        if let Some(columns) = self.found.rounded_references.columns(header) {
-            log.warn(format!("a spreadsheet has rounded ids in {columns}; they lead to no post or account"));
-        }
-        if let Some(columns) = self.found.impossible_shares.columns(header) {
-            log.warn(format!("impossible ratios, outside 0 to 1, are used as given, in {columns}"));
-        }
-        if let Some(columns) = self.void_labels.columns(header) {
-            log.warn(format!("a word for no value is read as no label, in {columns}; if it is a class, rename it"));
-        }
+        self.found.warnings.tell(&self.table.layout.header, &self.table.notation, log);
         Ok(())
     }
 
