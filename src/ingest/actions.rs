@@ -17,8 +17,7 @@ use super::{Input, ReadOptions, files_in};
 use crate::support::display::{count, quoted};
 use crate::support::error::{Error, Position, Result};
 use crate::support::progress::{Progress, Task};
-use crate::support::remedy::as_flags;
-use crate::support::remedy::{Problem, WithRemedy, setting_to};
+use crate::support::remedy::{Problem, WithRemedy, as_flags, setting_to};
 use crate::table::{InputFile, Time};
 use crate::text::compose;
 

@@ -1,5 +1,7 @@
 //! A file of accounts, posts, labels or edges, under any column names.
 
+use std::path::Path;
+
 use super::corrections::{Correction, Survey, table_name};
 use super::matcher;
 use super::matcher::Vocabulary;
@@ -10,16 +12,13 @@ use super::records::fields::Role;
 use super::records::header::Header;
 use super::records::log::FileLog;
 use super::records::sink::{Finding, Head, RowSink};
-use super::remembered::Scope;
-use super::remembered::{Recalled, header_digest};
+use super::remembered::{Recalled, Scope, header_digest};
 use super::table_reader::{TableOptions, TableReader};
 use super::values::cell;
 use super::values::typed::{Numeric, Row};
 use crate::support::error::{Position, Result};
-use crate::support::remedy::Problem;
-use crate::support::remedy::{Control, WithRemedy};
+use crate::support::remedy::{Control, Problem, WithRemedy};
 use crate::table::ColumnUse;
-use std::path::Path;
 
 pub struct DataFile<'a> {
     file: &'a Path,
@@ -42,7 +41,8 @@ impl<'a> DataFile<'a> {
         survey: Option<&'a Survey>,
         tables: &'a mut RecordBuilder,
     ) -> Self {
-        tables.begin_file(reading.role == Role::Data);
+        tables.takes_labels = reading.role == Role::Data;
+        tables.end_table();
         Self { file, reading, recalled, survey, tables, table: None, unfinished: Vec::new() }
     }
 

@@ -10,7 +10,6 @@ use super::values::cell;
 use super::values::typed::Row;
 use crate::support::error::{Place, Position, Result};
 use crate::support::remedy::Problem;
-
 use crate::text::folded;
 
 /// A row with a label. Its id may be damaged, or missing if it has a key.

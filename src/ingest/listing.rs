@@ -7,8 +7,7 @@ use super::bytes::compression::STANDARD_INPUT;
 use super::bytes::input::Input;
 use super::formats::platforms::x_archive;
 use super::records::x_archive::ACCOUNT_FILE;
-use crate::support::error::Place;
-use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::error::{Error, ErrorKind, Place, Result};
 use crate::support::remedy::{WithRemedy, command};
 use crate::table::{STUDY_FILE, check_settings_are_there};
 

@@ -55,7 +55,7 @@ pub use values::time::{DateOrder, parse as parse_time};
 use crate::support::display::{count, list, printable, some_of};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::progress::{Progress, ShareRead, Task};
-use crate::table::{Dataset, InputFile, OWN_PREFIX, PostSet, Records, Supplied, add_empty_own_columns};
+use crate::table::{Dataset, InputFile, LabelSet, OWN_PREFIX, PostSet, Records, Supplied, add_empty_own_columns};
 use data_file::DataFile;
 use formats::read_file;
 use listing::Listed;
@@ -156,7 +156,8 @@ fn read_all(
     let (mut tables, mut read, mut diagnostics) = (RecordBuilder::default(), Vec::new(), Vec::new());
     (tables.keep, tables.skips_digests) = (options.keep, options.skips_digests);
     (tables.records.posts, tables.records.platform) = (PostSet::expecting(share.clone()), options.platform);
-    tables.expect_labels(options.strict, &options.classes);
+    let labels = || LabelSet::new(options.strict, &options.classes);
+    (tables.records.labels, tables.guessed_labels) = (labels(), labels());
     let mut first_failure = None;
     for (file, role) in files {
         let (input, table) = (

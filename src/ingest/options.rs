@@ -1,5 +1,6 @@
 //! What can be set about reading.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
@@ -13,9 +14,7 @@ use super::{DateOrder, Input, Remembered, TextEncoding};
 use crate::support::display::quoted;
 use crate::support::error::{Error, Result};
 use crate::support::remedy::{Wording, as_flags};
-use crate::table::AccountPlatform;
-use crate::table::{MergeRule, PostDetail, Supplied};
-use std::collections::BTreeMap;
+use crate::table::{AccountPlatform, MergeRule, PostDetail, Supplied};
 
 /// How to read a user's files.
 #[derive(Debug, Clone, Default, Deserialize, clap::Args)]

@@ -7,7 +7,6 @@ use polars::prelude::*;
 
 use super::formats::platforms::x_archive;
 use super::listing::{self, Listed};
-
 use super::records::fields::Role;
 use super::{Contents, Input, ReadOptions, SeenColumns, read_all};
 use crate::support::error::{Error, Result};

@@ -13,7 +13,6 @@ use super::values::typed::Row;
 use crate::support::display::some_of;
 use crate::support::error::{Error, Position, Result};
 use crate::support::remedy::Problem;
-
 use crate::table::InputFile;
 
 /// The ids or handles in a file: one a line, or a table's `id` or `handle` column.

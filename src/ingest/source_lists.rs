@@ -10,7 +10,6 @@ use super::values::{cell, number};
 use crate::support::display::{count, quoted, some_of};
 use crate::support::error::{Error, Position, Result};
 use crate::support::remedy::Problem;
-
 use crate::table::{Address, InputFile, SourceList, SourceRating};
 
 const DOMAIN: Names = &["domain", "source", "site", "url", "host"];
@@ -69,7 +68,7 @@ struct SourceFile<'a> {
 impl SourceFile<'_> {
     /// `None` for a source that is neither, such as satire.
     fn rating(&self, row: Row<'_, '_>) -> Result<Option<SourceRating>, (usize, String)> {
- let cells = row.cells;
+        let cells = row.cells;
         let word = |column: usize| cells[column].trim().to_lowercase();
         Ok(match self.scheme {
             Scheme::Class(column) if cell::is_missing(cells[column]) => None,
@@ -80,7 +79,7 @@ impl SourceFile<'_> {
             }
             Scheme::Score(column) => {
                 let score = row.number_or(column, |cell| number::number(&cell.replace(',', "."), '.'));
-match score.map_err(|problem| (column, problem))? {
+                match score.map_err(|problem| (column, problem))? {
                     Some(score) if !(0.0..=1.0).contains(&score) => {
                         return Err((
                             column,

@@ -11,11 +11,9 @@ use hashbrown::HashTable;
 use polars::prelude::*;
 
 use super::columns::{flag_column, number_column, text_column, time_column};
-use super::{AccountPlatform, PLATFORM};
-use super::{Conflicts, MergeRule, OWN_PREFIX, Supplied, Time, is_digits, own_names};
+use super::{AccountPlatform, Conflicts, MergeRule, OWN_PREFIX, PLATFORM, Supplied, Time, is_digits, own_names};
 use crate::support::display::quoted;
-use crate::support::error::Error;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 use crate::text::compose;
 
 /// One snapshot of a profile. `None` is unknown; a text that the profile is known to lack is empty.

@@ -8,12 +8,10 @@ use std::sync::Arc;
 use polars::prelude::DataFrame;
 
 use super::account::ids_by_handle;
-use crate::text::compose;
-
 use crate::support::display::{count, quoted, some_of};
 use crate::support::error::{Error, Place, Position, Result};
 use crate::support::remedy::{WithRemedy, command, setting_to};
-use crate::text::folded;
+use crate::text::{compose, folded};
 
 /// The class of each account.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -56,13 +54,20 @@ impl Labels {
     pub fn check(&self) -> Result<()> {
         let problem = match self.classes.as_slice() {
             [] => "no account has a label".remedy(
- "add a `label` column to the accounts, name another column with {}, or give a file of ids and labels with {}. In a study, run {} or {} first",
- [setting_to("map", "COLUMN=label"), setting_to("labels", "FILE"), command("label"), command("query")]),
-[only] => format!("the labels have only one class, {}; label some accounts of another class", quoted(only)).into(),
-            many if many.len() > MOST_CLASSES => format!(
-                "the labels have {} classes ({}), and at most {MOST_CLASSES} are supported; is that the right column?",
-                many.len(),
-                some_of(many)).into(),
+                "add a `label` column to the accounts, name another column with {}, or give a file of ids and labels \
+                 with {}. In a study, run {} or {} first",
+                [setting_to("map", "COLUMN=label"), setting_to("labels", "FILE"), command("label"), command("query")],
+            ),
+            [only] => {
+                format!("the labels have only one class, {}; label some accounts of another class", quoted(only)).into()
+            }
+            many if many.len() > MOST_CLASSES => {
+                let classes = format!("{} classes ({})", many.len(), some_of(many));
+                format!(
+                    "the labels have {classes}, and at most {MOST_CLASSES} are supported; is that the right column?"
+                )
+                .into()
+            }
             _ => return Ok(()),
         };
         Err(Error::unsuitable(problem))

@@ -10,11 +10,9 @@ use rayon::prelude::*;
 use regex::{Captures, Regex};
 use sha2::{Digest, Sha256};
 
-use super::QUOTE_OF;
 use super::columns::{take, text_column};
 use super::post::CONTENT;
-use super::{Dataset, Labels, Lists, texts};
-use super::{OWN_PREFIX, own_names};
+use super::{Dataset, Labels, Lists, OWN_PREFIX, QUOTE_OF, own_names, texts};
 use crate::support::display::hex;
 use crate::support::error::Result;
 use crate::text::mention_of_handle;

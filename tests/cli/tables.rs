@@ -215,7 +215,8 @@ fn labels_written_as_floats_are_one_class_and_a_class_named_none_is_reported() {
 #[test]
 fn own_columns_and_flags_of_parquet_are_read_as_they_are_stored() {
     let scratch = Scratch::new();
-    let accounts = df!("id" => [1, 2], "verified" => [Some(true), None], "protected" => [0, 1], "risk" => [0.1f32, -2.0]);
+    let accounts =
+        df!("id" => [1, 2], "verified" => [Some(true), None], "protected" => [0, 1], "risk" => [0.1f32, -2.0]);
     write_parquet(&scratch, accounts.unwrap());
     let rows = scratch.ok("features data --set extended --feature risk --strict").rows();
     rows.assert_numbers("1", &[("verified", 1.0), ("protected", 0.0)]);
@@ -237,7 +238,10 @@ fn a_boolean_of_parquet_makes_the_same_id_as_its_word() {
 
 #[test]
 fn times_of_parquet_are_those_of_csv_in_actions_and_in_posts() {
-    let scratch = Scratch::with(&[("a.csv", "actor,time,item\na,2020-02-01 10:00,x\nb,2020-02-01 11:00,x\nc,2020-02-13 10:00,x\n")]);
+    let scratch = Scratch::with(&[(
+        "a.csv",
+        "actor,time,item\na,2020-02-01 10:00,x\nb,2020-02-01 11:00,x\nc,2020-02-13 10:00,x\n",
+    )]);
     let expected = scratch.ok("coordination a.csv").stdout;
     let seconds = Column::new("time".into(), [1_580_551_200i64, 1_580_554_800, 1_581_588_000]);
     for times in [(&seconds * 1000).cast(&DataType::Datetime(TimeUnit::Milliseconds, None)).unwrap(), seconds] {

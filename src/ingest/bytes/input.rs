@@ -1,9 +1,8 @@
 //! One thing to read: a path, bytes in memory, or an Arrow table.
 
-use std::fmt;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::{fmt, fs};
 
 use polars::prelude::{ArrayRef, ArrowField};
 use serde::Serialize;

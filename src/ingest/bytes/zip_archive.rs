@@ -1,16 +1,14 @@
 //! Zip archives. An entry is read as a stream; its name is shown in messages, and never used on the disk.
 
 use std::fs::File;
-use std::io::{self, BufReader};
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use zip::ZipArchive;
 use zip::result::ZipError;
 
 use super::compression::{Budget, Bytes};
-use crate::support::error::Place;
-use crate::support::error::{Error, Result};
-use std::io::{Read, Seek, SeekFrom};
+use crate::support::error::{Error, Place, Result};
 
 pub struct Archive<'a> {
     path: &'a Path,

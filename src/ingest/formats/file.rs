@@ -32,11 +32,8 @@ pub fn read_file(
     let mut reader = Reader { sink, strict, encoding: *encoding, diagnostics, budget: &budget, parts: Vec::new() };
     match content {
         Content::OnDisk => {
-            reader.read(
-                path,
-                Stream::open(path, None, wants_digest.then_some(&mut digest), &budget, progress)?,
-                false,
-            )?;
+            let digest = wants_digest.then_some(&mut digest);
+            reader.read(path, Stream::open(path, None, digest, &budget, progress)?, false)?;
         }
         Content::Bytes(bytes) => {
             reader.read(path, Stream::open(path, Some(bytes), Some(&mut digest), &budget, progress)?, false)?;

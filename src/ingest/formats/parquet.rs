@@ -15,6 +15,10 @@ use polars_parquet::read::{
 };
 use polars_parquet_format::PageHeader;
 use polars_parquet_format::thrift::protocol::TCompactInputProtocol;
+use polars_parquet_format::thrift::{
+    self,
+    protocol::{TInputProtocol, TType},
+};
 use rayon::prelude::*;
 
 use super::Format;
@@ -23,10 +27,6 @@ use crate::ingest::bytes::compression::Budget;
 use crate::ingest::records::log::FileLog;
 use crate::ingest::records::sink::{ROWS_IN_A_SAMPLE, RowSink};
 use crate::support::error::{Error, Place, Result};
-use polars_parquet_format::thrift::{
-    self,
-    protocol::{TInputProtocol, TType},
-};
 
 pub const FORMAT: Format = Format::Binary { magic: b"PAR1", read };
 

@@ -1,11 +1,10 @@
 //! The columns of a table of accounts.
 
-use super::Refusal;
 use super::draft::{Draft, find, set};
-use super::fields;
-use super::known_names;
 use super::values::{Holds, is_number};
 use super::words::{AUTHOR, PAGE};
+use super::{Refusal, Vocabulary, fields, known_names};
+use crate::ingest::records::fields as known;
 use crate::ingest::records::header::key;
 use crate::ingest::records::layout::{Kind, Layout};
 use crate::ingest::values::{cell, number};
@@ -18,15 +17,13 @@ impl Draft<'_> {
         let is_of_object = |&id: &usize| self.columns.names[id].contains('.') && self.values(id).is_filled();
         let of_object = self
             .header
-            .find(crate::ingest::records::fields::AUTHOR_ID)
+            .find(known::AUTHOR_ID)
             .filter(is_of_object)
             .filter(|_| self.header.find(&["followers", "followers_count"]).is_none());
-        let named_id = self.header.find(crate::ingest::records::fields::ACCOUNT_ID);
+        let named_id = self.header.find(known::ACCOUNT_ID);
         let named_id = named_id.filter(|&id| self.is_mapped(id)).or(of_object).or(named_id);
-        let named_label = self.header.find(&["label"]).or(self
-            .header
-            .find(crate::ingest::records::fields::LABEL_BESIDE_ID)
-            .filter(|_| self.kind_by_names == Some(Kind::Labels)));
+        let beside_id = self.header.find(known::LABEL_BESIDE_ID).filter(|_| self.kind_by_names == Some(Kind::Labels));
+        let named_label = self.header.find(known::LABEL).or(beside_id);
         let columns = profile.iter().map(|(_, column)| *column).chain(supplied.iter().map(|(_, column)| *column));
         self.taken.extend(columns.chain(named_id).chain(named_label));
         self.words.iter_mut().filter(|words| **words & PAGE != 0).for_each(|words| *words |= AUTHOR);
@@ -35,7 +32,7 @@ impl Draft<'_> {
 
         let is_unique = |&id: &usize| {
             let ids = self.values(id);
-            ids.is_filled() && !ids.present().any(cell::is_rounded) && ids.distinct() * 10 >= ids.present().count() * 9
+            ids.is_filled() && !ids.present().any(cell::is_rounded) && ids.are_unique()
         };
         let id = named_id.or(named_handle.filter(|_| find(&profile, "handle").is_some()));
         let guessed_id = self.fitting(&fields::ACCOUNT_ID).find(is_unique).filter(|_| id.is_none());
@@ -44,20 +41,16 @@ impl Draft<'_> {
             supplied.iter().any(|(supplied, _)| supplied.name == field || field == "url" && supplied.name == "has_url")
         });
         if find(&profile, "handle").is_some_and(|handle| {
-            self.guessed.contains(&handle) && self.values(handle).distinct() * 2 < self.values(handle).present().count()
+            self.guessed.contains(&handle) && self.values(handle).distinct() * 2 < self.values(handle).count()
         }) {
             set(&mut profile, "handle", None);
         }
         let id = id.or(find(&profile, "handle")).or(named_handle);
         let label = named_label.filter(|&label| self.may_be_label(label)).or_else(|| self.guess_label(None));
 
-        let has_own = self
-            .header
-            .names
-            .iter()
-            .any(|name| self.vocabulary.own.has(self.vocabulary.renames.field_of(name).unwrap_or(name)));
-        let counts =
-            profile.iter().filter(|(field, _)| crate::ingest::records::fields::MAIN_COUNTS.contains(field)).count();
+        let Vocabulary { own, renames, .. } = self.vocabulary;
+        let has_own = self.header.names.iter().any(|name| own.has(renames.field_of(name).unwrap_or(name)));
+        let counts = profile.iter().filter(|(field, _)| known::MAIN_COUNTS.contains(field)).count();
         let is_described = counts > 0 || has_own || !supplied.is_empty();
         let has_bare_texts = profile.is_empty()
             && (0..self.words.len()).any(|column| !self.is_mapped(column) && self.holds_sentences(column));
@@ -102,12 +95,9 @@ impl Draft<'_> {
     }
 
     /// Names that repeat, but that are too many to be classes.
-    pub fn holds_authors(&self, column: usize) -> bool {
-        let (values, distinct) = (self.values(column), self.values(column).distinct());
-        distinct > 10
-            && distinct * 10 < values.present().count() * 9
-            && values.hold(Holds::Names)
-            && !self.holds_sentences(column)
+    fn holds_authors(&self, column: usize) -> bool {
+        let values = self.values(column);
+        values.distinct() > 10 && !values.are_unique() && values.hold(Holds::Names) && !self.holds_sentences(column)
     }
 
     /// From every cell of the row under its name, but not from a row's number.

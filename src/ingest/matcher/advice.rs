@@ -18,6 +18,10 @@ impl Draft<'_> {
         setting_to("map", format!("{}={field}", shortened(&self.columns.names[column], 100)))
     }
 
+    fn looks_like(&self, column: usize, what: &str, field: &str) -> String {
+        format!("{} looks like {what} ({})", self.name(column), self.map(column, field))
+    }
+
     fn map(&self, column: usize, field: &str) -> String {
         printable(&(self.vocabulary.wording)(&self.mapping(column, field)))
     }
@@ -51,8 +55,7 @@ impl Draft<'_> {
                 Holds::Times => !self.says(column, AUTHOR | OTHER) && self.holds_dates(column),
                 holds => field.resembles(self.words[column] & !SOURCE) && self.values(column).hold(holds),
             };
-            let column = self.unused().find(resembles)?;
-            Some(format!("{} looks like {} ({})", self.name(column), field.name, self.map(column, field.name)))
+            Some(self.looks_like(self.unused().find(resembles)?, field.name, field.name))
         };
         let mut hints = Vec::from_iter(of_profile.chain(of_posts).filter_map(hint));
         hints.extend(if are_posts { self.hint_of_replies(layout) } else { self.hint_of_repeats(layout) });
@@ -86,13 +89,10 @@ impl Draft<'_> {
     fn hint_of_replies(&self, layout: &Layout) -> Option<String> {
         let is_of_reply =
             |&column: &usize| self.says(column, REPLY | PARENT | COMMENT) && !self.says(column, COUNT | TIME);
-        let mut unused = self.unused().filter(is_of_reply);
+        let of_replies = || self.unused().filter(is_of_reply);
         let are_comments = find(&layout.post, "text").is_some_and(|text| self.says(text, COMMENT));
-        if let Some(text) = self
-            .unused()
-            .filter(is_of_reply)
-            .find(|&column| !are_comments && self.says(column, TEXT) && self.holds_sentences(column))
-        {
+        let is_other_text = |&column: &usize| !are_comments && self.says(column, TEXT) && self.holds_sentences(column);
+        if let Some(text) = of_replies().find(is_other_text) {
             return Some(format!(
                 "{} looks like the text of other posts, which {} can name in place of these",
                 self.name(text),
@@ -100,18 +100,14 @@ impl Draft<'_> {
             ));
         }
         let has_replies = ["reply_to_post", "reply_to_author"].iter().any(|field| find(&layout.post, field).is_some());
-        let parent = unused.find(|&column| {
+        let parent = of_replies().find(|&column| {
             self.says(column, REPLY | PARENT)
                 && !self.says(column, AUTHOR)
                 && self.values(column).hold(Holds::Ids)
                 && !self.values(column).hold(Holds::Flags)
                 && !has_replies
         })?;
-        Some(format!(
-            "{} looks like the post that is answered ({})",
-            self.name(parent),
-            self.map(parent, "reply_to_post")
-        ))
+        Some(self.looks_like(parent, "the post that is answered", "reply_to_post"))
     }
 
     /// The rows of an account's followers may each name that account.
@@ -127,11 +123,8 @@ impl Draft<'_> {
         ))
     }
 
-    pub fn possible_features(&self, layout: &Layout) -> Vec<String> {
-        if layout.kind == Kind::Accounts { self.numbers() } else { Vec::new() }
-    }
-
-    fn numbers(&self) -> Vec<String> {
+    /// The unused columns that could be features.
+    pub fn numbers(&self) -> Vec<String> {
         let is_feature = |&column: &usize| {
             let (values, name) = (self.values(column), &self.header.names[column]);
             !self.says(column, ID | TIME | LABEL | CLASS | BOT | FAKE)
@@ -148,8 +141,8 @@ impl Draft<'_> {
         some_of(&Vec::from_iter(self.header.named().into_iter().map(|column| &self.header.names[column])))
     }
 
-    /// The column of short values that is most like authors: one that says so, or else one that has many.
-    fn likely_author(&self) -> Option<usize> {
+    /// Maps the column of short values that is most like authors: one that says so, or else one that has many.
+    fn author_setting(&self) -> Option<Control> {
         let is_short = |&column: &usize| {
             let values = self.values(column);
             (self.says(column, AUTHOR) || self.words[column] & !(UNKNOWN | NAME | WEBSITE) == 0)
@@ -158,16 +151,15 @@ impl Draft<'_> {
                 && !self.holds_sentences(column)
                 && (values.distinct() > 1 || self.says(column, NAME))
         };
-        self.unused().filter(is_short).max_by_key(|&column| {
+        let author = self.unused().filter(is_short).max_by_key(|&column| {
             let (distinct, is_own) = (self.values(column).distinct(), !self.says(column, ORIGINAL | OTHER));
-            (self.says(column, AUTHOR) && is_own, distinct < self.values(column).present().count(), distinct)
-        })
+            (self.says(column, AUTHOR) && is_own, distinct < self.values(column).count(), distinct)
+        });
+        Some(self.mapping(author?, "author_id"))
     }
 
     pub fn refuse_for_lack_of_author(&self) -> Refusal {
-        let map = self
-            .likely_author()
-            .map_or_else(|| setting_to("map", "COLUMN=author_id"), |column| self.mapping(column, "author_id"));
+        let map = self.author_setting().unwrap_or_else(|| setting_to("map", "COLUMN=author_id"));
         let problem =
             format!("these are posts, so the table needs an `author_id` column, and has {}", self.columns_in_words());
         let remedy = "if one account wrote them all, give {}, or else name the column, as in {}";
@@ -178,21 +170,15 @@ impl Draft<'_> {
     fn settings_for_posts(&self) -> Option<Control> {
         let text = self.unused().find(|&column| self.holds_sentences(column))?;
         let time = self.unused().find(|&column| self.holds_dates(column));
-        let author = self
-            .likely_author()
-            .map_or_else(|| setting_to("author", "NAME"), |column| self.mapping(column, "author_id"));
+        let author = self.author_setting().unwrap_or_else(|| setting_to("author", "NAME"));
         let settings = [self.mapping(text, "text"), author].into_iter();
         Some(Control::All(settings.chain(time.map(|time| self.mapping(time, "created_at"))).collect()))
     }
 
     /// Flags that name a row's values as columns would lose that row.
     fn refuse_for_lack_of_header(&self) -> Option<Refusal> {
-        let values = self
-            .header
-            .names
-            .iter()
-            .filter(|name| is_number(name) && name.len() > 3 || as_time(name).is_some())
-            .count();
+        let is_value = |name: &&String| is_number(name) && name.len() > 3 || as_time(name).is_some();
+        let values = self.header.names.iter().filter(is_value).count();
         let problem = "the first row looks like data; put a header above it, with names such as `handle`, `text` and `created_at`";
         (values >= 2).then(|| Refusal::Other(problem.into()))
     }

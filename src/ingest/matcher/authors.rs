@@ -1,10 +1,10 @@
 //! Which columns say who a row is about: an id, a handle, or at worst a display name.
 
 use super::draft::{Draft, Matches, find, set};
-use super::fields;
-use super::known_names;
 use super::values::{Holds, as_time, handle_in_link};
 use super::words::{AUTHOR, ID, NAME, PAGE, TITLE};
+use super::{fields, known_names};
+use crate::ingest::records::fields as known;
 use crate::ingest::records::header::key;
 use crate::ingest::records::layout::Kind;
 use crate::ingest::values::cell;
@@ -43,7 +43,7 @@ impl Draft<'_> {
     /// The column that tells one author from another. `text` is that of the posts.
     pub fn author(&mut self, profile: &mut Matches, text: Option<usize>, given: Option<&str>) -> Option<usize> {
         let has_values = |&column: &usize| self.columns.height == 0 || !self.values(column).is_empty();
-        let named_id = self.header.find(crate::ingest::records::fields::AUTHOR_ID).filter(has_values);
+        let named_id = self.header.find(known::AUTHOR_ID).filter(has_values);
         let named_handle = find(profile, "handle").filter(has_values);
         let named = self.header.find(&["user", "author", "account"]).filter(has_values);
         let is_settled = self.kind_by_names == Some(Kind::Posts);
@@ -72,7 +72,7 @@ impl Draft<'_> {
             }
             (.., Some(handle)) => {
                 set(profile, "handle", Some(if named_handle.is_some() { handle } else { self.guess(handle) }));
-                let has_gaps = self.values(handle).present().count() < self.columns.height;
+                let has_gaps = self.values(handle).count() < self.columns.height;
                 let either =
                     |cells: &[&str]| cell::handle(cells[0]).map_or_else(|| cells[1].to_owned(), mention_of_handle);
                 Some(
@@ -91,7 +91,7 @@ impl Draft<'_> {
     fn author_in_links(&mut self, profile: &mut Matches) -> Option<usize> {
         let names_one_each = |&link: &usize| {
             let links = self.values(link);
-            links.mostly(|link| handle_in_link(link).is_some()) && links.distinct() * 10 >= links.present().count() * 9
+            links.mostly(|link| handle_in_link(link).is_some()) && links.are_unique()
         };
         let link = self.fitting(&fields::ADDRESS).find(names_one_each)?;
         let handle = self.columns.restate(&[link], |cells| handle_in_link(cells[0]).unwrap_or_default().to_owned());
@@ -102,7 +102,7 @@ impl Draft<'_> {
 
     /// A bare `name` may be a post's title.
     fn may_name_authors(&self, name: usize, text: Option<usize>) -> bool {
-        let repeats = || text.is_some_and(|text| self.values(name).grouping(self.values(text)).varies());
+        let repeats = || text.is_some_and(|text| self.grouping(name, text).varies());
         self.words[name] != NAME || repeats() || self.values(name).mostly(|name| name.split(' ').count() <= 4)
     }
 
@@ -117,8 +117,8 @@ impl Draft<'_> {
                 && (self.says(id, ID) || ids.mostly(|id| cell::is_digits(id.trim_start_matches('-'))))
         };
         let repeats = |&id: &usize| {
-            let stays = |name: usize| self.values(name).grouping(self.values(id)).is_constant();
-            text.is_some_and(|text| self.values(id).grouping(self.values(text)).varies()) && name.is_none_or(stays)
+            let stays = |name: usize| self.grouping(name, id).is_constant();
+            text.is_some_and(|text| self.grouping(id, text).varies()) && name.is_none_or(stays)
         };
         let bare = self
             .fitting(&fields::PLATFORM_ID)
@@ -133,7 +133,7 @@ impl Draft<'_> {
         let sound =
             self.named(&fields::AUTHOR_ID).into_iter().filter(is_id).chain(bare.filter(repeats)).filter(is_sound);
         // One that is new with each post of a name is rather the post's.
-        sound.min_by_key(|&id| name.is_some_and(|name| self.values(name).grouping(self.values(id)).varies()))
+        sound.min_by_key(|&id| name.is_some_and(|name| self.grouping(name, id).varies()))
     }
 
     fn given_author(&mut self, profile: &mut Matches, author: &str) -> usize {
@@ -151,9 +151,7 @@ impl Draft<'_> {
     fn known_by_name(&mut self, profile: &mut Matches, name: usize) -> Option<usize> {
         let joined = find(profile, "created_at")
             .or_else(|| self.fitting(&fields::JOINED_AT).find(|&time| self.says(time, AUTHOR)));
-        let is_own = |&page: &usize| {
-            self.values(page).is_filled() && self.values(page).grouping(self.values(name)).is_constant()
-        };
+        let is_own = |&page: &usize| self.values(page).is_filled() && self.grouping(page, name).is_constant();
         let page = self.fitting(&fields::PROFILE_PAGE).chain(find(profile, "url")).find(is_own);
         if page.or(joined).or(find(profile, "followers")).is_none()
             && self.words[name] == NAME

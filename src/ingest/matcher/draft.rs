@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::Vocabulary;
 use super::columns::Columns;
 use super::fields::{self, Field};
-use super::values::{Holds, Values};
+use super::values::{Grouping, Holds, Values};
 use super::words::{self, AUTHOR, COMMENT, POST, UNKNOWN, Words};
+use super::{Refusal, Vocabulary};
 use crate::ingest::records::fields::IS_NO_POST;
 use crate::ingest::records::header::Header;
 use crate::ingest::records::layout::{Kind, Layout};
@@ -72,6 +72,11 @@ impl<'a> Draft<'a> {
         self.columns.values(column)
     }
 
+    /// How the values of `other` go with those of `key`.
+    pub fn grouping(&self, key: usize, other: usize) -> Grouping {
+        self.values(key).grouping(self.values(other))
+    }
+
     pub fn name(&self, column: usize) -> String {
         quoted(&self.columns.names[column])
     }
@@ -106,7 +111,7 @@ impl<'a> Draft<'a> {
 
     /// Whether a column stays the same over each author's several posts, as a part of the profile does.
     pub fn stays_with(&self, author: usize, column: usize) -> bool {
-        let grouping = self.values(author).grouping(self.values(column));
+        let grouping = self.grouping(author, column);
         grouping.repeated >= 3 && grouping.is_fixed() && self.values(column).distinct() * 2 > grouping.repeated.max(4)
     }
 
@@ -145,6 +150,17 @@ impl<'a> Draft<'a> {
             let fitting = self.fitting(field).filter(|column| !is_a_flag(column)).collect();
             matches.extend(self.choose(field, fitting).map(|column| (field.name, column)));
         }
+    }
+
+    /// Checks that no column is in doubt, and adds the user's own.
+    pub fn finish(&self, mut layout: Layout) -> Result<Layout, Refusal> {
+        let shown = layout.used().into_iter().flat_map(|column| self.columns.shown_sources(column));
+        self.header
+            .check_distinct(&Vec::from_iter(shown.filter(|_| !layout.makes_ids || layout.kind == Kind::Posts)))
+            .map_err(Refusal::Other)?;
+        layout.own = self.vocabulary.own.find(self.header, &layout);
+        let is_key_given = self.is_mapped(layout.author_id.unwrap_or(layout.id));
+        Ok(Layout { header: self.columns.names.clone(), is_key_given, guessed: self.guessed.clone(), ..layout })
     }
 
     /// What to tell the user, each in a few words.

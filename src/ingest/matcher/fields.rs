@@ -58,7 +58,7 @@ pub const BIOS: Field =
     field("bio", Holds::Texts, &[(BIO, OWNER | TEXT), (AUTHOR | DESCRIPTION, PAGE), (DESCRIPTION, 0)]);
 pub const FOLLOWERS: Field =
     field("followers", Holds::Counts, &[(FOLLOWER, OWNER | COUNT), (FOLLOWER | PLATFORM, SOURCE | COUNT)]);
-pub const STATUSES: Field = field("statuses", Holds::Counts, &[(POST | COUNT, OWNER), (MEDIA | COUNT, OWNER)]);
+const STATUSES: Field = field("statuses", Holds::Counts, &[(POST | COUNT, OWNER), (MEDIA | COUNT, OWNER)]);
 pub const JOINED_AT: Field =
     field("created_at", Holds::Times, &[(JOINED, OWNER | TIME), (AUTHOR | CREATED, PAGE | TIME), (CREATED, TIME)]);
 

@@ -1,9 +1,9 @@
 //! Whether a table's rows are posts or accounts.
 
 use super::draft::Draft;
-use super::fields;
-use super::known_names;
 use super::words::{AUTHOR, COMMENT, CREATED, DISPLAY, HANDLE, ID, NAME, POST};
+use super::{fields, known_names};
+use crate::ingest::records::fields as known;
 use crate::ingest::records::layout::Kind;
 
 impl Draft<'_> {
@@ -21,7 +21,7 @@ impl Draft<'_> {
         let is_blank =
             |&column: &usize| followers.is_none() && self.columns.height > 0 && self.values(column).is_empty();
         let first = |field| self.fitting(field).find(is_own).or_else(|| self.named(field).into_iter().find(is_blank));
-        let text = self.header.find(crate::ingest::records::fields::POST[0]).or_else(|| first(&fields::TEXTS));
+        let text = self.header.find(known::POST[0]).or_else(|| first(&fields::TEXTS));
         let weak_text = first(&fields::WEAK_TEXTS);
         let (link, time) = (first(&fields::ADDRESS), first(&fields::POSTED_AT));
         let reacts = [&fields::REPOSTS, &fields::REACTIONS, &fields::REPLY_TO_POST, &fields::IS_REPOST]
@@ -34,10 +34,8 @@ impl Draft<'_> {
                 || followers.is_none()
                     && (!self.says(time, CREATED) || !self.columns.names[time].to_lowercase().contains("creat"))
         };
-        let signs = [link.is_some(), reacts, has_post_id, time.is_some_and(is_posts_time)]
-            .into_iter()
-            .filter(|sign| *sign)
-            .count();
+        let signs = [link.is_some(), reacts, has_post_id, time.is_some_and(is_posts_time)];
+        let signs = signs.into_iter().filter(|sign| *sign).count();
 
         // A row that has an id beside that of its channel is not the channel.
         let own_id = self.header.find(&["id"]);
@@ -52,7 +50,7 @@ impl Draft<'_> {
             let key = known_names::author_key(self.header)
                 .or(owner)
                 .or_else(|| keys.into_iter().find_map(|field| self.best(field)));
-            key.zip(column).is_some_and(|(key, column)| self.values(key).grouping(self.values(column)).varies())
+            key.zip(column).is_some_and(|(key, column)| self.grouping(key, column).varies())
         };
         if varies(text)
             || varies(link)
@@ -61,17 +59,18 @@ impl Draft<'_> {
         {
             return true;
         }
+        let has_label = self.header.find(known::LABEL).is_some();
         let has_likes = first(&fields::LIKES).is_some();
         match (text, followers) {
             (Some(_), None) => {
                 signs > 0
                     || has_likes
                     || text.is_some_and(|text| self.says(text, POST | COMMENT))
-                    || time.is_some() && !self.has_label()
+                    || time.is_some() && !has_label
                     || self.has_author_beside_the_row()
             }
             (Some(_), Some(_)) => signs > 0,
-            (None, None) if weak_text.is_some_and(|text| self.says(text, COMMENT)) && !self.has_label() => true,
+            (None, None) if weak_text.is_some_and(|text| self.says(text, COMMENT)) && !has_label => true,
             (None, None) => {
                 signs + usize::from(weak_text.is_some() && self.has_author_beside_the_row()) > 1
                     && (weak_text.is_some() || link.is_some() || has_post_id)
@@ -89,9 +88,5 @@ impl Draft<'_> {
                 && !["user", "account", "profile", "member"].iter().any(|own| name.contains(own))
         };
         self.words.iter().zip(self.header.names).any(is_author)
-    }
-
-    fn has_label(&self) -> bool {
-        self.header.find(&["label"]).is_some()
     }
 }

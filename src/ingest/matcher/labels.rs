@@ -2,8 +2,7 @@
 
 use super::draft::Draft;
 use super::fields;
-use super::values::Holds;
-use super::values::{is_fraction, is_number};
+use super::values::{Holds, is_fraction, is_number};
 use super::words::{self, AUTHOR, BOT, CLASS, FAKE, LABEL, TYPE};
 use crate::ingest::records::layout::Layout;
 use crate::ingest::records::verdicts::{are_verdicts, probability_columns};
@@ -29,7 +28,7 @@ impl Draft<'_> {
     /// For a column that is named as the label. A drawing's captions and a model's scores are called so too.
     pub fn may_be_label(&mut self, column: usize) -> bool {
         let labels = self.values(column);
-        let (rows, classes) = (labels.present().count(), labels.distinct());
+        let (rows, classes) = (labels.count(), labels.distinct());
         let repeats_a_name = |other: usize| {
             let same =
                 labels.0.iter().zip(self.values(other).0).filter(|(label, name)| !label.is_empty() && label == name);
@@ -81,8 +80,7 @@ impl Draft<'_> {
         );
         // `account_type` says less than `class` does.
         candidates.sort_by_key(|&column| self.says(column, TYPE));
-        let is_constant =
-            |&label: &usize| author.is_none_or(|author| self.values(author).grouping(self.values(label)).is_constant());
+        let is_constant = |&label: &usize| author.is_none_or(|author| self.grouping(author, label).is_constant());
         // A platform's own `author.bot` is what an account says of itself.
         let is_own = |&label: &usize| self.says(label, LABEL) || !self.columns.names[label].contains(['.', '/']);
         let label = candidates.into_iter().filter(is_own).find(is_constant)?;

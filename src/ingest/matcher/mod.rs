@@ -30,13 +30,12 @@ pub use words::{names_a_class, names_accounts, names_others_posts, names_posts, 
 
 use std::collections::BTreeSet;
 
-use super::records::fields::Role;
-use super::records::layout::{Kind, Layout};
-use crate::support::remedy::{Problem, WithRemedy, command};
-
 use super::records::action_columns::are_actions;
 use super::records::edges::EdgeReader;
+use super::records::fields::Role;
+use super::records::layout::{Kind, Layout};
 use crate::support::display::some_of;
+use crate::support::remedy::{Problem, WithRemedy, command};
 use columns::Columns;
 use draft::Draft;
 
@@ -129,7 +128,7 @@ fn layout_of_rows(
         return Err(Refusal::Other(format!("no labels are read from {verdicts}").into()));
     }
     let hints = verdicts.map_or_else(|| draft.hints(&layout, role), |verdicts| vec![verdicts]);
-    let features = draft.possible_features(&layout);
+    let features = if layout.kind == Kind::Accounts { draft.numbers() } else { Vec::new() };
     let guesses = draft.guesses(&layout);
     Ok((layout, Advice { guesses, hints, features }))
 }
@@ -139,9 +138,10 @@ fn hide_parent(columns: &mut Columns, vocabulary: &Vocabulary, role: Role) -> Op
     let names = columns.visible_names();
     let header = vocabulary.renames.apply(&names);
     // A table that is whole by its known names is read by them, as studies have stored it.
-    let is_known = vocabulary.layout(&header, role).is_ok_and(|layout| layout.kind == Kind::Posts);
+    if vocabulary.layout(&header, role).is_ok_and(|layout| layout.kind == Kind::Posts) {
+        return None;
+    }
     let parents = BTreeSet::from_iter(Draft::new(columns, &header, vocabulary, None).columns_of_parent());
-    let parents = Vec::from_iter(parents.into_iter().filter(|_| !is_known));
     parents.iter().for_each(|&column| columns.is_hidden[column] = true);
     let names = Vec::from_iter(parents.iter().map(|&column| &names[column]));
     (!parents.is_empty())

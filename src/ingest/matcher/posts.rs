@@ -1,17 +1,15 @@
 //! The columns of a table of posts.
 
-use super::Refusal;
 use super::contents::unless_replaced;
 use super::draft::{Draft, Matches, find, set};
-use super::fields;
-use super::known_names;
 use super::values::Holds;
-use super::words::{AUTHOR, COMMENT, ID};
-use super::words::{CLIENT, PLATFORM};
-use crate::ingest::records::fields::ALSO_OF_POSTS;
-use crate::ingest::records::layout::{Kind, Layout};
+use super::words::{AUTHOR, CLIENT, COMMENT, ID, PLATFORM};
+use super::{Refusal, fields, known_names};
+use crate::ingest::records::fields as known;
+use crate::ingest::records::layout::Layout;
 use crate::ingest::records::row_keys::post_in_link;
 use crate::ingest::values::{cell, nested};
+use crate::table::UNKNOWN_POST;
 use crate::text::{Html, mention_of_handle};
 
 /// Parts of the names of the apps that most people post with.
@@ -21,7 +19,7 @@ impl Draft<'_> {
     /// `given_author` wrote the posts, unless a column that is known by its name says who did.
     pub fn posts(&mut self, given_author: Option<&str>) -> Result<Layout, Refusal> {
         let (mut profile, mut post) =
-            (known_names::profile(self.header, ALSO_OF_POSTS), known_names::post_fields(self.header));
+            (known_names::profile(self.header, known::ALSO_OF_POSTS), known_names::post_fields(self.header));
         // A column `tweets` may hold the texts, and not their number.
         profile
             .retain(|&(field, column)| field != "statuses" || self.is_mapped(column) || !self.holds_sentences(column));
@@ -43,27 +41,14 @@ impl Draft<'_> {
         self.complete_by_type(&mut post);
         self.complete_entities(&mut post, answered);
         self.complete_profile(&mut profile, Some(author), |_| false);
-        let label = self
-            .header
-            .find(&["label"])
-            .filter(|&label| self.is_mapped(label))
-            .or_else(|| self.guess_label(Some(author)));
+        let mapped_label = self.header.find(known::LABEL).filter(|&label| self.is_mapped(label));
+        let label = mapped_label.or_else(|| self.guess_label(Some(author)));
 
         let layout =
             Layout::of_posts(self.header, id.unwrap_or_else(|| self.columns.add("id", &[], |_| String::new())), author);
         let layout =
             Layout { handle: find(&profile, "handle"), label, profile, post, makes_ids: id.is_none(), ..layout };
         self.finish(layout)
-    }
-
-    pub fn finish(&self, mut layout: Layout) -> Result<Layout, Refusal> {
-        let shown = layout.used().into_iter().flat_map(|column| self.columns.shown_sources(column));
-        self.header
-            .check_distinct(&Vec::from_iter(shown.filter(|_| !layout.makes_ids || layout.kind == Kind::Posts)))
-            .map_err(Refusal::Other)?;
-        layout.own = self.vocabulary.own.find(self.header, &layout);
-        let is_key_given = self.is_mapped(layout.author_id.unwrap_or(layout.id));
-        Ok(Layout { header: self.columns.names.clone(), is_key_given, guessed: self.guessed.clone(), ..layout })
     }
 
     fn complete_text(&mut self, post: &mut Matches, profile: &mut Matches) {
@@ -76,7 +61,7 @@ impl Draft<'_> {
         let bio = find(profile, "bio").filter(|&bio| !self.says(bio, AUTHOR) && !self.is_mapped(bio));
         let is_of_author = |bio| {
             known_names::author_key(self.header).is_some_and(|author| {
-                let grouping = self.values(author).grouping(self.values(bio));
+                let grouping = self.grouping(author, bio);
                 grouping.repeated > 0 && grouping.is_constant()
             })
         };
@@ -90,7 +75,7 @@ impl Draft<'_> {
             set(profile, "bio", None);
         }
         // A post that is only a link has a title and no text.
-        let title = title.filter(|&title| title != text && self.values(text).present().count() < self.columns.height);
+        let title = title.filter(|&title| title != text && self.values(text).count() < self.columns.height);
         let either =
             |cells: &[&str]| cells.iter().find(|cell| !cell::is_missing(cell)).copied().unwrap_or_default().to_owned();
         let text = match title {
@@ -115,19 +100,17 @@ impl Draft<'_> {
 
     /// `None` if ids must be made.
     fn post_id(&mut self, author: usize, text: Option<usize>) -> Option<usize> {
-        let named = self.header.find(crate::ingest::records::fields::POST_ID).filter(|&id| id != author);
+        let named = self.header.find(known::POST_ID).filter(|&id| id != author);
         // The id of a video is the same for all its comments.
         let joins_posts = |id: usize| {
-            let differ = |other: usize| !self.values(id).grouping(self.values(other)).is_constant();
+            let differ = |other: usize| !self.grouping(id, other).is_constant();
             differ(author) || text.is_some_and(differ)
         };
         let is_of_parent = |id: usize| {
             text.is_some_and(|text| self.says(text, COMMENT)) && !self.says(id, COMMENT) && self.words[id] != ID
         };
-        let is_certain = |id: usize| {
-            self.is_mapped(id)
-                || self.words[id] == ID && self.header.find(crate::ingest::records::fields::AUTHOR_ID).is_some()
-        };
+        let is_certain =
+            |id: usize| self.is_mapped(id) || self.words[id] == ID && self.header.find(known::AUTHOR_ID).is_some();
         let is_sound = |&id: &usize| !joins_posts(id) && (self.columns.height == 0 || self.values(id).is_filled());
         let guessed = || {
             let is_id = |&id: &usize| self.values(id).mostly(|id| !id.contains(' ') && !id.starts_with(['[', '{']));
@@ -205,7 +188,7 @@ impl Draft<'_> {
                 .first()
                 .map(|name| if cell::is_digits(name) { name.to_string() } else { mention_of_handle(name) })
         });
-        restate(&fields::IS_REPLY, |flag| (!cell::is_nothing(flag)).then(|| crate::table::UNKNOWN_POST.to_owned()));
+        restate(&fields::IS_REPLY, |flag| (!cell::is_nothing(flag)).then(|| UNKNOWN_POST.to_owned()));
     }
 
     fn complete_entities(&mut self, post: &mut Matches, answered: Option<usize>) {
@@ -220,7 +203,7 @@ impl Draft<'_> {
         let is_own = |&column: &usize| {
             self.values(column).hold(Holds::PostLinks)
                 || self.values(column).share(|link| link.starts_with('[')) == 0.0
-                    && self.values(column).present().count() == self.columns.height
+                    && self.values(column).count() == self.columns.height
         };
         let is_video = |&column: &usize| self.columns.names[column].to_lowercase().contains("video");
         let urls = self.fitting(&fields::URLS).find(|column| !is_own(column) && !is_video(column));

@@ -42,7 +42,7 @@ impl Draft<'_> {
         if let Some((bio, author)) = find(profile, "bio").filter(is_named).zip(author) {
             // A plain `description` may be that of the post, or of a page that it links to.
             let has_better = self.named(&fields::BIOS).iter().any(|&other| self.says(other, AUTHOR | BIO));
-            if !self.says(bio, AUTHOR | BIO) && (has_better || self.varies_by_post(author, bio)) {
+            if !self.says(bio, AUTHOR | BIO) && (has_better || self.grouping(author, bio).varies()) {
                 set(profile, "bio", None);
             }
         }
@@ -67,9 +67,8 @@ impl Draft<'_> {
                 };
                 // A name is hardly ever a whole class's, and a count of likes is no flag.
                 let values = self.values(column);
-                let is_class = matches!(field.holds, Holds::Names)
-                    && author.is_none()
-                    && values.distinct() * 2 < values.present().count();
+                let is_class =
+                    matches!(field.holds, Holds::Names) && author.is_none() && values.distinct() * 2 < values.count();
                 let is_other = match field.name {
                     "favourites" => values.hold(Holds::Flags),
                     "url" => self.is_no_link_of_choice(column, profile),
@@ -87,10 +86,7 @@ impl Draft<'_> {
     fn may_be_of_author(&self, field: &Field, column: usize, author: usize, profile: &Matches) -> bool {
         match field.holds {
             Holds::Names | Holds::Texts => {
-                let (by_author, by_value) = (
-                    self.values(author).grouping(self.values(column)),
-                    self.values(column).grouping(self.values(author)),
-                );
+                let (by_author, by_value) = (self.grouping(author, column), self.grouping(column, author));
                 by_author.is_constant()
                     && !by_value.varies()
                     && (by_author.repeated > 0 || self.words[column] != DESCRIPTION)
@@ -101,14 +97,10 @@ impl Draft<'_> {
         }
     }
 
-    fn varies_by_post(&self, author: usize, column: usize) -> bool {
-        self.values(author).grouping(self.values(column)).varies()
-    }
-
     /// Whether each row has a link that the platform gave it, and not one that its owner chose.
     fn is_no_link_of_choice(&self, column: usize, profile: &Matches) -> bool {
         let links = self.values(column);
-        let is_whole = links.present().count() == links.0.len();
+        let is_whole = links.count() == links.0.len();
         if !(is_whole || links.is_filled() && links.distinct() >= 20)
             || !self.says(column, URL)
             || !links.mostly(|link| link.contains("://"))

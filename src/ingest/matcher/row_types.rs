@@ -26,17 +26,13 @@ fn type_of(cell: &str) -> RowType {
     let (words, key) = (words::of(name), key(name));
     let reacts = LIKE | FAVOURITE | VOTE | FOLLOWING | FOLLOWED;
     let is_private = ["dm", "directmessage", "privatemessage"].contains(&&*key);
+    let is_repost = words & (REPOST | REPOSTED) != 0;
     match words {
         _ if key.starts_with("no") => RowType::Post,
         _ if is_private || words & reacts != 0 && words & !(reacts | POST | COMMENT | COUNT) == 0 => RowType::NoPost,
         // A repost with words of its own is a quote.
-        _ if words & (REPOST | REPOSTED) != 0 => {
-            if words & (OTHER | REPLY | COMMENT) == 0 {
-                RowType::Repost
-            } else {
-                RowType::Post
-            }
-        }
+        _ if is_repost && words & (OTHER | REPLY | COMMENT) != 0 => RowType::Post,
+        _ if is_repost => RowType::Repost,
         _ if words & REPLY != 0 => RowType::Reply,
         _ => RowType::Post,
     }

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use super::draft::{Draft, Matches, find, set};
 use super::fields;
-use super::values::time_among_words;
-use super::values::{Holds, as_time};
+use super::values::{Holds, as_time, time_among_words};
 use super::words::{COMMENT, CREATED, POST, TIME};
 use crate::ingest::values::{cell, time, zones};
 use crate::support::display::some_of;
@@ -25,20 +24,15 @@ enum Precision {
 impl Draft<'_> {
     pub fn complete_time(&mut self, post: &mut Matches, profile: &mut Matches, author: usize) {
         let named = find(post, "created_at");
-        let others =
-            if named.is_some_and(|named| self.is_mapped(named)) { Vec::new() } else { self.named(&fields::POSTED_AT) };
-        let plain = self
-            .header
-            .find_all(&["date", "time"])
-            .into_iter()
-            .filter(|_| named.is_none_or(|named| !self.is_mapped(named)));
-        let mut candidates = Vec::from_iter(named.into_iter().chain(plain).chain(others));
+        let mut candidates = Vec::from_iter(named);
+        if !named.is_some_and(|named| self.is_mapped(named)) {
+            candidates.extend([self.header.find_all(&["date", "time"]), self.named(&fields::POSTED_AT)].concat());
+        }
         for time in &mut candidates {
             if self.values(*time).mostly(|cell| time_among_words(cell).is_some()) {
                 self.taken.insert(*time);
-                *time = self
-                    .columns
-                    .restate(&[*time], |cells| time_among_words(cells[0].trim()).unwrap_or(cells[0]).to_owned());
+                let bare = |cells: &[&str]| time_among_words(cells[0].trim()).unwrap_or(cells[0]).to_owned();
+                *time = self.columns.restate(&[*time], bare);
             }
         }
         // Beside `tweet_created`, or where it never changes for an author, a bare `created` is the account's.
@@ -61,14 +55,7 @@ impl Draft<'_> {
             .chain(candidates.iter().copied())
             .find(|&column| self.holds_clocks(column));
         let ranked = candidates.iter().filter_map(|&column| Some((self.precision(column, clock.is_some())?, column)));
-        let mut best: Option<(Precision, usize)> = None;
-        for (precision, column) in ranked {
-            best = best.filter(|(best, _)| *best <= precision).or(Some((precision, column)));
-            if precision == Precision::Exact {
-                break;
-            }
-        }
-        let Some((precision, column)) = best else { return };
+        let Some((precision, column)) = ranked.min_by_key(|(precision, _)| *precision) else { return };
         if let Some(whole) = self.with_century(column) {
             set(post, "created_at", Some(whole));
         } else if Some(column) != named || matches!(precision, Precision::NamedZone | Precision::UnknownZone) {
@@ -126,11 +113,8 @@ impl Draft<'_> {
         let values = self.values(column);
         if !values.fit_but_for_slips(0.8, |cell| as_time(cell).is_some()) {
             let is_known = values.mostly(|cell| zones::offset(zones::split(cell).1).is_some());
-            return values.hold(Holds::Times).then_some(if is_known {
-                Precision::NamedZone
-            } else {
-                Precision::UnknownZone
-            });
+            let precision = if is_known { Precision::NamedZone } else { Precision::UnknownZone };
+            return values.hold(Holds::Times).then_some(precision);
         }
         Some(match values.present().take(200).filter_map(as_time).any(|time| time % DAY != 0) {
             true => Precision::Exact,

@@ -48,17 +48,26 @@ impl<'a> Values<'a> {
         self.0.iter().map(|cell| cell.trim()).filter(|cell| !cell::is_missing(cell))
     }
 
+    pub fn count(self) -> usize {
+        self.present().count()
+    }
+
     pub fn is_empty(self) -> bool {
         self.present().next().is_none()
     }
 
     /// Whether at least half of the rows have a value.
     pub fn is_filled(self) -> bool {
-        self.present().count() * 2 >= self.0.len()
+        self.count() * 2 >= self.0.len()
     }
 
     pub fn distinct(self) -> usize {
         self.present().collect::<HashSet<_>>().len()
+    }
+
+    /// Whether nine in ten of the values differ, as keys do.
+    pub fn are_unique(self) -> bool {
+        self.distinct() * 10 >= self.count() * 9
     }
 
     /// How many of the first values fit, and how many were looked at.
@@ -95,17 +104,21 @@ impl<'a> Values<'a> {
                 let has_words = |cell: &str| is_text(cell) && (cell.contains(' ') || !cell.is_ascii());
                 self.share(has_words) >= 0.3
                     && !(self.mostly(|cell| cell.split(' ').count() <= 2) && self.are_worded_counts())
-                    && self.distinct() * 5 >= self.present().count().min(100)
+                    && self.distinct() * 5 >= self.count().min(100)
                     && self.share(|cell| as_time(cell).is_some()) < 0.5
             }
-            Holds::Counts => self.fit_but_for_slips(0.9, |cell| is_count(cell) || cell == "-1") || self.are_worded_counts(),
+            Holds::Counts => {
+                self.fit_but_for_slips(0.9, |cell| is_count(cell) || cell == "-1") || self.are_worded_counts()
+            }
             // A rating goes from 1 to 5 or 10.
             Holds::Scores => {
                 let score = |cell: &str| cell::without_point_zero(cell).parse::<i64>().ok();
                 self.mostly(|cell| score(cell).is_some()) && self.present().filter_map(score).any(|score| score > 10)
             }
             Holds::Flags => self.mostly(|cell| cell::flag(cell).is_ok()),
-            Holds::Times => self.fit_but_for_slips(0.8, |cell| as_time(cell).or_else(|| as_time(zones::split(cell).0)).is_some()),
+            Holds::Times => {
+                self.fit_but_for_slips(0.8, |cell| as_time(cell).or_else(|| as_time(zones::split(cell).0)).is_some())
+            }
             Holds::Zones => self.mostly(|cell| zones::offset(cell).is_some()),
             Holds::Links => self.mostly(|cell| cell == "[]" || cell.contains("://")),
             Holds::Websites => {
@@ -119,7 +132,7 @@ impl<'a> Values<'a> {
                 self.mostly(|cell| cell.contains("://") || cell.starts_with('[') || cell::flag(cell).is_ok())
             }
             Holds::Classes => {
-                let (classes, values) = (self.distinct(), self.present().count());
+                let (classes, values) = (self.distinct(), self.count());
                 (1..=MOST_CLASSES).contains(&classes)
                     && (classes <= 3 || classes * 2 <= values)
                     && self
@@ -214,7 +227,7 @@ fn is_id(cell: &str) -> bool {
         && (!is_fraction(cell) || cell::is_rounded(cell))
 }
 
-pub fn is_handle(cell: &str) -> bool {
+fn is_handle(cell: &str) -> bool {
     cell.len() <= 100
         && cell.chars().all(|c| c.is_ascii_alphanumeric() || "@_.-[]".contains(c))
         && !is_flag_word(cell)

@@ -44,14 +44,9 @@ impl Vocabulary {
 
     /// This vocabulary under another `--map`.
     pub fn with_map(&self, map: &[(String, String)]) -> Result<Self> {
-        let own = Vec::from_iter(self.own.names.iter().map(ToString::to_string));
+        let own = OwnColumns::new(&Vec::from_iter(self.own.names.iter().map(ToString::to_string)), &self.own.features)?;
         let Self { verdicts_as_labels, has_date_order, wording, .. } = *self;
-        Ok(Self {
-            verdicts_as_labels,
-            has_date_order,
-            wording,
-            ..Self::new(&self.supplied, map, OwnColumns::new(&own, &self.own.features)?)?
-        })
+        Ok(Self { verdicts_as_labels, has_date_order, wording, ..Self::new(&self.supplied, map, own)? })
     }
 
     pub fn is_known(&self, name: &str) -> bool {

@@ -12,8 +12,7 @@ use super::x_archive::Archives;
 use crate::support::error::Result;
 use crate::support::remedy::{WithRemedy, Wording, setting_to};
 use crate::table::{Account, LabelSet, Post, PostDetail, Recency, Records, table_of_copies};
-use crate::text::Entities;
-use crate::text::compose;
+use crate::text::{Entities, compose};
 
 const POSTS_IN_A_CHUNK: usize = 1 << 12;
 /// Posts wait as structs until they fill this many chunks.
@@ -37,16 +36,6 @@ pub struct RecordBuilder {
 }
 
 impl RecordBuilder {
-    /// With `strict`, two labels for one account are an error. `classes` are those that the user has named.
-    pub fn expect_labels(&mut self, strict: bool, classes: &[String]) {
-        (self.records.labels, self.guessed_labels) = (LabelSet::new(strict, classes), LabelSet::new(strict, classes));
-    }
-
-    pub fn begin_file(&mut self, takes_labels: bool) {
-        self.takes_labels = takes_labels;
-        self.end_table();
-    }
-
     /// What repeats within a table counts again; what another table repeats does not.
     pub fn end_table(&mut self) {
         self.made_ids = MadeIds::default();

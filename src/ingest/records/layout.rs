@@ -1,30 +1,19 @@
 //! Which column of a table holds which field.
 
 use std::collections::BTreeSet;
-use std::fmt;
 use std::sync::Arc;
 
 use super::fields::{ACCOUNT_ID, AUTHOR_ID, COUNTS, LINKS, MAIN_COUNTS, POST_ID, handle, is_flag};
 use super::header::Header;
 use crate::ingest::values::typed::Numeric;
-use crate::table::AccountPlatform;
-use crate::table::{Range, Supplied};
+use crate::table::{AccountPlatform, Range, Supplied};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum_macros::Display)]
+#[strum(serialize_all = "lowercase")]
 pub enum Kind {
     Accounts,
     Posts,
     Labels,
-}
-
-impl fmt::Display for Kind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Accounts => "accounts",
-            Self::Posts => "posts",
-            Self::Labels => "labels",
-        })
-    }
 }
 
 #[derive(Debug, Clone)]
@@ -98,17 +87,8 @@ impl Layout {
     pub fn into_labels(self) -> Option<Self> {
         let (id, makes_ids) = (self.author_id.unwrap_or(self.id), self.makes_ids && self.author_id.is_none());
         let (profile, post, supplied, own) = Default::default();
-        self.label.map(|_| Self {
-            kind: Kind::Labels,
-            id,
-            author_id: None,
-            makes_ids,
-            profile,
-            post,
-            supplied,
-            own,
-            ..self
-        })
+        let labels = Self { kind: Kind::Labels, id, author_id: None, makes_ids, profile, post, supplied, own, ..self };
+        labels.label.map(|_| labels)
     }
 
     /// Whether it says more of an account than its name.

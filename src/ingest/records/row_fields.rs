@@ -16,11 +16,9 @@ use super::value_warnings::{Oddity, ValueWarnings};
 use crate::ingest::values::cell::{self, Parsed};
 use crate::ingest::values::typed::Row;
 use crate::ingest::values::{number, own, time};
-use crate::support::display::quoted;
-use crate::support::display::shortened;
+use crate::support::display::{quoted, shortened};
 use crate::support::error::{Place, Position, Result};
-use crate::support::remedy::Problem;
-use crate::support::remedy::{WithRemedy, setting_to};
+use crate::support::remedy::{Problem, WithRemedy, setting_to};
 use crate::table::{Account, Post, Range, Recency, Time, UNKNOWN_POST};
 use crate::text::{Entities, decode_escapes, reposted_handle, strip_repost_mark};
 

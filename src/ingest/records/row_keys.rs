@@ -3,20 +3,18 @@
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
+use foldhash::HashMap;
 use regex::Regex;
 
 use super::layout::Layout;
 use super::log::FileLog;
 use super::value_warnings::{Oddity, ValueWarnings};
-use crate::ingest::values::cell;
-use crate::ingest::values::number;
 use crate::ingest::values::typed::Row;
+use crate::ingest::values::{cell, number};
 use crate::support::display::quoted;
-use crate::support::error::{Error, Place};
-use crate::support::error::{Position, Result};
+use crate::support::error::{Error, Place, Position, Result};
 use crate::support::remedy::{WithRemedy, setting_to};
 use crate::text::mention_of_handle;
-use foldhash::HashMap;
 
 fn pattern(pattern: &str) -> Regex {
     Regex::new(pattern).expect("a valid pattern")
@@ -138,7 +136,7 @@ impl RowKeys {
             (None, true) => {
                 let cells = row.written();
                 let known = layout.used().into_iter().filter(|column| !layout.guessed.contains(column));
- let content = Vec::from_iter(known.map(|column| &*cells[column]));
+                let content = Vec::from_iter(known.map(|column| &*cells[column]));
                 (cell::made_id(&content).into(), Oddity::IdReplacedByContent)
             }
             (None, false) => {

@@ -6,8 +6,7 @@ use std::sync::Arc;
 use polars::prelude::DataFrame;
 
 use super::builder::{RecordBuilder, table_of};
-use super::fields::COUNTS;
-use super::fields::IS_NO_POST;
+use super::fields::{COUNTS, IS_NO_POST};
 use super::layout::{Kind, Layout};
 use super::log::FileLog;
 use super::made_ids::MadeIds;
@@ -88,7 +87,7 @@ impl RowReader {
             (Some(id), None) => return Ok(Some((id, None))),
             (_, Some(Some(author))) if cell::is_deleted_author(author.trim_start_matches('@')) => {
                 let (column, name) = (layout.author_id.unwrap_or_default(), author.trim_start_matches('@'));
- self.found.warnings.note(Oddity::DeletedAuthor, column, position, name);
+                self.found.warnings.note(Oddity::DeletedAuthor, column, position, name);
                 return Ok(None);
             }
             (Some(id), Some(Some(author))) => return Ok(Some((id, Some(author)))),
@@ -110,7 +109,8 @@ impl RowReader {
     fn is_of_totals(&mut self, id: &str, row: Row<'_, '_>, rows_above: usize) -> bool {
         let (RowParser { layout, notation, .. }, is_numeric) = (&self.table, cell::is_digits(id));
         let summed = self.counts.first().filter(|_| !is_numeric && layout.kind == Kind::Accounts);
-        let count = summed.and_then(|&column| row.number_or(column, |cell| number::count(cell, notation.decimal_mark())).ok()?);
+        let count = summed
+            .and_then(|&column| row.number_or(column, |cell| number::count(cell, notation.decimal_mark())).ok()?);
         let is_sum = rows_above > 1 && self.sum_above > 0.0 && count == Some(self.sum_above);
         let is_total = |word: &&str| id.trim_start_matches('@').eq_ignore_ascii_case(word);
         if (is_sum || self.follows_a_numeric_id && !id.starts_with('@')) && TOTALS.iter().any(is_total) {

@@ -43,15 +43,21 @@ impl Oddity {
             Self::FutureDate => format!("dates in the future count as unknown, in {columns}"),
             Self::UnreadValue => format!("values that cannot be read count as unknown, in {columns}"),
             Self::DeletedAuthor => format!("left out the posts of deleted accounts, in {columns}"),
-            Self::PostWithoutId => format!("some posts have no id in {columns}; each gets one that is made from its content"),
+            Self::PostWithoutId => {
+                format!("some posts have no id in {columns}; each gets one that is made from its content")
+            }
             Self::NoPost => format!("left out likes, follows and private messages, by their type in {columns}"),
             Self::RecoveredId => rounded("the whole ids are taken from a link or another column"),
             Self::IdReplacedByHandle => rounded("each such account is known by its handle, as `@name`"),
             Self::IdReplacedByContent => rounded("each such post gets an id made from its row"),
-            Self::EmptyId => format!("some rows have no id in {columns}; another column of ids, or the handle, stands in"),
+            Self::EmptyId => {
+                format!("some rows have no id in {columns}; another column of ids, or the handle, stands in")
+            }
             Self::RoundedReference => rounded("they lead to no post or account"),
             Self::ImpossibleShare => format!("impossible ratios, outside 0 to 1, are used as given, in {columns}"),
-            Self::VoidLabel => format!("a word for no value is read as no label, in {columns}; if it is a class, rename it"),
+            Self::VoidLabel => {
+                format!("a word for no value is read as no label, in {columns}; if it is a class, rename it")
+            }
         })
     }
 }

@@ -85,10 +85,6 @@ impl Body {
         matches!(self.rows, Rows::General(_))
     }
 
-    pub fn has_guesses(&self) -> bool {
-        !self.advice.guesses.is_empty()
-    }
-
     pub fn holds(&self) -> String {
         let kind = self.layout().map_or_else(|| "edges".to_owned(), |layout| layout.kind.to_string());
         if let Rows::Export(export, _) = self.rows { format!("{kind} ({})", export.name) } else { kind }
@@ -156,16 +152,8 @@ fn views(export: &Export, names: &[String], reading: TableOptions<'_>) -> Result
             Ok(layout) => {
                 let source = |field| view.columns(field).next().map(|column| names[column].clone());
                 let header = (0..view.fields.len()).filter_map(source).collect();
-                layouts.push((
-                    Layout {
-                        header,
-                        platform: export.platform(),
-                        is_key_given: true,
-                        is_embedded: !layouts.is_empty(),
-                        ..layout
-                    },
-                    view,
-                ));
+                let (platform, is_embedded) = (export.platform(), !layouts.is_empty());
+                layouts.push((Layout { header, platform, is_key_given: true, is_embedded, ..layout }, view));
             }
             Err(problem) if layouts.is_empty() => return Err(problem),
             // The table was saved without the columns of embedded posts.

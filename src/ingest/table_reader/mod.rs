@@ -3,11 +3,11 @@
 mod body;
 mod lists;
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use super::matcher::Refusal;
-use super::matcher::Vocabulary;
 use super::matcher::columns::Columns;
+use super::matcher::{Refusal, Vocabulary};
 use super::records::builder::RecordBuilder;
 use super::records::diagnostic::DiagnosticKind;
 use super::records::fields::Role;
@@ -69,23 +69,6 @@ impl TableReader {
         Ok(Self { columns, body, gives_keys: !lists.is_empty(), lists, used })
     }
 
-    fn read_made(
-        &mut self,
-        row: Row<'_, '_>,
-        position: Position,
-        log: &mut FileLog,
-        tables: &mut RecordBuilder,
-    ) -> Result<Keys> {
-        let keys = self.body.as_mut().map_or(Ok(None), |body| body.read(row, position, log, tables))?;
-        let keys =
-            keys.filter(|_| self.gives_keys).map(|(id, author)| [id, author.unwrap_or_default()].map(Into::into));
-        let keys = keys.unwrap_or_default();
-        for list in &mut self.lists {
-            list.read(row.cells[list.column], &keys, position, log, tables)?;
-        }
-        Ok(keys)
-    }
-
     /// The format's columns that it takes as numbers, where the format has them so.
     pub fn numeric_columns(&self) -> Vec<(usize, Numeric)> {
         let numeric = self.body.iter().flat_map(Body::numeric_columns);
@@ -100,11 +83,19 @@ impl TableReader {
         tables: &mut RecordBuilder,
     ) -> Result<Keys> {
         let made = self.columns.make(row.cells);
-        if made.is_empty() {
-            return self.read_made(row, position, log, tables);
+        let cells: Cow<'_, [&str]> = match made.is_empty() {
+            true => row.cells.into(),
+            false => row.cells[..self.columns.given].iter().copied().chain(made.iter().map(String::as_str)).collect(),
+        };
+        let row = Row { cells: &cells, numbers: row.numbers };
+        let keys = self.body.as_mut().map_or(Ok(None), |body| body.read(row, position, log, tables))?;
+        let keys =
+            keys.filter(|_| self.gives_keys).map(|(id, author)| [id, author.unwrap_or_default()].map(Into::into));
+        let keys = keys.unwrap_or_default();
+        for list in &mut self.lists {
+            list.read(row.cells[list.column], &keys, position, log, tables)?;
         }
-        let cells = row.cells[..self.columns.given].iter().copied().chain(made.iter().map(String::as_str));
-        self.read_made(Row { cells: &Vec::from_iter(cells), ..row }, position, log, tables)
+        Ok(keys)
     }
 
     /// Hands over what was held back.
@@ -145,7 +136,7 @@ impl TableReader {
         let keys = |table: &Self| {
             let key =
                 |body: &Body| body.layout().map(|layout| layout.header[layout.author_id.unwrap_or(layout.id)].clone());
-            table.body.as_ref().map(|body| (body.holds(), key(body).filter(|_| body.has_guesses())))
+            table.body.as_ref().map(|body| (body.holds(), key(body).filter(|_| !body.advice.guesses.is_empty())))
         };
         match (keys(self), keys(other)) {
             (Some((kind, key)), Some((other_kind, other_key))) => {

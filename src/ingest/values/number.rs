@@ -135,8 +135,20 @@ mod tests {
 
     #[test]
     fn counts_are_read_or_refused() {
-        let with_point =
-            ["1200", " 1200.0 ", "1,200", "1 200", "1’200", "1,200.00", "1.2K", "1,2 k", "0.0012M", "1.2E+3", "１２００", "０．１２万"];
+        let with_point = [
+            "1200",
+            " 1200.0 ",
+            "1,200",
+            "1 200",
+            "1’200",
+            "1,200.00",
+            "1.2K",
+            "1,2 k",
+            "0.0012M",
+            "1.2E+3",
+            "１２００",
+            "０．１２万",
+        ];
         let with_comma = ["1.200", "1200,0", "1.200,00", "1\u{a0}200,0", "1,2K", "1200.0"];
         for (cell, mark) in with_point.map(|cell| (cell, '.')).into_iter().chain(with_comma.map(|cell| (cell, ','))) {
             assert_eq!(count(cell, mark), Ok(Some(1200.0)), "{cell}");

@@ -71,12 +71,10 @@ fn string(text: &str) -> Option<(String, usize)> {
                 'r' => '\r',
                 't' => '\t',
                 kind @ ('x' | 'u' | 'U') => {
-                    let digits = if kind == 'x' {
-                        2
-                    } else if kind == 'u' {
-                        4
-                    } else {
-                        8
+                    let digits = match kind {
+                        'x' => 2,
+                        'u' => 4,
+                        _ => 8,
                     };
                     let code = u32::from_str_radix(&String::from_iter(characters.by_ref().take(digits)), 16).ok()?;
                     char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER)

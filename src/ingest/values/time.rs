@@ -69,20 +69,14 @@ pub fn in_date_column(text: &str, order: Option<DateOrder>) -> Option<Time> {
     {
         return Some(time.and_utc().timestamp_millis());
     }
-    let compact =
-        || NaiveDate::parse_from_str(text, "%Y%m%d").ok().filter(|_| text.len() == 8 && cell::is_digits(text));
+    let compact = || match text.len() {
+        8 if cell::is_digits(text) => Some(NaiveDate::parse_from_str(text, "%Y%m%d").ok()?.and_time(NaiveTime::MIN)),
+        14 => NaiveDateTime::parse_from_str(text, "%Y%m%d%H%M%S").ok(),
+        _ => None,
+    };
     let serial = || text.replace(',', ".").parse::<f64>().ok().filter(|days| (30_000.0..80_000.0).contains(days));
     parse_as(text, order)
-        .or_else(|| compact().map(|day| day.and_time(NaiveTime::MIN).and_utc().timestamp_millis()))
-        .or_else(|| {
-            Some(
-                NaiveDateTime::parse_from_str(text, "%Y%m%d%H%M%S")
-                    .ok()
-                    .filter(|_| text.len() == 14)?
-                    .and_utc()
-                    .timestamp_millis(),
-            )
-        })
+        .or_else(|| compact().map(|time| time.and_utc().timestamp_millis()))
         .or_else(|| serial().map(|days| ((days - SERIAL_OF_1970) * 86_400.0).round() as Time * 1000))
         .filter(|time| PLAUSIBLE.contains(time))
 }

@@ -28,7 +28,11 @@ impl<'r, 'a> Row<'r, 'a> {
     }
 
     /// A cell's number, or else what `parse` makes of its text.
-    pub fn number_or<E>(&self, column: usize, parse: impl FnOnce(&str) -> Result<Option<f64>, E>) -> Result<Option<f64>, E> {
+    pub fn number_or<E>(
+        &self,
+        column: usize,
+        parse: impl FnOnce(&str) -> Result<Option<f64>, E>,
+    ) -> Result<Option<f64>, E> {
         self.number(column).map_or_else(|| parse(self.cells[column]), |number| Ok(Some(number)))
     }
 
@@ -138,9 +142,13 @@ mod tests {
     #[test]
     fn flags_and_decimals_are_numbers() {
         let read = |array: &dyn Array, wanted| Vec::from_iter((0..3).map(getter(array, &[], wanted).unwrap()));
-        assert_eq!(read(&BooleanArray::from([Some(true), Some(false), None]), Numeric::Flag), [Some(1.0), Some(0.0), None]);
+        assert_eq!(
+            read(&BooleanArray::from([Some(true), Some(false), None]), Numeric::Flag),
+            [Some(1.0), Some(0.0), None]
+        );
         assert_eq!(read(&PrimitiveArray::from_slice([1_i8, 0, 2]), Numeric::Flag), [Some(1.0), Some(0.0), None]);
-        let decimals = PrimitiveArray::from_slice([-3 * 10_i128.pow(17), 0, i128::from(i64::MAX)]).to(T::Decimal(38, 18));
+        let decimals =
+            PrimitiveArray::from_slice([-3 * 10_i128.pow(17), 0, i128::from(i64::MAX)]).to(T::Decimal(38, 18));
         assert_eq!(read(&decimals, Numeric::Any), [Some(-0.3), Some(0.0), None]);
     }
 }

@@ -2,15 +2,14 @@
 //!
 //! Accounts and posts get the ids that they have in Mastodon's API: `name@host`, and the post's address.
 
+use foldhash::HashMap;
 use url::Url;
 
 use super::Format;
 use super::content::{self, Content, Layout};
 use crate::ingest::values::json_object::Object;
-use crate::table::AccountPlatform;
-use crate::table::{Account, OriginalAuthor, Post};
+use crate::table::{Account, AccountPlatform, OriginalAuthor, Post};
 use crate::text::Html;
-use foldhash::HashMap;
 
 pub const FORMAT: Format = Format::Record { name: "ActivityPub JSON", recognises, read };
 

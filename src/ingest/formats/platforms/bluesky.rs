@@ -4,8 +4,7 @@
 use super::content::{self, Content, Layout};
 use super::{DEEPEST_EMBEDDING, Format};
 use crate::ingest::values::json_object::Object;
-use crate::table::AccountPlatform;
-use crate::table::{Account, Post, Time};
+use crate::table::{Account, AccountPlatform, Post, Time};
 
 pub const FORMAT: Format = Format::Record { name: "Bluesky JSON", recognises, read };
 

@@ -1,7 +1,6 @@
 //! A line of the journal that `collect` keeps: one account's profile, or one page of its posts or follows.
 
-use super::content::Content;
-use super::content::Layout;
+use super::content::{Content, Layout};
 use super::{Format, bluesky, mastodon, twitter_v2};
 use crate::ingest::values::json_object::Object;
 use crate::table::Account;

@@ -5,8 +5,7 @@ use crate::ingest::records::log::FileLog;
 use crate::ingest::records::twibot::FOLLOW;
 use crate::ingest::values::{cell, time};
 use crate::support::error::{Place, Position, Result};
-use crate::table::AccountPlatform;
-use crate::table::{Account, OriginalAuthor, Post, Recency};
+use crate::table::{Account, AccountPlatform, OriginalAuthor, Post, Recency};
 use crate::text::{reposted_handle, strip_repost_mark};
 
 #[derive(Default)]

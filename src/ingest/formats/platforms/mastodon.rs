@@ -7,8 +7,7 @@ use url::Url;
 use super::content::{self, Content, Layout};
 use super::{DEEPEST_EMBEDDING, Format};
 use crate::ingest::values::json_object::Object;
-use crate::table::AccountPlatform;
-use crate::table::{Account, OptionalFields, OriginalAuthor, Post, Time};
+use crate::table::{Account, AccountPlatform, OptionalFields, OriginalAuthor, Post, Time};
 use crate::text::Html;
 
 pub const FORMAT: Format = Format::Record { name: "Mastodon JSON", recognises, read };

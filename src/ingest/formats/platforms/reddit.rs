@@ -10,8 +10,7 @@ use super::Format;
 use super::content::{self, Content, Layout};
 use crate::ingest::values::cell;
 use crate::ingest::values::json_object::Object;
-use crate::table::AccountPlatform;
-use crate::table::{Account, Post};
+use crate::table::{Account, AccountPlatform, Post};
 use crate::text::{decode_escapes, mention_of_handle};
 
 pub const FORMAT: Format = Format::Record { name: "Reddit JSON", recognises, read };

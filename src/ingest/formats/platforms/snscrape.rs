@@ -4,8 +4,7 @@ use super::content::{self, Content, Layout, strip_retweet};
 use super::{DEEPEST_EMBEDDING, Format, is_default_image};
 use crate::ingest::values::cell;
 use crate::ingest::values::json_object::Object;
-use crate::table::AccountPlatform;
-use crate::table::{Account, Post, Time};
+use crate::table::{Account, AccountPlatform, Post, Time};
 use crate::text::{decode_escapes, mention_of_handle};
 
 pub const FORMAT: Format = Format::Record { name: "snscrape JSON", recognises, read };

@@ -3,8 +3,7 @@
 use super::Format;
 use super::content::{self, Content, Layout};
 use crate::ingest::values::json_object::Object;
-use crate::table::AccountPlatform;
-use crate::table::{Account, OriginalAuthor, Post};
+use crate::table::{Account, AccountPlatform, OriginalAuthor, Post};
 use crate::text::mention_of_handle;
 
 pub const FORMAT: Format = Format::Record { name: "Telegram JSON", recognises, read };

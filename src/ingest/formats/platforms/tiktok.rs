@@ -3,8 +3,7 @@
 use super::Format;
 use super::content::{self, Content, Layout};
 use crate::ingest::values::json_object::Object;
-use crate::table::AccountPlatform;
-use crate::table::{Account, Post, Time};
+use crate::table::{Account, AccountPlatform, Post, Time};
 use crate::text::mention_of_handle;
 
 pub const FORMAT: Format = Format::Record { name: "TikTok JSON", recognises, read };

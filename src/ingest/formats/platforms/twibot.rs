@@ -5,8 +5,7 @@ use super::{Format, twitter_v1, twitter_v2};
 use crate::ingest::records::twibot::is_id;
 use crate::ingest::values::cell;
 use crate::ingest::values::json_object::Object;
-use crate::table::AccountPlatform;
-use crate::table::Post;
+use crate::table::{AccountPlatform, Post};
 use crate::text::decode_escapes;
 
 pub const OF_2020: Format = Format::Record { name: "TwiBot-20 JSON", recognises: is_of_2020, read: read_2020 };

@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use super::content::{self, Content, Layout, strip_retweet};
 use super::{DEEPEST_EMBEDDING, Format};
 use crate::ingest::values::json_object::Object;
-use crate::table::AccountPlatform;
-use crate::table::{Account, Post, Time};
+use crate::table::{Account, AccountPlatform, Post, Time};
 use crate::text::{decode_escapes, mention_of_handle};
 
 pub const NAME: &str = "X API v2 JSON";

@@ -12,8 +12,7 @@ use crate::ingest::records::sink::RowSink;
 use crate::ingest::records::x_archive::{ACCOUNT_FILE, Archive};
 use crate::ingest::values::json_object::Object;
 use crate::support::error::{Error, Result};
-use crate::table::Account;
-use crate::table::AccountPlatform;
+use crate::table::{Account, AccountPlatform};
 
 pub const FORMAT: Format = Format::Text { recognises, read };
 

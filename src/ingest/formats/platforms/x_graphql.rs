@@ -4,8 +4,7 @@ use super::content::{Content, Layout, strip_retweet};
 use super::{DEEPEST_EMBEDDING, Format, is_default_image, twitter_v1};
 use crate::ingest::values::cell;
 use crate::ingest::values::json_object::Object;
-use crate::table::AccountPlatform;
-use crate::table::{Account, Time};
+use crate::table::{Account, AccountPlatform, Time};
 use crate::text::decode_escapes;
 
 /// One tweet or user. They lie at many depths of a reply, where `platforms::search` finds them.
