@@ -21,6 +21,12 @@ enum Precision {
     Day,
 }
 
+/// The words after a time that can be read only without them.
+fn zone_of(cell: &str) -> Option<&str> {
+    let (time, zone) = zones::split(cell);
+    (as_time(cell).is_none() && as_time(time).is_some()).then_some(zone)
+}
+
 impl Draft<'_> {
     pub fn complete_time(&mut self, post: &mut Matches, profile: &mut Matches, author: usize) {
         let named = find(post, "created_at");
@@ -111,10 +117,12 @@ impl Draft<'_> {
 
     fn precision(&self, column: usize, has_clock: bool) -> Option<Precision> {
         let values = self.values(column);
-        if !values.fit_but_for_slips(0.8, |cell| as_time(cell).is_some()) {
+        if !values.hold(Holds::Times) {
+            return None;
+        }
+        if values.share(|cell| as_time(cell).is_some()) < 0.8 && values.present().any(|cell| zone_of(cell).is_some()) {
             let is_known = values.mostly(|cell| zones::offset(zones::split(cell).1).is_some());
-            let precision = if is_known { Precision::NamedZone } else { Precision::UnknownZone };
-            return values.hold(Holds::Times).then_some(precision);
+            return Some(if is_known { Precision::NamedZone } else { Precision::UnknownZone });
         }
         Some(match values.present().take(200).filter_map(as_time).any(|time| time % DAY != 0) {
             true => Precision::Exact,
@@ -129,8 +137,7 @@ impl Draft<'_> {
         if values.present().take(5).all(|cell| as_time(cell).is_some()) || !values.hold(Holds::Times) {
             return None;
         }
-        let unread = values.present().filter(|cell| as_time(cell).is_none()).map(zones::split);
-        let zones = BTreeSet::from_iter(unread.filter(|(time, _)| as_time(time).is_some()).map(|(_, zone)| zone));
+        let zones = BTreeSet::from_iter(values.present().filter_map(zone_of));
         if zones.is_empty() {
             return None;
         }

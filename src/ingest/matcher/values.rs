@@ -82,7 +82,7 @@ impl<'a> Values<'a> {
     }
 
     /// Whether this share of the values fit, or all but one of three or more. A lone odd value is a slip, which the reader names.
-    pub fn fit_but_for_slips(self, share: f64, fits: impl Fn(&str) -> bool) -> bool {
+    fn fit_but_for_slips(self, share: f64, fits: impl Fn(&str) -> bool) -> bool {
         let (fitting, all) = self.tally(fits);
         f64::from(fitting) / f64::from(all.max(1)) >= share || all >= 3 && fitting + 1 == all
     }

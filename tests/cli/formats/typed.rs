@@ -197,7 +197,11 @@ fn pythons_nan_is_a_gap_and_an_accent_is_the_same_however_it_is_stored() {
 
 #[test]
 fn an_item_of_an_action_is_the_same_however_its_accent_is_stored() {
-    let actions = |item: &str| format!("actor,time,item\na,1,caf\u{e9}\nb,1,{item}\nc,1,tea\n");
+    let actions = |item: &str| {
+        let calls = (1..=6).map(|call| format!("a,{call},caf\u{e9}\nb,{call},{item}\nc,{call},tea\n"));
+        format!("actor,time,item\n{}", String::from_iter(calls))
+    };
     let scratch = Scratch::with(&[("same", &actions("caf\u{e9}")), ("apart", &actions("cafe\u{301}"))]);
-    assert_eq!(scratch.ok("coordination apart").stdout, scratch.ok("coordination same").stdout);
+    let outcome = scratch.ok("coordination apart").tells(&["2 of 3 actors in 1 cluster"]);
+    assert_eq!(outcome.stdout, scratch.ok("coordination same").stdout);
 }
