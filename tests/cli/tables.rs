@@ -254,3 +254,17 @@ fn times_of_parquet_are_those_of_csv_in_actions_and_in_posts() {
     write_parquet(&scratch, posts.unwrap());
     scratch.ok("features data --set extended").rows().assert_numbers("7", &[("gap_hours", 2.0)]);
 }
+
+#[test]
+fn a_known_tools_table_keeps_its_numbers_in_parquet() {
+    let scratch = Scratch::new();
+    let posts = df!(
+        "id" => [1, 2], "author_id" => [7, 7], "text" => ["a", "b"], "public_metrics.like_count" => [5, 2],
+        "author.public_metrics.followers_count" => [420, 420], "risk" => [0.1f32, -2.0],
+    );
+    write_parquet(&scratch, posts.unwrap());
+    assert!(scratch.ok("inspect data").stdout.contains("twarc-csv"));
+    let rows = scratch.ok("features data --feature risk --strict").rows();
+    rows.assert_numbers("7", &[("like_h_index", 2.0), ("followers", 420.0)]);
+    assert_eq!(rows.number("7", "risk[max]"), Some(0.1f32.into()));
+}

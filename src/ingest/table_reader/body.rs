@@ -64,7 +64,13 @@ impl Body {
         let numeric = match &self.rows {
             Rows::General(rows) => rows.layout().numeric_columns(),
             Rows::Edges(edges) => Vec::from_iter(edges.weight.map(|column| (column, Numeric::Amount))),
-            Rows::Export(..) => return Vec::new(),
+            Rows::Export(_, views) => {
+                let of_view = |(rows, view): &(RowReader, View)| {
+                    let fields = rows.layout().numeric_columns().into_iter();
+                    Vec::from_iter(fields.filter_map(|(field, wanted)| Some((view.copied(field)?, wanted))))
+                };
+                views.iter().flat_map(of_view).collect()
+            }
         };
         let fields = self.fields();
         let is_read_once =
@@ -120,7 +126,10 @@ impl Body {
             Rows::Export(_, views) => {
                 for (rows, view) in views {
                     let fields = view.translate(row.cells);
-                    rows.read(Row::of(&Vec::from_iter(fields.iter().map(AsRef::as_ref))), position, log, tables)?;
+                    let cells = Vec::from_iter(fields.iter().map(AsRef::as_ref));
+                    let typed = if row.numbers.is_empty() { 0 } else { cells.len() };
+                    let numbers = Vec::from_iter((0..typed).map(|field| row.number(view.copied(field)?)));
+                    rows.read(Row { cells: &cells, numbers: &numbers }, position, log, tables)?;
                 }
             }
         }

@@ -32,14 +32,16 @@ struct Field {
     name: &'static str,
     from: Names,
     translate: Translate,
+    /// Whether a value passes as it is, so that a number need not be written out.
+    is_plain: bool,
 }
 
 const fn field(name: &'static str, from: Names) -> Field {
-    made(name, from, |cells| first(cells).into())
+    Field { name, from, translate: |cells| first(cells).into(), is_plain: true }
 }
 
 const fn made(name: &'static str, from: Names, translate: Translate) -> Field {
-    Field { name, from, translate }
+    Field { name, from, translate, is_plain: false }
 }
 
 /// The first cell that has a value.
@@ -66,7 +68,14 @@ fn links_but_media<'a>(links: impl IntoIterator<Item = &'a str>) -> Cow<'a, str>
 /// A view, fitted to one table's columns.
 pub struct View {
     pub fields: Vec<String>,
-    sources: Vec<(Vec<Option<usize>>, Translate)>,
+    sources: Vec<Source>,
+}
+
+/// How a view makes one field of a table's columns.
+struct Source {
+    columns: Vec<Option<usize>>,
+    translate: Translate,
+    is_plain: bool,
 }
 
 impl Export {
@@ -91,19 +100,18 @@ impl Export {
         let mut views = Vec::new();
         for parts in self.views {
             let mut view = View { fields: Vec::new(), sources: Vec::new() };
-            for field in parts.iter().copied().flatten() {
-                let columns: Vec<Option<usize>> = field.from.iter().map(column).collect();
+            for &Field { name, from, translate, is_plain } in parts.iter().copied().flatten() {
+                let columns: Vec<Option<usize>> = from.iter().map(column).collect();
                 if columns.iter().any(Option::is_some) {
-                    view.set(field.name, columns, field.translate);
+                    view.set(name, Source { columns, translate, is_plain });
                 }
             }
             if views.is_empty() {
                 for (column, name) in names.iter().enumerate() {
                     let as_own = (own.has(name) && !view.fields.contains(name)).then_some(name.as_str());
-                    renames
-                        .field_of(name)
-                        .or(as_own)
-                        .inspect(|field| view.set(field, vec![Some(column)], |cells| cells[0].into()));
+                    let source =
+                        Source { columns: vec![Some(column)], translate: |cells| cells[0].into(), is_plain: true };
+                    renames.field_of(name).or(as_own).inspect(|field| view.set(field, source));
                 }
             }
             views.push(view);
@@ -113,24 +121,29 @@ impl Export {
 }
 
 impl View {
-    fn set(&mut self, field: &str, columns: Vec<Option<usize>>, translate: Translate) {
+    fn set(&mut self, field: &str, source: Source) {
         match self.fields.iter().position(|known| known == field) {
-            Some(known) => self.sources[known] = (columns, translate),
+            Some(known) => self.sources[known] = source,
             None => {
                 self.fields.push(field.to_owned());
-                self.sources.push((columns, translate));
+                self.sources.push(source);
             }
         }
     }
 
     /// The table's columns that a field is made from.
     pub fn columns(&self, field: usize) -> impl Iterator<Item = usize> {
-        self.sources[field].0.iter().copied().flatten()
+        self.sources[field].columns.iter().copied().flatten()
+    }
+
+    /// The one column that a field is a copy of, if it is.
+    pub fn copied(&self, field: usize) -> Option<usize> {
+        self.columns(field).next().filter(|_| self.sources[field].is_plain && self.columns(field).count() == 1)
     }
 
     pub fn translate<'a>(&self, row: &[&'a str]) -> Vec<Cow<'a, str>> {
         let mut cells = Vec::new();
-        let translate = |(columns, translate): &(Vec<Option<usize>>, Translate)| {
+        let translate = |Source { columns, translate, .. }: &Source| {
             cells.clear();
             cells.extend(columns.iter().map(|column| column.map_or("", |column| row[column])));
             translate(&cells)
