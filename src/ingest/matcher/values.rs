@@ -48,26 +48,43 @@ impl<'a> Values<'a> {
         self.0.iter().map(|cell| cell.trim()).filter(|cell| !cell::is_missing(cell))
     }
 
+    pub fn count(self) -> usize {
+        self.present().count()
+    }
+
     pub fn is_empty(self) -> bool {
         self.present().next().is_none()
     }
 
     /// Whether at least half of the rows have a value.
     pub fn is_filled(self) -> bool {
-        self.present().count() * 2 >= self.0.len()
+        self.count() * 2 >= self.0.len()
     }
 
     pub fn distinct(self) -> usize {
         self.present().collect::<HashSet<_>>().len()
     }
 
+    /// Whether nine in ten of the values differ, as keys do.
+    pub fn are_unique(self) -> bool {
+        self.distinct() * 10 >= self.count() * 9
+    }
+
+    /// How many of the first values fit, and how many were looked at.
+    fn tally(self, fits: impl Fn(&str) -> bool) -> (u32, u32) {
+        self.present().take(LOOKED_AT).fold((0, 0), |(fitting, all), cell| (fitting + u32::from(fits(cell)), all + 1))
+    }
+
     /// The share of the values that fit, or 0 if there are no values.
     pub fn share(self, fits: impl Fn(&str) -> bool) -> f64 {
-        let (all, fitting) = self
-            .present()
-            .take(LOOKED_AT)
-            .fold((0, 0), |(all, fitting), cell| (all + 1, fitting + u32::from(fits(cell))));
+        let (fitting, all) = self.tally(fits);
         f64::from(fitting) / f64::from(all.max(1))
+    }
+
+    /// Whether this share of the values fit, or all but one of three or more. A lone odd value is a slip, which the reader names.
+    fn fit_but_for_slips(self, share: f64, fits: impl Fn(&str) -> bool) -> bool {
+        let (fitting, all) = self.tally(fits);
+        f64::from(fitting) / f64::from(all.max(1)) >= share || all >= 3 && fitting + 1 == all
     }
 
     pub fn mostly(self, fits: impl Fn(&str) -> bool) -> bool {
@@ -87,17 +104,21 @@ impl<'a> Values<'a> {
                 let has_words = |cell: &str| is_text(cell) && (cell.contains(' ') || !cell.is_ascii());
                 self.share(has_words) >= 0.3
                     && !(self.mostly(|cell| cell.split(' ').count() <= 2) && self.are_worded_counts())
-                    && self.distinct() * 5 >= self.present().count().min(100)
+                    && self.distinct() * 5 >= self.count().min(100)
                     && self.share(|cell| as_time(cell).is_some()) < 0.5
             }
-            Holds::Counts => self.mostly(|cell| is_count(cell) || cell == "-1") || self.are_worded_counts(),
+            Holds::Counts => {
+                self.fit_but_for_slips(0.9, |cell| is_count(cell) || cell == "-1") || self.are_worded_counts()
+            }
             // A rating goes from 1 to 5 or 10.
             Holds::Scores => {
                 let score = |cell: &str| cell::without_point_zero(cell).parse::<i64>().ok();
                 self.mostly(|cell| score(cell).is_some()) && self.present().filter_map(score).any(|score| score > 10)
             }
             Holds::Flags => self.mostly(|cell| cell::flag(cell).is_ok()),
-            Holds::Times => self.share(|cell| as_time(cell).or_else(|| as_time(zones::split(cell).0)).is_some()) >= 0.8,
+            Holds::Times => {
+                self.fit_but_for_slips(0.8, |cell| as_time(cell).or_else(|| as_time(zones::split(cell).0)).is_some())
+            }
             Holds::Zones => self.mostly(|cell| zones::offset(cell).is_some()),
             Holds::Links => self.mostly(|cell| cell == "[]" || cell.contains("://")),
             Holds::Websites => {
@@ -111,7 +132,7 @@ impl<'a> Values<'a> {
                 self.mostly(|cell| cell.contains("://") || cell.starts_with('[') || cell::flag(cell).is_ok())
             }
             Holds::Classes => {
-                let (classes, values) = (self.distinct(), self.present().count());
+                let (classes, values) = (self.distinct(), self.count());
                 (1..=MOST_CLASSES).contains(&classes)
                     && (classes <= 3 || classes * 2 <= values)
                     && self
@@ -206,7 +227,7 @@ fn is_id(cell: &str) -> bool {
         && (!is_fraction(cell) || cell::is_rounded(cell))
 }
 
-pub fn is_handle(cell: &str) -> bool {
+fn is_handle(cell: &str) -> bool {
     cell.len() <= 100
         && cell.chars().all(|c| c.is_ascii_alphanumeric() || "@_.-[]".contains(c))
         && !is_flag_word(cell)

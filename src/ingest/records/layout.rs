@@ -1,30 +1,19 @@
 //! Which column of a table holds which field.
 
 use std::collections::BTreeSet;
-use std::fmt;
 use std::sync::Arc;
 
-use super::fields::{ACCOUNT_ID, AUTHOR_ID, COUNTS, LINKS, MAIN_COUNTS, POST_ID, handle};
+use super::fields::{ACCOUNT_ID, AUTHOR_ID, COUNTS, LINKS, MAIN_COUNTS, POST_ID, handle, is_flag};
 use super::header::Header;
 use crate::ingest::values::typed::Numeric;
-use crate::table::AccountPlatform;
-use crate::table::{Range, Supplied};
+use crate::table::{AccountPlatform, Range, Supplied};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum_macros::Display)]
+#[strum(serialize_all = "lowercase")]
 pub enum Kind {
     Accounts,
     Posts,
     Labels,
-}
-
-impl fmt::Display for Kind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Accounts => "accounts",
-            Self::Posts => "posts",
-            Self::Labels => "labels",
-        })
-    }
 }
 
 #[derive(Debug, Clone)]
@@ -98,17 +87,8 @@ impl Layout {
     pub fn into_labels(self) -> Option<Self> {
         let (id, makes_ids) = (self.author_id.unwrap_or(self.id), self.makes_ids && self.author_id.is_none());
         let (profile, post, supplied, own) = Default::default();
-        self.label.map(|_| Self {
-            kind: Kind::Labels,
-            id,
-            author_id: None,
-            makes_ids,
-            profile,
-            post,
-            supplied,
-            own,
-            ..self
-        })
+        let labels = Self { kind: Kind::Labels, id, author_id: None, makes_ids, profile, post, supplied, own, ..self };
+        labels.label.map(|_| labels)
     }
 
     /// Whether it says more of an account than its name.
@@ -123,20 +103,22 @@ impl Layout {
         self.profile.iter().chain(&self.post).copied().chain(supplied)
     }
 
-    /// The columns of counts, features and times, each with the numbers that its field accepts.
+    /// The columns of counts, features, flags and times, each with the numbers that its field accepts.
     pub fn numeric_columns(&self) -> Vec<(usize, Numeric)> {
         let of_field = |&(field, column): &(&str, usize)| match field {
             "created_at" | "seen_at" => Some((column, Numeric::Time)),
+            _ if is_flag(field) => Some((column, Numeric::Flag)),
             _ => COUNTS.contains(&field).then_some((column, Numeric::Count)),
         };
         let of_feature = |&(Supplied { range, .. }, column): &(Supplied, usize)| match range {
-            Range::Count => Some((column, Numeric::Count)),
-            Range::Share => Some((column, Numeric::Share)),
-            Range::Any => Some((column, Numeric::Any)),
-            Range::Flag => None,
+            Range::Count => (column, Numeric::Count),
+            Range::Share => (column, Numeric::Share),
+            Range::Any => (column, Numeric::Any),
+            Range::Flag => (column, Numeric::Flag),
         };
         let fields = self.profile.iter().chain(&self.post).filter_map(of_field);
-        fields.chain(self.supplied.iter().filter_map(of_feature)).collect()
+        let own = self.own.iter().map(|(_, column)| (*column, Numeric::Any));
+        fields.chain(self.supplied.iter().map(of_feature)).chain(own).collect()
     }
 
     /// The columns of those values, and the user's own.

@@ -7,27 +7,23 @@ use std::sync::Arc;
 
 use foldhash::quality::FixedState;
 
-use super::fields::IS_NO_POST;
+use super::fields::{IS_NO_POST, PROFILE_FLAGS};
 use super::header::IGNORE;
 use super::layout::Layout;
 use super::notation::Notation;
 use super::row_batch::RowBatch;
-use super::value_warnings::ValueWarnings;
+use super::value_warnings::{Oddity, ValueWarnings};
 use crate::ingest::values::cell::{self, Parsed};
 use crate::ingest::values::typed::Row;
 use crate::ingest::values::{number, own, time};
-use crate::support::display::quoted;
-use crate::support::display::shortened;
+use crate::support::display::{quoted, shortened};
 use crate::support::error::{Place, Position, Result};
-use crate::support::remedy::Problem;
-use crate::support::remedy::{WithRemedy, setting_to};
-use crate::table::{Account, Post, Range, Recency, Time};
+use crate::support::remedy::{Problem, WithRemedy, setting_to};
+use crate::table::{Account, Post, Range, Recency, Time, UNKNOWN_POST};
 use crate::text::{Entities, decode_escapes, reposted_handle, strip_repost_mark};
 
 /// A bad value's column, and what is wrong with it.
 type Checked<T> = Result<T, (usize, Problem)>;
-
-const PROFILE_FLAGS: [&str; 4] = ["verified", "protected", "default_profile", "default_profile_image"];
 
 /// What holds for every row of a table.
 #[derive(Clone)]
@@ -48,12 +44,7 @@ pub struct Found {
     pub authors: Vec<Account>,
     pub writes_false: bool,
     pub writes_true_or_null: bool,
-    pub unread_dates: ValueWarnings,
-    pub future_dates: ValueWarnings,
-    /// In columns that were guessed.
-    pub unread_values: ValueWarnings,
-    pub impossible_shares: ValueWarnings,
-    pub rounded_references: ValueWarnings,
+    pub warnings: ValueWarnings,
 }
 
 impl Found {
@@ -62,11 +53,7 @@ impl Found {
         self.authors.append(&mut later.authors);
         self.writes_false |= later.writes_false;
         self.writes_true_or_null |= later.writes_true_or_null;
-        self.rounded_references.append(later.rounded_references);
-        self.unread_dates.append(later.unread_dates);
-        self.future_dates.append(later.future_dates);
-        self.unread_values.append(later.unread_values);
-        self.impossible_shares.append(later.impossible_shares);
+        self.warnings.append(later.warnings);
     }
 }
 
@@ -133,7 +120,7 @@ impl Parser<'_> {
                 return false;
             };
             let is_blank = row.cells[column].trim().is_empty();
-            match cell::flag(row.cells[column]) {
+            match row.flag(column) {
                 Ok(Some(false)) => self.found.writes_false = true,
                 _ => self.found.writes_true_or_null |= !is_blank,
             }
@@ -149,12 +136,10 @@ impl Parser<'_> {
         let time = time::in_date_column(text, self.table.notation.dates());
         if time.is_none() && !cell::is_no_value(text) {
             if self.table.strict {
-                return Err((
-                    column,
-                    self.table.notation.date_advice().after(&format!("{} is not a date; ", quoted(text))),
-                ));
+                let advice = self.table.notation.date_advice();
+                return Err((column, advice.after(&format!("{} is not a date; ", quoted(text)))));
             }
-            self.found.unread_dates.note(column, self.position, text);
+            self.found.warnings.note(Oddity::UnreadDate, column, self.position, text);
         }
         if time.is_some_and(time::is_future) {
             if self.table.strict {
@@ -163,7 +148,7 @@ impl Parser<'_> {
                     format!("{} is in the future; correct it, or leave it empty", quoted(text)).into(),
                 ));
             }
-            self.found.future_dates.note(column, self.position, text);
+            self.found.warnings.note(Oddity::FutureDate, column, self.position, text);
             return Ok(None);
         }
         Ok(time)
@@ -173,7 +158,7 @@ impl Parser<'_> {
     fn checked<T>(&mut self, row: Row<'_, '_>, column: usize, parsed: Parsed<T>) -> Checked<Option<T>> {
         match parsed {
             Err(_) if self.table.layout.guessed.contains(&column) && !self.table.strict => {
-                self.found.unread_values.note(column, self.position, row.cells[column]);
+                self.found.warnings.note(Oddity::UnreadValue, column, self.position, row.cells[column]);
                 Ok(None)
             }
             parsed => parsed.map_err(|problem| {
@@ -185,25 +170,21 @@ impl Parser<'_> {
     }
 
     fn count(&mut self, row: Row<'_, '_>, column: usize) -> Checked<Option<f64>> {
-        row.number(column)
-            .map_or_else(|| self.checked(row, column, self.profile_count(row.cells[column])), |count| Ok(Some(count)))
+        self.checked(row, column, row.number_or(column, |cell| self.profile_count(cell)))
     }
 
     fn whole_count(&mut self, row: Row<'_, '_>, column: usize) -> Checked<Option<u64>> {
-        if let Some(count) = row.number(column) {
-            return Ok(Some(count as u64));
-        }
         // Instagram gives this for a count that its owner hides.
         if row.cells[column] == "-1" && !self.table.strict {
-            self.found.unread_values.note(column, self.position, row.cells[column]);
+            self.found.warnings.note(Oddity::UnreadValue, column, self.position, row.cells[column]);
             return Ok(None);
         }
-        let count = number::count(row.cells[column], self.table.notation.decimal_mark());
+        let count = row.number_or(column, |cell| number::count(cell, self.table.notation.decimal_mark()));
         Ok(self.checked(row, column, count)?.map(|count| count as u64))
     }
 
     fn flag(&mut self, row: Row<'_, '_>, column: usize) -> Checked<Option<bool>> {
-        self.checked(row, column, cell::flag(row.cells[column]))
+        self.checked(row, column, row.flag(column))
     }
 
     /// A ready-made feature table may hold its counts scaled to 0 to 1.
@@ -248,14 +229,14 @@ impl Parser<'_> {
         }
         account.supplied.reserve_exact(self.table.layout.supplied.len());
         for &(supplied, column) in &self.table.layout.supplied {
-            let value = parse(row, column, |cell| match supplied.range {
-                _ if row.number(column).is_some() => Ok(row.number(column)),
+            let value = row.number_or(column, |cell| match supplied.range {
                 Range::Count => Ok(self.profile_count(cell)?),
                 Range::Flag => Ok(cell::flag(cell)?.map(f64::from)),
                 Range::Share | Range::Any => number::fraction(cell, self.table.notation.decimal_mark()),
-            })?;
+            });
+            let value = value.map_err(|problem| (column, problem))?;
             if supplied.range == Range::Share && value.is_some_and(|share| !(0.0..=1.0).contains(&share)) {
-                self.found.impossible_shares.note(column, self.position, row.cells[column]);
+                self.found.warnings.note(Oddity::ImpossibleShare, column, self.position, row.cells[column]);
             }
             account.supplied.extend(value.map(|value| (supplied.name, value)));
         }
@@ -265,13 +246,20 @@ impl Parser<'_> {
         Ok(account)
     }
 
+    /// As the accounts table holds it, which is as text.
+    fn own_cell(&self, row: Row<'_, '_>, column: usize) -> Checked<Option<String>> {
+        match row.number(column) {
+            Some(number) => Ok(Some(number.to_string())),
+            None => own::cell(row.cells[column], self.table.notation.decimal_mark).map_err(|problem| (column, problem)),
+        }
+    }
+
     /// Each with its name. A list gives one for each item.
     fn own_cells(&mut self, row: Row<'_, '_>) -> Checked<Vec<(Arc<str>, String)>> {
         let (table, mut cells) = (self.table, Vec::new());
         for (name, column) in &table.layout.own {
             let Some(items) = own::list_of_numbers(row.cells[*column]) else {
-                let value = parse(row, *column, |cell| own::cell(cell, table.notation.decimal_mark))?;
-                cells.extend(value.map(|value| (name.clone(), value)));
+                cells.extend(self.own_cell(row, *column)?.map(|value| (name.clone(), value)));
                 continue;
             };
             let names = self.item_names.entry(*column).or_default();
@@ -291,11 +279,11 @@ impl Parser<'_> {
         for &(field, column) in fields(true).chain(fields(false)) {
             let value = row.cells[column];
             let is_guessed = || self.table.layout.guessed.contains(&column);
-            let (rounded, position) = (&mut self.found.rounded_references, self.position);
+            let (warnings, position) = (&mut self.found.warnings, self.position);
             let mut reference = || {
                 cell::reference(value).unwrap_or_else(|_| {
-                    rounded.note(column, position, value);
-                    Some(crate::table::UNKNOWN_POST.to_owned())
+                    warnings.note(Oddity::RoundedReference, column, position, value);
+                    Some(UNKNOWN_POST.to_owned())
                 })
             };
             // Where a cell only says that there are some, the text tells which; failing that, the cell stands for them.
@@ -338,16 +326,19 @@ impl Parser<'_> {
             }
         }
         for (name, column) in &table.layout.own {
-            let cell = parse(row, *column, |cell| own::cell(cell, table.notation.decimal_mark))?;
-            match cell.map(|cell| own::number(&cell)).unwrap_or(Ok(None)) {
+            let number = match row.number(*column) {
+                None => self.own_cell(row, *column)?.map_or(Ok(None), |cell| own::number(&cell)),
+                number => Ok(number),
+            };
+            match number {
                 Ok(number) => post.optional.numbers.extend(number.map(|number| (name.clone(), number))),
                 // A column of text may be meant as the accounts' column of that name.
                 Err(_) if !row.cells[*column].contains(char::is_numeric) => {}
-                Err(_) => self.found.unread_values.note(*column, self.position, row.cells[*column]),
+                Err(_) => self.found.warnings.note(Oddity::UnreadValue, *column, self.position, row.cells[*column]),
             }
         }
         post.is_repost |= post.repost_of.is_some();
-        post.repost_of.take_if(|original| original == crate::table::UNKNOWN_POST);
+        post.repost_of.take_if(|original| original == UNKNOWN_POST);
         if (post.is_repost || !marks_reposts)
             && let Some(original) = post.text.as_deref().and_then(strip_repost_mark)
         {
@@ -365,14 +356,6 @@ impl Parser<'_> {
         author.seen_at = author.seen_at.or(post.created_at);
         Ok((post, Some(author)))
     }
-}
-
-fn parse<T>(
-    row: Row<'_, '_>,
-    column: usize,
-    parser: impl Fn(&str) -> Result<Option<T>, Problem>,
-) -> Checked<Option<T>> {
-    parser(row.cells[column]).map_err(|problem| (column, problem))
 }
 
 /// Twitter ends the text of a post that has pictures with a link to them.

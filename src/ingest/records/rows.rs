@@ -6,8 +6,7 @@ use std::sync::Arc;
 use polars::prelude::DataFrame;
 
 use super::builder::{RecordBuilder, table_of};
-use super::fields::COUNTS;
-use super::fields::IS_NO_POST;
+use super::fields::{COUNTS, IS_NO_POST};
 use super::layout::{Kind, Layout};
 use super::log::FileLog;
 use super::made_ids::MadeIds;
@@ -15,10 +14,10 @@ use super::notation::Notation;
 use super::row_batch::RowBatch;
 use super::row_fields::{Found, RowParser};
 use super::row_keys::RowKeys;
-use super::value_warnings::ValueWarnings;
+use super::value_warnings::Oddity;
 use crate::ingest::values::time::DateOrder;
 use crate::ingest::values::typed::Row;
-use crate::ingest::values::{cell, time};
+use crate::ingest::values::{cell, number, time};
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Position, Result};
 use crate::support::remedy::{WithRemedy, setting_to};
@@ -39,16 +38,14 @@ pub struct RowReader {
     counts: Vec<usize>,
     keys: RowKeys,
     follows_a_numeric_id: bool,
+    /// The sum so far of the first column of counts, over the accounts that are known by a name.
+    sum_above: f64,
     filling: RowBatch,
     full: Vec<RowBatch>,
     parsing: WorkQueue<Result<(DataFrame, Found)>>,
     found: Found,
-    void_labels: ValueWarnings,
-    deleted_authors: ValueWarnings,
-    missing_ids: ValueWarnings,
-    /// The column that marks the rows which are no posts, and those rows.
+    /// The column that marks the rows which are no posts.
     no_post: Option<usize>,
-    no_posts: ValueWarnings,
 }
 
 impl RowReader {
@@ -63,17 +60,14 @@ impl RowReader {
             dates: columns(&["created_at", "seen_at"]),
             counts,
             no_post: columns(&[IS_NO_POST]).pop(),
-            no_posts: ValueWarnings::default(),
             keys: RowKeys::default(),
             table: RowParser::new(layout, notation, strict),
             follows_a_numeric_id: false,
+            sum_above: 0.0,
             filling: RowBatch::default(),
             full: Vec::new(),
             parsing: WorkQueue::default(),
             found: Found::default(),
-            void_labels: ValueWarnings::default(),
-            deleted_authors: ValueWarnings::default(),
-            missing_ids: ValueWarnings::default(),
         }
     }
 
@@ -92,11 +86,8 @@ impl RowReader {
             (Some(id), None) if layout.makes_ids => return Ok(Some((made.numbered(id.into_owned()).into(), None))),
             (Some(id), None) => return Ok(Some((id, None))),
             (_, Some(Some(author))) if cell::is_deleted_author(author.trim_start_matches('@')) => {
-                self.deleted_authors.note(
-                    layout.author_id.unwrap_or_default(),
-                    position,
-                    author.trim_start_matches('@'),
-                );
+                let (column, name) = (layout.author_id.unwrap_or_default(), author.trim_start_matches('@'));
+                self.found.warnings.note(Oddity::DeletedAuthor, column, position, name);
                 return Ok(None);
             }
             (Some(id), Some(Some(author))) => return Ok(Some((id, Some(author)))),
@@ -104,7 +95,7 @@ impl RowReader {
             (None, Some(Some(author))) => {
                 let id = made_post_id(layout, &author, &Vec::from_iter(row.written().iter().map(AsRef::as_ref)), made);
                 if !id.is_empty() && !layout.makes_ids {
-                    self.missing_ids.note(layout.id, position, "");
+                    self.found.warnings.note(Oddity::PostWithoutId, layout.id, position, "");
                 }
                 return Ok(Some((id.into(), Some(author))));
             }
@@ -112,6 +103,22 @@ impl RowReader {
             (None, None) => layout.id,
         };
         log.skip(position, &format!("column {} is empty", quoted(&layout.header[empty]))).map(|()| None)
+    }
+
+    /// Somebody may be called `total`. So such a row must follow a numeric id, or hold the sum of the rows above it.
+    fn is_of_totals(&mut self, id: &str, row: Row<'_, '_>, rows_above: usize) -> bool {
+        let (RowParser { layout, notation, .. }, is_numeric) = (&self.table, cell::is_digits(id));
+        let summed = self.counts.first().filter(|_| !is_numeric && layout.kind == Kind::Accounts);
+        let count = summed
+            .and_then(|&column| row.number_or(column, |cell| number::count(cell, notation.decimal_mark())).ok()?);
+        let is_sum = rows_above > 1 && self.sum_above > 0.0 && count == Some(self.sum_above);
+        let is_total = |word: &&str| id.trim_start_matches('@').eq_ignore_ascii_case(word);
+        if (is_sum || self.follows_a_numeric_id && !id.starts_with('@')) && TOTALS.iter().any(is_total) {
+            return true;
+        }
+        self.follows_a_numeric_id = is_numeric;
+        self.sum_above += count.unwrap_or(0.0);
+        false
     }
 
     /// Reads one row, which has a cell for each column that is used.
@@ -123,15 +130,14 @@ impl RowReader {
         tables: &mut RecordBuilder,
     ) -> Result<Option<Keys<'a>>> {
         if let Some(column) = self.no_post.filter(|&column| row.cells[column] == "1") {
-            self.no_posts.note(column, position, "");
+            self.found.warnings.note(Oddity::NoPost, column, position, "");
             return Ok(None);
         }
         let Some((id, author_id)) = self.keys(row, position, log, &mut tables.made_ids)? else { return Ok(None) };
-        let (RowParser { layout, notation, used, .. }, cells) = (&mut self.table, row.cells);
-        if self.follows_a_numeric_id && TOTALS.iter().any(|word| id.eq_ignore_ascii_case(word)) {
+        if self.is_of_totals(&id, row, log.records) {
             return log.skip(position, "it is a spreadsheet's row of totals").map(|()| None);
         }
-        self.follows_a_numeric_id = cell::is_digits(&id);
+        let (RowParser { layout, notation, used, .. }, cells) = (&mut self.table, row.cells);
         log.records += usize::from(!layout.is_embedded);
         match layout.label.map(|column| (column, cell::name(cells[column]))) {
             Some((column, "")) if !layout.guessed.contains(&column) => {
@@ -139,7 +145,7 @@ impl RowReader {
             }
             None | Some((_, "")) => {}
             Some((column, label)) if cell::is_missing(label) && !tables.records.labels.is_declared(label) => {
-                self.void_labels.note(column, position, label);
+                self.found.warnings.note(Oddity::VoidLabel, column, position, label);
             }
             Some((column, label)) => {
                 let labels = if layout.guessed.contains(&column) {
@@ -199,57 +205,18 @@ impl RowReader {
     /// Hands over what was held back.
     pub fn finish(mut self, log: &mut FileLog, tables: &mut RecordBuilder) -> Result<()> {
         self.table.notation.check(log)?;
-        self.keys.check()?;
+        self.found.warnings.append(std::mem::take(&mut self.keys).finish()?);
         self.full.push(std::mem::take(&mut self.filling));
         self.parse_full_batches(0, log, tables)?;
         // Some database dumps write false as a blank. Such a table never writes it any other way.
         let blank_is_false = self.found.writes_true_or_null && !self.found.writes_false;
         for (mut account, blanks) in self.found.accounts {
             let Account { verified, protected, default_profile, default_profile_image, .. } = &mut *account;
-            for (flag, is_blank) in
-                [verified, protected, default_profile, default_profile_image].into_iter().zip(blanks)
-            {
-                if is_blank && blank_is_false {
-                    *flag = Some(false);
-                }
-            }
+            let flags = [verified, protected, default_profile, default_profile_image].into_iter().zip(blanks);
+            flags.filter(|(_, is_blank)| *is_blank && blank_is_false).for_each(|(flag, _)| *flag = Some(false));
             tables.records.accounts.add(account);
         }
-
-        let header = &self.table.layout.header;
-        if let Some(columns) = self.found.unread_dates.columns(header) {
-            log.warn(
-                self.table
-                    .notation
-                    .date_advice()
-                    .after(&format!("dates that cannot be read count as unknown, in {columns}; ")),
-            );
-        }
-        if let Some(columns) = self.found.future_dates.columns(header) {
-            log.warn(format!("dates in the future count as unknown, in {columns}"));
-        }
-        if let Some(columns) = self.found.unread_values.columns(header) {
-            log.warn(format!("values that cannot be read count as unknown, in {columns}"));
-        }
-        if let Some(columns) = self.deleted_authors.columns(header) {
-            log.warn(format!("left out the posts of deleted accounts, in {columns}"));
-        }
-        if let Some(columns) = self.missing_ids.counts(header) {
-            log.warn(format!("some posts have no id in {columns}; each gets one that is made from its content"));
-        }
-        if let Some(columns) = self.no_posts.counts(header) {
-            log.warn(format!("left out likes, follows and private messages, by their type in {columns}"));
-        }
-        self.keys.warn(header, log);
-        if let Some(columns) = self.found.rounded_references.columns(header) {
-            log.warn(format!("a spreadsheet has rounded ids in {columns}; they lead to no post or account"));
-        }
-        if let Some(columns) = self.found.impossible_shares.columns(header) {
-            log.warn(format!("impossible ratios, outside 0 to 1, are used as given, in {columns}"));
-        }
-        if let Some(columns) = self.void_labels.columns(header) {
-            log.warn(format!("a word for no value is read as no label, in {columns}; if it is a class, rename it"));
-        }
+        self.found.warnings.tell(&self.table.layout.header, &self.table.notation, log);
         Ok(())
     }
 

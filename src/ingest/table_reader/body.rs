@@ -61,13 +61,18 @@ impl Body {
 
     /// The columns that it takes as numbers from a format that has them so, each with the numbers that it accepts.
     pub fn numeric_columns(&self) -> Vec<(usize, Numeric)> {
-        let (fields, numeric) = match &self.rows {
-            Rows::General(rows) => (self.fields(), rows.layout().numeric_columns()),
-            Rows::Edges(edges) => {
-                (self.fields(), Vec::from_iter(edges.weight().map(|column| (column, Numeric::Amount))))
+        let numeric = match &self.rows {
+            Rows::General(rows) => rows.layout().numeric_columns(),
+            Rows::Edges(edges) => Vec::from_iter(edges.weight.map(|column| (column, Numeric::Amount))),
+            Rows::Export(_, views) => {
+                let of_view = |(rows, view): &(RowReader, View)| {
+                    let fields = rows.layout().numeric_columns().into_iter();
+                    Vec::from_iter(fields.filter_map(|(field, wanted)| Some((view.copied(field)?, wanted))))
+                };
+                views.iter().flat_map(of_view).collect()
             }
-            Rows::Export(..) => return Vec::new(),
         };
+        let fields = self.fields();
         let is_read_once =
             |(column, _): &(usize, Numeric)| fields.iter().filter(|(_, read)| read == column).count() == 1;
         numeric.into_iter().filter(is_read_once).collect()
@@ -84,10 +89,6 @@ impl Body {
 
     pub fn is_general(&self) -> bool {
         matches!(self.rows, Rows::General(_))
-    }
-
-    pub fn has_guesses(&self) -> bool {
-        !self.advice.guesses.is_empty()
     }
 
     pub fn holds(&self) -> String {
@@ -125,7 +126,10 @@ impl Body {
             Rows::Export(_, views) => {
                 for (rows, view) in views {
                     let fields = view.translate(row.cells);
-                    rows.read(Row::of(&Vec::from_iter(fields.iter().map(AsRef::as_ref))), position, log, tables)?;
+                    let cells = Vec::from_iter(fields.iter().map(AsRef::as_ref));
+                    let typed = if row.numbers.is_empty() { 0 } else { cells.len() };
+                    let numbers = Vec::from_iter((0..typed).map(|field| row.number(view.copied(field)?)));
+                    rows.read(Row { cells: &cells, numbers: &numbers }, position, log, tables)?;
                 }
             }
         }
@@ -157,16 +161,8 @@ fn views(export: &Export, names: &[String], reading: TableOptions<'_>) -> Result
             Ok(layout) => {
                 let source = |field| view.columns(field).next().map(|column| names[column].clone());
                 let header = (0..view.fields.len()).filter_map(source).collect();
-                layouts.push((
-                    Layout {
-                        header,
-                        platform: export.platform(),
-                        is_key_given: true,
-                        is_embedded: !layouts.is_empty(),
-                        ..layout
-                    },
-                    view,
-                ));
+                let (platform, is_embedded) = (export.platform(), !layouts.is_empty());
+                layouts.push((Layout { header, platform, is_key_given: true, is_embedded, ..layout }, view));
             }
             Err(problem) if layouts.is_empty() => return Err(problem),
             // The table was saved without the columns of embedded posts.
