@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::driver::Report;
 use crate::support::error::{Error, Result};
-use crate::table::{Storage, posts, take_rows, texts};
+use crate::table::{OWN_PREFIX, Storage, own_texts, posts, take_rows, texts};
 
 /// The last round's table of this name is the job's.
 pub const RESULT: &str = "result";
@@ -64,6 +64,15 @@ impl Outbox {
     pub fn send(&mut self, name: &'static str, table: DataFrame, key: &str) -> Result<()> {
         let partitions = texts(&table, key)?.into_iter().map(|key| self.buckets.partition(key));
         self.send_rows(name, &table, Vec::from_iter(partitions.zip(0..)))
+    }
+
+    /// Each task has only some accounts, so one may find numbers in a user's own column where another finds text. Their tables can
+    /// be joined only if all send text.
+    pub fn send_accounts(&mut self, name: &'static str, mut accounts: DataFrame) -> Result<()> {
+        for column in accounts.clone().columns().iter().filter(|column| column.name().starts_with(OWN_PREFIX)) {
+            accounts.with_column(own_texts(column)?.into_column())?;
+        }
+        self.send(name, accounts, "id")
     }
 
     /// Each of `rows` is a partition and a row. A row goes to a task once.

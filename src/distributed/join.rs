@@ -11,7 +11,7 @@ use super::renaming::renamed;
 use super::{Goal, Job, features, graph, trust};
 use crate::features::supplied;
 use crate::indices::partition::{self, Evidence};
-use crate::ingest::own_number;
+use crate::ingest::own_numbers;
 use crate::support::display::quoted;
 use crate::support::error::{Error, Result};
 use crate::table::{
@@ -66,7 +66,7 @@ pub fn join(job: &Job, inbox: &mut Inbox, outbox: &mut Outbox) -> Result<()> {
         outbox.report.text_columns = text_columns(job, &part);
         outbox.send("mentioned", mentioned(&ids, &inbox.take("handles")?, &inbox.take("mentions")?)?, "id")?;
         let part = if needs_indices { part } else { features::tallied(part)? };
-        outbox.send("accounts", part.accounts, "id")?;
+        outbox.send_accounts("accounts", part.accounts)?;
         outbox.send("posts", part.posts, "author_id")?;
     }
     Ok(())
@@ -103,9 +103,7 @@ fn mentioned(ids: &HashSet<&str>, handles: &DataFrame, mentions: &DataFrame) -> 
 
 /// The user's own columns in which one of these accounts has something other than a number.
 fn text_columns(job: &Job, part: &Dataset) -> BTreeSet<String> {
-    let has_text = |name: &&String| {
-        part.own_column(name).is_some_and(|cells| cells.iter().flatten().any(|cell| own_number(cell).is_err()))
-    };
+    let has_text = |name: &&String| part.own_column(name).is_some_and(|cells| own_numbers(cells).is_err());
     job.options.features.iter().filter(has_text).cloned().collect()
 }
 

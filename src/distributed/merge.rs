@@ -23,7 +23,7 @@ pub fn merge(inbox: &mut Inbox, outbox: &mut Outbox) -> Result<()> {
     let handles = pairs_in(&accounts, ["handle", "id"])?.filter(|(handle, _)| !handle.is_empty());
     let handles = handles.map(|(handle, id)| [mention_of_handle(handle), id.to_owned()]);
     outbox.send("handles", pairs(["name", "id"], handles)?, "name")?;
-    outbox.send("accounts", accounts, "id")?;
+    outbox.send_accounts("accounts", accounts)?;
 
     let mut warnings = Vec::new();
     let posts = posts::without_repeats(inbox.take("copies")?, Storage::Memory, &mut warnings)?;

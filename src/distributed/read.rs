@@ -49,7 +49,7 @@ pub fn send_copies(job: &Job, snapshots: DataFrame, posts: DataFrame, outbox: &m
     }
     let (ids, askers): (Vec<&str>, Vec<u32>) = requests.into_iter().unzip();
     outbox.send("requests", df!("id" => ids, "asker" => askers)?, "id")?;
-    outbox.send("snapshots", snapshots, "id")?;
+    outbox.send_accounts("snapshots", snapshots)?;
     outbox.send("copies", posts, "id")
 }
 

@@ -18,7 +18,7 @@ pub fn handles(inbox: &mut Inbox, outbox: &mut Outbox) -> Result<()> {
     let handles =
         handles.filter(|(handle, _)| !handle.is_empty()).map(|(handle, id)| [handle.to_lowercase(), id.to_owned()]);
     outbox.send("handles", pairs(["handle", "id"], handles)?, "handle")?;
-    outbox.send("snapshots", snapshots, "id")?;
+    outbox.send_accounts("snapshots", snapshots)?;
     outbox.send("copies", inbox.take("copies")?, "author_id")
 }
 

@@ -9,11 +9,11 @@ use super::outcome::{Baseline, Metrics};
 use super::split::{Side, Split, overlap};
 use crate::features::FeatureTable;
 use crate::indices::Indices;
-use crate::ingest::own_number;
+use crate::ingest::own_numbers;
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Error, Result};
 use crate::support::statistics::percentile;
-use crate::table::{Dataset, numbers};
+use crate::table::{Dataset, numbers, own_texts};
 
 /// How a column speaks of trustworthiness.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -86,15 +86,16 @@ pub fn of_column<'a>(
     trusted: Option<usize>,
 ) -> Result<Baseline> {
     let columns = inputs.map(|input| input.own_column(name)).collect::<Option<Vec<_>>>();
-    let cells = Vec::from_iter(columns.iter().flatten().flat_map(|column| column.iter()));
+    let written = columns.iter().flatten().map(|column| own_texts(column)).collect::<Result<Vec<_>>>()?;
+    let cells = Vec::from_iter(written.iter().flat_map(|column| column.iter()));
     let class_of = |cell: &str| classes.iter().position(|class| class.to_lowercase() == cell.to_lowercase());
     let refused = |problem: &str| Error::setting("baseline", quoted(name), problem);
-    let as_numbers = cells.iter().map(|cell| cell.map_or(Ok(None), own_number)).collect::<Result<Vec<_>, _>>();
+    let as_numbers = columns.iter().flatten().map(|column| own_numbers(column)).collect::<Result<Vec<_>, _>>();
     let no_class = cells.iter().flatten().find(|cell| class_of(cell).is_none());
     let values = match (as_numbers, no_class) {
         _ if columns.is_none() => numbers(&features.frame, name)
             .map_err(|_| refused("the input has no such column; a study keeps it with `import --keep`"))?,
-        (Ok(values), _) if classes.len() == 2 || no_class.is_some() => values,
+        (Ok(values), _) if classes.len() == 2 || no_class.is_some() => values.concat(),
         (_, Some(other)) => {
             return Err(refused(&format!("it must hold numbers or the names of classes, and has {}", quoted(other))));
         }

@@ -6,7 +6,7 @@ use polars::prelude::*;
 
 use super::FeatureTable;
 use super::table::array_of;
-use crate::ingest::own_number;
+use crate::ingest::own_numbers;
 use crate::support::arrays::rows_of;
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Error, Result};
@@ -84,12 +84,9 @@ impl FeatureTable {
     /// A column that the data set lacks is taken as empty.
     pub(super) fn add_prior(&mut self, dataset: &Dataset, columns: PriorColumns) -> Result<()> {
         for (_, name) in &columns {
-            let mut scores = vec![None; dataset.account_count()];
-            let cells = dataset.own_column(name).into_iter().flat_map(|cells| cells.iter());
-            for ((score, cell), id) in scores.iter_mut().zip(cells).zip(texts(&dataset.accounts, "id")?) {
-                let cell = cell.unwrap_or_default();
-                *score = own_number(cell).map_err(|_| no_probability(name, cell, id))?;
-            }
+            let ids = texts(&dataset.accounts, "id")?;
+            let scores = dataset.own_column(name).map_or_else(|| Ok(vec![None; ids.len()]), own_numbers);
+            let scores = scores.map_err(|(row, cell)| no_probability(name, cell, ids[row]))?;
             if scores.iter().all(Option::is_none) {
                 self.warnings.push(format!("no account has a score in the prior's column {}", quoted(name)));
             }

@@ -10,7 +10,7 @@ use crate::ingest::own_number;
 use crate::support::display::{list, quoted};
 use crate::support::error::{Error, Result};
 use crate::support::remedy::{WithRemedy, setting_to};
-use crate::table::{Dataset, take_rows};
+use crate::table::{Dataset, own_texts, take_rows};
 use crate::text::folded;
 
 /// With more values, numbers are cut into quarters, and a text's rarest are taken together.
@@ -131,7 +131,7 @@ fn cells(dataset: &Dataset, column: &str, rows: &[usize]) -> Result<Option<Vec<O
     let of_rows =
         |values: Column| take_rows(&values.into_frame(), rows.iter().copied()).map(|table| table.columns()[0].clone());
     let values = match (dataset.own_column(column), column) {
-        (Some(own), _) => of_rows(own.clone().into_column())?,
+        (Some(own), _) => of_rows(own_texts(own)?.into_column())?,
         (None, YEAR) => {
             let times = of_rows(dataset.accounts.column("created_at")?.clone())?;
             let year = |time: Option<i64>| Some(DateTime::from_timestamp_millis(time?)?.year());

@@ -49,7 +49,7 @@ pub use remembered::Remembered;
 pub use seeds::{read_handles, read_seeds};
 pub use source_lists::read_source_list;
 pub use values::json_object::Object;
-pub use values::own::number as own_number;
+pub use values::own::{number as own_number, numbers as own_numbers};
 pub use values::time::{DateOrder, parse as parse_time};
 
 use crate::support::display::{count, list, printable, some_of};

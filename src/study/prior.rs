@@ -61,7 +61,7 @@ impl OpenStudy {
         let is_judged =
             |class: &&String| judgements.values().any(|judgement| judgement.probabilities.contains_key(*class));
         for class in self.settings.classes.iter().filter(is_judged) {
-            let score = |id: &str| Some(judgements.get(id)?.probabilities.get(class)?.to_string());
+            let score = |id: &str| judgements.get(id)?.probabilities.get(class).copied();
             let scores = Vec::from_iter(texts(&dataset.accounts, "id")?.into_iter().map(score));
             dataset
                 .accounts

@@ -11,7 +11,9 @@ use hashbrown::HashTable;
 use polars::prelude::*;
 
 use super::columns::{flag_column, number_column, text_column, time_column};
-use super::{AccountPlatform, Conflicts, MergeRule, OWN_PREFIX, PLATFORM, Supplied, Time, is_digits, own_names};
+use super::{
+    AccountPlatform, Conflicts, MergeRule, OWN_PREFIX, OwnValue, PLATFORM, Supplied, Time, is_digits, own_names,
+};
 use crate::support::display::quoted;
 use crate::support::error::{Error, Result};
 use crate::text::compose;
@@ -45,7 +47,7 @@ pub struct Account {
     /// Features and index parameters that the source supplies ready-made.
     pub supplied: Vec<(&'static str, f64)>,
     /// The user's own columns, each with its name.
-    pub own: Vec<(Arc<str>, String)>,
+    pub own: Vec<(Arc<str>, OwnValue)>,
     /// A hash that two snapshots share if their sources have the same columns.
     pub layout: u64,
 }
@@ -94,8 +96,6 @@ impl Account {
     pub fn all_of(frame: &DataFrame, supplied: &[Supplied]) -> Result<Vec<Self>> {
         let supplied: Vec<&str> =
             supplied.iter().map(|column| column.name).filter(|name| frame.schema().contains(name)).collect();
-        let own_column = |name: &str| Ok((Arc::from(name), frame.column(&format!("{OWN_PREFIX}{name}"))?.str()?));
-        let own: Vec<(Arc<str>, &StringChunked)> = own_names(frame).map(own_column).collect::<PolarsResult<_>>()?;
         let text = |name: &str| frame.column(name)?.str();
         let time = |name: &str| PolarsResult::Ok(frame.column(name)?.datetime()?.physical());
         let (number, flag) = (|name: &str| frame.column(name)?.f64(), |name: &str| frame.column(name)?.bool());
@@ -123,9 +123,11 @@ impl Account {
                 account.supplied.extend(cell.map(|value| (name, value)));
             }
         }
-        for (name, cells) in own {
-            for (account, cell) in accounts.iter_mut().zip(cells.iter()) {
-                account.own.extend(cell.map(|cell| (name.clone(), cell.to_owned())));
+        for name in own_names(frame).map(Arc::<str>::from) {
+            for (account, cell) in
+                accounts.iter_mut().zip(OwnValue::all_in(frame.column(&format!("{OWN_PREFIX}{name}"))?)?)
+            {
+                account.own.extend(cell.map(|cell| (name.clone(), cell)));
             }
         }
         Ok(accounts)
@@ -157,8 +159,8 @@ impl Account {
             || self.own.iter().any(|(name, _)| self.own(name) != other.own(name))
     }
 
-    fn own(&self, name: &str) -> Option<&str> {
-        self.own.iter().find(|(own, _)| **own == *name).map(|(_, cell)| cell.as_str())
+    fn own(&self, name: &str) -> Option<&OwnValue> {
+        self.own.iter().find(|(own, _)| **own == *name).map(|(_, cell)| cell)
     }
 
     fn supplied(&self, name: &str) -> Option<f64> {
@@ -190,8 +192,8 @@ pub struct AccountSet {
 impl AccountSet {
     pub fn add(&mut self, account: impl Into<Box<Account>>) {
         let mut account = account.into();
-        let Account { name, bio, location, own, .. } = &mut *account;
-        [name, bio, location].into_iter().flatten().chain(own.iter_mut().map(|(_, cell)| cell)).for_each(compose);
+        let Account { name, bio, location, .. } = &mut *account;
+        [name, bio, location].into_iter().flatten().for_each(compose);
         let Self { snapshots, places, hasher } = self;
         let hash = hasher.hash_one(&account.id);
         match places.find(hash, |&kept| snapshots[kept].id == account.id && snapshots[kept].layout == account.layout) {
@@ -321,14 +323,13 @@ impl AccountSet {
         supplied.extend(each().flat_map(|a| &a.supplied).map(|(name, _)| *name));
         columns.extend(supplied.into_iter().map(|name| number_column(name, each().map(|a| a.supplied(name)))));
         // An embedding has hundreds of columns, so each account's are gone through once. Its first value of a name stands.
-        let mut own = HashMap::<&str, Vec<Option<&str>>>::default();
+        let mut own = HashMap::<&str, Vec<Option<&OwnValue>>>::default();
         for (row, account) in each().enumerate() {
             for (name, cell) in &account.own {
                 own.entry(name).or_insert_with(|| vec![None; accounts.len()])[row].get_or_insert(cell);
             }
         }
-        let column = |(name, cells): (&str, Vec<_>)| text_column(&format!("{OWN_PREFIX}{name}"), cells.into_iter());
-        columns.extend(BTreeMap::from_iter(own).into_iter().map(column));
+        columns.extend(BTreeMap::from_iter(own).into_iter().map(|(name, cells)| OwnValue::column(name, &cells)));
         Ok(DataFrame::new(accounts.len(), columns)?)
     }
 }

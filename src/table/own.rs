@@ -6,11 +6,56 @@
 use polars::prelude::*;
 
 use super::Dataset;
-use super::columns::text_column;
+use super::columns::number_column;
 use crate::support::error::Result;
 
-/// The name of a user's own column starts with this. Such a column holds text for accounts, and numbers for posts.
+/// The name of a user's own column starts with this. Such a column holds numbers, or text if some account has a text in it.
 pub const OWN_PREFIX: &str = "own:";
+
+/// An account's value in a user's own column.
+#[derive(Debug, Clone, PartialEq, PartialOrd)]
+pub enum OwnValue {
+    Number(f64),
+    Text(String),
+}
+
+impl OwnValue {
+    /// The cells of a column. A number that stands among texts is a number again.
+    pub(super) fn all_in(column: &Column) -> Result<Vec<Option<Self>>> {
+        let of_text = |text: &str| {
+            // A longer number would have lost digits, and so was kept as text.
+            let is_exact = |number: &f64| number.abs() < 2_f64.powi(53) && number.to_string() == text;
+            text.parse().ok().filter(is_exact).map_or_else(|| Self::Text(text.to_owned()), Self::Number)
+        };
+        Ok(match column.f64() {
+            Ok(numbers) => numbers.iter().map(|number| number.map(Self::Number)).collect(),
+            Err(_) => column.str()?.iter().map(|text| text.map(of_text)).collect(),
+        })
+    }
+
+    pub(super) fn column(name: &str, cells: &[Option<&Self>]) -> Column {
+        let name = format!("{OWN_PREFIX}{name}");
+        if cells.iter().flatten().all(|cell| cell.as_number().is_some()) {
+            return number_column(&name, cells.iter().map(|cell| (*cell)?.as_number()));
+        }
+        let written = |cell: &Self| match cell {
+            Self::Number(number) => number.to_string(),
+            Self::Text(text) => text.clone(),
+        };
+        Column::new(name.into(), Vec::from_iter(cells.iter().map(|cell| cell.map(written))))
+    }
+
+    fn as_number(&self) -> Option<f64> {
+        if let Self::Number(number) = self { Some(*number) } else { None }
+    }
+}
+
+/// The cells of a user's own column as text, for a use in which a number is only a name.
+pub fn own_texts(column: &Column) -> Result<StringChunked> {
+    let Ok(numbers) = column.f64() else { return Ok(column.str()?.clone()) };
+    let written = numbers.iter().map(|number| number.map(|number| number.to_string()));
+    Ok(StringChunked::from_iter_options(column.name().clone(), written))
+}
 
 /// The names of the user's own columns in a table.
 pub fn own_names(table: &DataFrame) -> impl Iterator<Item = &str> {
@@ -40,7 +85,7 @@ pub fn add_empty_own_columns<T: AsRef<str>>(
     );
     for name in names.into_iter().filter(|name| !held.contains(name.as_ref())) {
         let name = format!("{OWN_PREFIX}{}", name.as_ref());
-        accounts.with_column(Column::full_null(name.into(), accounts.height(), &DataType::String))?;
+        accounts.with_column(Column::full_null(name.into(), accounts.height(), &DataType::Float64))?;
     }
     Ok(())
 }
@@ -52,10 +97,10 @@ impl Dataset {
     }
 
     /// The user's own column of this name, in any letter case.
-    pub(crate) fn own_column(&self, name: &str) -> Option<&StringChunked> {
+    pub(crate) fn own_column(&self, name: &str) -> Option<&Column> {
         let column = |name: &str| self.accounts.column(&format!("{OWN_PREFIX}{name}")).ok();
         let alike = || column(self.stored_columns().find(|held| held.to_lowercase() == name.to_lowercase())?);
-        column(name).or_else(alike)?.str().ok()
+        column(name).or_else(alike)
     }
 
     /// The own columns that a name stands for, with numbers in rising order. Empty if there are none.
@@ -83,9 +128,9 @@ impl Dataset {
         for column in &sums.columns()[1..] {
             let mut cells = vec![None; self.account_count()];
             for (account, number) in sums.column("account")?.u32()?.iter().flatten().zip(column.f64()?.iter()) {
-                cells[account as usize] = number.map(|number| number.to_string());
+                cells[account as usize] = number;
             }
-            self.accounts.with_column(text_column(column.name(), cells.iter().map(Option::as_deref)))?;
+            self.accounts.with_column(number_column(column.name(), cells.into_iter()))?;
         }
         Ok(())
     }

@@ -187,6 +187,7 @@ impl Dataset {
         let stays = Vec::from_iter(texts(&self.accounts, "id")?.into_iter().map(|id| !names.has(id)));
         let mut accounts = self.accounts.filter(&BooleanChunked::from_slice("".into(), &stays))?;
         let own = own_names(&accounts).map(|name| format!("{OWN_PREFIX}{name}"));
+        let own = own.filter(|name| accounts.schema().get(name).is_some_and(DataType::is_string));
         for name in Vec::from_iter(own.chain(["name", "bio", "url", "location"].map(str::to_owned))) {
             accounts.with_column(redacted(accounts.column(&name)?, |_| names)?)?;
         }

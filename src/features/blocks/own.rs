@@ -9,11 +9,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{Block, Context, FitContext, FittedBlock, Transform};
 use crate::features::{Feature, FeatureTable};
-use crate::ingest::own_number;
+use crate::ingest::own_numbers;
 use crate::support::display::{quoted, thousands};
 use crate::support::error::{Error, Result};
 use crate::support::remedy::{WithRemedy, setting, setting_to};
-use crate::table::{Dataset, Range, texts, without_item};
+use crate::table::{Dataset, Range, own_texts, texts, without_item};
 use crate::text::folded;
 
 /// Each value of a text becomes a column of the model.
@@ -103,7 +103,7 @@ pub fn check_own_columns(dataset: &Dataset) -> Result<Vec<String>> {
     Ok(warnings)
 }
 
-fn cells<'a>(dataset: &'a Dataset, name: &str) -> Result<&'a StringChunked> {
+fn cells<'a>(dataset: &'a Dataset, name: &str) -> Result<&'a Column> {
     dataset.own_column(name).ok_or_else(|| {
         let problem = format!("the input has no column {}, which the model relies on", quoted(name));
         Error::unsuitable(match dataset.audit {
@@ -113,16 +113,15 @@ fn cells<'a>(dataset: &'a Dataset, name: &str) -> Result<&'a StringChunked> {
     })
 }
 
-/// The first cell that is neither a number, a flag nor a word for no value, with its account.
-fn first_text(dataset: &Dataset, cells: &StringChunked) -> Result<Option<String>> {
-    let mut with_ids = cells.iter().zip(texts(&dataset.accounts, "id")?);
-    let found = with_ids.find_map(|(cell, id)| Some((cell.filter(|cell| own_number(cell).is_err())?, id)));
-    Ok(found.map(|(cell, id)| format!("{} (account {})", quoted(cell), quoted(id))))
+/// A row's cell with its account, for a message.
+fn cell_in_words(dataset: &Dataset, (row, cell): (usize, &str)) -> Result<String> {
+    Ok(format!("{} (account {})", quoted(cell), quoted(texts(&dataset.accounts, "id")?[row])))
 }
 
 fn kind_of(dataset: &Dataset, name: &str, warnings: &mut Vec<String>) -> Result<OwnKind> {
     let cells = cells(dataset, name)?;
-    let Some(text) = first_text(dataset, cells)? else { return Ok(OwnKind::Numbers) };
+    let Err(first_text) = own_numbers(cells) else { return Ok(OwnKind::Numbers) };
+    let (text, cells) = (cell_in_words(dataset, first_text)?, cells.str()?);
     let known = || cells.iter().flatten();
     let distinct = known().map(folded).collect::<BTreeSet<_>>().len();
     let is_mostly_numbers = known().filter(|cell| cell.parse::<f64>().is_ok()).count() * 2 > known().count();
@@ -151,14 +150,14 @@ fn kind_of(dataset: &Dataset, name: &str, warnings: &mut Vec<String>) -> Result<
 fn typed(dataset: &Dataset, name: &str, kind: OwnKind) -> Result<Column> {
     let cells = cells(dataset, name)?;
     if kind == OwnKind::Text {
-        return Ok(cells.clone().with_name(name.into()).into_column());
+        return Ok(own_texts(cells)?.with_name(name.into()).into_column());
     }
-    match cells.iter().map(|cell| cell.map_or(Ok(None), own_number)).collect::<Result<Vec<_>, _>>() {
+    match own_numbers(cells) {
         Ok(numbers) => Ok(Column::new(name.into(), numbers)),
-        Err(_) => Err(Error::unsuitable(format!(
+        Err(first_text) => Err(Error::unsuitable(format!(
             "the column {} held numbers in training, and here it holds {}; correct that, or leave it empty",
             quoted(name),
-            first_text(dataset, cells)?.unwrap_or_default()
+            cell_in_words(dataset, first_text)?
         ))),
     }
 }

@@ -12,7 +12,7 @@ use crate::ingest::records::log::FileLog;
 use crate::ingest::records::sink::{BYTES_IN_A_SAMPLE, Head, ROWS_IN_A_SAMPLE, RowSink};
 use crate::ingest::values::arrow::{LONGEST_CELL, Writer, leaf_writer, leaves};
 use crate::ingest::values::number::DecimalMark;
-use crate::ingest::values::typed::{Getter, Numeric, Row, getter};
+use crate::ingest::values::typed::{Getter, Numbers, Numeric, Row, getter};
 use crate::support::error::{Error, Place, Position, Result};
 use crate::support::progress::Progress;
 
@@ -38,19 +38,22 @@ pub struct Columns {
 struct Cells {
     text: String,
     ends: Vec<usize>,
-    numbers: Vec<Option<f64>>,
+    numbers: Vec<Option<Numbers>>,
 }
 
 impl Cells {
     fn of(write: &Writer<'_>, get: Option<&(Getter<'_>, Numeric)>, rows: Range<usize>, most_bytes: usize) -> Self {
         let (mut text, mut ends, mut numbers) = (String::new(), vec![0], Vec::new());
+        let mut bytes_of_numbers = 0;
         for row in rows {
-            numbers.push(get.and_then(|(get, _)| get(row)));
+            let cell = get.and_then(|(get, _)| get(row));
+            bytes_of_numbers += cell.as_ref().map_or(0, |numbers| size_of::<Option<f64>>() * numbers.items().count());
+            numbers.push(cell);
             if numbers.last() == Some(&None) || matches!(get, Some((_, Numeric::Flag))) {
                 write(row, &mut text);
             }
             ends.push(text.len());
-            if text.len() > most_bytes {
+            if text.len() + bytes_of_numbers > most_bytes {
                 break;
             }
         }
@@ -131,9 +134,12 @@ impl Columns {
                 self.rows_read += 1;
                 let position = Position::Row(self.rows_read as u64);
                 for (&column, of_column) in self.used.iter().zip(&chunk) {
-                    (cells[column], numbers[column]) = (of_column.get(row).unwrap_or_default(), of_column.numbers[row]);
-                    match numbers[column].filter(|_| cells[column].is_empty()) {
-                        Some(number) => on_cell(&number.to_le_bytes())?,
+                    (cells[column], numbers[column]) =
+                        (of_column.get(row).unwrap_or_default(), of_column.numbers[row].clone());
+                    match numbers[column].as_ref().filter(|_| cells[column].is_empty()) {
+                        Some(numbers) => {
+                            numbers.items().try_for_each(|item| on_cell(&item.unwrap_or(f64::NAN).to_le_bytes()))?
+                        }
                         None => on_cell(cells[column].as_bytes())?,
                     }
                     if cells[column].len() > LONGEST_CELL {

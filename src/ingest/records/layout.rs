@@ -117,7 +117,8 @@ impl Layout {
             Range::Flag => (column, Numeric::Flag),
         };
         let fields = self.profile.iter().chain(&self.post).filter_map(of_field);
-        let own = self.own.iter().map(|(_, column)| (*column, Numeric::Any));
+        let of_own = if self.author_id.is_none() { Numeric::AnyOrList } else { Numeric::Any };
+        let own = self.own.iter().map(|(_, column)| (*column, of_own));
         fields.chain(self.supplied.iter().map(of_feature)).chain(own).collect()
     }
 

@@ -1,6 +1,6 @@
 //! Rows that wait to be parsed on another thread.
 
-use crate::ingest::values::typed::Row;
+use crate::ingest::values::typed::{Numbers, Row};
 use crate::support::error::Position;
 
 /// So few stay in the cache while they are parsed.
@@ -13,14 +13,14 @@ pub struct RowBatch {
     text: String,
     ends: Vec<usize>,
     /// For each row, the numbers of the used columns. It is empty for a format that has only text.
-    numbers: Vec<Option<f64>>,
+    numbers: Vec<Option<Numbers>>,
     positions: Vec<Position>,
 }
 
 impl RowBatch {
     pub fn push(&mut self, ids: [&str; 2], row: Row<'_, '_>, used: &[usize], position: Position) {
         if !row.numbers.is_empty() {
-            self.numbers.extend(used.iter().map(|&column| row.number(column)));
+            self.numbers.extend(used.iter().map(|&column| row.numbers.get(column).cloned().flatten()));
         }
         for cell in ids.into_iter().chain(used.iter().map(|&column| row.cells[column])) {
             self.text.push_str(cell);
@@ -66,7 +66,7 @@ impl RowBatch {
             let ids = [up_to(ends[0]), up_to(ends[1])];
             for (&column, &end) in used.iter().zip(&ends[2..]) {
                 cells[column] = up_to(end);
-                stored.next().inspect(|number| numbers[column] = **number);
+                stored.next().inspect(|number| numbers[column] = (*number).clone());
             }
             take(ids, Row { cells: &cells, numbers: &numbers }, position)?;
         }

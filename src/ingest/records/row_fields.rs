@@ -1,5 +1,6 @@
 //! The cells of a batch of rows to accounts and posts. Batches are parsed apart from each other, in parallel.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 use std::path::Path;
@@ -19,7 +20,7 @@ use crate::ingest::values::{number, own, time};
 use crate::support::display::{quoted, shortened};
 use crate::support::error::{Place, Position, Result};
 use crate::support::remedy::{Problem, WithRemedy, setting_to};
-use crate::table::{Account, Post, Range, Recency, Time, UNKNOWN_POST};
+use crate::table::{Account, OwnValue, Post, Range, Recency, Time, UNKNOWN_POST};
 use crate::text::{Entities, decode_escapes, reposted_handle, strip_repost_mark};
 
 /// A bad value's column, and what is wrong with it.
@@ -246,26 +247,27 @@ impl Parser<'_> {
         Ok(account)
     }
 
-    /// As the accounts table holds it, which is as text.
-    fn own_cell(&self, row: Row<'_, '_>, column: usize) -> Checked<Option<String>> {
+    fn own_cell(&self, row: Row<'_, '_>, column: usize) -> Checked<Option<OwnValue>> {
         match row.number(column) {
-            Some(number) => Ok(Some(number.to_string())),
+            Some(number) => Ok(Some(OwnValue::Number(number))),
             None => own::cell(row.cells[column], self.table.notation.decimal_mark).map_err(|problem| (column, problem)),
         }
     }
 
     /// Each with its name. A list gives one for each item.
-    fn own_cells(&mut self, row: Row<'_, '_>) -> Checked<Vec<(Arc<str>, String)>> {
+    fn own_cells(&mut self, row: Row<'_, '_>) -> Checked<Vec<(Arc<str>, OwnValue)>> {
         let (table, mut cells) = (self.table, Vec::new());
         for (name, column) in &table.layout.own {
-            let Some(items) = own::list_of_numbers(row.cells[*column]) else {
+            let written = || own::list_of_numbers(row.cells[*column]).map(Cow::Owned);
+            let Some(items) = row.list(*column).map(Cow::Borrowed).or_else(written) else {
                 cells.extend(self.own_cell(row, *column)?.map(|value| (name.clone(), value)));
                 continue;
             };
             let names = self.item_names.entry(*column).or_default();
             names.extend((names.len()..items.len()).map(|place| format!("{name}[{place}]").into()));
-            let known = names.iter().zip(items).filter(|(_, item)| !cell::is_missing(item));
-            cells.extend(known.map(|(name, item)| (name.clone(), item.to_owned())));
+            cells.extend(
+                names.iter().zip(&*items).filter_map(|(name, item)| Some((name.clone(), OwnValue::Number((*item)?)))),
+            );
         }
         Ok(cells)
     }
@@ -326,9 +328,10 @@ impl Parser<'_> {
             }
         }
         for (name, column) in &table.layout.own {
-            let number = match row.number(*column) {
-                None => self.own_cell(row, *column)?.map_or(Ok(None), |cell| own::number(&cell)),
-                number => Ok(number),
+            let number = match self.own_cell(row, *column)? {
+                Some(OwnValue::Number(number)) => Ok(Some(number)),
+                Some(OwnValue::Text(text)) => own::number(&text),
+                None => Ok(None),
             };
             match number {
                 Ok(number) => post.optional.numbers.extend(number.map(|number| (name.clone(), number))),

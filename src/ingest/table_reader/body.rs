@@ -12,7 +12,7 @@ use crate::ingest::records::log::FileLog;
 use crate::ingest::records::notation::Notation;
 use crate::ingest::records::rows::{Keys, RowReader};
 use crate::ingest::records::sink::Head;
-use crate::ingest::values::typed::{Numeric, Row};
+use crate::ingest::values::typed::{Numbers, Numeric, Row};
 use crate::support::error::{Position, Result};
 use crate::support::remedy::Problem;
 
@@ -128,7 +128,8 @@ impl Body {
                     let fields = view.translate(row.cells);
                     let cells = Vec::from_iter(fields.iter().map(AsRef::as_ref));
                     let typed = if row.numbers.is_empty() { 0 } else { cells.len() };
-                    let numbers = Vec::from_iter((0..typed).map(|field| row.number(view.copied(field)?)));
+                    let numbers =
+                        Vec::from_iter((0..typed).map(|field| row.number(view.copied(field)?).map(Numbers::One)));
                     rows.read(Row { cells: &cells, numbers: &numbers }, position, log, tables)?;
                 }
             }

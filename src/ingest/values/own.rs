@@ -1,12 +1,16 @@
-//! The cells of a user's own column. Only the whole column shows whether it holds numbers or text, so they stay text.
+//! The cells of a user's own column. Only the whole column shows whether it holds numbers or text.
+
+use polars::prelude::Column;
 
 use super::cell::{self, Parsed};
 use super::number::{self, DecimalMark};
 use crate::support::display::quoted;
 use crate::support::remedy::{Problem, WithRemedy, setting};
+use crate::table::OwnValue;
+use crate::text::compose;
 
-/// A cell as it is kept. A number is written plainly, as only its own table knows its decimal mark.
-pub fn cell(cell: &str, decimal_mark: DecimalMark) -> Result<Option<String>, Problem> {
+/// A number is read here, as only its own table knows its decimal mark.
+pub fn cell(cell: &str, decimal_mark: DecimalMark) -> Result<Option<OwnValue>, Problem> {
     let text = cell::name(cell);
     // In a column of text, `None` is as likely an answer as `Low` is.
     if cell::is_missing(text) && text != "None" {
@@ -19,20 +23,36 @@ pub fn cell(cell: &str, decimal_mark: DecimalMark) -> Result<Option<String>, Pro
     // `3B` may be the name of a class.
     let is_plain = !text.ends_with(char::is_alphabetic);
     let plain = number::number(text, decimal_mark.mark()).ok().flatten().filter(|_| is_plain);
-    Ok(Some(plain.map_or_else(|| text.to_owned(), |number| number.to_string())))
+    Ok(Some(plain.map(OwnValue::Number).unwrap_or_else(|| {
+        let mut text = text.to_owned();
+        compose(&mut text);
+        OwnValue::Text(text)
+    })))
 }
 
-/// A kept cell as a number. A flag is 1 or 0.
+/// A kept column as numbers. The error is the first cell that is neither a number, a flag nor a word for no value, with its row.
+pub fn numbers(column: &Column) -> Result<Vec<Option<f64>>, (usize, &str)> {
+    if let Ok(numbers) = column.f64() {
+        return Ok(numbers.iter().collect());
+    }
+    let cells = column.str().into_iter().flat_map(|cells| cells.iter()).enumerate();
+    cells.map(|(row, cell)| cell.map_or(Ok(None), |cell| number(cell).map_err(|_| (row, cell)))).collect()
+}
+
+/// A kept text as a number. A flag is 1 or 0.
 pub fn number(kept: &str) -> Parsed<f64> {
     number::number(kept, '.').or_else(|_| Ok(cell::flag(kept)?.map(f64::from)))
 }
 
 /// The items of a list of numbers, as JSON, Python, NumPy or PostgreSQL write it. `None` if the cell holds anything else.
-pub fn list_of_numbers(cell: &str) -> Option<Vec<&str>> {
+pub fn list_of_numbers(cell: &str) -> Option<Vec<Option<f64>>> {
     let inner = [['[', ']'], ['{', '}']]
         .into_iter()
         .find_map(|[open, close]| cell.trim().strip_prefix(open)?.strip_suffix(close))?;
     let items = inner.split(|mark: char| mark == ',' || mark.is_whitespace()).filter(|item| !item.is_empty());
-    let items = Vec::from_iter(items.map(|item| item.trim_matches('"')));
-    items.iter().all(|item| cell::is_missing(item) || item.parse::<f64>().is_ok()).then_some(items)
+    let number = |item: &str| match item.trim_matches('"') {
+        item if cell::is_missing(item) => Some(None),
+        item => item.parse::<f64>().ok().map(|number| number.is_finite().then_some(number)),
+    };
+    items.map(number).collect()
 }

@@ -1,8 +1,9 @@
 //! Numbers and times from a format that has types, such as Parquet. They reach the tables as they are, never as text.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
-use polars_arrow::array::{Array, BooleanArray, PrimitiveArray, StructArray};
+use polars_arrow::array::{Array, BooleanArray, FixedSizeListArray, ListArray, PrimitiveArray, StructArray};
 use polars_arrow::datatypes::ArrowDataType as T;
 use polars_arrow::types::NativeType;
 
@@ -10,12 +11,32 @@ use super::arrow::milliseconds;
 use super::cell::{self, LARGEST_EXACT, Parsed};
 use super::time;
 
+/// A longer list is no embedding. It is written out as text, whose length has a limit.
+const LONGEST_LIST: usize = 1 << 16;
+
+/// What a cell holds in place of text.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Numbers {
+    One(f64),
+    List(Arc<[Option<f64>]>),
+}
+
+impl Numbers {
+    pub fn items(&self) -> impl Iterator<Item = Option<f64>> {
+        let (one, list) = match self {
+            Self::One(number) => (Some(Some(*number)), &[][..]),
+            Self::List(list) => (None, &**list),
+        };
+        one.into_iter().chain(list.iter().copied())
+    }
+}
+
 /// One row of a table. A cell that has a number has no text, unless it is a [`Numeric::Flag`].
 #[derive(Clone, Copy)]
 pub struct Row<'r, 'a> {
     pub cells: &'r [&'a str],
     /// By column. It is empty for a format that has only text.
-    pub numbers: &'r [Option<f64>],
+    pub numbers: &'r [Option<Numbers>],
 }
 
 impl<'r, 'a> Row<'r, 'a> {
@@ -24,7 +45,11 @@ impl<'r, 'a> Row<'r, 'a> {
     }
 
     pub fn number(&self, column: usize) -> Option<f64> {
-        *self.numbers.get(column)?
+        if let Some(Numbers::One(number)) = self.numbers.get(column)? { Some(*number) } else { None }
+    }
+
+    pub fn list(&self, column: usize) -> Option<&'r [Option<f64>]> {
+        if let Some(Numbers::List(list)) = self.numbers.get(column)? { Some(list) } else { None }
     }
 
     /// A cell's number, or else what `parse` makes of its text.
@@ -58,14 +83,16 @@ pub enum Numeric {
     Amount,
     Share,
     Any,
+    /// Any number, or a list of them such as an embedding.
+    AnyOrList,
     /// 0 or 1, or a boolean. Its text stays beside it, as a made id depends on whether that is `1` or `true`.
     Flag,
     /// Milliseconds since 1970.
     Time,
 }
 
-/// Gives a row's number, or `None` if that row has none that the field accepts.
-pub type Getter<'a> = Box<dyn Fn(usize) -> Option<f64> + Sync + 'a>;
+/// Gives a row's numbers, or `None` if that row has none that the field accepts.
+pub type Getter<'a> = Box<dyn Fn(usize) -> Option<Numbers> + Sync + 'a>;
 
 /// The getter of a column of numbers or times. `path` leads to it through the fields of structs.
 pub fn getter<'a>(array: &'a dyn Array, path: &[usize], wanted: Numeric) -> Option<Getter<'a>> {
@@ -78,7 +105,7 @@ pub fn getter<'a>(array: &'a dyn Array, path: &[usize], wanted: Numeric) -> Opti
         Numeric::Count => (number >= 0.0 && number.fract() == 0.0).then_some(number + 0.0),
         Numeric::Amount => (number >= 0.0).then_some(number + 0.0),
         Numeric::Share => (0.0..=1.0).contains(&number).then_some(number + 0.0),
-        Numeric::Any => Some(number + 0.0),
+        Numeric::Any | Numeric::AnyOrList => Some(number + 0.0),
         Numeric::Flag => (number == 0.0 || number == 1.0).then_some(number + 0.0),
         // `202001311200` may be the digits of a date and a clock, which only its text shows.
         Numeric::Time if (2e11..2.1e11).contains(&number) => None,
@@ -98,13 +125,37 @@ pub fn getter<'a>(array: &'a dyn Array, path: &[usize], wanted: Numeric) -> Opti
         (&T::Decimal(_, scale), _) => each(array, move |digits| decimal(digits, scale).and_then(number)),
         (T::Boolean, Numeric::Flag) => {
             let flags = array.as_any().downcast_ref::<BooleanArray>()?;
-            Some(Box::new(move |row| flags.is_valid(row).then(|| f64::from(flags.value(row)))))
+            Some(Box::new(move |row| flags.is_valid(row).then(|| Numbers::One(flags.value(row).into()))))
         }
         (T::Date32, Numeric::Time) => each(array, |days: i32| as_number(i64::from(days) * 86_400_000)),
         (T::Date64, Numeric::Time) => each(array, as_number),
         (&T::Timestamp(unit, _), Numeric::Time) => each(array, move |ticks| as_number(milliseconds(ticks, unit))),
+        (T::List(_), Numeric::AnyOrList) => {
+            list(array, |a: &ListArray<i32>| &**a.values(), |a, row| a.offsets().start_end(row))
+        }
+        (T::LargeList(_), Numeric::AnyOrList) => {
+            list(array, |a: &ListArray<i64>| &**a.values(), |a, row| a.offsets().start_end(row))
+        }
+        (&T::FixedSizeList(_, size), Numeric::AnyOrList) => {
+            list(array, |a: &FixedSizeListArray| &**a.values(), move |_, row| (row * size, (row + 1) * size))
+        }
         _ => None,
     }
+}
+
+/// An item that is null or not finite is unknown, and keeps its place.
+fn list<'a, A: Array + 'static>(
+    array: &'a dyn Array,
+    items: fn(&A) -> &dyn Array,
+    range: impl Fn(&A, usize) -> (usize, usize) + Sync + 'a,
+) -> Option<Getter<'a>> {
+    let lists = array.as_any().downcast_ref::<A>()?;
+    let item = getter(items(lists), &[], Numeric::Any)?;
+    Some(Box::new(move |row| {
+        let (start, end) = range(lists, row);
+        let numbers = || Numbers::List((start..end).map(|place| item(place)?.items().next()?).collect());
+        (lists.is_valid(row) && end - start <= LONGEST_LIST).then(numbers)
+    }))
 }
 
 /// `None` unless a float holds both the digits and the power of ten exactly, so that their quotient is the nearest float.
@@ -123,17 +174,30 @@ fn as_number(time: i64) -> Option<f64> {
 
 fn each<'a, N: NativeType>(array: &'a dyn Array, accept: impl Fn(N) -> Option<f64> + Sync + 'a) -> Option<Getter<'a>> {
     let array = array.as_any().downcast_ref::<PrimitiveArray<N>>()?;
-    Some(Box::new(move |row| array.is_valid(row).then(|| array.value(row)).and_then(&accept)))
+    Some(Box::new(move |row| array.is_valid(row).then(|| array.value(row)).and_then(&accept).map(Numbers::One)))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn read(array: &dyn Array, wanted: Numeric) -> Vec<Option<f64>> {
+        let numbers = (0..array.len()).map(getter(array, &[], wanted).unwrap());
+        numbers.flat_map(|cell| cell.map_or(vec![None], |numbers| numbers.items().collect())).collect()
+    }
+
+    #[test]
+    fn a_gap_in_a_list_keeps_its_place() {
+        let items = PrimitiveArray::from([Some(0.5_f32), None, Some(f32::NAN), Some(2.0)]).boxed();
+        let lists = FixedSizeListArray::new(T::Float32.to_fixed_size_list(2, true), 2, items, None);
+        assert_eq!(read(&lists, Numeric::AnyOrList), [Some(0.5), None, None, Some(2.0)]);
+        assert!(getter(&lists, &[], Numeric::Any).is_none());
+    }
+
     #[test]
     fn a_field_takes_only_the_numbers_that_it_accepts() {
         let array = PrimitiveArray::from([Some(3.0), Some(0.1 + 0.2), Some(-1.0), Some(1e9), Some(f64::NAN), None]);
-        let read = |wanted| Vec::from_iter((0..6).map(getter(&array, &[], wanted).unwrap()));
+        let read = |wanted| read(&array, wanted);
         assert_eq!(read(Numeric::Count), [Some(3.0), None, None, Some(1e9), None, None]);
         assert_eq!(read(Numeric::Share), [None, Some(0.1 + 0.2), None, None, None, None]);
         assert_eq!(read(Numeric::Time), [None, None, None, Some(1e12), None, None]);
@@ -141,7 +205,6 @@ mod tests {
 
     #[test]
     fn flags_and_decimals_are_numbers() {
-        let read = |array: &dyn Array, wanted| Vec::from_iter((0..3).map(getter(array, &[], wanted).unwrap()));
         assert_eq!(
             read(&BooleanArray::from([Some(true), Some(false), None]), Numeric::Flag),
             [Some(1.0), Some(0.0), None]
