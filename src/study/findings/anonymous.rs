@@ -146,7 +146,9 @@ impl Findings {
             })
         };
 
-        let named = self.groups.iter_mut().filter(|group| !group.name.starts_with('(') && is_named(&group.name));
+        // These two are no values, even if an account is called so.
+        let values = self.groups.iter_mut().filter(|group| !["(others)", "(unknown)"].contains(&&*group.name));
+        let named = values.filter(|group| is_named(&group.name));
         named.zip(1..).for_each(|(group, number)| group.name = format!("(value {number})"));
         self.biases.retain(|bias| {
             bias.accounts >= FEWEST_USERS

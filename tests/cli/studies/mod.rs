@@ -1,5 +1,6 @@
 //! A study survives its users' mistakes, and damage to its files.
 
+mod anonymity;
 mod answers;
 mod damage;
 mod imports;
