@@ -5,7 +5,7 @@ import { banner, count, html, panel, soft, whole } from "./dom.js";
 import { announce, notify, tell } from "./messages.js";
 import { POST_KEYS } from "./posts.js";
 import { previousView, stance } from "./reasons.js";
-import { button, choices, draftOf, drafts, save, show, who } from "./screen.js";
+import { button, choices, current, draftOf, drafts, save, show, who } from "./screen.js";
 import { ask } from "./server.js";
 
 /** @import { Screen } from "./screen.js" */
@@ -32,7 +32,7 @@ async function undo(last) {
  */
 export async function labelScreen(focus) {
   const { card, guess, found, last, answered, trouble } = await ask("next", focus);
-  const again = () => show(() => labelScreen(focus));
+  const again = () => show(() => labelScreen(focus), false, current.shown?.news);
   const send = (/** @type {string} */ account, /** @type {object} */ reply) =>
     save(async () => {
       assessed = { account, ...(await ask("answer", { account, ...reply })) };

@@ -42,8 +42,9 @@ export function isOccupied() {
 /**
  * @param {() => Promise<Screen>} make
  * @param {boolean} isQuiet Whether the user goes on with the old screen meanwhile, and keeps their place.
+ * @param {Replies["news"]} [known] Saves asking for the news. Any from before will do, at the cost of one refresh if it is old.
  */
-export async function show(make, isQuiet = false) {
+export async function show(make, isQuiet = false, known) {
   const request = ++requests;
   if (!isQuiet) {
     tell(null);
@@ -52,7 +53,7 @@ export async function show(make, isQuiet = false) {
     part("controls").inert = true;
     current.shown = null;
   }
-  const news = ask("news").catch(() => null);
+  const news = known ?? ask("news").catch(() => null);
   /** @type {Screen} */
   const screen = await make().catch((problem) => {
     if (request === requests) tell(problem);

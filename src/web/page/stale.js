@@ -37,7 +37,7 @@ async function look() {
   else if (current.study.labeller && news?.fingerprint !== current.study.fingerprint) await showNewSettings();
   else if (news?.data === shown.news?.data && (screen.isStill || news?.answers === shown.news?.answers)) return;
   else if (screen.refresh) await screen.refresh().then(() => (shown.news = news));
-  else if (!isOccupied()) await show(make, true);
+  else if (!isOccupied()) await show(make, true, news);
 }
 
 let looking = Promise.resolve();
