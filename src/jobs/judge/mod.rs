@@ -107,7 +107,7 @@ pub fn run(Request { study, url, llm, settings, output }: &Request, observer: &d
     let explorer = Explorer::new(PreparedStudy::load_whole(&mut study, observer)?)?;
     let plan = Plan::new(study, &explorer, server, llm, settings)?;
     observer.warn(&Vec::from_iter(plan.doubt()));
-    if let Some(notice) = plan.notice() {
+    if let Some(notice) = plan.notice()? {
         observer.note(&notice);
         if !settings.yes && !observer.confirm("Send them?") {
             // Python and Rust show no notes, so the error must say what is to be agreed to.

@@ -23,8 +23,6 @@ pub struct Plan<'a> {
     pub(super) wanted: Vec<usize>,
     /// Each with whether it has failed before. Those come last, and so cannot hold up the others.
     pub(super) due: Vec<(bool, usize)>,
-    posts: usize,
-    tokens: usize,
 }
 
 /// What came of one account.
@@ -70,11 +68,7 @@ impl<'a> Plan<'a> {
                 .map(|&account| (known.contains_key(&ids[account]), account)),
         );
         due.sort_by_key(|(has_failed, _)| *has_failed);
-        let size = |&(_, account): &(bool, usize)| {
-            explorer.dossier(account).map(|dossier| (dossier.post_ids.len(), instructions.tokens(&dossier)))
-        };
-        let (posts, tokens) = due.par_iter().map(size).try_reduce(|| (0, 0), |a, b| Ok((a.0 + b.0, a.1 + b.1)))?;
-        Ok(Self { study, explorer, server, instructions, settings: settings.clone(), wanted, due, posts, tokens })
+        Ok(Self { study, explorer, server, instructions, settings: settings.clone(), wanted, due })
     }
 
     pub(super) fn is_trial(&self) -> bool {
@@ -82,17 +76,22 @@ impl<'a> Plan<'a> {
     }
 
     /// What would leave the program, and for where. `None` if nothing would.
-    pub fn notice(&self) -> Option<String> {
-        (!self.due.is_empty()).then(|| {
+    pub fn notice(&self) -> Result<Option<String>> {
+        let Self { explorer, instructions, due, .. } = self;
+        let size = |&(_, account): &(bool, usize)| {
+            explorer.dossier(account).map(|dossier| (dossier.post_ids.len(), instructions.tokens(&dossier)))
+        };
+        let (posts, tokens) = due.par_iter().map(size).try_reduce(|| (0, 0), |a, b| Ok((a.0 + b.0, a.1 + b.1)))?;
+        Ok((!due.is_empty()).then(|| {
             format!(
                 "the server {} gets the guidelines, and the profiles and {} of {}: about {} tokens for the model {}",
                 self.server.in_words(),
-                count(self.posts, "post"),
-                count(self.due.len(), "account"),
-                thousands(self.tokens.next_multiple_of(100)),
-                quoted(&self.instructions.llm)
+                count(posts, "post"),
+                count(due.len(), "account"),
+                thousands(tokens.next_multiple_of(100)),
+                quoted(&instructions.llm)
             )
-        })
+        }))
     }
 
     pub fn doubt(&self) -> Option<String> {

@@ -87,7 +87,8 @@ impl Labelling {
     /// What a run on so many accounts would send, and any doubt about it. The first is `None` if nothing is left to send.
     pub fn judge_notice(&self, accounts: usize) -> Result<[Option<String>; 2]> {
         let explorer = self.trainer.latest().explorer;
-        self.judging.plan(self.study_as_saved()?, &explorer, accounts).map(|plan| [plan.notice(), plan.doubt()])
+        let plan = self.judging.plan(self.study_as_saved()?, &explorer, accounts)?;
+        Ok([plan.notice()?, plan.doubt()])
     }
 
     /// Starts a run in the background, if it would send just what the lead has `agreed` to.
