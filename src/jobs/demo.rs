@@ -16,7 +16,7 @@ use crate::learn::ModelKind;
 use crate::model::{Model, TrainSettings};
 use crate::output::write_atomically;
 use crate::report::Layout;
-use crate::study::{self, Findings, FindingsSettings, Models, OpenStudy, PreparedStudy, Reply};
+use crate::study::{self, Change, Findings, FindingsSettings, Models, OpenStudy, PreparedStudy, Reply};
 use crate::support::error::{Error, Result};
 use crate::support::seed::Seed;
 use crate::synthetic;
@@ -126,10 +126,10 @@ fn run_study(
     let guidelines = "These accounts are synthetic. The untrustworthy ones tend to be young, to follow many and be followed by \
                       few, to repost a lot, to write in slogans, and to link to rumours.example, miracle-cures.example and outrage.example.";
     let changes = vec![
-        ("guidelines", guidelines.into()),
-        ("round", 50.into()),
-        ("seed", ((seed & i64::MAX as u64) as i64).into()),
-        ("sources", ["sources.csv"].into_iter().collect()),
+        ("guidelines", Change::to(guidelines)),
+        ("round", Change::to(50)),
+        ("seed", Change::to((seed & i64::MAX as u64) as i64)),
+        ("sources", Change::to_list(["sources.csv"])),
     ];
     study::import(folder, inputs, &unlabelled, changes, observer)?;
     let mut study = OpenStudy::open(folder)?;

@@ -10,7 +10,7 @@ use crate::features::FeatureSet;
 use crate::indices::{IndexSettings, Rules};
 use crate::ingest::{Input, ReadOptions, read_small_text};
 use crate::learn::{Engine, ModelKind};
-use crate::study::{self, Added, Changes, Mended};
+use crate::study::{self, Added, Change, Changes, Mended};
 use crate::support::display::{count, list, plain_path, shell_line, trimmed};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
@@ -104,27 +104,28 @@ impl ImportSettings {
         let absolute = |path: &PathBuf| Ok(plain_path(&fs::canonicalize(path).map_err(Error::io("read", path))?));
         let sources = self.sources.iter().map(absolute).collect::<Result<Vec<_>>>()?;
         let guidelines = self.guidelines.as_deref().map(|path| read_small_text(path, "guidelines")).transpose()?;
+        let classes = Vec::from_iter(self.classes.iter().map(|class| class.trim().to_owned()));
+        let list = |names: &[String]| (!names.is_empty()).then(|| Change::to_list(names));
+        let more = |names: &[String]| (!names.is_empty()).then(|| Change::Add(names.to_vec()));
+        let prior = options.prior.iter().map(|(class, column)| (class, column));
         let given = [
-            ("classes", (!self.classes.is_empty()).then(|| self.classes.iter().map(|class| class.trim()).collect())),
-            ("guidelines", guidelines.map(|(text, _)| text).or(self.guidelines_text.clone()).map(Into::into)),
-            ("model", self.model.map(|model| model.to_string().into())),
-            ("strategy", self.strategy.map(|strategy| strategy.to_string().into())),
-            ("set", self.set.map(|set| set.to_string().into())),
-            ("features", (!options.features.is_empty()).then(|| options.features.iter().collect())),
-            (
-                "prior",
-                (!options.prior.is_empty())
-                    .then(|| options.prior.iter().map(|(class, column)| (class, column)).collect()),
-            ),
-            ("keep", (!options.other_columns.is_empty()).then(|| options.other_columns.iter().collect())),
-            ("model_labellers", (!self.model_labellers.is_empty()).then(|| self.model_labellers.iter().collect())),
-            ("parameters.without_terms", (!self.without_terms.is_empty()).then(|| self.without_terms.iter().collect())),
-            ("parameters.engine", self.engine.map(|engine| engine.to_string().into())),
-            ("audit_share", self.audit_share.map(Into::into)),
-            ("overlap", self.overlap.map(Into::into)),
-            ("trusted", self.trusted.as_ref().map(Into::into)),
-            ("sources", (!sources.is_empty()).then(|| sources.iter().collect())),
-            ("seed", self.seed.map(|seed| (seed as i64).into())),
+            ("classes", list(&classes)),
+            ("guidelines", guidelines.map(|(text, _)| text).or(self.guidelines_text.clone()).map(Change::to)),
+            ("model", self.model.map(|model| Change::to(model.to_string()))),
+            ("strategy", self.strategy.map(|strategy| Change::to(strategy.to_string()))),
+            ("set", self.set.map(|set| Change::to(set.to_string()))),
+            ("features", list(&options.features)),
+            ("prior", (!options.prior.is_empty()).then(|| Change::Set(prior.collect()))),
+            ("keep", list(&options.other_columns)),
+            // To replace these two would call a model a person again, or bring a term back.
+            ("model_labellers", more(&self.model_labellers)),
+            ("parameters.without_terms", more(&self.without_terms)),
+            ("parameters.engine", self.engine.map(|engine| Change::to(engine.to_string()))),
+            ("audit_share", self.audit_share.map(Change::to)),
+            ("overlap", self.overlap.map(Change::to)),
+            ("trusted", self.trusted.as_ref().map(Change::to)),
+            ("sources", list(&sources)),
+            ("seed", self.seed.map(|seed| Change::to(seed as i64))),
         ];
         Ok(given.into_iter().filter_map(|(key, value)| Some((key, value?))).collect())
     }

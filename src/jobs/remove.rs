@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::Observer;
 use crate::study::{self, Removed};
-use crate::support::display::{count, some_of};
+use crate::support::display::count;
 use crate::support::error::{Error, Result};
 use crate::support::progress::Task;
 
@@ -37,11 +37,6 @@ pub fn run(Request { study, accounts, readmit }: &Request, observer: &dyn Observ
     if removal.had_uploads {
         observer.note("deleted the study's copies of the files that came through the page");
     }
-    if !removal.other_files.is_empty() {
-        observer.note(&format!(
-            "your own files stay as they are, and may still hold them: {}",
-            some_of(&removal.other_files)
-        ));
-    }
+    removal.note_on_other_files().iter().for_each(|note| observer.note(note));
     Ok(removal)
 }

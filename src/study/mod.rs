@@ -43,7 +43,7 @@ pub use store::judgements::Outcomes;
 pub use store::ledger::{AUDIT, Action, Answer, FIND, IMPORTER, Ledger, SELECTION, labeller_name, now};
 pub use store::links::{Link, new_token};
 pub use store::removed::RemovedNames;
-pub use store::settings::{Changes, Settings};
+pub use store::settings::{Change, Changes, Settings};
 pub use update::import::{Added, import, preview};
 pub use update::rebuild::{Mended, rebuild};
 pub use update::remove::{Removed, readmit, remove};
@@ -105,16 +105,21 @@ pub fn delete(folder: &Path) -> Result<()> {
         .try_for_each(|path| std::fs::remove_file(path).map_err(Error::io("remove", path)))
 }
 
+/// Fails for a folder that is no study, or one that this release cannot read.
+fn settings_of(folder: &Path) -> Result<Settings> {
+    check_settings_are_there(folder)?;
+    if !is_study(folder) {
+        return Err(Place::file(folder).error(
+            format!("this is not a study's folder, as it has no {STUDY_FILE}")
+                .remedy("{} makes one", [command("import")]),
+        ));
+    }
+    Settings::read(&folder.join(STUDY_FILE))
+}
+
 impl OpenStudy {
     pub fn open(folder: &Path) -> Result<Self> {
-        check_settings_are_there(folder)?;
-        if !is_study(folder) {
-            return Err(Place::file(folder).error(
-                format!("this is not a study's folder, as it has no {STUDY_FILE}")
-                    .remedy("{} makes one", [command("import")]),
-            ));
-        }
-        let (mut settings, copy) = (Settings::read(&folder.join(STUDY_FILE))?, migrations::copy_if_read_only(folder)?);
+        let (mut settings, copy) = (settings_of(folder)?, migrations::copy_if_read_only(folder)?);
         if copy.is_some() {
             settings.sources =
                 settings.indices(&std::path::absolute(folder).map_err(Error::io("read", folder))?).sources;
@@ -158,7 +163,7 @@ impl OpenStudy {
 
     /// Every import, undo, rebuild and removal, the earliest first.
     pub fn history(&mut self) -> Result<Vec<Entry>> {
-        self.store.read(|database, _| store::history::read(database))
+        self.store.history()
     }
 
     /// The time of its last removal or undo. What was shown of the study before that may no longer be in it.

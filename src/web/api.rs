@@ -70,11 +70,11 @@ fn review() -> Router<Arc<Site>> {
             call.job_as_seen()?.settle(&call.labeller()?, &reply, overrule && call.is_lead()).map(done)
         }))
         .route("/unsettle", json(SharedLink, |call, About { account }| {
-            call.job()?.unsettle(&call.labeller()?, &account, call.is_lead()).map(done)
+            call.job()?.study().unsettle(&call.labeller()?, &account, call.is_lead()).map(done)
         }))
         .route("/doubtful", json(SharedLink, |call, Offset { offset }| call.job()?.doubtful(&call.labeller()?, call.is_lead(), offset)))
-        .route("/keep", json(SharedLink, |call, About { account }| call.job()?.keep(&call.labeller()?, &account, true).map(done)))
-        .route("/unkeep", json(SharedLink, |call, About { account }| call.job()?.keep(&call.labeller()?, &account, false).map(done)))
+        .route("/keep", json(SharedLink, |call, About { account }| call.job()?.study().keep(&call.labeller()?, &account, true).map(done)))
+        .route("/unkeep", json(SharedLink, |call, About { account }| call.job()?.study().keep(&call.labeller()?, &account, false).map(done)))
 }
 
 #[rustfmt::skip]
@@ -119,15 +119,16 @@ fn team() -> Router<Arc<Site>> {
     Router::new()
         .route("/team", json(Lead, |call, Nothing {}| call.job()?.team(&call.site.guard.shared)))
         .route("/invite", json(Lead, |call, Invitation { name, replace }| {
-            let token = call.job()?.make_link(&labeller_name(&name)?, replace != Some(false))?;
-            Ok(json!({"labeller": labeller_name(&name)?, "link": token.as_ref().map(|token| call.site.link(token)), "token": token}))
+            let (job, labeller) = (call.job()?, labeller_name(&name)?);
+            let token = job.make_link(&labeller, replace != Some(false))?;
+            Ok(json!({"labeller": labeller, "link": token.as_ref().map(|token| call.site.link(token)), "token": token}))
         }))
-        .route("/withdraw", json(Lead, |call, Named { name }| call.job()?.withdraw_link(&labeller_name(&name)?).map(done)))
+        .route("/withdraw", json(Lead, |call, Named { name }| call.job()?.study().withdraw_link(&labeller_name(&name)?).map(done)))
         .route("/withdraw_answers", json(Lead, |call, Named { name }| {
-            Ok(json!({"accounts": call.job()?.withdraw_answers(&labeller_name(&name)?)?}))
+            Ok(json!({"accounts": call.job()?.study().withdraw_answers(&labeller_name(&name)?)?}))
         }))
         .route("/restore_answers", json(Lead, |call, Named { name }| {
-            Ok(json!({"accounts": call.job()?.restore_answers(&labeller_name(&name)?)?}))
+            Ok(json!({"accounts": call.job()?.study().restore_answers(&labeller_name(&name)?)?}))
         }))
         .route("/settings", json(Lead, |call, Nothing {}| {
             call.job()?.settings().map(|(settings, earlier)| json!({"settings": settings, "earlier_guidelines": earlier}))
@@ -146,7 +147,7 @@ fn files() -> Router<Arc<Site>> {
         .route("/imports", json(Lead, |call, Nothing {}| call.site.workbench.changes()))
         .route("/undo_import", json(Lead, |call, Dated { at }| call.site.workbench.undo_import(at)))
         .route("/remove", json(Lead, |call, About { account }| call.site.workbench.remove(&account)))
-        .route("/mend", json(Lead, |call, Nothing {}| call.site.workbench.mend()))
+        .route("/mend", json(Lead, |call, Mending { files }| call.site.workbench.mend(&files)))
 }
 
 fn access(call: &Call) -> Value {
@@ -238,6 +239,12 @@ struct Correcting {
     #[serde(flatten)]
     corrections: Corrections,
     previewed: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Mending {
+    #[serde(default)]
+    files: Vec<String>,
 }
 
 #[derive(Deserialize)]

@@ -40,7 +40,7 @@ impl Page {
 }
 
 impl Study {
-    /// Imports any `inputs`, and serves the page.  Without inputs, the page asks for files.
+    /// Imports any `inputs`, and serves the page. Without inputs, the page asks for files.
     pub fn start(
         &self,
         inputs: &[Input],

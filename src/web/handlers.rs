@@ -56,7 +56,7 @@ impl Call {
     /// The job, for a change that must be made under the classes and guidelines that the caller has seen.
     pub fn job_as_seen(&self) -> Result<Arc<Labelling>> {
         let job = self.job()?;
-        match self.fingerprint.is_none() || self.fingerprint == Some(job.overview("").fingerprint) {
+        match self.fingerprint.is_none() || self.fingerprint == Some(job.study().settings.fingerprint()) {
             true => Ok(job),
             false => Err(Error::unsuitable("the classes or the guidelines have just changed; read them first")),
         }

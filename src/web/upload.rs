@@ -16,7 +16,8 @@ use super::guard::Access;
 use super::handlers::{Needs, blocking, failure};
 use crate::support::locked;
 
-/// The body is the file, the query's `name` its name, and `folder` the folders that it lies in.
+/// The body is the file, the query's `name` its name, and `folder` the folders that it lies in. The reply has the name
+/// under which it waits.
 pub(super) async fn receive(
     State(site): State<Arc<Site>>,
     Extension(access): Extension<Access>,
@@ -31,7 +32,7 @@ pub(super) async fn receive(
     let announced = request.body().size_hint().exact();
     let content = Blocking { body: request.into_body(), runtime: Handle::current(), piece: Cursor::default() };
     match blocking(move || locked(&site.workbench.uploads).add((&folder, &name), announced, content)).await {
-        Ok(()) => axum::Json(serde_json::json!({})).into_response(),
+        Ok(name) => axum::Json(serde_json::json!({"name": name})).into_response(),
         Err(error) => failure(&error),
     }
 }

@@ -200,6 +200,15 @@ export const scenarios = {
     await sees(theirs, "0 answers");
     assert.equal(await theirs.getByLabel("Note").inputValue(), "posts");
 
+    await theirs.goto(`${link}#guidelines`);
+    for (const lead of [page, theirs]) await click(lead, "Change classes or guidelines");
+    await theirs.getByLabel("Guidelines").fill("Half written");
+    await page.getByLabel("second labeller").fill("25");
+    await click(page, "Save");
+    await sees(page, "Saved.");
+    await theirs.locator("input[type=number][value='25']").waitFor();
+    assert.deepEqual([await theirs.getByLabel("second labeller").inputValue(), await theirs.getByLabel("Guidelines").inputValue()], ["25", "Half written"]);
+
     await page.goto(`${link}#explore?sort=x&from=999999`);
     await sees(page, "1,951–2,000 of 2,000");
     run("import s more.csv");

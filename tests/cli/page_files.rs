@@ -229,3 +229,35 @@ fn a_correction_neither_doubles_posts_nor_erases_another_tabs() {
     let card = server.ok("account", "lead", json!({"account": "1000"}));
     assert_eq!([&card["posts"], &card["recent"][0]["text"]], [&json!(2), &json!("second")]);
 }
+
+#[test]
+fn mending_takes_the_files_that_are_chosen_for_it_and_leaves_the_others_waiting() {
+    let scratch = Scratch::new();
+    let server = Server::lead(&scratch.path(""), "s");
+    server.upload("a.csv", unlabelled(40));
+    import(&server);
+    server.upload("a.csv", "id,zq\n9,90\n");
+    correct(&server, [0, 0], "map", json!([["zq", "followers"]]));
+    std::fs::remove_dir_all(scratch.path("s/tables")).unwrap();
+    assert_eq!(server.upload("a.csv", unlabelled(40)).body, r#"{"name":"a (2).csv"}"#);
+    server.ok("mend", "lead", json!({"files": ["a (2).csv"]}));
+    assert_eq!(server.ok("accounts", "lead", json!({}))["total"], 40);
+    assert_eq!(inspect(&server)["files"].as_array().unwrap().len(), 1);
+    assert_contains(&import(&server), &["added 1 account"]);
+    assert_eq!(followers(&server, "9"), 90.0);
+}
+
+#[test]
+fn a_preview_keeps_the_caches_and_says_whether_a_table_is_in_the_way() {
+    let scratch = Scratch::with_study(30, "");
+    scratch.status();
+    let server = Server::lead(&scratch.path(""), "s");
+    server.upload("about.pdf&folder=export", "%PDF-1.7");
+    server.upload("labels.csv", "id,label\n1000,troll\n");
+    let understood = inspect(&server);
+    assert!(understood["problem"].is_string() && understood["is_problem_in_a_table"] == false, "{understood}");
+    server.upload("paper.pdf", "%PDF-1.7");
+    assert_eq!(inspect(&server)["is_problem_in_a_table"], true);
+    assert_eq!(understood["platforms"][0], "bluesky");
+    assert!(scratch.path("s/tables/cache-status.bin").exists());
+}

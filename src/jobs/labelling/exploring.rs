@@ -3,20 +3,18 @@
 use serde::{Deserialize, Serialize};
 
 use super::Labelling;
-use super::replies::Page;
 use super::replies::{AnswerRow, WholeCard};
 use super::reports::GroupQuery;
 use super::trainer::Latest;
 use crate::output::Table;
 use crate::study::Answer;
-use crate::study::explore::{AccountQuery, AccountRow, ShownJudgement, Standing};
+use crate::study::explore::{AccountQuery, AccountRow, Page, ShownJudgement, Standing};
 use crate::study::{Assessment, Picked, Reply, SELECTION};
 use crate::support::display::thousands;
 use crate::support::error::{Error, Result};
 use crate::support::locked;
 use crate::support::progress::Silent;
 
-const ROWS_IN_A_PAGE: usize = 50;
 const SIMILAR_SHOWN: usize = 6;
 const GROUPS_OFFERED: usize = 200;
 const LARGEST_SELECTION: usize = 10_000;
@@ -104,14 +102,13 @@ impl Labelling {
     pub fn accounts(&self, labeller: &str, query: &AccountQuery, offset: usize) -> Result<AccountPage> {
         let latest = self.trainer.latest();
         let (explorer, standing) = (&latest.explorer, self.standing(&latest, query)?);
-        let found = explorer.select(query, &standing)?;
-        let shown = Vec::from_iter(found.iter().copied().skip(offset).take(ROWS_IN_A_PAGE));
+        let Page { total, rows: shown } = Page::of(explorer.select(query, &standing)?, offset, |account| account);
         // Without a model, a row tells no more than a card does.
         if standing.verdicts.is_some() {
             locked(&self.study).note_looks(&explorer.prepared, &shown)?;
         }
         Ok(AccountPage {
-            total: found.len(),
+            total,
             rows: explorer.rows(query, &standing, &shown)?,
             class: standing.verdicts.map(|_| explorer.prepared.classes[standing.class].clone()),
             groups: standing.groups.map(|groups| groups.sizes.iter().copied().take(GROUPS_OFFERED).collect()),

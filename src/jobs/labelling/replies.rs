@@ -87,19 +87,3 @@ pub struct Doubt {
     pub verdict: String,
     pub p_label: f64,
 }
-
-/// Some rows of a list, and the number of all.
-#[derive(Serialize)]
-pub struct Page<T> {
-    total: usize,
-    rows: Vec<T>,
-}
-
-impl<T> Page<T> {
-    const MOST_ROWS: usize = 50;
-
-    pub fn of<I>(items: impl IntoIterator<Item = I>, offset: usize, row: impl Fn(I) -> T) -> Self {
-        let items = Vec::from_iter(items);
-        Self { total: items.len(), rows: items.into_iter().skip(offset).take(Self::MOST_ROWS).map(row).collect() }
-    }
-}

@@ -62,13 +62,11 @@ pub struct File {
     pub bytes: Vec<u8>,
 }
 
-/// What the views of findings and groups offer to choose from, and what they begin with.
+/// What the view of findings offers to choose from, and what it begins with.
 #[derive(Serialize)]
 pub struct Choices {
     columns: Vec<String>,
     listed: Option<String>,
-    within: u64,
-    min_shared: u32,
     /// The accounts that an export of the labels leaves out.
     disputed: usize,
 }
@@ -82,10 +80,9 @@ impl Labelling {
     pub fn choices(&self) -> Result<Choices> {
         let explorer = self.trainer.latest().explorer;
         let (classes, study) = (&explorer.prepared.classes, self.fresh_study()?);
-        let (GroupSettings { within, min_shared, .. }, disputed) =
-            (GroupSettings::default(), study.ledger().disputed().len());
+        let disputed = study.ledger().disputed().len();
         let listed = study.class_to_list(classes, None)?.map(|class| classes[class].clone());
-        Ok(Choices { columns: subgroups::columns(&explorer.prepared.dataset), listed, within, min_shared, disputed })
+        Ok(Choices { columns: subgroups::columns(&explorer.prepared.dataset), listed, disputed })
     }
 
     fn findings(&self, settings: FindingsSettings, progress: &dyn Progress) -> Result<Arc<Findings>> {

@@ -1,7 +1,8 @@
 //! Going over answers again: one's own, the disputed, the settled and the doubtful.
 
 use super::Labelling;
-use super::replies::{AnswerRow, Doubt, Page};
+use super::replies::{AnswerRow, Doubt};
+use crate::study::explore::Page;
 use crate::study::{Answer, Case, Ledger, Reply};
 use crate::study::{StudyVersion, SuspectLabel};
 use crate::support::error::Result;
@@ -60,10 +61,6 @@ impl Labelling {
         locked(&self.study).settle(labeller, reply, overrules)
     }
 
-    pub fn unsettle(&self, labeller: &str, account: &str, overrules: bool) -> Result<()> {
-        locked(&self.study).unsettle(labeller, account, overrules)
-    }
-
     fn suspects(&self) -> Result<Vec<SuspectLabel>> {
         let (prepared, mut checked) = (&self.trainer.latest().explorer.prepared, locked(&self.checked));
         let labels = HashSet::from_iter(prepared.training_labels(self.fresh_study()?.ledger()));
@@ -93,9 +90,5 @@ impl Labelling {
             verdict: suspect.verdict,
             p_label: suspect.p_label,
         }))
-    }
-
-    pub fn keep(&self, labeller: &str, account: &str, is_kept: bool) -> Result<()> {
-        locked(&self.study).keep(labeller, account, is_kept)
     }
 }

@@ -1,11 +1,12 @@
 //! What the lead decides for the team: who has a link, whose answers count, and what everybody works by.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::MutexGuard;
 
 use serde::{Deserialize, Serialize};
 
 use super::Labelling;
-use crate::study::{self, GuidelinesVersion, Link};
+use crate::study::{self, Change, GuidelinesVersion, Link, OpenStudy};
 use crate::support::error::Result;
 use crate::support::locked;
 
@@ -37,6 +38,11 @@ pub struct TeamSettings {
 }
 
 impl Labelling {
+    /// For the requests that need neither the accounts nor the model.
+    pub fn study(&self) -> MutexGuard<'_, OpenStudy> {
+        locked(&self.study)
+    }
+
     pub fn team(&self, shared: &str) -> Result<Team> {
         let mut study = locked(&self.study);
         let (links, ledger) = (study.links()?, study.ledger());
@@ -60,22 +66,6 @@ impl Labelling {
         is_free.then(|| study.make_link(labeller)).transpose()
     }
 
-    pub fn withdraw_link(&self, labeller: &str) -> Result<()> {
-        locked(&self.study).withdraw_link(labeller)
-    }
-
-    pub fn labeller_of(&self, token: &str) -> Result<Option<String>> {
-        locked(&self.study).labeller_of(token)
-    }
-
-    pub fn withdraw_answers(&self, labeller: &str) -> Result<usize> {
-        locked(&self.study).withdraw_answers(labeller)
-    }
-
-    pub fn restore_answers(&self, labeller: &str) -> Result<usize> {
-        locked(&self.study).restore_answers(labeller)
-    }
-
     pub fn settings(&self) -> Result<(TeamSettings, Vec<GuidelinesVersion>)> {
         let mut study = locked(&self.study);
         let study::Settings { classes, guidelines, overlap, model_labellers, parameters, .. } = study.settings.clone();
@@ -86,16 +76,17 @@ impl Labelling {
 
     /// The next request opens the study with them.
     pub fn configure(&self, new: &TeamSettings) -> Result<()> {
-        let ((old, _), folder) = (self.settings()?, locked(&self.study).folder.clone());
-        let mut changes = vec![("guidelines", new.guidelines.as_str().into()), ("overlap", new.overlap.into())];
+        let (old, folder) = {
+            let study = self.study();
+            (study.settings.clone(), study.folder.clone())
+        };
+        let mut changes = vec![("guidelines", Change::to(&new.guidelines)), ("overlap", Change::to(new.overlap))];
         for (key, old, new) in [
             ("classes", &old.classes, &new.classes),
             ("model_labellers", &old.model_labellers, &new.model_labellers),
-            ("parameters.without_terms", &old.without_terms, &new.without_terms),
+            ("parameters.without_terms", &old.parameters.without_terms, &new.without_terms),
         ] {
-            // A list is emptied first, as some would be added to.
-            changes
-                .extend([&new[..0], new].into_iter().filter(|_| old != new).map(|names| (key, names.iter().collect())));
+            changes.extend((old != new).then(|| (key, Change::to_list(new))));
         }
         study::configure(&folder, &changes)
     }

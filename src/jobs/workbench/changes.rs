@@ -8,8 +8,7 @@ use super::wording::as_on_the_page;
 use crate::ingest::ReadOptions;
 use crate::jobs::import::{ImportSettings, rebuild};
 use crate::jobs::warnings::with_warnings;
-use crate::study::{self, Entry, OpenStudy, is_study, last_import};
-use crate::support::display::some_of;
+use crate::study::{self, Entry, last_import};
 use crate::support::error::Result;
 use crate::support::locked;
 use crate::table::Time;
@@ -27,13 +26,9 @@ pub struct Change {
 }
 
 impl Workbench {
-    pub(super) fn history(&self) -> Result<Vec<Entry>> {
-        if is_study(&self.folder) { OpenStudy::open(&self.folder)?.history() } else { Ok(Vec::new()) }
-    }
-
     /// The latest first.
     pub fn changes(&self) -> Result<Vec<Change>> {
-        let history = self.history()?;
+        let history = self.stored()?.history;
         let last = last_import(&history).map(|entry| entry.at);
         let change = |(place, entry): (usize, &Entry)| Change {
             number: place + 1,
@@ -57,20 +52,20 @@ impl Workbench {
         // The waiting files go too, as they may hold the account.
         let _uploads = locked(&self.uploads);
         let removed = study::remove(&self.folder, &[account.to_owned()])?;
-        let own_files =
-            format!("your own files stay as they are, and may still hold it: {}", some_of(&removed.other_files));
-        let warnings = Vec::from_iter((!removed.other_files.is_empty()).then_some(own_files));
+        let warnings = Vec::from_iter(removed.note_on_other_files());
         self.follow_the_study(true, &self.work).map(|_| Done { summary: removed.summary(), warnings })
     }
 
-    /// Any files that wait stand in for those that were imported through the page.
-    pub fn mend(&self) -> Result<Done> {
+    /// The waiting files of these `names` stand in for those that were imported through the page. Any others go on waiting.
+    pub fn mend(&self, names: &[String]) -> Result<Done> {
         let uploads = locked(&self.uploads);
+        let mut inputs = uploads.waiting();
+        inputs.retain(|input| names.iter().any(|name| input.name == uploads.path(name)));
         let options = ReadOptions { wording: Some(as_on_the_page), ..ReadOptions::default() };
         let (mended, warnings) = with_warnings(&self.work, |observer| {
-            rebuild(&self.folder, &uploads.waiting(), &options, &ImportSettings::default(), observer)
+            rebuild(&self.folder, &inputs, &options, &ImportSettings::default(), observer)
         })?;
-        uploads.clear()?;
+        inputs.iter().try_for_each(|input| uploads.delete(&input.name))?;
         let summary = if mended.is_empty() { "found no damage".to_owned() } else { mended.join("; ") };
         self.follow_the_study(true, &self.work).map(|_| Done { summary, warnings })
     }

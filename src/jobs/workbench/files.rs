@@ -2,6 +2,7 @@
 
 use std::path::{MAIN_SEPARATOR, Path};
 
+use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -11,11 +12,11 @@ use super::{Corrections, Uploads, Workbench};
 use crate::ingest::{Correction, Input, ReadOptions, SeenColumn, SeenTable, Survey, field_names, read_small_text};
 use crate::jobs::import::{ImportSettings, import, preview};
 use crate::jobs::warnings::with_warnings;
-use crate::study::{Added, OpenStudy, Settings, is_study, was_imported};
+use crate::study::{Added, Entry, OpenStudy, Settings, is_study, was_imported};
 use crate::support::display::hex;
 use crate::support::error::{Error, Result};
 use crate::support::locked;
-use crate::table::FilePart;
+use crate::table::{AccountPlatform, FilePart};
 
 /// What is said of all the waiting files, beside their saved corrections.
 #[derive(Default, Deserialize)]
@@ -36,6 +37,8 @@ pub struct Understood {
     inspection: Option<Preview>,
     /// Why they cannot be imported so.
     problem: Option<String>,
+    /// Whether one of the files' tables has that problem.
+    is_problem_in_a_table: bool,
     corrections: Corrections,
     /// Whether their values would win over the study's.
     replaces: bool,
@@ -44,6 +47,7 @@ pub struct Understood {
     has_accounts: bool,
     /// What a column can be read as.
     fields: Vec<&'static str>,
+    platforms: &'static [AccountPlatform],
     largest_upload: u64,
     /// What to propose for a new study.
     classes: Vec<String>,
@@ -108,17 +112,34 @@ pub struct Done {
     pub warnings: Vec<String>,
 }
 
-/// The preview and the import both go by this.
-struct Plan {
-    options: ReadOptions,
-    settings: ImportSettings,
-    /// Whether a file with corrections was imported before.
-    is_again: bool,
+/// What a study has, or what a new one begins with.
+pub(super) struct Stored {
+    pub history: Vec<Entry>,
+    settings: Settings,
+}
+
+impl Stored {
+    /// It changes with the waiting files, their corrections and the study's data.
+    fn state(&self, uploads: &Uploads) -> String {
+        let files = Vec::from_iter(
+            uploads.files().into_iter().map(|file| (file.metadata().and_then(|facts| facts.modified()).ok(), file)),
+        );
+        hex(&Sha256::digest(format!("{:?}", (files, uploads.corrections(), self.history.len()))))
+    }
 }
 
 impl Workbench {
-    fn plan(&self, uploads: &Uploads, request: &ImportRequest) -> Result<Plan> {
-        let (history, corrections, chosen) = (self.history()?, uploads.corrections(), request.reading.clone());
+    pub(super) fn stored(&self) -> Result<Stored> {
+        if !is_study(&self.folder) {
+            return Ok(Stored { history: Vec::new(), settings: Settings::of_a_new_study()? });
+        }
+        let mut study = OpenStudy::open(&self.folder)?;
+        Ok(Stored { history: study.history()?, settings: study.settings })
+    }
+
+    /// The preview and the import both go by this.
+    fn plan(&self, stored: &Stored, uploads: &Uploads, request: &ImportRequest) -> (ReadOptions, ImportSettings) {
+        let (history, corrections, chosen) = (&stored.history, uploads.corrections(), request.reading.clone());
         // The command line's settings are for the first import, also if one was cut short.
         let (mut options, mut settings) = if history.is_empty() { self.given.clone() } else { Default::default() };
         options.map.splice(..0, chosen.map);
@@ -132,8 +153,7 @@ impl Workbench {
         options.corrections = corrections.files.into_iter().map(|(name, file)| (uploads.path(&name), file)).collect();
 
         // New features join those that the study has.
-        let mut features =
-            if is_study(&self.folder) { OpenStudy::open(&self.folder)?.settings.features } else { Vec::new() };
+        let mut features = stored.settings.features.clone();
         let (known, tables) = (features.len(), options.corrections.values().flat_map(|file| file.tables.values()));
         for name in options.features.iter().chain(&chosen.features).chain(tables.flat_map(|table| &table.features)) {
             if !features.contains(name) {
@@ -143,57 +163,38 @@ impl Workbench {
         options.features = if features.len() > known { features } else { Vec::new() };
 
         // Whoever adds a file again with corrections wants them to hold.
-        let is_again = was_imported(&history, options.corrections.keys().map(AsRef::as_ref));
-        settings.replace = corrections.replace.unwrap_or(is_again);
+        let is_again = || was_imported(history, options.corrections.keys().map(AsRef::as_ref));
+        settings.replace = corrections.replace.unwrap_or_else(is_again);
         if !request.classes.is_empty() {
             settings.classes.clone_from(&request.classes);
         }
         if request.guidelines.is_some() {
             (settings.guidelines, settings.guidelines_text) = (None, request.guidelines.clone());
         }
-        Ok(Plan { options, settings, is_again })
-    }
-
-    fn state(&self, uploads: &Uploads) -> Result<String> {
-        let files = Vec::from_iter(
-            uploads.files().into_iter().map(|file| (file.metadata().and_then(|facts| facts.modified()).ok(), file)),
-        );
-        Ok(hex(&Sha256::digest(format!("{:?}", (files, uploads.corrections(), self.history()?.len())))))
-    }
-
-    fn has_changed(&self, uploads: &Uploads, previewed: Option<&str>) -> Result<bool> {
-        previewed.map_or(Ok(false), |previewed| Ok(previewed != self.state(uploads)?))
+        (options, settings)
     }
 
     /// They take the place of all corrections, so they must start from the ones that stand.
     pub fn correct(&self, corrections: Corrections, previewed: Option<String>) -> Result<()> {
         let uploads = locked(&self.uploads);
-        match self.has_changed(&uploads, previewed.as_deref())? {
-            true => Err(Error::unsuitable(
-                "the files or their corrections were changed elsewhere; look at them, and correct them again",
-            )),
-            false => uploads.correct(corrections),
+        if previewed.is_some() && previewed != Some(self.stored()?.state(&uploads)) {
+            let problem = "the files or their corrections were changed elsewhere; look at them, and correct them again";
+            return Err(Error::unsuitable(problem));
         }
-    }
-
-    /// A correction can change the ids of a file's rows, which would then stand in the study twice.
-    fn preview(&self, inputs: &[Input], Plan { options, settings, is_again }: &Plan) -> Result<Added> {
-        let added = preview(&self.folder, inputs, options, settings, &self.work)?;
-        match Added::in_words([added.accounts, added.posts, 0, 0]).filter(|_| *is_again) {
-            Some(new) => Err(Error::unsuitable(format!(
-                "a corrected file was imported before, and its old rows would stay beside {new}; take that import back first, or remove any other files here"
-            ))),
-            None => Ok(added),
-        }
+        uploads.correct(corrections)
     }
 
     pub fn understand(&self, request: &ImportRequest) -> Result<Understood> {
-        let (uploads, survey) = (locked(&self.uploads), Survey::default());
-        let (state, inputs, mut plan) = (self.state(&uploads)?, uploads.waiting(), self.plan(&uploads, request)?);
-        plan.options.survey = Some(survey.clone());
-        let outcome = (!inputs.is_empty()).then(|| self.preview(&inputs, &plan)).transpose();
-        let settings = plan.settings;
+        let (uploads, stored, survey) = (locked(&self.uploads), self.stored()?, Survey::default());
+        let (state, inputs) = (stored.state(&uploads), uploads.waiting());
+        let (mut options, settings) = self.plan(&stored, &uploads, request);
+        options.survey = Some(survey.clone());
+        let outcome =
+            (!inputs.is_empty()).then(|| preview(&self.folder, &inputs, &options, &settings, &self.work)).transpose();
         let (added, mut seen) = (outcome.as_ref().ok().and_then(Option::as_ref), survey.take());
+        let is_problem_in_a_table = outcome.as_ref().err().and_then(Error::place).is_some_and(|place| {
+            seen.iter().any(|table| table.problem.is_some() && place.path().starts_with(&table.file))
+        });
         let name = |path: &Path| uploads.without_folder(&path.to_string_lossy()).replace(MAIN_SEPARATOR, "/");
         let table = |table: SeenTable| WaitingTable {
             file: name(&table.file),
@@ -209,8 +210,7 @@ impl Workbench {
             bytes: Uploads::size(&input.name),
             tables: seen.extract_if(.., |table| table.file.starts_with(&input.name)).map(table).collect(),
         };
-        let usual =
-            if is_study(&self.folder) { OpenStudy::open(&self.folder)?.settings } else { Settings::of_a_new_study()? };
+        let usual = stored.settings;
         let found = added
             .map(|added| added.dataset.labels.classes.clone())
             .filter(|found| !found.iter().all(|class| usual.classes.contains(class)));
@@ -219,11 +219,13 @@ impl Workbench {
             files: inputs.iter().map(file).collect(),
             inspection: added.map(|added| Preview::of(added, &uploads)),
             problem: outcome.as_ref().err().map(|error| uploads.without_folder(&told(error))),
+            is_problem_in_a_table,
             corrections: uploads.corrections(),
             replaces: settings.replace,
             state,
             has_accounts: self.any_labelling()?.is_some(),
             fields: field_names(),
+            platforms: AccountPlatform::value_variants(),
             largest_upload: LARGEST_UPLOAD,
             classes: [settings.classes]
                 .into_iter()
@@ -236,22 +238,19 @@ impl Workbench {
 
     /// Makes the study from the waiting files, or adds them to it. They are deleted only once that is done.
     pub fn import(&self, request: &ImportRequest) -> Result<Done> {
-        let uploads = locked(&self.uploads);
-        if self.has_changed(&uploads, request.previewed.as_deref())? {
+        let (uploads, stored) = (locked(&self.uploads), self.stored()?);
+        if request.previewed.as_ref().is_some_and(|previewed| *previewed != stored.state(&uploads)) {
             return Err(Error::unsuitable(
                 "nothing was imported, as the files or the study have changed since this preview",
             ));
         }
-        let (inputs, plan) = (uploads.waiting(), self.plan(&uploads, request)?);
+        let (inputs, (options, settings)) = (uploads.waiting(), self.plan(&stored, &uploads, request));
         if inputs.is_empty() {
             return Err(Error::unsuitable("add a file first"));
-        } else if plan.is_again {
-            self.preview(&inputs, &plan)?;
         }
-        let (added, warnings) = with_warnings(&self.work, |observer| {
-            import(&self.folder, &inputs, &plan.options, &plan.settings, observer)
-        })
-        .map_err(|error| Error::unsuitable(uploads.without_folder(&told(&error))))?;
+        let (added, warnings) =
+            with_warnings(&self.work, |observer| import(&self.folder, &inputs, &options, &settings, observer))
+                .map_err(|error| Error::unsuitable(uploads.without_folder(&told(&error))))?;
         let summary = if added.is_news() { added.summary() } else { "these files were imported before".to_owned() };
         drop(added);
         uploads.clear()?;

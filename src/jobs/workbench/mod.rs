@@ -8,6 +8,7 @@ mod uploads;
 mod wording;
 mod work;
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -25,7 +26,6 @@ use crate::support::error::{Error, Result};
 use crate::support::locked;
 use crate::support::progress::Progress;
 use crate::table::STUDY_FILE;
-use std::fs;
 
 pub struct Workbench {
     folder: PathBuf,
@@ -89,7 +89,7 @@ impl Workbench {
     pub fn labeller_of(&self, token: &str) -> Result<Option<String>> {
         let known = locked(&self.labelling).clone();
         match known {
-            Some(labelling) => labelling.labeller_of(token),
+            Some(labelling) => labelling.study().labeller_of(token),
             None if is_study(&self.folder) => OpenStudy::open(&self.folder)?.labeller_of(token),
             None => Ok(None),
         }

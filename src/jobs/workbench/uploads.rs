@@ -86,7 +86,11 @@ impl Uploads {
 
     /// The bytes of a file, or of all in a folder.
     pub fn size(path: &Path) -> u64 {
-        Self::files_in(path).iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum()
+        Self::size_of(&Self::files_in(path))
+    }
+
+    fn size_of(files: &[PathBuf]) -> u64 {
+        files.iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum()
     }
 
     /// The files and folders, as they were given.
@@ -119,11 +123,12 @@ impl Uploads {
     }
 
     /// `announced` is the size that the sender gave, if any. A file whose name is taken gets a number, unless it is that
-    /// same file again.
-    pub fn add(&self, (folder, name): (&str, &str), announced: Option<u64>, content: impl Read) -> Result<()> {
+    /// same file again. Gives the name under which it waits.
+    pub fn add(&self, (folder, name): (&str, &str), announced: Option<u64>, content: impl Read) -> Result<String> {
         let wanted = self.checked_path(&Vec::from_iter(folder.split_terminator('/').chain([name])))?;
-        let room = LARGEST_UPLOAD.saturating_sub(Self::size(&self.waiting));
-        if self.files().len() >= MOST_FILES || announced > Some(room) {
+        let files = self.files();
+        let room = LARGEST_UPLOAD.saturating_sub(Self::size_of(&files));
+        if files.len() >= MOST_FILES || announced > Some(room) {
             return Err(Error::unsuitable(too_large()));
         }
         let (stem, endings) = name.split_at(name.find('.').unwrap_or(name.len()));
@@ -138,17 +143,22 @@ impl Uploads {
             size if size > room => Err(io::Error::other(too_large())),
             _ => Ok(()),
         })?;
-        if namesakes.iter().any(|other| Self::size(other) == Self::size(&path) && digest(other) == digest(&path)) {
+        let is_the_same = |other: &&PathBuf| Self::size(other) == Self::size(&path) && digest(other) == digest(&path);
+        let same = namesakes.iter().find(is_the_same);
+        if same.is_some() {
             fs::remove_file(&path).map_err(Error::io("remove", &path))?;
         }
-        Ok(())
+        Ok(same.unwrap_or(&path).file_name().unwrap_or_default().to_string_lossy().into_owned())
+    }
+
+    pub fn discard(&self, name: &str) -> Result<()> {
+        self.delete(&self.checked_path(&[name])?)
     }
 
     /// The other files' corrections stay.
-    pub fn discard(&self, name: &str) -> Result<()> {
-        let path = self.checked_path(&[name])?;
-        if path.is_dir() { fs::remove_dir_all(&path) } else { fs::remove_file(&path) }
-            .map_err(Error::io("remove", &path))?;
+    pub(super) fn delete(&self, path: &Path) -> Result<()> {
+        if path.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) }
+            .map_err(Error::io("remove", path))?;
         if self.waiting().is_empty() { self.clear() } else { self.correct(self.corrections()) }
     }
 

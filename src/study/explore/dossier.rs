@@ -61,17 +61,14 @@ impl Explorer {
     }
 
     pub fn shown(&self, account: usize, llm: &str, judgement: &Judgement) -> ShownJudgement {
-        let ids = self.prepared.dataset.posts.column("id").and_then(|ids| ids.str()).ok();
-        let decides = |row: &&u32| {
-            judgement.post.is_some() && ids.and_then(|ids| ids.get(**row as usize)) == judgement.post.as_deref()
-        };
+        let decides = judgement.post.as_deref().and_then(|id| self.post_of(account, id));
         let (verdict, probability) = judgement.verdict();
         ShownJudgement {
             llm: llm.to_owned(),
             verdict: verdict.to_owned(),
             probability,
             reason: judgement.reason.clone(),
-            post: self.posts[account].iter().find(decides).map(|&row| shortened(self.text(row), 1000)),
+            post: decides.map(|row| shortened(self.text(row), 1000)),
         }
     }
 

@@ -2,11 +2,12 @@
 //!
 //! `search` finds words, and `table` filters and sorts all accounts. Of one account, `activity` sums up what it does, and
 //! `similar` finds those that are like it. `groups` are the accounts that act together. A `dossier` is what a language
-//! model reads of one.
+//! model reads of one. A long list is given a `page` at a time.
 
 mod activity;
 mod dossier;
 mod groups;
+mod page;
 mod search;
 mod similar;
 mod table;
@@ -18,7 +19,7 @@ use polars::prelude::StringChunked;
 pub use activity::Activity;
 pub use dossier::ShownJudgement;
 pub use groups::FoundGroups;
-pub use search::PostPage;
+pub use page::{Page, PostPage};
 pub use table::{AccountQuery, AccountRow, Standing};
 
 use super::labelling::timeline::{PostReader, posts_by_account};
@@ -51,6 +52,14 @@ pub struct Explorer {
     first_visit: Once,
 }
 
+impl PreparedStudy {
+    /// Those that its features were computed from, or new ones if its set needs none. It must have its posts.
+    pub(super) fn all_documents(&self) -> Result<Documents> {
+        let known = self.documents.clone().filter(|documents| !documents.0.is_empty());
+        known.map_or_else(|| Documents::of(&self.dataset), Ok)
+    }
+}
+
 impl Explorer {
     pub fn new(prepared: PreparedStudy) -> Result<Self> {
         let (dataset, authors) = (&prepared.dataset, prepared.dataset.authors()?);
@@ -58,12 +67,11 @@ impl Explorer {
         by_handle.sort_by_cached_key(|&account| (handles[account].is_empty(), handles[account].to_lowercase()));
         let mut alphabet = vec![0; by_handle.len()];
         by_handle.into_iter().zip(0..).for_each(|(account, place)| alphabet[account] = place);
-        let documents = prepared.documents.clone().filter(|documents| !documents.0.is_empty());
         Ok(Self {
             texts: dataset.posts.column("text")?.str()?.rechunk().into_owned(),
             posts: posts_by_account(dataset, &authors)?,
             reader: PostReader::new(dataset)?,
-            documents: documents.map_or_else(|| Documents::of(dataset), Ok)?,
+            documents: prepared.all_documents()?,
             authors,
             loaded_at: now(),
             alphabet,
@@ -93,12 +101,17 @@ impl Explorer {
 
     /// Fails unless the posts that a reply marks are its account's.
     pub fn check_marks(&self, Reply { account, posts, .. }: &Reply) -> Result<()> {
-        let ids = self.prepared.dataset.posts.column("id")?.str()?;
-        let rows = self.prepared.account(account).map_or(&[][..], |account| &self.posts[account]);
-        match posts.iter().find(|post| rows.iter().all(|&row| ids.get(row as usize) != Some(post))) {
+        let place = self.prepared.account(account);
+        match posts.iter().find(|post| place.and_then(|place| self.post_of(place, post)).is_none()) {
             Some(post) => Err(Error::unsuitable(format!("account {} has no post {}", quoted(account), quoted(post)))),
             None => Ok(()),
         }
+    }
+
+    /// The row of the account's post that has this id.
+    fn post_of(&self, account: usize, id: &str) -> Option<u32> {
+        let ids = self.prepared.dataset.posts.column("id").ok()?.str().ok()?;
+        self.posts[account].iter().copied().find(|&row| ids.get(row as usize) == Some(id))
     }
 
     fn text(&self, post: u32) -> &str {

@@ -4,17 +4,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use regex::{Regex, RegexBuilder};
-use serde::Serialize;
 
-use super::Explorer;
-use crate::study::labelling::timeline::Post;
+use super::{Explorer, Page, PostPage};
 use crate::support::display::shortened;
 use crate::support::error::{Error, Result};
 use crate::support::locked;
 use crate::text::searchable;
 
 const LONGEST_SEARCH: usize = 200;
-const POSTS_IN_A_PAGE: usize = 50;
 const LONGEST_POST: usize = 25_000;
 /// An excerpt starts this many characters before the words, and has this many in all.
 const EXCERPT: [usize; 2] = [50, 160];
@@ -28,12 +25,6 @@ pub struct Hit {
     pub posts: u32,
     /// One of those.
     pub post: u32,
-}
-
-#[derive(Serialize)]
-pub struct PostPage {
-    total: usize,
-    rows: Vec<Post>,
 }
 
 /// A word or a phrase, in any of the forms that [`searchable`] joins. Any white space matches any other.
@@ -104,9 +95,8 @@ impl Explorer {
     pub fn posts(&self, account: usize, search: &str, offset: usize) -> Result<PostPage> {
         let pattern = Pattern::of(search)?;
         let matches = |post: &&u32| pattern.as_ref().is_none_or(|pattern| pattern.is_match(self.text(**post)));
-        let found = Vec::from_iter(self.posts[account].iter().filter(matches).map(|&post| post as usize));
         let post = self.reader.rows(LONGEST_POST)?;
-        Ok(PostPage { total: found.len(), rows: found.iter().skip(offset).take(POSTS_IN_A_PAGE).map(post).collect() })
+        Ok(Page::of(self.posts[account].iter().filter(matches), offset, |&row| post(&(row as usize))))
     }
 }
 

@@ -38,12 +38,7 @@ impl Grounds<'_> {
     fn add_readers(&self, evidence: &mut Evidence, account: usize) {
         let Self { prepared, ledger, .. } = self;
         let (id, class) = (&prepared.ids[account], &prepared.classes[self.class]);
-        let opinions = ledger.cases.get(id).into_iter().flat_map(|case| case.settled.iter().chain(case.standing()));
-        let answers = Vec::from_iter(
-            opinions
-                .filter(|opinion| opinion.label.as_ref() == Some(class))
-                .map(|opinion| &ledger.answers[opinion.answer]),
-        );
+        let answers = Vec::from_iter(ledger.answers_for(id, class));
         let noted = answers.iter().filter(|answer| !answer.note.is_empty());
         evidence.notes = noted.map(|answer| format!("{}: {}", answer.labeller, answer.note)).collect();
         let judgement = prepared.judgements.get(id).filter(|judgement| judgement.verdict().0 == class);

@@ -60,7 +60,7 @@ impl<'a> Listing<'a> {
             candidates.extend(is_unread.then_some(score));
             // An open draw that counts may be a hard one, so it is taken for a wrong entry.
             if !is_unread || drawn.contains(&account) {
-                let was_asked = self.ledger.cases[&self.prepared.ids[account]].question.is_some();
+                let was_asked = self.ledger.question(&self.prepared.ids[account]).is_some();
                 let is_member = shares.labels[account] == Some(self.class);
                 checked.push(Checked { score, is_member, stands_for: weight - 1.0, was_asked });
             }
@@ -99,15 +99,8 @@ impl<'a> Listing<'a> {
 
     /// Whether all who gave a listed account the class are models.
     fn is_model_labelled(&self, account: usize) -> bool {
-        let opinions = self
-            .ledger
-            .cases
-            .get(&self.prepared.ids[account])
-            .into_iter()
-            .flat_map(|case| case.settled.iter().chain(case.standing()));
-        let mut agreeing =
-            opinions.filter(|opinion| opinion.label.as_ref() == Some(&self.prepared.classes[self.class]));
-        self.labellers(account) > 0 && agreeing.all(|opinion| self.prepared.settings.is_a_model(&opinion.labeller))
+        let mut agreeing = self.ledger.answers_for(&self.prepared.ids[account], &self.prepared.classes[self.class]);
+        self.labellers(account) > 0 && agreeing.all(|answer| self.prepared.settings.is_a_model(&answer.labeller))
     }
 
     pub fn list(&self, documents: &Documents, attention: &[Vec<f64>; 3], details: &mut Details) -> Result<ClassList> {
@@ -123,10 +116,7 @@ impl<'a> Listing<'a> {
 
         let is_labelled = |account: usize| measured.shares.sample.is_labelled(account);
         // Whoever sees the verdict on an account that awaits its answer can no longer give that answer blindly.
-        let is_awaited = |account: usize| {
-            !is_labelled(account)
-                && ledger.cases.get(&prepared.ids[account]).is_some_and(|case| case.question.is_some())
-        };
+        let is_awaited = |account: usize| !is_labelled(account) && ledger.question(&prepared.ids[account]).is_some();
         for (wanted, most) in [false, true].into_iter().zip(SHOWN) {
             for (&account, evidence) in listed
                 .iter()

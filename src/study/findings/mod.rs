@@ -99,8 +99,7 @@ impl OpenStudy {
         let (authors, posts) =
             (dataset.authors()?, Vec::from_iter(dataset.posts_of_each()?.into_iter().map(f64::from)));
         let attention = reach::attention(prepared, &authors)?;
-        let documents = prepared.documents.clone().filter(|documents| !documents.0.is_empty());
-        let documents = documents.map_or_else(|| Documents::of(dataset), Ok)?;
+        let documents = prepared.all_documents()?;
         let identities = settings.no_names.then(|| Identities::of(prepared, &documents, totals)).transpose()?;
         let is_allowed =
             |term: &str, users: usize| identities.as_ref().is_none_or(|all| users >= FEWEST_USERS && !all.are_in(term));

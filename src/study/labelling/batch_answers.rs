@@ -10,7 +10,6 @@ use super::credit::{Returned, Signature, credit};
 use super::sheet::marked_posts;
 use crate::ingest::FilledRow;
 use crate::study::store::database::rows;
-use crate::study::store::guidelines;
 use crate::study::store::ledger::{Answer, Ledger, read_ids};
 use crate::study::store::tables::Extent;
 use crate::study::{OpenStudy, RemovedNames, Reply, Settings};
@@ -38,6 +37,12 @@ impl Recorded {
     fn record(&mut self, answer: Option<&Answer>, database: &Connection) -> Result<()> {
         *if answer.is_some() { &mut self.new } else { &mut self.known } += 1;
         answer.map_or(Ok(()), |answer| answer.record(database))
+    }
+}
+
+impl Reply {
+    fn of_row(account: &str, row: &FilledRow) -> Self {
+        Self { account: account.to_owned(), label: Some(row.label.clone()), note: row.note.clone(), posts: Vec::new() }
     }
 }
 
@@ -113,12 +118,7 @@ impl OpenStudy {
         let (accounts, mut replies) = (self.read(Extent::Accounts)?.accounts, Vec::new());
         let ids = texts(&accounts, "id")?;
         for (account, row) in distinct(filled.iter().map(|row| (row.id.as_str(), row)))? {
-            let reply = Reply {
-                account: account.to_owned(),
-                label: Some(row.label.clone()),
-                note: row.note.clone(),
-                posts: Vec::new(),
-            };
+            let reply = Reply::of_row(account, row);
             reply.class(&self.settings).map_err(|error| row.place.clone().error(error.to_string()))?;
             replies.push(reply);
         }
@@ -128,22 +128,15 @@ impl OpenStudy {
 
     /// Settles disagreements, or corrects their settlement.
     pub fn record_settlements(&mut self, filled: &[FilledRow], labeller: &str) -> Result<Recorded> {
-        let (settings, accounts) = (&self.settings, self.disputed_accounts(filled));
-        self.store.write(|database, ledger| {
-            guidelines::note(database, settings)?;
+        let accounts = self.disputed_accounts(filled);
+        self.write_answers(|database, ledger, settings| {
             let (mut recorded, removed) = (Recorded::default(), RemovedNames::read(database)?);
             for (account, row) in distinct(accounts.iter().map(String::as_str).zip(filled))? {
                 if removed.has(account) {
                     recorded.removed += 1;
                     continue;
                 }
-                let reply = Reply {
-                    account: account.to_owned(),
-                    label: Some(row.label.clone()),
-                    note: row.note.clone(),
-                    posts: Vec::new(),
-                };
-                let answer = reply
+                let answer = Reply::of_row(account, row)
                     .as_settlement(labeller, false, ledger, settings)
                     .map_err(|error| row.place.clone().error(error.to_string()))?;
                 recorded.record(answer.as_ref(), database)?;

@@ -5,7 +5,6 @@ use serde::Deserialize;
 
 use super::queue::{Focus, Queue};
 use crate::study::store::database::rows;
-use crate::study::store::guidelines;
 use crate::study::store::ledger::{Action, Answer, Ledger, now};
 use crate::study::{OpenStudy, PreparedStudy, Ranking, Settings};
 use crate::support::display::quoted;
@@ -96,13 +95,7 @@ impl OpenStudy {
                 "SELECT account FROM leases WHERE labeller = ?1 AND until > ?2 ORDER BY number DESC",
                 (labeller, now()),
             )?;
-            let is_wanted = |id: &str| {
-                ledger
-                    .cases
-                    .get(id)
-                    .and_then(|case| case.question.as_ref())
-                    .is_some_and(|question| focus.takes(question))
-            };
+            let is_wanted = |id: &str| ledger.question(id).is_some_and(|question| focus.takes(question));
             // An undone import may have taken the account away.
             let is_open = |id: &String| {
                 ledger.standing(id, labeller).is_none() && prepared.account(id).is_some() && is_wanted(id)
@@ -122,10 +115,8 @@ impl OpenStudy {
     ///
     /// Unless the labeller `may_choose`, the account must be one that they were handed.
     pub fn answer(&mut self, labeller: &str, reply: &Reply, may_choose: bool) -> Result<()> {
-        let settings = &self.settings;
-
-        self.store.write(|database, ledger| {
-            if ledger.cases.get(&reply.account).is_none_or(|case| case.question.is_none()) {
+        self.write_answers(|database, ledger, settings| {
+            if ledger.question(&reply.account).is_none() {
                 return Err(Error::unsuitable(format!("account {} was not asked about", quoted(&reply.account))));
             }
             let was_held = database
@@ -134,7 +125,6 @@ impl OpenStudy {
             if !(may_choose || was_held || ledger.standing(&reply.account, labeller).is_some()) {
                 return Err(Error::unsuitable(format!("account {} was not handed to you", quoted(&reply.account))));
             }
-            guidelines::note(database, settings)?;
             reply.as_answer(labeller, ledger, settings)?.iter().try_for_each(|answer| answer.record(database))
         })
     }
@@ -147,9 +137,8 @@ impl OpenStudy {
         prepared: &PreparedStudy,
         reply: impl Fn(String) -> Reply,
     ) -> Result<()> {
-        let (settings, ranking) = (&self.settings, &prepared.rank(&self.store.ledger, count)?);
-        self.store.write(|database, ledger| {
-            guidelines::note(database, settings)?;
+        let ranking = &prepared.rank(self.ledger(), count)?;
+        self.write_answers(|database, ledger, settings| {
             for account in
                 (Queue { database, ledger, prepared, ranking, focus: &Focus::Both }).take(labeller, count, 0)?
             {

@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::leases::Reply;
-use crate::study::store::guidelines;
 use crate::study::store::ledger::{Action, Answer, IMPORTER, Ledger};
 use crate::study::{Case, OpenStudy, Settings};
 use crate::support::display::quoted;
@@ -25,7 +24,7 @@ impl Reply {
         let is_open = |case: &Case| {
             case.was_disputed() || ever_differed(case) || case.settled.is_some() || overrules && case.label().is_some()
         };
-        let settled = case.and_then(|case| case.settled.as_ref()).map(|settled| &ledger.answers[settled.answer]);
+        let settled = ledger.settlement(&self.account);
         match self.class(settings)? {
             None => Err(Error::unsuitable("a disagreement is settled with a class, not a skip")),
             label
@@ -46,8 +45,7 @@ impl Reply {
 
 /// Fails if somebody else has settled the account, unless this labeller `overrules` them.
 fn check_is_theirs(ledger: &Ledger, account: &str, labeller: &str, overrules: bool) -> Result<()> {
-    let settled = ledger.cases.get(account).and_then(|case| case.settled.as_ref());
-    settled.filter(|settled| settled.labeller != labeller && !overrules).map_or(Ok(()), |settled| {
+    ledger.settlement(account).filter(|settled| settled.labeller != labeller && !overrules).map_or(Ok(()), |settled| {
         let (who, label) = (quoted(&settled.labeller), quoted(settled.label.as_deref().unwrap_or_default()));
         Err(Error::unsuitable(format!(
             "{who} has settled this account as {label}; that stands until they or the lead change it"
@@ -57,10 +55,8 @@ fn check_is_theirs(ledger: &Ledger, account: &str, labeller: &str, overrules: bo
 
 impl OpenStudy {
     pub fn settle(&mut self, labeller: &str, reply: &Reply, overrules: bool) -> Result<()> {
-        let settings = &self.settings;
-        self.store.write(|database, ledger| {
+        self.write_answers(|database, ledger, settings| {
             check_is_theirs(ledger, &reply.account, labeller, overrules)?;
-            guidelines::note(database, settings)?;
             reply
                 .as_settlement(labeller, overrules, ledger, settings)?
                 .iter()
@@ -71,7 +67,7 @@ impl OpenStudy {
     pub fn unsettle(&mut self, labeller: &str, account: &str, overrules: bool) -> Result<()> {
         self.store.write(|database, ledger| {
             check_is_theirs(ledger, account, labeller, overrules)?;
-            let settled = ledger.cases.get(account).and_then(|case| case.settled.as_ref());
+            let settled = ledger.settlement(account);
             settled.map_or(Ok(()), |_| Answer::new(account, labeller, Action::Unsettle, None, "").record(database))
         })
     }

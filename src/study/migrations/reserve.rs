@@ -55,7 +55,7 @@ pub fn convert_to_draws(study: &Path, database: &Connection) -> Result<()> {
     };
     let (ids, mut ledger) = (texts(&accounts, "id").unwrap_or_default(), Ledger::default());
     ledger.catch_up(database)?;
-    let question = |id: &str| ledger.cases.get(id)?.question.clone();
+    let question = |id: &str| ledger.question(id).cloned();
     let mut order = reserved(database, &ids)?;
     let last = order.iter().rposition(|id| question(id).is_some_and(|question| question.reason == AUDIT));
     order.truncate(last.map_or(0, |last| last + 1));

@@ -1,4 +1,4 @@
-//! Up to format 4, a settlement lapsed when a labeller answered otherwise afterwards. Now only an `unsettle` ends one.
+//! Up to format 4, a settlement lapsed when a labeller answered otherwise afterwards. From format 5, only an `unsettle` ends one.
 
 use std::collections::BTreeMap;
 

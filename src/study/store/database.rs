@@ -4,8 +4,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use rusqlite::types::FromSql;
 use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
 
+use super::history::{self, Entry};
 use super::ledger::Ledger;
 use super::seals;
 use super::settings::FORMAT;
@@ -46,7 +48,7 @@ impl Store {
                 );
                 return Err(Error::newer_format(problem).in_file(path));
             }
-            if let (Some(seed), 0) = (new, format(&connection)?) {
+            if let (Some(seed), 0) = (new, found) {
                 let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
                 if format(&transaction)? == 0 {
                     create_schema(&transaction)?;
@@ -104,9 +106,13 @@ impl Store {
         transact().map_err(|error| in_file(error, &self.path))
     }
 
+    /// The one cell that a query gives.
+    fn value<T: FromSql>(&mut self, sql: &str) -> Result<T> {
+        self.read(|database, _| Ok(database.query_row(sql, (), |row| row.get(0))?))
+    }
+
     pub fn key_seed(&mut self) -> Result<Seed> {
-        let seed: String =
-            self.read(|database, _| Ok(database.query_row("SELECT key_seed FROM study", (), |row| row.get(0))?))?;
+        let seed: String = self.value("SELECT key_seed FROM study")?;
         seed.parse().map(Seed).map_err(|_| lost(&self.path, "has a damaged seed"))
     }
 
@@ -114,22 +120,23 @@ impl Store {
         self.read(|database, _| tables_of(database))
     }
 
+    pub fn history(&mut self) -> Result<Vec<Entry>> {
+        self.read(|database, _| history::read(database))
+    }
+
     /// Whether the tables come from a format that kept less of each post, and were not made again since.
     pub fn may_be_incomplete(&mut self) -> Result<bool> {
-        self.read(|database, _| Ok(database.query_row("SELECT may_be_incomplete FROM tables", (), |row| row.get(0))?))
+        self.value("SELECT may_be_incomplete FROM tables")
     }
 
     /// Whether reading its files again would add to the tables.
     pub fn is_from_an_old_reader(&mut self) -> Result<bool> {
-        self.read(|database, _| {
-            Ok(database.query_row("SELECT is_from_an_old_reader FROM tables", (), |row| row.get(0))?)
-        })
+        self.value("SELECT is_from_an_old_reader FROM tables")
     }
 
     /// Fails if SQLite finds damage in any page.
     pub fn check(&mut self) -> Result<()> {
-        let finding: String =
-            self.read(|database, _| Ok(database.query_row("PRAGMA quick_check", (), |row| row.get(0))?))?;
+        let finding: String = self.value("PRAGMA quick_check")?;
         if finding == "ok" { Ok(()) } else { Err(lost(&self.path, "is damaged")) }
     }
 

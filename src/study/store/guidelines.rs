@@ -5,7 +5,7 @@ use rusqlite::Connection;
 use serde::{Deserialize, Serialize};
 
 use super::database::rows;
-use super::ledger::{Answer, IMPORTER, now};
+use super::ledger::{Answer, IMPORTER, Ledger, now};
 use crate::study::{Case, OpenStudy, Settings};
 use crate::support::error::Result;
 use crate::table::Time;
@@ -31,6 +31,15 @@ pub fn note(database: &Connection, settings: &Settings) -> Result<()> {
 }
 
 impl OpenStudy {
+    /// A write that records answers, and with them the guidelines that they are given under.
+    pub(in crate::study) fn write_answers<T>(
+        &mut self,
+        work: impl FnOnce(&Connection, &Ledger, &Settings) -> Result<T>,
+    ) -> Result<T> {
+        let settings = &self.settings;
+        self.store.write(|database, ledger| note(database, settings).and_then(|()| work(database, ledger, settings)))
+    }
+
     /// Every text, and for each answer in the ledger the number of its own. An imported label has none, nor has an answer
     /// from before the study recorded them.
     pub fn guidelines(&mut self) -> Result<(Vec<GuidelinesVersion>, Vec<Option<u32>>)> {

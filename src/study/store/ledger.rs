@@ -55,7 +55,8 @@ pub fn labeller_name(name: &str) -> Result<String> {
     Ok(recorded)
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum_macros::EnumString, strum_macros::IntoStaticStr)]
+#[strum(serialize_all = "lowercase", parse_err_ty = Error, parse_err_fn = unknown_action)]
 pub enum Action {
     Label,
     Skip,
@@ -81,27 +82,13 @@ pub enum Action {
 }
 
 impl Action {
-    const NAMES: [(Self, &str); 15] = [
-        (Self::Label, "label"),
-        (Self::Skip, "skip"),
-        (Self::Change, "change"),
-        (Self::Undo, "undo"),
-        (Self::Settle, "settle"),
-        (Self::Import, "import"),
-        (Self::Pick, "pick"),
-        (Self::Unpick, "unpick"),
-        (Self::Verdict, "verdict"),
-        (Self::Revert, "revert"),
-        (Self::Unsettle, "unsettle"),
-        (Self::Withdraw, "withdraw"),
-        (Self::Restore, "restore"),
-        (Self::Keep, "keep"),
-        (Self::Unkeep, "unkeep"),
-    ];
-
     pub fn name(self) -> &'static str {
-        Self::NAMES[self as usize].1
+        self.into()
     }
+}
+
+fn unknown_action(name: &str) -> Error {
+    Error::newer_format(format!("the study has an answer of the unknown kind {}", quoted(name)))
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -235,9 +222,7 @@ impl Ledger {
         for (action, account, labeller, label, note, batch_key, at, posts) in
             rows::<(String, _, _, _, _, _, _, _)>(database, sql, [self.answers.len() as i64])?
         {
-            let unknown =
-                || Error::newer_format(format!("the study has an answer of the unknown kind {}", quoted(&action)));
-            let (action, _) = Action::NAMES.into_iter().find(|(_, name)| *name == action).ok_or_else(unknown)?;
+            let action = action.parse()?;
             let answer = Answer { account, labeller, action, label, note, posts: read_ids(posts), batch_key, at };
             let case = self.cases.entry(answer.account.clone()).or_default();
             case.apply(&answer, self.answers.len());
@@ -262,6 +247,20 @@ impl Ledger {
         self.cases.get(account)?.label()
     }
 
+    pub fn question(&self, account: &str) -> Option<&Question> {
+        self.cases.get(account)?.question.as_ref()
+    }
+
+    pub fn settlement(&self, account: &str) -> Option<&Answer> {
+        Some(&self.answers[self.cases.get(account)?.settled.as_ref()?.answer])
+    }
+
+    /// The settlement and the standing answers that give an account this class.
+    pub fn answers_for<'a>(&'a self, account: &str, class: &'a str) -> impl Iterator<Item = &'a Answer> {
+        let said = self.cases.get(account).into_iter().flat_map(|case| case.settled.iter().chain(case.standing()));
+        said.filter(move |said| said.label.as_deref() == Some(class)).map(|said| &self.answers[said.answer])
+    }
+
     /// The label that a person has given to this very account. One for a whole selection is not, nor is a model's verdict.
     pub fn own_label<'a>(&self, case: &'a Case) -> Option<&'a str> {
         let is_for_many = |key: &String| key.starts_with(SELECTION) && self.picks_by_key.get(key) > Some(&1);
@@ -281,7 +280,7 @@ impl Ledger {
     }
 
     pub fn was_drawn(&self, account: &str) -> bool {
-        self.cases.get(account).and_then(|case| case.question.as_ref()).is_some_and(|question| question.drawn.is_some())
+        self.question(account).is_some_and(|question| question.drawn.is_some())
     }
 
     /// The classes that standing answers name.

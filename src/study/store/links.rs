@@ -14,7 +14,6 @@ use crate::table::Time;
 pub struct Link {
     pub labeller: String,
     pub made_at: Time,
-    pub answers: usize,
 }
 
 /// The secret part of a link.
@@ -50,24 +49,15 @@ impl OpenStudy {
         })
     }
 
-    fn link_rows(&mut self) -> Result<Vec<(String, String, Time)>> {
-        let sql = "SELECT labeller, digest, at FROM links ORDER BY labeller";
-        self.store.read(|database, _| rows(database, sql, ()))
-    }
-
     pub fn links(&mut self) -> Result<Vec<Link>> {
-        let rows = self.link_rows()?;
-        let link = |(labeller, _, made_at): (String, _, _)| Link {
-            answers: self.ledger().history(&labeller).count(),
-            labeller,
-            made_at,
-        };
-        Ok(rows.into_iter().map(link).collect())
+        let sql = "SELECT labeller, at FROM links ORDER BY labeller";
+        let links = self.store.read(|database, _| rows(database, sql, ()))?;
+        Ok(links.into_iter().map(|(labeller, made_at)| Link { labeller, made_at }).collect())
     }
 
     /// Whose link has this token.
     pub fn labeller_of(&mut self, token: &str) -> Result<Option<String>> {
-        let wanted = digest(token);
-        Ok(self.link_rows()?.into_iter().find(|(_, digest, _)| *digest == wanted).map(|(labeller, ..)| labeller))
+        let sql = "SELECT labeller FROM links WHERE digest = ?1";
+        Ok(self.store.read(|database, _| rows(database, sql, [digest(token)]))?.pop().map(|(labeller,)| labeller))
     }
 }

@@ -12,7 +12,6 @@ pub mod judgements;
 pub mod ledger;
 pub mod links;
 pub mod pools;
-
 pub mod removed;
 pub mod results;
 pub mod salvage;

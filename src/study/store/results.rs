@@ -5,12 +5,12 @@ use std::io::{self, Cursor};
 use polars::prelude::DataFrame;
 use polars_io::SerReader;
 use polars_io::parquet::read::ParquetReader;
-use rusqlite::types::ValueRef;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
 
 use super::database::rows;
+use super::seals;
 use super::sections::{SectionWriter, Sections};
 use super::tables::{FOLDER, path_of};
 use crate::output::Table;
@@ -68,23 +68,12 @@ impl OpenStudy {
             for (table,) in tables.iter().filter(|(table,)| !PASSING.contains(&table.as_str())) {
                 digest.update(table);
                 let mut query = database.prepare(&format!("SELECT * FROM \"{}\"", table.replace('"', "\"\"")))?;
-                let (columns, mut found) = (query.column_count(), query.query(())?);
+                let mut found = query.query(())?;
                 while let Some(row) = found.next()? {
-                    (0..columns).try_for_each(|column| row.get_ref(column).map(|value| add(&mut digest, value)))?;
+                    seals::encode(row, |bytes| digest.update(bytes))?;
                 }
             }
             Ok(hex(&digest.finalize()))
         })
     }
-}
-
-fn add(digest: &mut Sha256, value: ValueRef<'_>) {
-    let (number, bytes) = match value {
-        ValueRef::Null => (u64::MAX, &[][..]),
-        ValueRef::Integer(number) => (number.cast_unsigned(), &[][..]),
-        ValueRef::Real(number) => (number.to_bits(), &[][..]),
-        ValueRef::Text(bytes) | ValueRef::Blob(bytes) => (bytes.len() as u64, bytes),
-    };
-    digest.update(number.to_le_bytes());
-    digest.update(bytes);
 }

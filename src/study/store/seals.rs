@@ -10,9 +10,8 @@ use crate::support::error::{Error, ErrorKind, Result};
 /// The tables whose rows are sealed. Their rows are numbered from 1 with no gaps.
 pub const SEALED: [&str; 2] = ["questions", "answers"];
 
-/// Of all cells of a row, each with its type and its length.
-pub fn checksum(row: &Row<'_>) -> rusqlite::Result<u32> {
-    let mut crc = Crc::new();
+/// Gives `update` all cells of a row, each with its type and its length. Studies store checksums of these very bytes.
+pub fn encode(row: &Row<'_>, mut update: impl FnMut(&[u8])) -> rusqlite::Result<()> {
     for column in 0..row.as_ref().column_count() {
         let (kind, number, bytes) = match row.get_ref(column)? {
             ValueRef::Null => (0, 0, &[][..]),
@@ -20,9 +19,14 @@ pub fn checksum(row: &Row<'_>) -> rusqlite::Result<u32> {
             ValueRef::Real(number) => (2, number.to_bits(), &[][..]),
             ValueRef::Text(bytes) | ValueRef::Blob(bytes) => (3, bytes.len() as u64, bytes),
         };
-        [&[kind][..], &number.to_le_bytes(), bytes].into_iter().for_each(|part| crc.update(part));
+        [&[kind][..], &number.to_le_bytes(), bytes].into_iter().for_each(&mut update);
     }
-    Ok(crc.sum())
+    Ok(())
+}
+
+pub fn checksum(row: &Row<'_>) -> rusqlite::Result<u32> {
+    let mut crc = Crc::new();
+    encode(row, |bytes| crc.update(bytes)).map(|()| crc.sum())
 }
 
 /// The number and the checksum of each row after the first so many.

@@ -31,10 +31,6 @@ const RARE_KEYS: [(&str, &str); 3] = [
     ("prior", "The columns with another model's probabilities, by class. A later `judge` takes their place."),
 ];
 
-/// A change adds to these lists. To replace one would call a model a person again, or bring a term back.
-/// Only an empty list clears one.
-const ADDED_TO: [&str; 2] = ["model_labellers", "parameters.without_terms"];
-
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
@@ -98,8 +94,25 @@ impl Default for Settings {
     }
 }
 
-/// New values for keys of `study.toml`, such as `seed` or `parameters.engine`.
-pub type Changes = Vec<(&'static str, Value)>;
+#[derive(Debug, Clone)]
+pub enum Change {
+    Set(Value),
+    /// A list gains those of these names that it lacks.
+    Add(Vec<String>),
+}
+
+/// By the keys of `study.toml`, such as `seed` or `parameters.engine`.
+pub type Changes = Vec<(&'static str, Change)>;
+
+impl Change {
+    pub fn to(value: impl Into<Value>) -> Self {
+        Self::Set(value.into())
+    }
+
+    pub fn to_list(items: impl IntoIterator<Item = impl Into<Value>>) -> Self {
+        Self::Set(items.into_iter().collect())
+    }
+}
 
 impl Settings {
     pub fn read(path: &Path) -> Result<Self> {
@@ -119,21 +132,27 @@ impl Settings {
 
     /// The text of the file at `path` with these changes and its comments kept; and the settings that it gives.
     pub fn changed(text: &str, path: &Path, changes: &Changes) -> Result<(String, Self)> {
-        Self::parse(text, path)?;
+        let unchanged = Self::parse(text, path)?;
+        if changes.is_empty() {
+            return Ok((text.to_owned(), unchanged));
+        }
         let mut document = document(text)?;
-        for (key, value) in changes {
+        for (key, change) in changes {
             let item = match key.split_once('.') {
                 Some((table, key)) => &mut document.entry(table).or_insert(toml_edit::table())[key],
                 None => &mut document[key],
             };
-            match item.as_array_mut().zip(value.as_array()).filter(|(_, new)| ADDED_TO.contains(key) && !new.is_empty())
-            {
-                Some((old, new)) => {
-                    let is_new = |value: &&Value| old.iter().all(|known| known.as_str() != value.as_str());
-                    let more = Vec::from_iter(new.iter().filter(is_new));
-                    more.into_iter().for_each(|value| old.push(value.clone()));
+            match change {
+                Change::Set(value) => *item = value.clone().into(),
+                Change::Add(names) => {
+                    let mut list = item.as_array().cloned().unwrap_or_default();
+                    for name in names {
+                        if list.iter().all(|known| known.as_str() != Some(name)) {
+                            list.push(name);
+                        }
+                    }
+                    *item = Value::Array(list).into();
                 }
-                None => *item = value.clone().into(),
             }
         }
         for (key, comment) in RARE_KEYS {
@@ -165,13 +184,17 @@ impl Settings {
         }
     }
 
-    fn parse(text: &str, path: &Path) -> Result<Self> {
+    pub fn parse(text: &str, path: &Path) -> Result<Self> {
         #[derive(Deserialize)]
         struct Version {
             format: u64,
         }
         let Version { format } = toml::from_str(text).map_err(|error| Place::in_toml(path, text, &error))?;
-        check_format(format, path)?;
+        if format > u64::from(FORMAT) {
+            let problem =
+                format!("the study has format {format}, which is newer than this trustbench reads ({FORMAT})");
+            return Err(Error::newer_format(problem).in_file(path));
+        }
         let settings: Self = toml::from_str(text).map_err(|error| Place::in_toml(path, text, &error))?;
         let in_file = |error: Error| match error.refused_setting() {
             Some((name, value)) => {
@@ -258,23 +281,26 @@ fn revert(now: &mut dyn TableLike, before: &dyn TableLike, after: &dyn TableLike
     }
 }
 
-pub fn check_format(format: u64, path: &Path) -> Result<()> {
-    if format > u64::from(FORMAT) {
-        let problem = format!("the study has format {format}, which is newer than this trustbench reads ({FORMAT})");
-        return Err(Error::newer_format(problem).in_file(path));
-    }
-    Ok(())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn a_new_studys_file_states_the_defaults_and_keeps_its_comments_when_changed() {
-        let (text, settings) = Settings::changed(TEMPLATE, Path::new("study.toml"), &vec![("seed", 7.into())]).unwrap();
+        let (text, settings) =
+            Settings::changed(TEMPLATE, Path::new("study.toml"), &vec![("seed", Change::to(7))]).unwrap();
         let Settings { guidelines, .. } = settings.clone();
         assert_eq!(settings, Settings { seed: 7, guidelines, ..Settings::default() });
         assert_eq!(text, TEMPLATE.replace("seed = 0", "seed = 7"));
+    }
+
+    #[test]
+    fn a_list_is_added_to_or_replaced() {
+        let changed = |text: &str, change| {
+            Settings::changed(text, Path::new("study.toml"), &vec![("model_labellers", change)]).unwrap()
+        };
+        let (text, _) = changed(TEMPLATE, Change::Add(vec!["a".into(), "b".into()]));
+        assert_eq!(changed(&text, Change::Add(vec!["c".into(), "a".into()])).1.model_labellers, ["a", "b", "c"]);
+        assert_eq!(changed(&text, Change::to_list(["c"])).1.model_labellers, ["c"]);
     }
 }

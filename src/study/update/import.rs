@@ -18,15 +18,15 @@ use tempfile::TempDir;
 
 use crate::study::store::database::{rows, set_incomplete};
 use crate::study::store::history::{self, Kind};
-use crate::study::store::ledger::Answer;
+use crate::study::store::ledger::{Answer, Ledger};
 use crate::study::store::pools;
-use crate::support::remedy::{WithRemedy, setting_to};
+use crate::support::remedy::{WithRemedy, action, setting_to};
 
-use crate::study::{Changes, Settings, delete, is_study};
+use crate::study::{Change, Changes, Settings, delete, is_study};
 use crate::support::display::{count, list, table_sizes};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
-use crate::table::{Dataset, Merge, MergeRule, STUDY_FILE, STUDY_LOCK, texts};
+use crate::table::{Dataset, InputFile, Merge, MergeRule, STUDY_FILE, STUDY_LOCK, Time, texts};
 
 /// What an import did.
 pub struct Added {
@@ -124,8 +124,10 @@ pub fn preview(
         || tempfile::tempdir().and_then(|blank| fs::write(blank.path().join(STUDY_FILE), TEMPLATE).map(|()| blank));
     let blank = (!is_study(folder)).then(blank).transpose().map_err(Error::io("write to", &std::env::temp_dir()))?;
     let mut update = Update::begin(blank.as_ref().map_or(folder, TempDir::path), Kind::Import)?;
+    update.is_preview = true;
     let (read, mut earlier) = update.read(inputs, options, changes, progress)?;
-    update.weigh(read, &mut earlier, inputs, progress).map(|(added, _)| added)
+    let (added, _) = update.weigh(read, &mut earlier, inputs, progress)?;
+    Ok(Added { is_a_wave: !earlier.new_wave(&added.dataset, update.study.ledger())?.is_empty(), ..added })
 }
 
 /// What a study held before an import.
@@ -133,7 +135,7 @@ pub fn preview(
 struct Before {
     /// The numbers of its accounts, posts and edges.
     sizes: [usize; 3],
-    /// `None` if it had no tables, or they are made anew.
+    /// Empty if it had no tables. `None` if they are made anew, so that nothing tells new accounts from old ones.
     accounts: Option<DataFrame>,
     /// All of it, if somebody was removed. Its names need not be checked again.
     checked: Option<Dataset>,
@@ -146,6 +148,14 @@ impl Before {
             accounts: Some(dataset.accounts.clone()),
             checked: has_removed.then(|| dataset.clone()),
         }
+    }
+
+    /// The accounts that are measured apart. Until a study has a question or a label, all of its accounts are the first wave.
+    fn new_wave<'a>(&self, after: &'a Dataset, ledger: &Ledger) -> Result<Vec<&'a str>> {
+        let Some(before) = self.accounts.as_ref().filter(|_| !ledger.is_blank()) else { return Ok(Vec::new()) };
+        let (old, mut new) = (texts(before, "id").unwrap_or_default(), texts(&after.accounts, "id")?);
+        new.retain(|id| old.binary_search(id).is_err());
+        Ok(new)
     }
 }
 
@@ -172,7 +182,7 @@ impl Merged {
         is_blank: bool,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let (_, settings) = Settings::changed(text, path, &changes)?;
+        let (mut settings_text, mut settings) = Settings::changed(text, path, &changes)?;
         let is_given = |wanted: &str| changes.iter().any(|(key, _)| *key == wanted);
         let are_classes_open = is_blank && settings.classes == Settings::default().classes && !is_given("classes");
 
@@ -193,10 +203,9 @@ impl Merged {
         let unknown =
             |settings: &Settings| dataset.labels.classes.iter().find(|class| settings.class_named(class).is_none());
         if are_classes_open && dataset.labels.classes.len() >= 2 && unknown(&settings).is_some() {
-            changes.push(("classes", dataset.labels.classes.iter().collect()));
+            changes.push(("classes", Change::to_list(&dataset.labels.classes)));
+            (settings_text, settings) = Settings::changed(text, path, &changes)?;
         }
-
-        let (changed_text, settings) = Settings::changed(text, path, &changes)?;
         if let Some(unknown) = unknown(&settings) {
             let problem = format!("the label {}", settings.no_such_class(unknown));
             return Err(Error::unsuitable(
@@ -204,7 +213,6 @@ impl Merged {
             ));
         }
         check_prior_classes(&given_prior, &settings.classes)?;
-        let settings_text = if changes.is_empty() { text.to_owned() } else { changed_text };
         Ok(Self { dataset, options, settings, settings_text })
     }
 }
@@ -233,7 +241,8 @@ impl Update {
         let has_tables = entry.kind == Kind::Import && entry.tables_before.number > 0;
         let before = has_tables.then(|| study.stored()).transpose()?;
         let has_removed = !study.removed()?.is_empty();
-        let earlier = before.as_ref().map(|before| Before::of(before, has_removed)).unwrap_or_default();
+        let nothing = || Before { accounts: (entry.kind == Kind::Import).then(DataFrame::empty), ..Before::default() };
+        let earlier = before.as_ref().map_or_else(nothing, |before| Before::of(before, has_removed));
         let sources = history::standing(history).map(|entry| &entry.source);
         let options = ReadOptions { remembered: remembered(&study.folder, sources, options), ..options.clone() };
         let is_blank = study.ledger().is_blank();
@@ -270,6 +279,13 @@ impl Update {
         let (answers, labels) = imported_labels::compare(&self.study, &dataset, overrule, options.verdicts_as_labels)?;
         let [accounts, posts, edges] =
             [0, 1, 2].map(|table| sizes(&dataset)[table].saturating_sub(earlier.sizes[table]));
+        if let Some(new) = Added::in_words([accounts, posts, 0, 0]).filter(|_| !is_anew)
+            && self.corrects_a_file(&dataset.files, &options, is_new)?
+        {
+            let problem = format!("a corrected file was imported before, and its old rows would stay beside {new}");
+            let remedy = "first take that import back with {}, or import any other files apart";
+            return Err(Error::unsuitable(problem.remedy(remedy, [action("import", "undo")])));
+        }
         let Merge { accounts: a, posts: p, edges: e, .. } = &mut dataset.merge;
         let has_changes = a.changed + p.changed + e.changed > 0;
         let changed_tables = is_anew || is_new || overrule && has_changes || accounts + posts + edges > 0;
@@ -279,50 +295,60 @@ impl Update {
             }
         }
 
-        let is_a_wave = accounts > 0 && !is_anew && !self.study.ledger().is_blank();
-        let may_lack_reposted_authors = self.study.store.may_be_incomplete()?;
+        let (is_a_wave, may_lack_reposted_authors) = (false, self.study.store.may_be_incomplete()?);
         Ok((
             Added { accounts, posts, edges, labels, changed_tables, is_a_wave, may_lack_reposted_authors, dataset },
             answers,
         ))
     }
 
+    /// Whether a file that was imported before is read in another way. That can change the ids of its rows, which would then
+    /// stand in the study twice.
+    fn corrects_a_file(&mut self, files: &[InputFile], options: &ReadOptions, has_other_flags: bool) -> Result<bool> {
+        let sql = "SELECT sha256, holds, records, at FROM imports";
+        let imports: Vec<(String, String, i64, Time)> = self.study.store.read(|database, _| rows(database, sql, ()))?;
+        let has_corrections = |file: &InputFile| {
+            options.corrections.contains_key(&file.path) && imports.iter().any(|(sha256, ..)| *sha256 == file.sha256)
+        };
+        // Flags hold for all files. So they may be meant for a new one, or for rows that were left out, or removed since.
+        let removal = self.history.iter().rfind(|entry| entry.kind == Kind::Remove).map(|entry| entry.at);
+        let has_the_same_rows = |file: &InputFile| {
+            imports.iter().any(|(sha256, holds, records, at)| {
+                (sha256, holds, *records) == (&file.sha256, &file.holds, file.records as i64) && Some(*at) > removal
+            })
+        };
+        Ok(files.iter().any(has_corrections) || has_other_flags && files.iter().all(has_the_same_rows))
+    }
+
     fn store(mut self, read: Merged, mut earlier: Before, inputs: &[Input], progress: &dyn Progress) -> Result<Added> {
-        let (added, answers) = self.weigh(read, &mut earlier, inputs, progress)?;
-        let (key, is_anew) = (self.entry.source.key(), self.entry.kind == Kind::Rebuild);
+        let (mut added, answers) = self.weigh(read, &mut earlier, inputs, progress)?;
         if added.changed_tables {
             let _task = Task::begin(progress, "saving", 0);
             self.entry.tables_after = self.write_tables(&added.dataset)?;
         }
-        if added.is_news() || self.entry.settings_after != self.entry.settings_before {
-            self.entry.result = added.summary();
-            // Tables that are made anew have no earlier ones to tell new accounts by.
-            let old = earlier.accounts.as_ref().map(|accounts| texts(accounts, "id")).transpose()?;
-            let is_new = |id: &&str| old.as_ref().map_or(!is_anew, |old| old.binary_search(id).is_err());
-            let newcomers = Vec::from_iter(texts(&added.dataset.accounts, "id")?.into_iter().filter(is_new));
-            self.record_import(&added, &key, answers, &newcomers)?;
+        if !added.is_news() && self.entry.settings_after == self.entry.settings_before {
+            return Ok(added);
         }
-        Ok(added)
-    }
-
-    fn record_import(&mut self, added: &Added, key: &str, answers: Vec<Answer>, newcomers: &[&str]) -> Result<()> {
+        self.entry.result = added.summary();
         self.commit(|database, ledger, entry| {
             if entry.kind == Kind::Rebuild {
                 set_incomplete(database, false)?;
                 database.execute("DELETE FROM imports", ())?;
             }
+            let key = entry.source.key();
             for file in &added.dataset.files {
                 let (records, skipped) = (file.records as i64, file.skipped as i64);
-                let row = (&file.sha256, key, file.path.to_string_lossy(), &file.holds, records, skipped, entry.at);
+                let row = (&file.sha256, &key, file.path.to_string_lossy(), &file.holds, records, skipped, entry.at);
                 database
                     .prepare_cached("INSERT OR IGNORE INTO imports VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)")?
                     .execute(row)?;
             }
-            // Until a study has a question or a label, all of its accounts are the first wave.
-            if !ledger.is_blank() {
-                pools::admit(database, newcomers, entry.at)?;
-            }
+            // The first question may have been asked while the files were read.
+            let wave = earlier.new_wave(&added.dataset, ledger)?;
+            added.is_a_wave = !wave.is_empty();
+            pools::admit(database, &wave, entry.at)?;
             answers.into_iter().try_for_each(|answer| Answer { at: entry.at, ..answer }.record(database))
-        })
+        })?;
+        Ok(added)
     }
 }

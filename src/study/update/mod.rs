@@ -20,7 +20,7 @@ use super::store::database::point_at;
 use super::store::history::{self, Entry, Kind};
 use super::store::ledger::{Ledger, now};
 use super::store::tables::{self, Checksums, Extent, Version};
-use super::{OpenStudy, Settings};
+use super::{OpenStudy, Settings, settings_of};
 use crate::output::{rename_durably, write_atomically};
 use crate::support::error::{Error, Result};
 use crate::table::{Dataset, STUDY_FILE, STUDY_LOCK, Time};
@@ -63,13 +63,15 @@ struct Update {
     checksums: Checksums,
     entry: Entry,
     last_version: u32,
+    /// A preview leaves every file as it is, the caches too.
+    is_preview: bool,
     _turn: File,
 }
 
 impl Update {
     fn begin(folder: &Path, kind: Kind) -> Result<Self> {
-        // No lock file is left in a folder that is no study.
-        OpenStudy::open(folder)?;
+        // No lock file is left in a folder that is no study, or a newer release's.
+        settings_of(folder)?;
         Self::in_turn(folder, kind, take_turn(folder)?)
     }
 
@@ -91,7 +93,7 @@ impl Update {
             .iter()
             .map(|entry| entry.tables_before.max(entry.tables_after).number)
             .fold(version.number, u32::max);
-        Ok(Self { study, history, checksums, entry, last_version, _turn: turn })
+        Ok(Self { study, history, checksums, entry, last_version, is_preview: false, _turn: turn })
     }
 
     fn read_tables(&self, version: Version, extent: Extent) -> Result<Dataset> {
@@ -148,9 +150,11 @@ impl Update {
 
 impl Drop for Update {
     fn drop(&mut self) {
+        if self.is_preview {
+            return;
+        }
         let OpenStudy { folder, store, .. } = &mut self.study;
-        let (Ok((current, _)), Ok(history)) = (store.tables(), store.read(|database, _| history::read(database)))
-        else {
+        let (Ok((current, _)), Ok(history)) = (store.tables(), store.history()) else {
             return;
         };
         // Beside a database from an older copy, the tables that it does not know may be the only ones.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::import::Added;
 use super::remove::without_removed;
-use super::sources::{Located, all_sources, digest, locate, remembered};
+use super::sources::{Located, digest, locate, remembered};
 use super::{Update, take_turn};
 use crate::features::supplied;
 use crate::ingest::FileCorrections;
@@ -18,7 +18,7 @@ use crate::study::store::history::{self, Kind, Source};
 use crate::study::store::ledger::now;
 use crate::study::store::salvage::{Salvaged, salvage};
 use crate::study::store::tables::{Checksums, Extent, FOLDER};
-use crate::study::{Changes, OpenStudy, Settings, is_study};
+use crate::study::{Change, Changes, Settings, is_study, settings_of};
 use crate::support::display::count;
 use crate::support::display::thousands;
 use crate::support::error::{Error, ErrorKind, Result};
@@ -47,7 +47,7 @@ pub fn rebuild(
     progress: &dyn Progress,
 ) -> Result<Mended> {
     if !is_study(folder) && check_settings_are_there(folder).is_ok() {
-        OpenStudy::open(folder)?;
+        settings_of(folder)?;
     }
     if let (Some(encoding), []) = (options.encoding, named) {
         let problem = "a study's files may differ in their encoding"
@@ -64,9 +64,11 @@ pub fn rebuild(
     for file in update.history.iter_mut().flat_map(|entry| &mut entry.source.files) {
         file.encoding = options.encoding.filter(|_| digests.contains(&Some(file.sha256.clone()))).or(file.encoding);
     }
-    let (sources, current) = (all_sources(&update.history), update.entry.tables_before);
+    let current = update.entry.tables_before;
     let is_imported = |digest: &Option<String>| {
-        sources.iter().flat_map(|source| &source.files).any(|file| Some(&file.sha256) == digest.as_ref())
+        history::standing(&update.history)
+            .flat_map(|entry| &entry.source.files)
+            .any(|file| Some(&file.sha256) == digest.as_ref())
     };
     let has_new_files = !digests.iter().all(is_imported);
 
@@ -77,7 +79,7 @@ pub fn rebuild(
     // Tables without checksums may be damaged though they can be read.
     let is_checked = current.files().all(|file| update.checksums.contains_key(&file));
     if !is_readable || !is_checked || update.study.store.is_from_an_old_reader()? {
-        match locate(folder, sources, &found.collect()) {
+        match locate(folder, &update.history, &found.collect()) {
             Ok(Located { sources, losses }) if losses.is_empty() || !is_readable => {
                 rebuilt.mended.push(update.replay(&sources, progress)?);
                 rebuilt.warnings.extend(losses);
@@ -120,22 +122,19 @@ fn set_aside(path: &Path) -> Result<PathBuf> {
 /// Makes `study.toml` and the database again, if they are lost.
 fn mend_records(folder: &Path, rebuilt: &mut Mended) -> Result<()> {
     let [settings, database] = [STUDY_FILE, STUDY_DATABASE].map(|name| folder.join(name));
-    if settings.metadata().is_ok_and(|file| file.len() > 0)
-        && Settings::read(&settings).is_err_and(|error| is_damage(&error))
-    {
+    let has_content = |path: &Path| path.metadata().is_ok_and(|file| file.len() > 0);
+    if has_content(&settings) && Settings::read(&settings).is_err_and(|error| is_damage(&error)) {
         rebuilt
             .warnings
             .push(format!("{STUDY_FILE} could not be read, and is now {}", set_aside(&settings)?.display()));
     }
-    let (mut text, has_settings) =
-        (Settings::text_of(&settings)?, settings.metadata().is_ok_and(|file| file.len() > 0));
-    let seed = Seed(Settings::changed(&text, &settings, &Vec::new())?.1.seed);
-    let mut store = match Store::open(&database, None).and_then(|mut store| {
-        store.check().and(store.key_seed()).and(store.read(|database, _| history::read(database))).map(|_| store)
-    }) {
+    let (mut text, has_settings) = (Settings::text_of(&settings)?, has_content(&settings));
+    let seed = Seed(Settings::parse(&text, &settings)?.seed);
+    let mut store = match Store::open(&database, None)
+        .and_then(|mut store| store.check().and(store.key_seed()).and(store.history()).map(|_| store))
+    {
         Err(error) if is_damage(&error) => {
-            let aside =
-                database.metadata().is_ok_and(|file| file.len() > 0).then(|| set_aside(&database)).transpose()?;
+            let aside = has_content(&database).then(|| set_aside(&database)).transpose()?;
             let (mut store, version) = (Store::open(&database, Some(seed))?, latest_tables(folder)?);
             let salvaged = store.write(|database, _| {
                 point_at(database, version, &Checksums::new())?;
@@ -156,10 +155,10 @@ fn mend_records(folder: &Path, rebuilt: &mut Mended) -> Result<()> {
         outcome => outcome?,
     };
     if !has_settings {
-        let recorded = store.read(|database, _| history::read(database))?.pop().map(|entry| entry.settings_after);
+        let recorded = store.history()?.pop().map(|entry| entry.settings_after);
         let origin = if recorded.is_some() { "as the last import left it" } else { "with the default settings" };
         text = recorded.clone().unwrap_or(text);
-        let known = Settings::changed(&text, &settings, &Vec::new())?.1.classes;
+        let known = Settings::parse(&text, &settings)?.classes;
         let mut classes = Vec::from_iter(
             store.ledger.classes().into_iter().filter(|class| !known.iter().any(|known| known == class)),
         );
@@ -170,7 +169,7 @@ fn mend_records(folder: &Path, rebuilt: &mut Mended) -> Result<()> {
                     recorded.is_some() || store.ledger.classes().len() < 2 || store.ledger.classes().contains(class)
                 }),
             );
-            (text, _) = Settings::changed(&text, &settings, &vec![("classes", classes.into_iter().collect())])?;
+            (text, _) = Settings::changed(&text, &settings, &vec![("classes", Change::to_list(classes))])?;
         }
         write_atomically(&settings, |file| file.write_all(text.as_bytes()))?;
         rebuilt.mended.push(format!("made {STUDY_FILE} again, {origin}; check it"));

@@ -6,11 +6,10 @@ use std::path::Path;
 use rusqlite::Connection;
 
 use super::Update;
-use super::sources::all_sources;
 use crate::collect::Journal;
 use crate::study::store::database::{erase, rows};
 use crate::study::store::history::SourceFile;
-use crate::study::store::history::{Kind, Source};
+use crate::study::store::history::{self, Kind, Source};
 use crate::study::store::judgements;
 use crate::study::store::ledger::{read_ids, written_ids};
 use crate::study::store::tables::Extent;
@@ -54,6 +53,11 @@ impl Removed {
             count(self.accounts, "account"),
             list(sizes.map(|(size, noun)| count(size, noun)))
         )
+    }
+
+    pub(crate) fn note_on_other_files(&self) -> Option<String> {
+        let files = (!self.other_files.is_empty()).then(|| some_of(&self.other_files))?;
+        Some(format!("your own files stay as they are, and may still hold them: {files}"))
     }
 }
 
@@ -324,12 +328,9 @@ impl Update {
 
     fn other_files(&mut self) -> Result<Vec<String>> {
         let Self { study, history, .. } = self;
-        let (sources, batches) = study.store.read(|database, _| {
-            Ok((all_sources(history), rows::<(String,)>(database, "SELECT file FROM batches", ())?))
-        })?;
-        let read = sources
-            .iter()
-            .flat_map(|source| &source.files)
+        let batches = study.store.read(|database, _| rows::<(String,)>(database, "SELECT file FROM batches", ()))?;
+        let read = history::standing(history)
+            .flat_map(|entry| &entry.source.files)
             .filter(|file| file.is_on_disk)
             .map(|file| file.path_from(&study.folder));
         let files = read.chain(batches.into_iter().map(|(file,)| file.into()));

@@ -86,11 +86,6 @@ pub fn remembered<'a>(
     imports.rev().flat_map(of_source).collect()
 }
 
-/// Every reading that today's tables stem from, the earliest first.
-pub fn all_sources(history: &[Entry]) -> Vec<Source> {
-    history::standing(history).map(|entry| entry.source.clone()).collect()
-}
-
 /// A file's digest as an import records it. `None` for what cannot be read, or not twice.
 pub fn digest(path: &Path) -> Option<String> {
     let (mut file, mut digest) = (BufReader::new(path.is_file().then(|| File::open(path))?.ok()?), Sha256::new());
@@ -117,7 +112,8 @@ pub struct Located {
 }
 
 /// Fails with what is lacking. `named` has further paths, by their digest.
-pub fn locate(study: &Path, mut sources: Vec<Source>, named: &BTreeMap<String, PathBuf>) -> Result<Located, String> {
+pub fn locate(study: &Path, history: &[Entry], named: &BTreeMap<String, PathBuf>) -> Result<Located, String> {
+    let mut sources = Vec::from_iter(history::standing(history).map(|entry| entry.source.clone()));
     let (mut digests, mut lacking, mut superseded) = (BTreeMap::new(), Vec::new(), Vec::new());
     let mut unnamed = 0;
     let files = sources.iter().flat_map(|source| &source.files);

@@ -10,7 +10,7 @@ use crate::study::store::history::{self, Entry, Kind, SourceFile};
 use crate::study::store::ledger::IMPORTER;
 use crate::study::store::pools;
 use crate::study::store::tables::Extent;
-use crate::study::{Ledger, Settings};
+use crate::study::{Change, Ledger, Settings};
 use crate::support::display::{count, some_of};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::remedy::{WithRemedy, action, command};
@@ -44,15 +44,15 @@ pub fn undo(folder: &Path, meant: Option<Time>) -> Result<(String, Vec<String>)>
     }
 
     let (path, now) = (folder.join(STUDY_FILE), &update.entry.settings_before);
-    let text = Settings::reverted(now, &last.settings_before, &last.settings_after)?;
-    let (mut text, settings) = Settings::changed(&text, &path, &Vec::new())?;
+    let mut text = Settings::reverted(now, &last.settings_before, &last.settings_after)?;
+    let settings = Settings::parse(&text, &path)?;
     // Labellers may be at work on the first import's accounts.
     let is_asked = last.tables_before.number == 0
         && !ledger.questions.is_empty()
         && settings.classes != update.study.settings.classes;
     if is_asked || remaining_labels(ledger, &last).any(|label| !settings.classes.contains(label)) {
         let classes = &update.study.settings.classes;
-        (text, _) = Settings::changed(&text, &path, &vec![("classes", classes.iter().collect())])?;
+        (text, _) = Settings::changed(&text, &path, &vec![("classes", Change::to_list(classes))])?;
         warnings.push(format!("the classes stay {}, as labellers use them", some_of(classes)));
     }
     let files = Vec::from_iter(last.source.files.iter().map(SourceFile::name));
@@ -102,13 +102,15 @@ fn remaining_labels<'a>(ledger: &'a Ledger, undone: &'a Entry) -> impl Iterator<
 impl Update {
     fn last_import(&self) -> Result<Entry> {
         let current = self.entry.tables_before;
-        Err(match history::standing(&self.history).next_back() {
-            Some(last) if last.kind == Kind::Import && last.tables_after == current => return Ok(last.clone()),
-            Some(last) if last.starts_anew() => {
-                cannot_undo("the tables were rebuilt from other files since the last import")
-            }
-            _ if current.number == 0 => Error::unsuitable("there is no import left to undo"),
-            _ => cannot_undo("the last import was made by a release that kept nothing to undo it with"),
+        if let Some(last) = history::last_import(&self.history).filter(|last| last.tables_after == current) {
+            return Ok(last.clone());
+        }
+        Err(if history::standing(&self.history).next_back().is_some_and(Entry::starts_anew) {
+            cannot_undo("the tables were rebuilt from other files since the last import")
+        } else if current.number == 0 {
+            Error::unsuitable("there is no import left to undo")
+        } else {
+            cannot_undo("the last import was made by a release that kept nothing to undo it with")
         })
     }
 }

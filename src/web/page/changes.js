@@ -43,8 +43,9 @@ export function mendPanel(then) {
   const chooser = html("input", { type: "file", multiple: true });
   const mend = () =>
     save(async () => {
-      for (const file of chooser.files ?? []) await upload({ file, folder: "" }, () => {});
-      const done = await ask("mend");
+      const files = [];
+      for (const file of chooser.files ?? []) files.push(await upload({ file, folder: "" }, () => {}));
+      const done = await ask("mend", { files });
       await then();
       notify(inSentences(done));
     });

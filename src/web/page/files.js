@@ -12,7 +12,6 @@ import { ask, Refusal, upload } from "./server.js";
 /** @import { Screen } from "./screen.js" */
 /** @import { Corrections, Understood, Upload, WaitingFile } from "./server.js" */
 
-const PLATFORMS = ["bluesky", "instagram", "mastodon", "reddit", "telegram", "threads", "tiktok", "x"];
 /** Of a folder or an archive with more tables, each is folded away. */
 const TABLES_SHOWN = 3;
 
@@ -40,7 +39,7 @@ let queue = Promise.resolve();
 class Form {
   /** @type {Desk["unfolded"]} */
   unfolded = new Map();
-  classes = namesField([]);
+  classes = namesField();
   guidelines = html("textarea", { rows: 4, dir: "auto" });
   progress = html("div", { role: "status" });
   body = html("div");
@@ -144,7 +143,7 @@ class Form {
   importPanel(understood, { adds, overwrites, removes, keeps, disputed, is_a_wave, warnings }) {
     const losses = [overwrites && `It overwrites values of ${overwrites} that the study has.`, removes && `It removes ${removes}.`].filter(Boolean).join(" ");
     const replace = html("input", { type: "checkbox", checked: understood.replaces, change: () => this.correct(understood, { replace: !understood.replaces }) });
-    const platforms = [["", "as the files say"], ...PLATFORMS.map((name) => [name])];
+    const platforms = [["", "as the files say"], ...understood.platforms.map((name) => [name])];
     const submit = async (/** @type {Event} */ event) => {
       event.preventDefault();
       if (!losses || (await confirm("Change what the study has?", [losses, "You can take the import back afterwards."], "Import"))) this.run(() => this.import(understood));
@@ -168,14 +167,14 @@ class Form {
 
   /** @param {Understood} understood */
   draw(understood) {
-    const { files, inspection, problem, classes, guidelines, largest_upload } = understood;
+    const { files, inspection, problem, is_problem_in_a_table, classes, guidelines, largest_upload } = understood;
     this.largest = largest_upload;
     this.limit.textContent = `Accounts, posts, labels or edges: CSV, JSON, Parquet, xlsx or a platform’s export, zipped or not. Up to ${size(largest_upload)} at a time. The files go into the study’s folder, and nowhere else.`;
     // A proposal never replaces what the user has typed.
-    if (this.classes.field.value === this.classes.field.defaultValue) this.classes = namesField(classes);
+    this.classes.propose(classes);
     this.guidelines.defaultValue = guidelines.trim();
     const unread = files.filter(({ tables }) => tables.some((table) => table.problem)).map(({ name }) => name);
-    const obstacle = problem && (files.some(({ tables }) => tables.some((table) => table.problem && problem.endsWith(table.problem))) ? `Nothing can be imported yet. Correct or remove ${unread.join(", ")}.` : sentence(problem));
+    const obstacle = problem && (is_problem_in_a_table ? `Nothing can be imported yet. Correct or remove ${unread.join(", ")}.` : sentence(problem));
     fill(this.body, obstacle && html("p", { class: "advice warning", role: "alert" }, obstacle), ...files.map((file) => this.filePanel(file, understood)), inspection && this.importPanel(understood, inspection));
   }
 

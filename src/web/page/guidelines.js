@@ -10,31 +10,49 @@ import { readStudy } from "./stale.js";
 /** @import { Screen } from "./screen.js" */
 
 /**
- * A field for names that are separated by commas.
- * @param {string[]} names
+ * A field that follows a value of the server's, until the user types another.
+ * @template T
+ * @param {HTMLInputElement | HTMLTextAreaElement} field
+ * @param {(value: T) => string} write
+ * @param {(text: string) => T} parse
  */
-export function namesField(names) {
-  const field = html("input", { value: names.join(", "), dir: "auto" });
-  // A name that came from a file may have a comma of its own.
-  const read = () => (field.value === names.join(", ") ? names : field.value.split(",").map((name) => name.trim()).filter(Boolean));
-  return { field, read };
+function following(field, write, parse) {
+  /** @type {T} Its text may not give it back: a name that came from a file may have a comma of its own. */
+  let proposed;
+  const isEdited = () => field.value !== field.defaultValue;
+  const propose = (/** @type {T} */ value) => {
+    const text = isEdited() ? field.value : write(value);
+    [proposed, field.defaultValue] = [value, write(value)];
+    if (field.value !== text) field.value = text;
+  };
+  return { field, propose, read: () => (isEdited() ? parse(field.value) : proposed) };
 }
+
+/** A field for names that are separated by commas. */
+export const namesField = () =>
+  following(html("input", { dir: "auto" }), (/** @type {string[]} */ names) => names.join(", "), (text) => text.split(",").map((name) => name.trim()).filter(Boolean));
 
 /** @returns {Promise<Screen>} */
 async function settingsScreen() {
-  const { settings } = await ask("settings");
-  const [classes, models, terms] = [settings.classes, settings.model_labellers, settings.without_terms].map(namesField);
-  const guidelines = html("textarea", { rows: 8, dir: "auto" }, settings.guidelines);
-  const overlap = html("input", { type: "number", min: 0, max: 100, step: "any", required: true, value: +(settings.overlap * 100).toFixed(4) });
-  /** @returns {Record<string, unknown>} */
-  const read = () => ({ classes: classes.read(), model_labellers: models.read(), without_terms: terms.read(), guidelines: guidelines.value, overlap: overlap.valueAsNumber / 100 });
-  const before = read();
+  const [classes, models, terms] = [namesField(), namesField(), namesField()];
+  const guidelines = following(html("textarea", { rows: 8, dir: "auto" }), String, String);
+  const percent = html("input", { type: "number", min: 0, max: 100, step: "any", required: true });
+  const overlap = following(percent, (/** @type {number} */ share) => `${+(share * 100).toFixed(4)}`, (text) => Number(text) / 100);
+  const refresh = async () => {
+    const { settings } = await ask("settings");
+    classes.propose(settings.classes);
+    models.propose(settings.model_labellers);
+    terms.propose(settings.without_terms);
+    guidelines.propose(settings.guidelines);
+    overlap.propose(settings.overlap);
+  };
+  await refresh();
   const submit = (/** @type {Event} */ event) => {
     event.preventDefault();
     save(async () => {
       // What was not edited here may have been changed elsewhere meanwhile.
-      const edited = Object.entries(read()).filter(([key, value]) => JSON.stringify(value) !== JSON.stringify(before[key]));
-      await ask("configure", { ...(await ask("settings")).settings, ...Object.fromEntries(edited) });
+      await refresh();
+      await ask("configure", { classes: classes.read(), model_labellers: models.read(), without_terms: terms.read(), guidelines: guidelines.read(), overlap: overlap.read() });
       await readStudy(current.study.labeller);
       await show(guidelinesScreen);
       notify("Saved. Labellers are shown new classes or guidelines before their next answer.");
@@ -44,18 +62,18 @@ async function settingsScreen() {
     "form",
     { submit, class: "stack" },
     labelled("The classes, separated by commas. One that has answers must stay", classes.field),
-    labelled("Guidelines", guidelines),
-    labelled("Of new questions, the % that go to a second labeller", overlap),
+    labelled("Guidelines", guidelines.field),
+    labelled("Of new questions, the % that go to a second labeller", overlap.field),
     html(
       "details",
-      { open: settings.model_labellers.length + settings.without_terms.length > 0 },
+      { open: models.read().length + terms.read().length > 0 },
       html("summary", {}, "More"),
       html("div", { class: "stack" }, labelled("Labellers that are models, and no people", models.field), labelled("Words or phrases that the model leaves out", terms.field)),
     ),
     soft("The answers so far stay. The study records which guidelines each was given under."),
     html("p", { class: "filters" }, html("button", { class: "class" }, "Save"), button("Escape", "Cancel", () => show(guidelinesScreen))),
   );
-  return { view: [html("div", { class: "narrow" }, panel("Settings", form))], isStill: true };
+  return { view: [html("div", { class: "narrow" }, panel("Settings", form))], refresh, isStill: true };
 }
 
 /** @returns {Promise<Screen>} */

@@ -60,8 +60,8 @@
  * }} WaitingTable
  * @typedef {{name: string, bytes: number, tables: WaitingTable[]}} WaitingFile
  * @typedef {{
- *   files: WaitingFile[], problem: string | null, corrections: Corrections, replaces: boolean, state: string, has_accounts: boolean,
- *   fields: string[], largest_upload: number, classes: string[], guidelines: string,
+ *   files: WaitingFile[], problem: string | null, is_problem_in_a_table: boolean, corrections: Corrections, replaces: boolean,
+ *   state: string, has_accounts: boolean, fields: string[], platforms: string[], largest_upload: number, classes: string[], guidelines: string,
  *   inspection: {
  *     adds: string | null, overwrites: string | null, removes: string | null, keeps: string | null, disputed: number, is_a_wave: boolean,
  *     warnings: string[]
@@ -92,8 +92,8 @@
  *     messages: string[], trial: {account: string, handle: string, judgement: Judgement | null, failure: string | null}[]
  *   } | null,
  *   judge_notice: [string | null, string | null], judge_start: Nothing, judge_stop: Nothing,
- *   choices: {columns: string[], listed: string | null, within: number, min_shared: number, disputed: number},
- *   team: {links: {labeller: string, made_at: number, answers: number}[], labellers: Member[], shared: string},
+ *   choices: {columns: string[], listed: string | null, disputed: number},
+ *   team: {links: {labeller: string, made_at: number}[], labellers: Member[], shared: string},
  *   invite: {labeller: string, token: string | null}, withdraw: Nothing, withdraw_answers: {accounts: number}, restore_answers: {accounts: number},
  *   settings: {
  *     settings: {classes: string[], guidelines: string, overlap: number, model_labellers: string[], without_terms: string[]},
@@ -191,9 +191,11 @@ export async function report(route, body) {
 /**
  * @param {Upload} upload
  * @param {(bytes: number) => void} advance
+ * @returns {Promise<string>} The name under which it waits.
  */
 export async function upload({ file, folder }, advance) {
   const address = `api/upload?${new URLSearchParams({ name: file.name, folder })}`;
   const request = await send(address, file, ({ upload }) => upload.addEventListener("progress", ({ loaded }) => advance(loaded)));
   if (request.status !== 200) throw new Refusal(request.responseText);
+  return JSON.parse(request.responseText).name;
 }

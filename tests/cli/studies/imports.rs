@@ -150,3 +150,19 @@ fn an_import_that_cannot_write_changes_no_setting_and_names_the_cause() {
     }
     assert!(before == contents(&scratch.path("s")) && !scratch.path("new").exists());
 }
+
+#[test]
+fn a_file_that_is_read_again_in_another_way_does_not_double_its_posts() {
+    let posts = "author_id,created_at,text,zq\n1,2024-05-01 10:00,one,first\n1,2024-05-02 10:00,two,second\n";
+    let scratch = Scratch::with(&[("a.csv", ACCOUNTS), ("p.csv", posts), ("new.csv", "id,zork\n5,50\n")]);
+    scratch.ok("import s a.csv p.csv");
+    scratch.fails("import s a.csv p.csv --map zq=text", &["would stay beside 2 posts", "--undo"]);
+    scratch.ok("import s --undo");
+    scratch.ok("import s a.csv p.csv --map zq=text").tells(&["holds 4 accounts and 2 posts"]);
+
+    // Neither a flag for a new file nor an account that comes back is a correction.
+    scratch.ok("import s a.csv new.csv --map zork=followers").tells(&["added 1 account"]);
+    scratch.ok("remove s 2");
+    scratch.ok("remove s 2 --readmit");
+    scratch.ok("import s a.csv").tells(&["added 1 account"]);
+}
