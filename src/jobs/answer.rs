@@ -3,12 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::Observer;
-use crate::support::remedy::{WithRemedy, setting};
-
 use crate::ingest::{Input, TextEncoding, read_filled_batch};
 use crate::study::{DEFAULT_LABELLER, OpenStudy, Recorded, Signature, labeller_name};
 use crate::support::display::{count, quoted, thousands};
 use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::remedy::{WithRemedy, setting};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  trustbench answer my-study batch.xlsx")]

@@ -1,8 +1,6 @@
 //! `trustbench coordination`
 
 use super::Observer;
-use crate::support::remedy::{WithRemedy, command};
-
 use super::options::{Reading, Rows, read_actions_or_posts};
 use crate::indices::{COORDINATION_COLUMNS, CredRankSettings, actions_of_posts, coordination};
 use crate::ingest::Action;
@@ -10,6 +8,7 @@ use crate::output::Table;
 use crate::support::display::count;
 use crate::support::error::{Error, Result};
 use crate::support::progress::Task;
+use crate::support::remedy::{WithRemedy, command};
 use crate::table::{Actions, Window};
 
 #[derive(clap::Args)]

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use super::Observer;
-
 use super::options::{Reading, read_actions_or_posts};
 use super::outputs::{
     check_distinct, check_report, check_table_flag, check_table_output, save_table, tell_of, write_report,

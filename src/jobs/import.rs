@@ -14,8 +14,7 @@ use crate::study::{self, Added, Change, Changes, Mended};
 use crate::support::display::{count, list, plain_path, shell_line, trimmed};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
-use crate::support::remedy::{self, WithRemedy};
-use crate::support::remedy::{Wording, action, setting};
+use crate::support::remedy::{self, WithRemedy, Wording, action, setting};
 use crate::table::{MergeRule, check_settings_are_there};
 
 pub const CORRECTING: &str = "Correcting";

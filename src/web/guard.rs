@@ -5,17 +5,15 @@ use std::sync::Arc;
 
 use axum::extract::{Request, State};
 use axum::http::uri::Authority;
-use axum::http::{HeaderName, HeaderValue, StatusCode, header};
+use axum::http::{HeaderName, HeaderValue, Method, StatusCode, header};
 use axum::middleware::Next;
-use axum::response::{IntoResponse, Response};
+use axum::response::{Html, IntoResponse, Response};
 use subtle::ConstantTimeEq;
 
 use super::Site;
 use super::handlers::{blocking, failure};
 use crate::study::new_token;
 use crate::support::error::Result;
-use axum::http::Method;
-use axum::response::Html;
 
 const HEADERS: [(HeaderName, &str); 4] = [
     (

@@ -1,15 +1,15 @@
 //! Going over answers again: one's own, the disputed, the settled and the doubtful.
 
+use foldhash::HashSet;
+
 use super::Labelling;
 use super::replies::{AnswerRow, Doubt};
 use crate::study::explore::Page;
-use crate::study::{Answer, Case, Ledger, Reply};
-use crate::study::{StudyVersion, SuspectLabel};
+use crate::study::{Answer, Case, Ledger, Reply, StudyVersion, SuspectLabel};
 use crate::support::error::Result;
 use crate::support::locked;
 use crate::support::progress::Silent;
 use crate::text::searchable;
-use foldhash::HashSet;
 
 /// The labels are checked anew once one in so many is new or changed, as that takes five fits.
 const LABELS_A_CHANGE: usize = 100;

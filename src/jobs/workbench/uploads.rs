@@ -1,21 +1,19 @@
 //! Files that come through the page. They wait in `uploads/new`, and are deleted once they are imported.
 //! What the user has said of them waits beside them.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, Read};
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
-use crate::ingest::Input;
-use crate::ingest::{Correction, FileCorrections};
+use serde::{Deserialize, Serialize};
+
+use crate::ingest::{Correction, FileCorrections, Input};
 use crate::output::write_atomically;
-use crate::study::digest;
-use crate::study::{UPLOADS, WAITING};
+use crate::study::{UPLOADS, WAITING, digest};
 use crate::support::display::quoted;
 use crate::support::error::{Error, Result};
-use crate::table::AccountPlatform;
-use crate::table::{STUDY_DATABASE, STUDY_FILE};
-use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use crate::table::{AccountPlatform, STUDY_DATABASE, STUDY_FILE};
 
 /// In bytes, of all the files that wait.
 pub const LARGEST_UPLOAD: u64 = 2_000_000_000;

@@ -7,7 +7,6 @@ use super::Explorer;
 use crate::active::spread;
 use crate::judge::{Dossier, Judgement};
 use crate::study::Card;
-
 use crate::support::display::shortened;
 use crate::support::error::Result;
 use crate::support::seed::Seed;

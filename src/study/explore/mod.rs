@@ -28,8 +28,7 @@ use crate::features::Documents;
 use crate::study::now;
 use crate::support::display::quoted;
 use crate::support::error::{Error, Result};
-use crate::table::Time;
-use crate::table::texts;
+use crate::table::{Time, texts};
 
 /// A study with its posts. What is slow to compute is computed when it is first needed.
 pub struct Explorer {

@@ -7,7 +7,6 @@ use super::search::{self, Hit};
 use super::{Explorer, FoundGroups};
 use crate::output::Table;
 use crate::study::labelling::assessment::Verdicts;
-
 use crate::study::{Ledger, PreparedStudy};
 use crate::support::display::shortened;
 use crate::support::error::{Error, Result};

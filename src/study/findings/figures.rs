@@ -8,8 +8,7 @@ use crate::features::FeatureSet;
 use crate::learn::ModelKind;
 use crate::model::Bias;
 use crate::output::Table;
-use crate::study::GuidelinesVersion;
-use crate::study::{Agreement, Card, JudgeFigures, Precision, Search, Share, Wave};
+use crate::study::{Agreement, Card, GuidelinesVersion, JudgeFigures, Precision, Search, Share, Wave};
 use crate::support::error::{Error, Result};
 use crate::support::statistics::Estimate;
 

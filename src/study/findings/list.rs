@@ -8,7 +8,6 @@ use crate::active::measurement::{Checked, Knowledge, Selection, Wave};
 use crate::features::Documents;
 use crate::model::in_words;
 use crate::output::Table;
-
 use crate::study::measured::Measured;
 use crate::study::{Ledger, PreparedStudy};
 use crate::support::display::shortened;

@@ -12,7 +12,6 @@ use super::ledger::Ledger;
 use super::seals;
 use super::settings::FORMAT;
 use super::tables::{Checksums, Version};
-
 use crate::study::migrations;
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::remedy::{WithRemedy, rebuild};

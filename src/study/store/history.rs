@@ -1,6 +1,6 @@
 //! The record of what changed a study's data, with all that is needed to undo an import or to repeat it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use rusqlite::Connection;
@@ -8,15 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::database::rows;
 use super::tables::Version;
-use crate::ingest::Correction;
-use crate::ingest::{DateOrder, Input, ReadOptions, TextEncoding};
-use crate::support::error::ErrorKind;
-use crate::table::AccountPlatform;
-use std::collections::BTreeMap;
-
+use crate::ingest::{Correction, DateOrder, Input, ReadOptions, TextEncoding};
 use crate::support::display::shell_line;
-use crate::support::error::{Error, Result};
-use crate::table::{MergeRule, Time};
+use crate::support::error::{Error, ErrorKind, Result};
+use crate::table::{AccountPlatform, MergeRule, Time};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, strum_macros::Display)]
 #[serde(rename_all = "snake_case")]

@@ -2,7 +2,7 @@
 //!
 //! Rows are only ever added, unless an import is undone, an account removed, or an untouched batch withdrawn.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashMap;
 use rusqlite::Connection;
@@ -13,7 +13,6 @@ use crate::support::display::quoted;
 use crate::support::error::{Error, Result};
 use crate::table::Time;
 use crate::text::visible;
-use std::collections::BTreeMap;
 
 /// Imported labels are recorded under this name.
 pub const IMPORTER: &str = "import";

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
+use sha2::{Digest, Sha256};
 use toml_edit::{DocumentMut, Item, Table, TableLike, Value};
 
 use crate::active::{StopSettings, Strategy};
@@ -11,13 +12,9 @@ use crate::features::{FeatureSet, PriorColumns, check_without};
 use crate::indices::IndexSettings;
 use crate::ingest::{check_own_names, read_small_text};
 use crate::learn::{ModelKind, ModelSettings};
-use crate::support::display::hex;
-use sha2::{Digest, Sha256};
-
 use crate::study::migrations;
-use crate::support::display::{quoted, some_of};
+use crate::support::display::{hex, quoted, some_of};
 use crate::support::error::{Error, Place, Result};
-
 use crate::table::check_settings_are_there;
 use crate::text::folded;
 

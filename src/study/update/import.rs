@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use polars::prelude::DataFrame;
+use tempfile::TempDir;
 
 use super::imported_labels::{self, LabelChanges};
 use super::remove::without_removed;
@@ -12,20 +13,16 @@ use super::{Update, take_turn};
 use crate::features::{check_own_columns, check_prior_classes, supplied};
 use crate::ingest::{self, Input, ReadOptions};
 use crate::output::write_atomically;
-use crate::study::store::settings::TEMPLATE;
-use crate::support::progress::Task;
-use tempfile::TempDir;
-
 use crate::study::store::database::{rows, set_incomplete};
 use crate::study::store::history::{self, Kind};
 use crate::study::store::ledger::{Answer, Ledger};
 use crate::study::store::pools;
-use crate::support::remedy::{WithRemedy, action, setting_to};
-
+use crate::study::store::settings::TEMPLATE;
 use crate::study::{Change, Changes, Settings, delete, is_study};
 use crate::support::display::{count, list, table_sizes};
 use crate::support::error::{Error, Result};
-use crate::support::progress::Progress;
+use crate::support::progress::{Progress, Task};
+use crate::support::remedy::{WithRemedy, action, setting_to};
 use crate::table::{Dataset, InputFile, Merge, MergeRule, STUDY_FILE, STUDY_LOCK, Time, texts};
 
 /// What an import did.

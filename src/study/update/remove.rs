@@ -1,31 +1,26 @@
 //! Removing accounts from all of a study's files.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::path::Path;
 
+use rayon::prelude::*;
 use rusqlite::Connection;
 
 use super::Update;
 use crate::collect::Journal;
 use crate::study::store::database::{erase, rows};
-use crate::study::store::history::SourceFile;
-use crate::study::store::history::{self, Kind, Source};
+use crate::study::store::history::{self, Kind, Source, SourceFile};
 use crate::study::store::judgements;
 use crate::study::store::ledger::{read_ids, written_ids};
-use crate::study::store::tables::Extent;
-use crate::study::store::tables::names_in;
-use crate::study::{OpenStudy, RemovedNames};
-use crate::study::{UPLOADS, is_part_of_a_study};
+use crate::study::store::tables::{Extent, names_in};
+use crate::study::{OpenStudy, RemovedNames, UPLOADS, is_part_of_a_study};
 use crate::support::display::{count, list, quoted, some_of};
-use crate::support::error::Place;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Place, Result};
 use crate::support::progress::{Progress, Task};
 use crate::support::remedy::{WithRemedy, Wording, action};
-use crate::table::STUDY_DATABASE;
-use crate::table::{Dataset, Names, texts};
+use crate::table::{Dataset, Names, STUDY_DATABASE, texts};
 use crate::text::mention_of_handle;
-use rayon::prelude::*;
-use std::fs;
 
 /// What a study lost by a removal.
 #[derive(Debug, Clone, Default)]

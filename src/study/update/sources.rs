@@ -1,21 +1,18 @@
 //! The files that a study's tables were made from, and the flags that they were read with.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-use crate::ingest::DateOrder;
-use crate::ingest::{Input, ReadOptions, Remembered};
-use crate::study::{UPLOADS, WAITING};
-use crate::support::remedy::{Control, setting_to};
-use std::collections::BTreeSet;
-
+use crate::ingest::{DateOrder, Input, ReadOptions, Remembered};
 use crate::study::store::history::{self, Entry, Source, SourceFile};
+use crate::study::{UPLOADS, WAITING};
 use crate::support::display::{count, hex, plain_path, some_of};
 use crate::support::error::Result;
+use crate::support::remedy::{Control, setting_to};
 use crate::table::{Dataset, InputFile};
 
 const LABELS: &str = "labels";

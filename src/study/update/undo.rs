@@ -4,18 +4,16 @@ use std::path::Path;
 
 use super::Update;
 use crate::collect::Journal;
-use crate::study::Case;
 use crate::study::store::database::erase;
 use crate::study::store::history::{self, Entry, Kind, SourceFile};
 use crate::study::store::ledger::IMPORTER;
 use crate::study::store::pools;
 use crate::study::store::tables::Extent;
-use crate::study::{Change, Ledger, Settings};
+use crate::study::{Case, Change, Ledger, Settings};
 use crate::support::display::{count, some_of};
 use crate::support::error::{Error, ErrorKind, Result};
 use crate::support::remedy::{WithRemedy, action, command};
-use crate::table::Time;
-use crate::table::{STUDY_FILE, texts};
+use crate::table::{STUDY_FILE, Time, texts};
 
 /// Gives what was done, in words, and warnings. If an import is `meant`, by its time, no other is taken back.
 pub fn undo(folder: &Path, meant: Option<Time>) -> Result<(String, Vec<String>)> {
