@@ -1,32 +1,26 @@
 //! Removing accounts from all of a study's files.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::path::Path;
 
+use rayon::prelude::*;
 use rusqlite::Connection;
 
 use super::Update;
-use super::sources::all_sources;
 use crate::collect::Journal;
 use crate::study::store::database::{erase, rows};
-use crate::study::store::history::SourceFile;
-use crate::study::store::history::{Kind, Source};
+use crate::study::store::history::{self, Kind, Source, SourceFile};
 use crate::study::store::judgements;
 use crate::study::store::ledger::{read_ids, written_ids};
-use crate::study::store::tables::Extent;
-use crate::study::store::tables::names_in;
-use crate::study::{OpenStudy, RemovedNames};
-use crate::study::{UPLOADS, is_part_of_a_study};
+use crate::study::store::tables::{Extent, names_in};
+use crate::study::{OpenStudy, RemovedNames, UPLOADS, is_part_of_a_study};
 use crate::support::display::{count, list, quoted, some_of};
-use crate::support::error::Place;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Place, Result};
 use crate::support::progress::{Progress, Task};
 use crate::support::remedy::{WithRemedy, Wording, action};
-use crate::table::STUDY_DATABASE;
-use crate::table::{Dataset, Names, texts};
+use crate::table::{Dataset, Names, STUDY_DATABASE, texts};
 use crate::text::mention_of_handle;
-use rayon::prelude::*;
-use std::fs;
 
 /// What a study lost by a removal.
 #[derive(Debug, Clone, Default)]
@@ -54,6 +48,11 @@ impl Removed {
             count(self.accounts, "account"),
             list(sizes.map(|(size, noun)| count(size, noun)))
         )
+    }
+
+    pub(crate) fn note_on_other_files(&self) -> Option<String> {
+        let files = (!self.other_files.is_empty()).then(|| some_of(&self.other_files))?;
+        Some(format!("your own files stay as they are, and may still hold them: {files}"))
     }
 }
 
@@ -324,12 +323,9 @@ impl Update {
 
     fn other_files(&mut self) -> Result<Vec<String>> {
         let Self { study, history, .. } = self;
-        let (sources, batches) = study.store.read(|database, _| {
-            Ok((all_sources(history), rows::<(String,)>(database, "SELECT file FROM batches", ())?))
-        })?;
-        let read = sources
-            .iter()
-            .flat_map(|source| &source.files)
+        let batches = study.store.read(|database, _| rows::<(String,)>(database, "SELECT file FROM batches", ()))?;
+        let read = history::standing(history)
+            .flat_map(|entry| &entry.source.files)
             .filter(|file| file.is_on_disk)
             .map(|file| file.path_from(&study.folder));
         let files = read.chain(batches.into_iter().map(|(file,)| file.into()));

@@ -1,21 +1,18 @@
 //! The files that a study's tables were made from, and the flags that they were read with.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-use crate::ingest::DateOrder;
-use crate::ingest::{Input, ReadOptions, Remembered};
-use crate::study::{UPLOADS, WAITING};
-use crate::support::remedy::{Control, setting_to};
-use std::collections::BTreeSet;
-
+use crate::ingest::{DateOrder, Input, ReadOptions, Remembered};
 use crate::study::store::history::{self, Entry, Source, SourceFile};
+use crate::study::{UPLOADS, WAITING};
 use crate::support::display::{count, hex, plain_path, some_of};
 use crate::support::error::Result;
+use crate::support::remedy::{Control, setting_to};
 use crate::table::{Dataset, InputFile};
 
 const LABELS: &str = "labels";
@@ -86,11 +83,6 @@ pub fn remembered<'a>(
     imports.rev().flat_map(of_source).collect()
 }
 
-/// Every reading that today's tables stem from, the earliest first.
-pub fn all_sources(history: &[Entry]) -> Vec<Source> {
-    history::standing(history).map(|entry| entry.source.clone()).collect()
-}
-
 /// A file's digest as an import records it. `None` for what cannot be read, or not twice.
 pub fn digest(path: &Path) -> Option<String> {
     let (mut file, mut digest) = (BufReader::new(path.is_file().then(|| File::open(path))?.ok()?), Sha256::new());
@@ -117,7 +109,8 @@ pub struct Located {
 }
 
 /// Fails with what is lacking. `named` has further paths, by their digest.
-pub fn locate(study: &Path, mut sources: Vec<Source>, named: &BTreeMap<String, PathBuf>) -> Result<Located, String> {
+pub fn locate(study: &Path, history: &[Entry], named: &BTreeMap<String, PathBuf>) -> Result<Located, String> {
+    let mut sources = Vec::from_iter(history::standing(history).map(|entry| entry.source.clone()));
     let (mut digests, mut lacking, mut superseded) = (BTreeMap::new(), Vec::new(), Vec::new());
     let mut unnamed = 0;
     let files = sources.iter().flat_map(|source| &source.files);
