@@ -6,11 +6,17 @@ use std::path::Path;
 
 use polars::prelude::*;
 use polars_io::parquet::write::ParquetWriter;
+use rayon::prelude::*;
 
 use super::write_atomically;
 use crate::support::display::printable;
 use crate::support::error::{Error, Result};
 use crate::table::numbers;
+
+const ROWS_IN_A_PART: usize = 512;
+const PARTS_AT_ONCE: usize = 32;
+
+type Rows<'r, 'a> = &'r mut dyn Iterator<Item = Vec<AnyValue<'a>>>;
 
 /// A table of results.
 #[derive(Debug, Clone)]
@@ -71,39 +77,49 @@ impl Table {
         outcome.map(drop).map_err(|error| out.failure.unwrap_or_else(|| io::Error::other(error)))
     }
 
-    fn for_each_row(&self, mut write: impl FnMut(&[AnyValue<'_>]) -> io::Result<()>) -> io::Result<()> {
-        let columns: Vec<Series> =
-            self.0.columns().iter().map(|column| column.as_materialized_series().rechunk()).collect();
-        let mut columns: Vec<_> = columns.iter().map(Series::iter).collect();
-        (0..self.0.height()).try_for_each(|_| write(&columns.iter_mut().filter_map(Iterator::next).collect::<Vec<_>>()))
+    /// `write` gives the bytes of some rows. Printing numbers is slow, so several such parts are made at once.
+    fn write_rows(
+        &self,
+        out: &mut dyn Write,
+        write: impl Fn(Rows<'_, '_>) -> io::Result<Vec<u8>> + Sync,
+    ) -> io::Result<()> {
+        let part = |&first: &usize| {
+            let rows = self.0.slice(first as i64, ROWS_IN_A_PART);
+            let columns = Vec::from_iter(rows.columns().iter().map(|column| column.as_materialized_series().rechunk()));
+            let mut columns = Vec::from_iter(columns.iter().map(Series::iter));
+            write(&mut (0..rows.height()).map(|_| columns.iter_mut().filter_map(Iterator::next).collect()))
+        };
+        for firsts in Vec::from_iter((0..self.0.height()).step_by(ROWS_IN_A_PART)).chunks(PARTS_AT_ONCE) {
+            firsts.par_iter().map(part).collect::<Vec<_>>().into_iter().try_for_each(|bytes| out.write_all(&bytes?))?;
+        }
+        out.flush()
     }
 
     pub(crate) fn write_csv(&self, out: &mut dyn Write, is_terminal: bool) -> io::Result<()> {
         let safe = |text: &str| if is_terminal { printable(&inert(text)) } else { inert(text).into_owned() };
-        // The cause is kept, so that a closed pipe is known as one.
-        let cause = |error: csv::Error| match error.into_kind() {
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
+        let cell = |value: AnyValue<'_>| value.get_str().map_or_else(|| plain(&value).unwrap_or_default(), safe);
+        let as_csv = |rows: Rows<'_, '_>| {
+            let mut csv = csv::Writer::from_writer(Vec::new());
+            for row in rows {
+                csv.write_record(row.into_iter().map(cell))?;
+            }
+            csv.into_inner().map_err(|error| error.into_error())
         };
-        let mut csv = csv::Writer::from_writer(out);
-        csv.write_record(self.columns().into_iter().map(safe)).map_err(cause)?;
-        self.for_each_row(|row| {
-            let cells = row.iter().map(|value| value.get_str().map_or_else(|| plain(value).unwrap_or_default(), safe));
-            csv.write_record(cells).map_err(cause)
-        })?;
-        csv.flush()
+        let header = self.columns().into_iter().map(AnyValue::String).collect();
+        out.write_all(&as_csv(&mut std::iter::once(header))?)?;
+        self.write_rows(out, as_csv)
     }
 
     fn write_json_lines(&self, out: &mut dyn Write) -> io::Result<()> {
         let quoted = |text: &str| serde_json::Value::from(text).to_string();
-        let keys: Vec<String> = self.columns().into_iter().map(quoted).collect();
-        self.for_each_row(|row| {
-            let value = |value: &AnyValue<'_>| {
-                value.get_str().map(quoted).or_else(|| plain(value)).unwrap_or("null".to_owned())
-            };
-            let pairs: Vec<String> = keys.iter().zip(row).map(|(key, cell)| format!("{key}:{}", value(cell))).collect();
-            writeln!(out, "{{{}}}", pairs.join(","))
-        })
+        let keys = Vec::from_iter(self.columns().into_iter().map(quoted));
+        let value =
+            |value: &AnyValue<'_>| value.get_str().map(quoted).or_else(|| plain(value)).unwrap_or("null".to_owned());
+        let line = |row: Vec<AnyValue<'_>>| {
+            let pairs = Vec::from_iter(keys.iter().zip(&row).map(|(key, cell)| format!("{key}:{}", value(cell))));
+            format!("{{{}}}\n", pairs.join(","))
+        };
+        self.write_rows(out, |rows| Ok(String::from_iter(rows.map(line)).into_bytes()))
     }
 }
 
