@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::tree::{Node, Tree};
 use crate::learn::simd::Cpu;
+use crate::support::byte_masks::places;
 
 pub const BLOCK: usize = 1024;
 const WORDS: usize = BLOCK / 64;
@@ -158,25 +159,34 @@ impl BatchPredictor {
     /// For each threshold, which of the returned sets holds the accounts at or below it.
     #[inline(always)]
     fn tables(&self, accounts: &[f64], features: usize) -> (Vec<u32>, Vec<Set>) {
-        let mut set_of = Vec::with_capacity(self.thresholds.iter().map(Vec::len).sum());
-        let (mut sets, mut rising) = (Vec::with_capacity(self.features() * (BLOCK + 1)), Vec::with_capacity(BLOCK));
+        let mut set_of = Vec::with_capacity(self.thresholds.iter().map(Vec::len).sum::<usize>() + 1);
+        let (mut sets, mut gaps) = (Vec::with_capacity(self.features() * (BLOCK + 1)), Vec::with_capacity(BLOCK));
         for (feature, thresholds) in self.thresholds.iter().enumerate() {
-            rising.clear();
+            gaps.clear();
             for some in accounts.chunks(SEARCHES * features) {
                 let values = std::array::from_fn(|row| some.get(row * features + feature).copied().unwrap_or(0.0));
-                let rows = rising.len()..rising.len() + some.len() / features;
-                rising
-                    .extend(passed(thresholds, values).into_iter().zip(rows).map(|(passed, row)| passed * BLOCK + row));
+                gaps.extend_from_slice(&passed(thresholds, values)[..some.len() / features]);
             }
-            rising.sort_unstable();
-            let (first, mut below) = (set_of.len(), Set::default());
-            for (passed, row) in rising.iter().map(|key| (key / BLOCK, key % BLOCK)).chain([(thresholds.len(), 0)]) {
-                if first + passed > set_of.len() {
-                    set_of.resize(first + passed, sets.len() as u32);
-                    sets.push(below);
-                }
-                below.0[row / 64] |= 1 << (row % 64);
+            // Each gap below a threshold gets a new set if some account lies in it. That needs no sorting.
+            let (first, empty) = (set_of.len(), sets.len());
+            set_of.resize(first + thresholds.len() + 1, 0);
+            gaps.iter().for_each(|gap| set_of[first + gap] = 1);
+            let mut last = empty as u32;
+            for set in &mut set_of[first..] {
+                last += *set;
+                *set = last;
             }
+            sets.resize(last as usize + 1, Set::default());
+            for (row, gap) in gaps.iter().enumerate() {
+                sets[set_of[first + gap] as usize].0[row / 64] |= 1 << (row % 64);
+            }
+            let mut below = Set::default();
+            for set in &mut sets[empty..] {
+                below = below.with(*set, below, |set, _| set);
+                *set = below;
+            }
+            // The last gap lies above every threshold.
+            set_of.pop();
         }
         (set_of, sets)
     }
@@ -260,11 +270,8 @@ impl Set {
 
     #[inline(always)]
     fn for_each(self, mut visit: impl FnMut(usize)) {
-        for (word, mut bits) in self.0.into_iter().enumerate() {
-            while bits != 0 {
-                visit(word * 64 + bits.trailing_zeros() as usize);
-                bits &= bits - 1;
-            }
+        for (word, bits) in self.0.into_iter().enumerate() {
+            places(bits).for_each(|bit| visit(word * 64 + bit));
         }
     }
 }
