@@ -152,12 +152,19 @@ impl<'a> Text<'a> {
 
     /// The start of `rest`, or what was made of it, as text.
     pub fn decode<'b>(&self, bytes: &'b [u8]) -> Result<&'b str> {
-        simdutf8::compat::from_utf8(bytes).map_err(|error| {
-            let lines = memchr::memchr_iter(self.line_end, &bytes[..error.valid_up_to()]).count() as u64;
-            let remedy = "save it as UTF-8, or name its encoding with {}, such as windows-1252, windows-1250 or gbk";
-            Place::at(self.path, Position::Line(self.line + lines))
-                .error(NOT_UTF_8.remedy(remedy, [setting_to("encoding", "NAME")]))
-        })
+        simdutf8::compat::from_utf8(bytes).map_err(|error| self.not_utf_8(&bytes[..error.valid_up_to()]))
+    }
+
+    /// The error for the first `length` bytes of `rest`, which are not UTF-8.
+    pub fn undecodable(&self, length: usize) -> Error {
+        self.decode(&self.rest()[..length]).err().unwrap_or_else(|| self.not_utf_8(&[]))
+    }
+
+    fn not_utf_8(&self, sound_start: &[u8]) -> Error {
+        let lines = memchr::memchr_iter(self.line_end, sound_start).count() as u64;
+        let remedy = "save it as UTF-8, or name its encoding with {}, such as windows-1252, windows-1250 or gbk";
+        Place::at(self.path, Position::Line(self.line + lines))
+            .error(NOT_UTF_8.remedy(remedy, [setting_to("encoding", "NAME")]))
     }
 
     /// Why no format fits, where the cause may be that the text's first line is in another encoding.

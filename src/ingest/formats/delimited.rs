@@ -37,9 +37,7 @@ pub fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> R
                 text.error(&format!("this line has more than {} fields, which is the limit", thousands(MOST_FIELDS)))
             );
         }
-        text.decode(&text.rest()[..record.length])?;
-        let fields = text.decode(splitter.bytes())?;
-        let cells = Vec::from_iter(splitter.fields().map(|field| &fields[field]));
+        let cells = splitter.texts().ok_or_else(|| text.undecodable(record.length))?;
         if !is_filler(&cells, &header) {
             match fault(&record, &cells, header.len(), width) {
                 Some(fault) => log.skip(text.position(), &fault)?,
@@ -49,7 +47,7 @@ pub fn read(text: &mut Text<'_>, sink: &mut dyn RowSink, log: &mut FileLog) -> R
         if matches!(record.quotes, Quotes::AfterBackslash | Quotes::Loose) {
             odd_quotes.get_or_insert((record.quotes, text.position()));
         }
-        text.consume(record.length);
+        text.consume_lines(record.length, record.lines);
     }
     match odd_quotes {
         Some((Quotes::Loose, first)) => {

@@ -31,6 +31,8 @@ pub enum Quotes {
 pub struct Record {
     /// The bytes taken, with the line end.
     pub length: usize,
+    /// The line ends among those.
+    pub lines: u64,
     pub quotes: Quotes,
 }
 
@@ -72,10 +74,21 @@ impl Splitter {
         (0..self.count).map(|field| field.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[field])
     }
 
+    /// The fields, unless one is not UTF-8.
+    pub fn texts(&self) -> Option<Vec<&str>> {
+        let (all, mut texts) = (simdutf8::basic::from_utf8(self.bytes()).ok()?, Vec::with_capacity(self.count));
+        self.fields().try_for_each(|field| all.get(field).map(|text| texts.push(text))).map(|()| texts)
+    }
+
     /// Cuts the first record of `text`, which should have `width` fields. `None` if it may go on after the text.
     pub fn record(&mut self, text: &[u8], has_ended: bool, width: &RangeInclusive<usize>) -> Option<Record> {
-        let line = memchr(self.line_end, text).map(|end| end + 1).or(has_ended.then_some(text.len()))?;
-        let record = |length: usize, quotes| Record { length, quotes };
+        let (line_end, first_end) = (self.line_end, memchr(self.line_end, text));
+        let line = first_end.map(|end| end + 1).or(has_ended.then_some(text.len()))?;
+        let record = |length: usize, quotes| {
+            let lines =
+                if length == line { first_end.iter().count() } else { memchr_iter(line_end, &text[..length]).count() };
+            Record { length, lines: lines as u64, quotes }
+        };
         let window = &text[..text.len().min(line + LONGEST_QUOTED)];
         let is_final = has_ended || window.len() < text.len();
         let length = self.cut(DOUBLED, window, is_final)?;
