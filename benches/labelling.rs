@@ -56,9 +56,7 @@ fn main() {
     let (folder, mut rng) = (tempfile::tempdir().unwrap(), ChaCha8Rng::seed_from_u64(1));
     let posts_each = std::env::args().find_map(|word| word.parse().ok()).unwrap_or(20);
     write_study(folder.path(), posts_each, &mut rng);
-    let began = Instant::now();
     let server = client::Server::lead(folder.path(), "s a.csv p.csv");
-    println!("from the files to the first card: {:.1} s", began.elapsed().as_secs_f64());
 
     let titles = [
         "a static file",

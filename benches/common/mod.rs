@@ -58,7 +58,7 @@ pub fn print_peak_memory() {
 }
 
 pub fn ratio(what: &str, slower: &Measured, faster: &Measured) {
-    println!("  {what}: {:.1} ×", slower.seconds / faster.seconds);
+    println!("  {what}: {:.2} ×", slower.seconds / faster.seconds);
 }
 
 pub fn write_table(path: &Path, header: &str, rows: impl Iterator<Item = String>) {

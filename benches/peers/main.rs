@@ -5,9 +5,12 @@
 //! The part `large` runs only if it is named, as it takes a quarter of an hour and 35 GB of disk. It installs the
 //! peers in a virtual environment under `target/`. Where a public set is not found, a synthetic one stands in.
 
+#[path = "../common/commands.rs"]
+mod commands;
 #[path = "../common/mod.rs"]
 mod common;
 mod studies;
+#[path = "../common/synthetic.rs"]
 mod synthetic;
 
 use std::fs::File;
@@ -15,27 +18,25 @@ use std::io::{BufRead, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
-use common::{CHILD, Measured, ratio};
+use commands::{THREADS, in_turns, ours, public_set, typical};
+use common::{Measured, ratio};
 use flate2::read::GzDecoder;
 use serde_json::Value;
 
-const THREADS: &str = "2";
 const HERE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
 
 /// It is given a scratch folder.
 type Part = fn(&Path);
 
 fn main() -> ExitCode {
-    if std::env::var(CHILD).is_ok() {
-        let code = trustbench::run_command_line();
-        common::print_peak_memory();
+    if let Some(code) = commands::run_if_child() {
         return code;
     }
     let named: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let folder = tempfile::tempdir().unwrap();
     let parts: [(&str, Part); 10] = [
-        ("forest", |folder| loops(folder, "forest", &[("forest", true), ("forest", false)])),
-        ("svm", |folder| loops(folder, "svm", &[("svm", true), ("svm-distances", true)])),
+        ("forest", forest),
+        ("svm", |folder| loops(folder, &bots(folder), "svm", &["svm", "svm-distances"])),
         ("features", features),
         ("reading", reading),
         ("words", words),
@@ -52,27 +53,6 @@ fn main() -> ExitCode {
         part(folder.path());
     }
     ExitCode::SUCCESS
-}
-
-/// A whole command, on `input`.
-fn ours(arguments: &str, input: &Path, folder: &Path) -> Measured {
-    Measured::of(common::child("command", arguments, folder).arg(input).args(["--threads", THREADS]))
-}
-
-/// The middle of three runs, as ours are short enough for noise to show.
-fn typical(run: impl Fn() -> Measured) -> Measured {
-    median(vec![run(), run(), run()])
-}
-
-/// The median of each. They take turns, so that a slow minute of a shared machine slows both.
-fn in_turns(turns: usize, first: impl Fn() -> Measured, mut second: impl FnMut() -> Measured) -> [Measured; 2] {
-    let (firsts, seconds) = (0..turns).map(|_| (first(), second())).unzip();
-    [firsts, seconds].map(median)
-}
-
-fn median(mut runs: Vec<Measured>) -> Measured {
-    runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    runs.swap_remove(runs.len() / 2)
 }
 
 /// A peer's time by its own clock, which leaves out its start-up.
@@ -96,12 +76,6 @@ fn peers(arguments: &str, folder: &Path) -> Command {
     command
 }
 
-fn public_set(name: &str) -> Option<PathBuf> {
-    let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared");
-    let root = std::env::var_os("TRUSTBENCH_SHARED").map_or_else(beside, PathBuf::from);
-    root.join("data").join(name).canonicalize().ok()
-}
-
 /// A public set, or else a folder that `write` fills.
 fn set_or_stand_in(name: &str, folder: &Path, write: impl Fn(&Path)) -> PathBuf {
     public_set(name).unwrap_or_else(|| {
@@ -120,22 +94,35 @@ fn last_accuracy(run: &Value) -> f64 {
     100.0 * run["curve"].as_array().unwrap().last().unwrap()["accuracy"].as_f64().unwrap()
 }
 
+fn bots(folder: &Path) -> PathBuf {
+    set_or_stand_in("bots-36k", folder, |set| synthetic::accounts(&set.join("accounts.csv"), 36_234, false))
+}
+
+/// The forest was tuned on bots-36k, so it is timed on other accounts too.
+fn forest(folder: &Path) {
+    let wide = folder.join("synthetic-40k");
+    std::fs::create_dir_all(&wide).unwrap();
+    synthetic::accounts(&wide.join("accounts.csv"), 40_000, true);
+    for set in [bots(folder), wide].into_iter().chain(public_set("cresci-stock")) {
+        loops(folder, &set, "forest", &["forest"]);
+    }
+}
+
 /// Ours starts from the raw file. The peers are handed the scaled features.
-fn loops(folder: &Path, model: &str, rivals: &[(&str, bool)]) {
-    let set = set_or_stand_in("bots-36k", folder, |set| synthetic::accounts(&set.join("accounts.csv"), 36_234, false));
-    ours("features --scaled -o scaled.csv", &set, folder);
+fn loops(folder: &Path, set: &Path, model: &str, rivals: &[&str]) {
+    println!("{}", set.file_name().unwrap().display());
+    ours("features --scaled -o scaled.csv", set, folder);
     for rounds in [20, 100] {
         let size = format!("--start 1000 --batch 100 --rounds {rounds}");
         let command = format!("evaluate --model {model} --strategy margin --repeats 1 --json {size}");
-        for &(rival, intelex) in rivals {
+        for rival in rivals {
             let mut peer = peers(&format!("loop scaled.csv --model {rival} --threads {THREADS} {size}"), folder);
-            peer.arg("--labels").arg(set.join("accounts.csv")).args(intelex.then_some("--intelex"));
-            let [own, peer] = in_turns(3, || ours(&command, &set, folder), || Measured::of(&mut peer));
+            peer.arg("--labels").arg(set.join("accounts.csv"));
+            let [own, peer] = in_turns(3, || ours(&command, set, folder), || Measured::of(&mut peer));
             let accuracy = last_accuracy(&json(&own)["runs"][0]);
             let own = own.print(&format!("{model}, {rounds} rounds, trustbench: {accuracy:.1} %"));
-            let (name, accuracy) =
-                (if intelex { "scikit-learn-intelex" } else { "scikit-learn" }, &json(&peer)["accuracy"]);
-            let title = format!("{rival}, {rounds} rounds, {name}: {:.1} %", 100.0 * accuracy.as_f64().unwrap());
+            let accuracy = 100.0 * json(&peer)["accuracy"].as_f64().unwrap();
+            let title = format!("{rival}, {rounds} rounds, scikit-learn-intelex: {accuracy:.1} %");
             ratio("against ours", &peer.print(&title), &own);
         }
     }

@@ -15,17 +15,13 @@ import numpy as np
 import pandas as pd
 
 
-def classifier(model: str, intelex: bool, threads: int, seed: int) -> Any:
-    if intelex:
-        from sklearnex.ensemble import RandomForestClassifier
-        from sklearnex.svm import SVC
-    else:
-        from sklearn.ensemble import RandomForestClassifier
-        from sklearn.svm import SVC
+def classifier(model: str, threads: int, seed: int) -> Any:
+    from sklearnex.ensemble import RandomForestClassifier
+    from sklearnex.svm import SVC
 
     if model == "forest":
         return RandomForestClassifier(n_jobs=threads, random_state=seed)
-    return SVC(probability=model == "svm", random_state=seed, **({"n_jobs": threads} if intelex else {}))
+    return SVC(probability=model == "svm", random_state=seed, n_jobs=threads)
 
 
 def loop(options: argparse.Namespace) -> dict[str, float]:
@@ -41,7 +37,7 @@ def loop(options: argparse.Namespace) -> dict[str, float]:
     is_labelled = np.zeros(len(pool), dtype=bool)
     is_labelled[np.random.default_rng(0).choice(len(pool), options.start, replace=False)] = True
     for number in range(options.rounds + 1):
-        model = classifier(options.model, options.intelex, options.threads, number)
+        model = classifier(options.model, options.threads, number)
         model.fit(pool[is_labelled], answers[is_labelled])
         accuracy = float(np.mean(model.predict(test) == truth))
         unlabelled = np.flatnonzero(~is_labelled)
@@ -152,7 +148,6 @@ def main() -> None:
     parser.add_argument("--labels")
     parser.add_argument("--model", choices=["forest", "svm", "svm-distances"])
     parser.add_argument("--by", choices=["text", "similar"])
-    parser.add_argument("--intelex", action="store_true")
     for name in ["--start", "--batch", "--rounds", "--threads"]:
         parser.add_argument(name, type=int)
     options = parser.parse_args()

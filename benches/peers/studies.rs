@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use crate::commands::ours;
 use crate::common::{ratio, write_table};
-use crate::{ours, synthetic};
+use crate::synthetic;
 
 /// Each account has 200 posts, in no order.
 fn write(folder: &Path, accounts: u64, labels: u64) {
