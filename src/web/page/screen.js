@@ -15,6 +15,7 @@ import { ask } from "./server.js";
 
 /** In milliseconds. A quicker save would only flicker. */
 const SLOW_SAVE = 500;
+const SLOW_SCREEN = 1000;
 
 export const current = {
   /** @type {Replies["study"]} */
@@ -54,11 +55,15 @@ export async function show(make, isQuiet = false, known) {
     current.shown = null;
   }
   const news = known ?? ask("news").catch(() => null);
-  /** @type {Screen} */
-  const screen = await make().catch((problem) => {
+  /** @type {Promise<Screen>} */
+  const made = make().catch((problem) => {
     if (request === requests) tell(problem);
     return { view: current.failed(problem, () => show(make)), isStill: true };
   });
+  // A screen that is known to be slow has a bar of its own, and a slow answer has its sign.
+  const hasNoSign = () => request === requests && !current.isBusy && !part("view").querySelector(".waiting");
+  const timer = setTimeout(() => hasNoSign() && waitingFor("Loading", made), SLOW_SCREEN);
+  const screen = await made.finally(() => clearTimeout(timer));
   const shown = { screen, make, news: await news };
   if (request !== requests || (isQuiet && isOccupied())) return;
   current.shown = shown;
