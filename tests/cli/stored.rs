@@ -205,3 +205,21 @@ fn every_new_study_has_the_best_method_and_knows_whom_a_post_reposts() {
 fn a_study_of_format_1_says_that_it_lacks_whom_posts_repost() {
     with_study_of_format("1").ok("import s --set all").tells(&["whom these posts repost", "import s --rebuild"]);
 }
+
+#[test]
+fn a_study_and_a_model_of_format_5_open_whole_and_go_on() {
+    let scratch = with_study_of_format("5");
+    assert_eq!(scratch.ok("labels s --record").stdout, include_str!("../formats/5/record.csv"));
+    assert_eq!(scratch.ok("features s --set paper").stdout, include_str!("../formats/5/features.csv"));
+    scratch.write("m", include_str!("../formats/5/auto.model"));
+    assert_same_verdicts(&scratch.ok("predict m s").rows(), include_str!("../formats/5/verdicts.csv"), "p_bot");
+    let status = scratch.status();
+    assert_eq!([&status["labelled"], &status["waves"][1]["accounts"]], [39, 20]);
+
+    scratch.write("open.csv", include_str!("../formats/5/open-batch.csv"));
+    scratch.fill("open.csv", |_| "bot".into());
+    scratch.ok("answer s open.csv").tells(&["recorded 3 answers"]);
+    scratch.write("removed.csv", "id,followers\n169,1\n");
+    scratch.ok("import s removed.csv").tells(&["removed"]);
+    assert_eq!(scratch.status()["accounts"], 89);
+}
