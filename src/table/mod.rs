@@ -36,7 +36,9 @@ pub use label::{LabelSet, Labels};
 pub use lists::Lists;
 pub use merge::{Conflicts, Merge, MergeRule, Records, posts};
 pub use news_sources::{Address, SourceList, SourceRating};
-pub use own::{OWN_PREFIX, OwnValue, add_empty_own_columns, fits_pattern, own_names, own_texts, without_item};
+pub use own::{
+    LARGEST_EXACT, OWN_PREFIX, OwnValue, add_empty_own_columns, fits_pattern, own_names, own_texts, without_item,
+};
 pub use platform::{AccountPlatform, PLATFORM, in_address};
 pub use post::{
     OptionalFields, OriginalAuthor, Post, PostDetail, QUOTE_OF, UNKNOWN_POST, optional_columns, table_of_copies,

@@ -12,6 +12,9 @@ use crate::support::error::Result;
 /// The name of a user's own column starts with this. Such a column holds numbers, or text if some account has a text in it.
 pub const OWN_PREFIX: &str = "own:";
 
+/// From here on, a float no longer holds every whole number.
+pub const LARGEST_EXACT: f64 = (1u64 << 53) as f64;
+
 /// An account's value in a user's own column.
 #[derive(Debug, Clone, PartialEq, PartialOrd)]
 pub enum OwnValue {
@@ -24,7 +27,7 @@ impl OwnValue {
     pub(super) fn all_in(column: &Column) -> Result<Vec<Option<Self>>> {
         let of_text = |text: &str| {
             // A longer number would have lost digits, and so was kept as text.
-            let is_exact = |number: &f64| number.abs() < 2_f64.powi(53) && number.to_string() == text;
+            let is_exact = |number: &f64| number.abs() < LARGEST_EXACT && number.to_string() == text;
             text.parse().ok().filter(is_exact).map_or_else(|| Self::Text(text.to_owned()), Self::Number)
         };
         Ok(match column.f64() {

@@ -127,3 +127,18 @@ fn a_study_gains_one_by_importing_its_file_again() {
     scratch.ok("import s a.csv --feature score,plan");
     assert_eq!(scratch.ok("features s").rows().text("3", "plan"), "free");
 }
+
+#[test]
+fn a_number_is_the_same_value_whether_or_not_its_column_has_texts() {
+    let scratch = Scratch::with(&[
+        ("numbers.csv", "id,followers,plan\n1,5,3\n2,6,4\n"),
+        ("texts.csv", "id,followers,plan\n3,7,pro\n4,7,pro\n5,7,free\n"),
+        ("again.csv", "id,plan,followers\n1,3.0,5\n"),
+    ]);
+    scratch.ok("import s numbers.csv --feature plan");
+    scratch.ok("import s texts.csv");
+    let told = scratch.ok("import s again.csv").stderr;
+    assert!(!told.contains("changed 1") && !told.contains("kept"), "{told}");
+    let rows = scratch.ok("features s --set paper").rows();
+    assert_eq!(["1", "3"].map(|id| rows.text(id, "plan")), ["3", "pro"]);
+}

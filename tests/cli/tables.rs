@@ -230,6 +230,19 @@ fn own_columns_and_flags_of_parquet_are_read_as_they_are_stored() {
 }
 
 #[test]
+fn a_list_of_parquet_keeps_each_number_in_its_place() {
+    let scratch = Scratch::new();
+    let lists =
+        [[Some(0.1f32), None, Some(3.0)], [Some(1.0), Some(2.0), Some(-3.0)]].map(|list| Series::new("".into(), list));
+    write_parquet(&scratch, df!("id" => [1, 2], "followers" => [5, 6], "emb" => lists).unwrap());
+    let rows = scratch.ok("features data --feature emb --strict").rows();
+    assert_eq!(
+        ["emb[0]", "emb[1]", "emb[2]"].map(|name| rows.number("1", name)),
+        [Some(0.1f32.into()), None, Some(3.0)]
+    );
+}
+
+#[test]
 fn a_boolean_of_parquet_makes_the_same_id_as_its_word() {
     let scratch = Scratch::with(&[("p.csv", "author_id,text,is_repost\n7,The kiln is hot,false\n")]);
     write_parquet(&scratch, df!("author_id" => [7], "text" => ["The kiln is hot"], "is_repost" => [false]).unwrap());

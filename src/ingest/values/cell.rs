@@ -6,13 +6,11 @@ use regex::Regex;
 use sha2::{Digest, Sha256};
 
 use crate::support::display::{hex, quoted};
+pub use crate::table::LARGEST_EXACT;
 pub use crate::table::is_digits;
 use crate::text::mention_of_handle;
 
 pub type Parsed<T> = Result<Option<T>, String>;
-
-/// Up to here a float holds every whole number.
-pub const LARGEST_EXACT: f64 = (1u64 << 53) as f64;
 
 /// Whether this is how a database, R, pandas or a spreadsheet writes no value.
 pub fn is_missing(cell: &str) -> bool {

@@ -6,7 +6,7 @@ use super::cell::{self, Parsed};
 use super::number::{self, DecimalMark};
 use crate::support::display::quoted;
 use crate::support::remedy::{Problem, WithRemedy, setting};
-use crate::table::OwnValue;
+use crate::table::{LARGEST_EXACT, OwnValue};
 use crate::text::compose;
 
 /// A number is read here, as only its own table knows its decimal mark.
@@ -45,6 +45,7 @@ pub fn number(kept: &str) -> Parsed<f64> {
 }
 
 /// The items of a list of numbers, as JSON, Python, NumPy or PostgreSQL write it. `None` if the cell holds anything else.
+/// An item that is too large to be exact is unknown.
 pub fn list_of_numbers(cell: &str) -> Option<Vec<Option<f64>>> {
     let inner = [['[', ']'], ['{', '}']]
         .into_iter()
@@ -52,7 +53,7 @@ pub fn list_of_numbers(cell: &str) -> Option<Vec<Option<f64>>> {
     let items = inner.split(|mark: char| mark == ',' || mark.is_whitespace()).filter(|item| !item.is_empty());
     let number = |item: &str| match item.trim_matches('"') {
         item if cell::is_missing(item) => Some(None),
-        item => item.parse::<f64>().ok().map(|number| number.is_finite().then_some(number)),
+        item => item.parse::<f64>().ok().map(|number| (number.abs() < LARGEST_EXACT).then_some(number + 0.0)),
     };
     items.map(number).collect()
 }

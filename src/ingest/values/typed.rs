@@ -143,7 +143,7 @@ pub fn getter<'a>(array: &'a dyn Array, path: &[usize], wanted: Numeric) -> Opti
     }
 }
 
-/// An item that is null or not finite is unknown, and keeps its place.
+/// An item that is null, or too large to be exact, is unknown, and keeps its place.
 fn list<'a, A: Array + 'static>(
     array: &'a dyn Array,
     items: fn(&A) -> &dyn Array,

@@ -53,7 +53,7 @@ pub struct Merge {
 #[derive(Default)]
 pub struct Records {
     pub accounts: AccountSet,
-    /// That of the accounts whose files name none.
+    /// The platform of the accounts whose files name none.
     pub platform: Option<AccountPlatform>,
     pub posts: PostSet,
     pub labels: LabelSet,
