@@ -123,11 +123,14 @@ impl FeatureTable {
 
     /// Makes the ages unknown, with all that follows from them.
     pub fn forget_ages(&mut self) -> Result<()> {
-        for name in features_of_age() {
-            self.frame.with_column(Column::full_null(name.as_str().into(), self.frame.height(), &DataType::Float64))?;
-            self.lacking.push(name);
-        }
         self.ages = Ages::Unknown;
+        features_of_age().into_iter().try_for_each(|name| self.forget(&name))
+    }
+
+    /// Makes a feature unknown for all accounts.
+    pub fn forget(&mut self, feature: &str) -> Result<()> {
+        self.frame.with_column(Column::full_null(feature.into(), self.frame.height(), &DataType::Float64))?;
+        self.lacking.push(feature.to_owned());
         Ok(())
     }
 

@@ -22,6 +22,7 @@ use crate::ingest::ReadOptions;
 use crate::learn::verdict;
 use crate::model::{FittedPipeline, Pipeline};
 use crate::support::error::Result;
+use crate::support::locked;
 use crate::support::progress::{Progress, Silent, Task};
 use crate::support::seed::Seed;
 use crate::table::{Dataset, Time, texts};
@@ -29,9 +30,9 @@ use crate::table::{Dataset, Time, texts};
 pub const SPREAD: &str = "spread";
 /// `diverse` compares the accounts of a batch with each other, so a larger one is made of several.
 const LARGEST_BATCH: usize = 1000;
-/// Labellers go on while the model is refitted.
+/// A ranking is good for at least so many questions, as labellers go on while the model is refitted.
 const AHEAD: usize = 300;
-/// With fewer, all features are ready in about half a second.
+/// From so many posts on, the first cards do not wait for all features. With fewer, those take about half a second.
 const MANY_POSTS: usize = 60_000;
 
 /// When this changes, a study must be prepared again.
@@ -50,8 +51,8 @@ pub struct PreparedStudy {
     /// The study's classes, sorted as a model's are.
     pub classes: Vec<String>,
     pub settings: Settings,
-    /// The set whose features it has.
-    set: FeatureSet,
+    /// Whether it has only the features of profiles so far, and no contacts. Those suffice to spread the first questions.
+    pub is_provisional: bool,
     pub population: Population,
     /// Each account's wave.
     pub waves: Vec<Time>,
@@ -69,15 +70,15 @@ pub struct Ranking {
     pub accounts: Vec<usize>,
     pub reason: String,
     pub(super) model: Option<FittedPipeline>,
-    /// That model's, of all accounts. While there is no model, they are the prior's.
+    /// Every account's probabilities, from the model or, while there is none, from the prior.
     pub(super) probabilities: Option<Arc<Array2<f64>>>,
-    /// Computed when somebody first looks at them.
+    /// Every account's verdict, computed when somebody first asks for one.
     pub(super) verdicts: OnceLock<Verdicts>,
     /// For each class, each feature's typical value among the accounts that the model does not give it.
     pub(super) typical_of_others: OnceLock<Vec<Vec<f64>>>,
     /// Whether the model is measurably better than the largest class, and on how many labels that was measured.
     pub skill: OnceLock<(bool, usize)>,
-    /// What it was made from.
+    /// The accounts and classes that the ranking was made from.
     pub labels: Vec<(usize, usize)>,
 }
 
@@ -87,8 +88,14 @@ impl OpenStudy {
         Rules::load(&if settings.set.needs_indices() { settings.indices(folder) } else { IndexSettings::default() })
     }
 
-    fn sorted_classes(&self) -> Vec<String> {
+    pub(super) fn sorted_classes(&self) -> Vec<String> {
         Vec::from_iter(BTreeSet::from_iter(self.settings.classes.clone()))
+    }
+
+    /// Fits the blocks and the scaler on all accounts, and gives their values too.
+    fn pipeline(&self, table: &FeatureTable) -> Result<(Pipeline, Array2<f64>)> {
+        let all = Vec::from_iter(0..table.frame.height());
+        Pipeline::prepare(table, table.set, &self.settings.parameters, &all, &self.sorted_classes())
     }
 
     fn cache(&self, version: &StudyVersion, dataset: &Dataset, rules: &Rules) -> Cache {
@@ -123,15 +130,13 @@ impl PreparedStudy {
         Self::load_for(Purpose::FirstCards, study, progress)
     }
 
-    /// Whether it has only the paper's features so far. Those take a tenth of the time, and suffice to spread the first questions.
-    pub fn is_provisional(&self) -> bool {
-        self.set != self.settings.set
-    }
-
     /// Computes the features that a provisional study lacks. The two share their posts.
-    pub fn completed(&self, study: &mut OpenStudy, progress: &dyn Progress) -> Result<Self> {
-        let (rules, version) = (study.rules()?, self.version.clone());
-        Self::compute(study, version, self.dataset.clone(), (self.settings.set, &rules), progress)
+    pub fn completed(&self, study: &mut OpenStudy) -> Result<Self> {
+        // A page whose settings change meanwhile opens the study anew. It then waits here, and finds the features in the cache.
+        static TURN: Mutex<()> = Mutex::new(());
+        let (_turn, rules) = (locked(&TURN), study.rules()?);
+        let cached = Self::from_cache(study, &self.version, &rules, true)?;
+        cached.map_or_else(|| Self::compute(study, self.version.clone(), self.dataset.clone(), &rules, &Silent), Ok)
     }
 
     fn load_for(purpose: Purpose, study: &mut OpenStudy, progress: &dyn Progress) -> Result<Self> {
@@ -146,8 +151,17 @@ impl PreparedStudy {
         let dataset = study.dataset(&ReadOptions::default())?;
         drop(opening);
         let has_guide = can_guide(&Vec::from_iter(dataset.labels.labelled())) || !dataset.prior.is_empty();
-        let may_wait = purpose != Purpose::FirstCards || has_guide || dataset.post_count() < MANY_POSTS;
-        Self::compute(study, version, dataset, (if may_wait { set } else { FeatureSet::Paper }, &rules), progress)
+        if purpose != Purpose::FirstCards || has_guide || dataset.post_count() < MANY_POSTS {
+            return Self::compute(study, version, dataset, &rules, progress);
+        }
+        let profiles = Dataset { posts: dataset.posts.clear(), edges: Default::default(), ..dataset.clone() };
+        let mut table = FeatureTable::compute(&profiles, FeatureSet::Paper, &rules, &Conventions::default(), progress)?;
+        // It would count the posts that are left out as none.
+        table.forget("influence_score")?;
+        let (timelines, (pipeline, values)) = (Timelines::of(&dataset)?, study.pipeline(&table)?);
+        let provisional =
+            Self::new(study, version, dataset, pipeline, values, timelines, Some(Documents::of(&profiles)?))?;
+        Ok(Self { is_provisional: true, ..provisional })
     }
 
     fn from_cache(
@@ -168,39 +182,44 @@ impl PreparedStudy {
         let prior = (&FeatureTable::of_prior(&dataset)?, &Vec::from_iter(0..dataset.account_count())[..]);
         let parameters = study.settings.parameters.for_set(set);
         let pipeline = Pipeline::of(preprocessor, terms, parameters, &study.sorted_classes(), prior)?;
-        Self::new(study, version.clone(), dataset, (set, pipeline, values), Timelines::Cached(timelines), documents)
-            .map(Some)
+        Self::new(study, version.clone(), dataset, pipeline, values, Timelines::Cached(timelines), documents).map(Some)
     }
 
     fn compute(
         study: &mut OpenStudy,
         version: StudyVersion,
         dataset: Dataset,
-        (set, rules): (FeatureSet, &Rules),
+        rules: &Rules,
         progress: &dyn Progress,
     ) -> Result<Self> {
+        let set = study.settings.set;
         let table = FeatureTable::compute(&dataset, set, rules, &Conventions::default(), progress)?;
         let _task = Task::begin(progress, "counting terms", 0);
-        let (all, classes) = (Vec::from_iter(0..dataset.account_count()), study.sorted_classes());
-        let (pipeline, values) = Pipeline::prepare(&table, set, &study.settings.parameters, &all, &classes)?;
-        let timelines = Timelines::of(&dataset)?;
-        if set.needs_documents() {
+        let (timelines, (pipeline, values)) = (Timelines::of(&dataset)?, study.pipeline(&table)?);
+        // The cache must not keep what a removal has taken out meanwhile, or while it is written.
+        let is_current = |study: &mut OpenStudy| study.tables_version().is_ok_and(|tables| tables == version.tables);
+        if set.needs_documents() && is_current(study) {
+            let cache = study.cache(&version, &dataset, rules);
             // A study that cannot be written to still opens.
-            let _ = study.cache(&version, &dataset, rules).write(&Cached {
+            let _ = cache.write(&Cached {
                 preprocessor: (*pipeline.preprocessor).clone(),
                 values: values.clone(),
                 terms: pipeline.terms.clone(),
                 timelines: timelines.encoded(dataset.account_count())?,
             });
+            if !is_current(study) {
+                cache.remove();
+            }
         }
-        Self::new(study, version, dataset, (set, pipeline, values), timelines, Some(table.documents))
+        Self::new(study, version, dataset, pipeline, values, timelines, Some(table.documents))
     }
 
     fn new(
         study: &mut OpenStudy,
         version: StudyVersion,
         dataset: Dataset,
-        (set, pipeline, values): (FeatureSet, Pipeline, Array2<f64>),
+        pipeline: Pipeline,
+        values: Array2<f64>,
         timelines: Timelines,
         documents: Option<Documents>,
     ) -> Result<Self> {
@@ -209,7 +228,7 @@ impl PreparedStudy {
         Ok(Self {
             judgements: study.judgements(version.judge.as_ref())?,
             version,
-            set,
+            is_provisional: false,
             users_of_terms: Mutex::default(),
             waves: study.store.read(|database, _| waves_of(database, &ids))?,
             input: pipeline.whole_input(values.view()),

@@ -44,9 +44,11 @@ pub struct JudgeFigures {
 impl OpenStudy {
     /// What this language model would be told today.
     pub fn instructions(&self, llm: &str) -> Instructions {
-        let mut classes = self.settings.classes.clone();
-        classes.sort();
-        Instructions { llm: llm.to_owned(), guidelines: self.settings.guidelines.clone(), classes }
+        Instructions {
+            llm: llm.to_owned(),
+            guidelines: self.settings.guidelines.clone(),
+            classes: self.sorted_classes(),
+        }
     }
 
     pub(super) fn judgements(&mut self, judge: Option<&ChosenJudge>) -> Result<Judgements> {

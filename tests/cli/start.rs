@@ -46,11 +46,8 @@ fn uploads_are_understood_corrected_and_imported_and_a_rebuild_knows_them_again(
     server.ok("discard", "one", json!({"name": "notes.csv"}));
 
     let corrections = json!({"map": [["zq", "listed"]], "classes": ["human", "bot"], "guidelines": "Say \"why\"."});
-    let file = &server.ok("inspect", "one", corrections.clone())["inspection"]["files"][0];
-    assert_eq!(
-        [&file["path"], &file["columns"][4]],
-        [&json!("könten.csv"), &json!({"name": "zq", "read_as": ["listed"]})]
-    );
+    let file = &server.ok("inspect", "one", corrections.clone())["files"][0]["tables"][0];
+    assert_eq!([&file["file"], &file["columns"][4]["read_as"]], [&json!("könten.csv"), &json!(["listed"])]);
     assert_contains(&server.ok("import", "one", corrections).to_string(), &["added 200 accounts"]);
     assert_eq!(server.ok("study", "one", json!({}))["guidelines"], "Say \"why\".");
     assert_contains(&scratch.read("s/study.toml"), &["seed = 7", "model = \"auto\""]);
@@ -133,4 +130,20 @@ fn a_program_serves_the_page_until_it_stops_it() {
     assert_contains(&get().unwrap().body_mut().read_to_string().unwrap(), &["app.js"]);
     page.stop().unwrap();
     assert!(get().is_err());
+}
+
+#[test]
+fn a_large_study_gives_cards_while_its_features_are_computed_and_figures_only_from_all_of_them() {
+    let post = |post: usize| {
+        let (author, other) = (1000 + post % 300, 1000 + (post + 1) % 300);
+        format!("{post},{author},{} number {} @{other}\n", ["ferry", "prize"][author % 2], post % 7)
+    };
+    let posts = format!("id,author_id,text\n{}", String::from_iter((0..60_000).map(post)));
+    let scratch = Scratch::with(&[("p.csv", &posts)]);
+    let server = Server::lead(&scratch.path(""), "s p.csv --classes human,bot");
+    assert_eq!(server.label("one", 30, truth).len(), 30);
+    // Only the words tell the classes apart, and the first cards come without those.
+    assert_eq!(server.ok("status", "one", json!({}))["accuracy"]["value"], 1.0);
+    let card = &server.ok("next", "one", json!({}))["card"];
+    assert_eq!(card["contacts"].as_array().unwrap().len(), 1, "{card}");
 }

@@ -99,7 +99,7 @@ impl Labelling {
     }
 
     pub fn accounts(&self, labeller: &str, query: &AccountQuery, offset: usize) -> Result<AccountPage> {
-        let latest = self.trainer.latest();
+        let latest = self.trainer.latest()?;
         let (explorer, standing) = (&latest.explorer, self.standing(&latest, query)?);
         let Page { total, rows: shown } = Page::of(explorer.select(query, &standing)?, offset, |account| account);
         // Without a model, a row tells no more than a card does.
@@ -117,20 +117,20 @@ impl Labelling {
 
     /// The ids of all accounts that fit the query, for a selection.
     pub fn ids(&self, query: &AccountQuery) -> Result<Vec<String>> {
-        let latest = self.trainer.latest();
+        let latest = self.trainer.latest()?;
         let found = latest.explorer.select(query, &self.standing(&latest, query)?)?;
         check_size(found.len())?;
         Ok(found.into_iter().map(|account| latest.explorer.prepared.ids[account].clone()).collect())
     }
 
     pub(super) fn account_table(&self, query: &AccountQuery) -> Result<Table> {
-        let latest = self.trainer.latest();
+        let latest = self.trainer.latest()?;
         let standing = self.standing(&latest, query)?;
         latest.explorer.table(query, &standing, &latest.explorer.select(query, &standing)?)
     }
 
     pub fn profile(&self, labeller: &str, id: &str) -> Result<Profile> {
-        let (latest, all) = (self.trainer.latest(), AccountQuery::default());
+        let (latest, all) = (self.trainer.latest()?, AccountQuery::default());
         let (explorer, prepared) = (&latest.explorer, &latest.explorer.prepared);
         let (account, standing) = (prepared.known_account(id)?, self.standing(&latest, &all)?);
         let has_verdict = standing.verdicts.is_some_and(|verdicts| verdicts.class(account).is_some());
@@ -166,15 +166,13 @@ impl Labelling {
     ) -> Result<Picked> {
         check_size(accounts.len())?;
         let reply = |account| Reply { account, label: Some(label.clone()), note: note.clone(), posts: posts.clone() };
-        let (replies, explorer) = (Vec::from_iter(accounts.into_iter().map(reply)), self.trainer.latest().explorer);
+        let (replies, explorer) = (Vec::from_iter(accounts.into_iter().map(reply)), self.trainer.latest()?.explorer);
         replies.iter().try_for_each(|reply| explorer.check_marks(reply))?;
-        locked(&self.study)
-            .pick(SELECTION, labeller, &replies, &explorer.prepared.ids)
-            .inspect(|_| self.trainer.note_answer())
+        locked(&self.study).pick(SELECTION, labeller, &replies, &explorer.prepared.ids).inspect(|_| self.trainer.wake())
     }
 
     pub fn unpick(&self, labeller: &str, selection: &str) -> Result<usize> {
-        locked(&self.study).unpick(labeller, selection).inspect(|_| self.trainer.note_answer())
+        locked(&self.study).unpick(labeller, selection).inspect(|_| self.trainer.wake())
     }
 }
 

@@ -86,7 +86,7 @@ impl Labelling {
 
     /// What a run on so many accounts would send, and any doubt about it. The first is `None` if nothing is left to send.
     pub fn judge_notice(&self, accounts: usize) -> Result<[Option<String>; 2]> {
-        let explorer = self.trainer.latest().explorer;
+        let explorer = self.trainer.latest()?.explorer;
         let plan = self.judging.plan(self.study_as_saved()?, &explorer, accounts)?;
         Ok([plan.notice()?, plan.doubt()])
     }
@@ -98,7 +98,8 @@ impl Labelling {
                 "nothing was sent, as the study has changed since you were asked; begin again",
             ));
         }
-        let (judging, explorer, study) = (self.judging.clone(), self.trainer.latest().explorer, self.study_as_saved()?);
+        let (judging, explorer, study) =
+            (self.judging.clone(), self.trainer.latest()?.explorer, self.study_as_saved()?);
         if std::mem::replace(&mut locked(&judging.run).is_running, true) {
             return Ok(());
         }

@@ -146,7 +146,7 @@ impl Labelling {
         // A skipped account may still be answered, and that answer must be the labeller's own.
         let shows_reasons = may_see_verdicts && study.settings.show_reasons && reply.label.is_some();
         drop(study);
-        self.trainer.note_answer();
+        self.trainer.wake();
         let account = prepared.account(&reply.account).filter(|_| shows_reasons);
         Ok(Answered {
             assessment: account.and_then(|account| prepared.assess(&ranking, account)),
@@ -173,7 +173,7 @@ impl Labelling {
     fn row(&self, ledger: &Ledger, answer: &Answer) -> AnswerRow {
         let Answer { account, labeller, label, note, posts, at, .. } = answer.clone();
         let handle = self.trainer.at_hand().explorer.prepared.handle(&account);
-        let is_settled = ledger.cases.get(&account).is_some_and(|case| case.settled.is_some());
+        let is_settled = ledger.settlement(&account).is_some();
         let (is_picked, is_settlement) = (answer.is_picked(), answer.action == Action::Settle);
         AnswerRow { handle, account, labeller, label, note, posts, at, is_picked, is_settlement, is_settled }
     }

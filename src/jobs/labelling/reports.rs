@@ -74,11 +74,11 @@ pub struct Choices {
 impl Labelling {
     pub fn status(&self, progress: &dyn Progress) -> Result<Status> {
         let Reporter { study, models, .. } = &mut *locked(&self.reporter);
-        study.status(&self.trainer.latest().explorer.prepared, models, progress)
+        study.status(&self.trainer.latest()?.explorer.prepared, models, progress)
     }
 
     pub fn choices(&self) -> Result<Choices> {
-        let explorer = self.trainer.latest().explorer;
+        let explorer = self.trainer.latest()?.explorer;
         let (classes, study) = (&explorer.prepared.classes, self.fresh_study()?);
         let disputed = study.ledger().disputed().len();
         let listed = study.class_to_list(classes, None)?.map(|class| classes[class].clone());
@@ -88,7 +88,7 @@ impl Labelling {
     fn findings(&self, settings: FindingsSettings, progress: &dyn Progress) -> Result<Arc<Findings>> {
         settings.check()?;
         let (Reporter { study, findings, models }, explorer) =
-            (&mut *locked(&self.reporter), self.trainer.latest().explorer);
+            (&mut *locked(&self.reporter), self.trainer.latest()?.explorer);
         let made_from = (explorer.prepared.version.clone(), study.state()?, settings);
         if let Some((_, known)) = findings.as_ref().filter(|(before, _)| *before == made_from) {
             return Ok(known.clone());
@@ -98,7 +98,7 @@ impl Labelling {
     }
 
     pub fn findings_view(&self, query: FindingsSettings, progress: &dyn Progress) -> Result<String> {
-        let (findings, explorer) = (self.findings(query, progress)?, self.trainer.latest().explorer);
+        let (findings, explorer) = (self.findings(query, progress)?, self.trainer.latest()?.explorer);
         let shown = findings.details.entries.iter().filter_map(|entry| explorer.prepared.account(&entry.card.id));
         locked(&self.study).note_looks(&explorer.prepared, &Vec::from_iter(shown))?;
         findings.page(Layout::View, self.is_synthetic)
@@ -110,7 +110,7 @@ impl Labelling {
         progress: &dyn Progress,
         work: impl FnOnce(&Groups) -> Result<T>,
     ) -> Result<T> {
-        let found = self.trainer.latest().explorer.groups(query.settings()?, progress);
+        let found = self.trainer.latest()?.explorer.groups(query.settings()?, progress);
         let mut groups = locked(found.groups.as_ref().map_err(|problem| Error::unsuitable(problem.clone()))?);
         let study = self.fresh_study()?;
         groups.relabel(|id| study.ledger().label(id));

@@ -25,7 +25,7 @@ pub struct Checked {
 impl Labelling {
     /// A labeller sees their own answers only, which keeps second opinions blind.
     pub fn history(&self, labeller: &str, search: &str, offset: usize) -> Result<Page<AnswerRow>> {
-        let (explorer, search) = (self.trainer.latest().explorer, searchable(search.trim().trim_start_matches('@')));
+        let (explorer, search) = (self.trainer.at_hand().explorer, searchable(search.trim().trim_start_matches('@')));
         let is_found = |answer: &&Answer| {
             let label = answer.label.as_deref().unwrap_or("skipped");
             let texts = [&answer.account, &explorer.prepared.handle(&answer.account), label, &answer.note];
@@ -57,12 +57,12 @@ impl Labelling {
     }
 
     pub fn settle(&self, labeller: &str, reply: &Reply, overrules: bool) -> Result<()> {
-        self.trainer.latest().explorer.check_marks(reply)?;
+        self.trainer.at_hand().explorer.check_marks(reply)?;
         locked(&self.study).settle(labeller, reply, overrules)
     }
 
     fn suspects(&self) -> Result<Vec<SuspectLabel>> {
-        let (prepared, mut checked) = (&self.trainer.latest().explorer.prepared, locked(&self.checked));
+        let (prepared, mut checked) = (&self.trainer.latest()?.explorer.prepared, locked(&self.checked));
         let labels = HashSet::from_iter(prepared.training_labels(self.fresh_study()?.ledger()));
         let changes = labels.symmetric_difference(&checked.labels).count();
         if checked.version != prepared.version || changes * LABELS_A_CHANGE >= labels.len() {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 use std::sync::mpsc::{self, Receiver, SyncSender};
-use std::sync::{Arc, Condvar, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
 use crate::jobs::workbench::told;
@@ -30,12 +30,18 @@ pub struct Latest {
     pub trouble: Option<String>,
 }
 
+impl Latest {
+    fn of(prepared: PreparedStudy, study: &OpenStudy) -> Result<Self> {
+        let ranking = Arc::new(prepared.rank(study.ledger(), study.settings.round)?);
+        Ok(Self { explorer: Arc::new(Explorer::new(prepared)?), ranking, fitted_at: now(), trouble: None })
+    }
+}
+
 pub struct Trainer {
+    study: Mutex<OpenStudy>,
     latest: Mutex<Latest>,
-    /// Tells those who wait that `latest` has been replaced.
-    replaced: Condvar,
     wake: SyncSender<()>,
-    /// That of the study when the trainer started.
+    /// The time of the study's last loss of data, when the trainer started.
     last_loss: Option<Time>,
 }
 
@@ -44,18 +50,11 @@ impl Trainer {
         let mut study = OpenStudy::open(folder)?;
         let (last_loss, prepared) = (study.last_loss()?, PreparedStudy::load_for_first_cards(&mut study, progress)?);
         let _task = Task::begin(progress, "choosing accounts", 0);
-        let ranking = Arc::new(prepared.rank(study.ledger(), study.settings.round)?);
-        let explorer = Arc::new(Explorer::new(prepared)?);
-        let (wake, woken) = mpsc::sync_channel(1);
-        let trainer = Arc::new(Self {
-            latest: Mutex::new(Latest { explorer, ranking, fitted_at: now(), trouble: None }),
-            replaced: Condvar::new(),
-            wake,
-            last_loss,
-        });
-        trainer.note_answer();
+        let (latest, (wake, woken)) = (Mutex::new(Latest::of(prepared, &study)?), mpsc::sync_channel(1));
+        let trainer = Arc::new(Self { study: Mutex::new(study), latest, wake, last_loss });
+        trainer.wake();
         let worker = Arc::downgrade(&trainer);
-        std::thread::spawn(move || Self::work(&worker, study, &woken));
+        std::thread::spawn(move || Self::work(&worker, &woken));
         Ok(trainer)
     }
 
@@ -64,10 +63,18 @@ impl Trainer {
         locked(&self.latest).clone()
     }
 
-    /// Waits until the study has all its features.
-    pub fn latest(&self) -> Latest {
-        let is_awaited = |latest: &mut Latest| latest.explorer.prepared.is_provisional() && latest.trouble.is_none();
-        self.replaced.wait_while(locked(&self.latest), is_awaited).unwrap_or_else(PoisonError::into_inner).clone()
+    /// Waits until the study has all its features. If they cannot be computed, the next call tries again.
+    pub fn latest(&self) -> Result<Latest> {
+        if self.at_hand().explorer.prepared.is_provisional {
+            let mut study = locked(&self.study);
+            // Whoever held the study may have completed it.
+            let prepared = &self.at_hand().explorer.prepared;
+            if prepared.is_provisional {
+                let completed = Latest::of(prepared.completed(&mut study)?, &study)?;
+                *locked(&self.latest) = completed;
+            }
+        }
+        Ok(self.at_hand())
     }
 
     /// Whether the study has lost data since. Another trainer then takes over.
@@ -76,45 +83,44 @@ impl Trainer {
             && study.last_loss()? != self.last_loss)
     }
 
-    pub fn note_answer(&self) {
+    /// Has it look at the study without waiting for the next poll.
+    pub fn wake(&self) {
         // If a wake-up is waiting already, that one will do.
         let _ = self.wake.try_send(());
     }
 
-    /// Until the trainer is dropped.
-    fn work(trainer: &Weak<Self>, mut study: OpenStudy, woken: &Receiver<()>) {
+    /// Completes the features, and then retrains whenever the study changes, until the trainer is dropped.
+    fn work(trainer: &Weak<Self>, woken: &Receiver<()>) {
         let mut seen = None;
         loop {
             let _ = woken.recv_timeout(POLL);
             let Some(trainer) = trainer.upgrade() else { return };
+            let mut study = locked(&trainer.study);
             let state = study.version().ok().map(|version| (version, study.ledger().answers.len()));
-            if std::mem::replace(&mut seen, state.clone()) != state && !trainer.is_outdated(&mut study).unwrap_or(false)
-            {
-                let before = trainer.at_hand();
-                let failed = |error| Latest {
-                    trouble: Some(format!("Retraining failed, so accounts come from an older model: {}", told(&error))),
-                    ..before.clone()
-                };
-                let after = retrained(&mut study, &before).unwrap_or_else(failed);
-                *locked(&trainer.latest) = after;
-                trainer.replaced.notify_all();
+            let is_due = std::mem::replace(&mut seen, state.clone()) != state
+                && !trainer.is_outdated(&mut study).unwrap_or(false);
+            drop(study);
+            if is_due && let Err(error) = trainer.retrain() {
+                let trouble = format!("Retraining failed, so accounts are chosen as before: {}", told(&error));
+                locked(&trainer.latest).trouble = Some(trouble);
             }
         }
+    }
+
+    fn retrain(&self) -> Result<()> {
+        let before = self.latest()?;
+        let after = retrained(&mut locked(&self.study), &before)?;
+        *locked(&self.latest) = after;
+        Ok(())
     }
 }
 
 fn retrained(study: &mut OpenStudy, before: &Latest) -> Result<Latest> {
-    let explorer = if study.version()? != before.explorer.prepared.version {
-        Arc::new(Explorer::new(PreparedStudy::load_whole(study, &Silent)?)?)
-    } else if before.explorer.prepared.is_provisional() {
-        let mut explorer = Explorer::new(before.explorer.prepared.completed(study, &Silent)?)?;
-        // Its accounts are the same, so no open page is stale.
-        explorer.loaded_at = before.explorer.loaded_at;
-        Arc::new(explorer)
-    } else {
-        before.explorer.clone()
+    let has_new_data = study.version()? != before.explorer.prepared.version;
+    let explorer = match has_new_data {
+        true => Arc::new(Explorer::new(PreparedStudy::load_whole(study, &Silent)?)?),
+        false => before.explorer.clone(),
     };
-    let has_new_data = !Arc::ptr_eq(&explorer, &before.explorer);
     let prepared = &explorer.prepared;
     let (labels, old) = (prepared.training_labels(study.ledger()), &before.ranking.labels);
     let unchanged = labels.iter().zip(old).filter(|(new, old)| new == old).count();

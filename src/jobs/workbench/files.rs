@@ -16,7 +16,7 @@ use crate::study::{Added, Entry, OpenStudy, Settings, is_study, was_imported};
 use crate::support::display::hex;
 use crate::support::error::{Error, Result};
 use crate::support::locked;
-use crate::table::{AccountPlatform, FilePart};
+use crate::table::AccountPlatform;
 
 /// What is said of all the waiting files, beside their saved corrections.
 #[derive(Default, Deserialize)]
@@ -84,14 +84,12 @@ struct Preview {
     /// The accounts whose labels would contradict a labeller's.
     disputed: usize,
     is_a_wave: bool,
-    files: Vec<FilePart>,
     warnings: Vec<String>,
 }
 
 impl Preview {
     fn of(added: &Added, uploads: &Uploads) -> Self {
         let (Added { labels, dataset, .. }, [accounts, posts, edges, _]) = (added, added.changed());
-        let part = |part: &FilePart| FilePart { path: uploads.without_folder(&part.path), ..part.clone() };
         Self {
             adds: Added::in_words([added.accounts, added.posts, added.edges, labels.added]),
             overwrites: Added::in_words([accounts, posts, edges, labels.changed]),
@@ -99,7 +97,6 @@ impl Preview {
             keeps: Added::in_words(added.kept()),
             disputed: labels.disputed,
             is_a_wave: added.is_a_wave,
-            files: dataset.files.iter().flat_map(|file| &file.parts).map(part).collect(),
             warnings: dataset.warnings().iter().map(|warning| uploads.without_folder(warning)).collect(),
         }
     }

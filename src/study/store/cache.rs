@@ -56,6 +56,10 @@ impl Cache {
         })
     }
 
+    pub fn remove(&self) {
+        let _ = std::fs::remove_file(&self.path);
+    }
+
     pub fn read(&self, set: FeatureSet, accounts: usize) -> Option<Cached> {
         Sections::read(&self.path, &self.key, |file| {
             let Header { features, blocks, scaler, vocabularies } = serde_json::from_slice(&file.next()?).ok()?;
