@@ -135,7 +135,7 @@ pub fn evaluate_with(
         baselines.push(tree?);
         if set == features.set {
             let labelled = Vec::from_iter(first.pool.each());
-            leakage = trials[0].pipeline.leakage_warnings(plain.view(), &labelled, classes);
+            leakage = trials[0].pipeline.leakage_warnings(plain.view(), &labelled, classes).concat();
         }
     }
 

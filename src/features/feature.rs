@@ -92,10 +92,15 @@ impl Feature {
 
     /// A value as a person would say it.
     pub fn written(&self, value: f64) -> String {
-        match self.range {
-            _ if value.is_nan() => "unknown".to_owned(),
+        self.known(value).unwrap_or_else(|| "unknown".to_owned())
+    }
+
+    /// As it is [`written`](Self::written), unless it is unknown.
+    pub fn known(&self, value: f64) -> Option<String> {
+        Some(match self.range {
+            _ if value.is_nan() => return None,
             _ if self.is_categorical() => match self.categories.get(value as usize).map(String::as_str) {
-                Some("") => "unknown".to_owned(),
+                Some("") => return None,
                 Some(category) => category.to_owned(),
                 None => "a new value".to_owned(),
             },
@@ -105,6 +110,6 @@ impl Feature {
             _ if value >= 100.0 || value == 0.0 => thousands(value.round() as usize),
             // Two digits that count.
             _ => format!("{value:.*}", (1.0 - value.abs().log10().floor()).clamp(1.0, 6.0) as usize),
-        }
+        })
     }
 }

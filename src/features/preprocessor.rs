@@ -89,12 +89,12 @@ impl Preprocessor {
         Ok(vectors)
     }
 
-    /// Of any data set, one for each vocabulary.
+    /// The term vectors of any data set, one block for each vocabulary.
     pub fn term_vectors(&self, table: &FeatureTable) -> Result<Vec<TermVectors>> {
         self.vocabularies.iter().map(|vocabulary| vocabulary.vectors(&table.documents)).collect()
     }
 
-    /// Of any data set. The features in `without` are all null.
+    /// The unscaled values of any data set. The features in `without` are all null.
     pub fn values(&self, table: &FeatureTable, without: &[String]) -> Result<Array2<f64>> {
         values_of(table, &self.features, &self.blocks, without)
     }
@@ -157,7 +157,7 @@ impl Preprocessor {
         Err(Error::unsuitable(problem))
     }
 
-    /// Each row is in one piece of memory.
+    /// Scales and encodes values for the classifier. Each row is in one piece of memory.
     pub fn model_input(&self, values: ArrayView2<'_, f64>) -> Array2<f64> {
         encode(values, &self.sources(self.used()), self.scaler.transform(values).view())
     }

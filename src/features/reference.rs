@@ -9,7 +9,7 @@ use crate::support::statistics::{percentile, sorted_known};
 /// A value is far if it lies beyond the range by this share of the range, on a logarithmic scale.
 const MARGIN: f64 = 0.1;
 
-/// Of one feature.
+/// One feature's typical value and range in training.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Reference {
     pub typical: f64,
@@ -23,6 +23,11 @@ pub struct Reference {
 }
 
 impl Reference {
+    /// One a feature, with NaN for one that has no reference.
+    pub fn typical_values(references: &[Option<Self>]) -> Vec<f64> {
+        references.iter().map(|known| known.map_or(f64::NAN, |known| known.typical)).collect()
+    }
+
     /// For each feature that any `labelled` account has. The median is of the `population`, as accounts that were
     /// chosen for being hard are not typical.
     pub fn of_each(

@@ -80,7 +80,7 @@ impl FeatureSet {
         self.features().into_iter().map(|feature| feature.name).collect()
     }
 
-    /// Else by min-max, as in the paper.
+    /// Whether the set is scaled by quantiles, rather than by min-max as in the paper.
     pub(crate) fn is_scaled_by_quantiles(self) -> bool {
         self != Self::Paper
     }

@@ -25,6 +25,8 @@ pub const COMPUTED: [&str; 2] = [YEAR, POSTS];
 pub const OF_PROFILES: [&str; 6] = ["followers", "friends", "statuses", "verified", "verified_type", "location"];
 const OTHERS: &str = "(others)";
 const UNKNOWN: &str = "(unknown)";
+/// The names of the groups that stand for no one value.
+pub const REMAINDERS: [&str; 2] = [OTHERS, UNKNOWN];
 
 pub struct Subgroup {
     /// Its first value and its last.

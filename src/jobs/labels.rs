@@ -125,12 +125,7 @@ fn disagreements(study: &OpenStudy, disputed: &[(&String, &Case)]) -> PolarsResu
 fn record(ledger: &Ledger) -> PolarsResult<DataFrame> {
     let each = || ledger.answers.iter();
     let question = |answer: &Answer| {
-        ledger
-            .cases
-            .get(&answer.account)?
-            .question
-            .as_ref()
-            .filter(|_| answer.labeller != IMPORTER && !answer.is_picked())
+        ledger.question(&answer.account).filter(|_| answer.labeller != IMPORTER && !answer.is_picked())
     };
     let unasked = |answer: &Answer| match &*answer.labeller {
         _ if answer.is_picked() => "picked",

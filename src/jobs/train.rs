@@ -6,7 +6,7 @@ use super::options::{GivenPrior, Overrides, OwnFeatures, Reading};
 use super::outputs::{check_output, tell_of};
 use super::{Observer, defaults, hint};
 use crate::active::AuditResult;
-use crate::features::check_without;
+use crate::features::{TermBlock, check_without};
 use crate::learn::ModelKind;
 use crate::model::{Model, TellingTerms, TrainSettings, in_words, shares_in_words};
 use crate::support::display::{count, list};
@@ -73,7 +73,7 @@ fn tell_what_was_learnt(model: &Model, observer: &dyn Observer) {
         observer.note(&format!("how much each kind of evidence counts: {}", shares_in_words(&shares)));
     }
     for TellingTerms { class, terms, .. } in
-        model.telling_terms().iter().filter(|telling| telling.block == "words").take(6)
+        model.telling_terms().iter().filter(|telling| telling.block == TermBlock::Words.name()).take(6)
     {
         observer.note(&format!("words that speak for {class}: {}", in_words(&terms[..terms.len().min(8)])));
     }

@@ -21,6 +21,10 @@ pub fn class_sizes(labels: &[usize], classes: usize) -> Vec<usize> {
     sizes
 }
 
+pub fn class_shares(labels: &[usize], classes: usize) -> Vec<f64> {
+    class_sizes(labels, classes).into_iter().map(|size| size as f64 / labels.len() as f64).collect()
+}
+
 /// Turns scores into probabilities, and gives the logarithm of the sum of their exponentials.
 pub fn softmax(mut scores: ArrayViewMut1<'_, f64>) -> f64 {
     let highest = scores.fold(f64::NEG_INFINITY, |highest, &score| highest.max(score));

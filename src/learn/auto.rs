@@ -10,7 +10,7 @@ use super::arrays::{brier, brier_of_shares};
 use super::folds::{Fold, cross_validate};
 use super::forest::{self, Forest};
 use super::learner::{Additive, FitContext};
-use super::{Classifier, Examples, Fitted, Learner, ModelSettings, class_sizes};
+use super::{Classifier, Examples, Fitted, Learner, ModelSettings, class_shares};
 use crate::features::FeatureSet;
 use crate::support::arrays::rows_of;
 use crate::support::error::Result;
@@ -79,8 +79,7 @@ impl Learner for Blend {
             let of_blocks = (0..*blocks).map(|block| brier(blend.of_block(values, block), labels) + HANDICAP);
             let scores =
                 Vec::from_iter([brier(held_out.insert(of_forest).clone(), labels)].into_iter().chain(of_blocks));
-            let shares =
-                Vec::from_iter(class_sizes(labels, classes).iter().map(|&size| size as f64 / labels.len() as f64));
+            let shares = class_shares(labels, classes);
             let of_shares = brier_of_shares(&shares);
             let best = scores.iter().copied().fold(of_shares, f64::min);
             let weight =

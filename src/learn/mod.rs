@@ -25,6 +25,7 @@ mod term_model;
 #[cfg(test)]
 pub mod tests;
 
+use arrays::class_shares;
 pub use arrays::{Examples, class_sizes, verdict};
 pub use calibration::{Calibration, FEWEST_LABELS, squared_error};
 pub use estimator::{Estimator, FittedEstimator};

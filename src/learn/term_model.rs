@@ -4,7 +4,7 @@ use ndarray::{Array1, Array2, ArrayView2, Axis};
 
 use serde::{Deserialize, Serialize};
 
-use super::class_sizes;
+use super::class_shares;
 use super::ridge::{Design, Ridge};
 use super::simd::Cpu;
 use crate::features::TermVectors;
@@ -38,8 +38,7 @@ impl TermModel {
             design.fit(&targets, folds)
         };
         let ridges: Vec<_> = (usize::from(classes == 2)..classes).into_par_iter().map(against_the_rest).collect();
-        let base_rates =
-            Vec::from_iter(class_sizes(labels, classes).iter().map(|&size| size as f64 / labels.len() as f64));
+        let base_rates = class_shares(labels, classes);
         let (first, rates) = (classes - ridges.len(), &base_rates);
         // Less the base rate, so that the slope and the factors hardly depend on each other.
         let scores = Array2::from_shape_fn((labels.len(), classes), |(row, class)| {

@@ -49,7 +49,7 @@ pub struct Bias {
     pub others: usize,
     /// Those of them with a wrong verdict.
     pub others_wrong: usize,
-    /// Times the number of tests.
+    /// The p-value of Fisher's exact test, multiplied by the number of tests.
     pub p_value: f64,
 }
 

@@ -1,6 +1,7 @@
 //! The model file: JSON with a format version and a checksum.
 //!
-//! Every model is written in the newest format. The older ones differ only in their settings, which [`upgraded`] reads.
+//! Every model is written in the newest format. [`upgraded`] converts the settings of an older one. What an older one
+//! lacks, such as typical values or normalised terms, has a default where it is declared.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -106,10 +107,9 @@ fn checksum(model: &RawValue) -> String {
 }
 
 pub(super) fn encode(model: &Model) -> serde_json::Result<Vec<u8>> {
-    let Model { settings, classes, class_sizes, pipeline, references, ages_at, rule_files, mut warnings, needs, names } =
-        model.clone();
-    // A warning sets accounts and terms between backticks.
-    warnings.retain(|warning| !warning.contains('`'));
+    let Model {
+        settings, classes, class_sizes, pipeline, references, ages_at, rule_files, warnings, needs, names, ..
+    } = model.clone();
     let FittedPipeline { preprocessor, prior, stack: Stack { term_models, classifier, influence, pool }, calibration } =
         pipeline;
     let Preprocessor { features, blocks, scaler, vocabularies } = Arc::unwrap_or_clone(preprocessor);
@@ -198,6 +198,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Model> {
         warnings,
         needs,
         names: Vec::new(),
+        warnings_with_names: Vec::new(),
     })
 }
 

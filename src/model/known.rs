@@ -5,7 +5,7 @@ use ndarray::ArrayView2;
 use super::FittedPipeline;
 use super::{Explainer, Model, Pipeline};
 use crate::features::Terms;
-use crate::features::{PriorScores, ScoreSource, Vectors};
+use crate::features::{PriorScores, Reference, ScoreSource, Vectors};
 use crate::learn::verdict;
 use crate::support::arrays::rows_of;
 use ndarray::Axis;
@@ -82,7 +82,7 @@ impl Model {
         let rows = Vec::from_iter(rows.iter().copied().step_by(rows.len().div_ceil(MEASURED_ON).max(1)));
         let (input, values) = (pipeline.input(values, &rows), rows_of(values, &rows));
         let verdicts = Vec::from_iter(self.pipeline.stack.probabilities(&input).rows().into_iter().map(verdict));
-        let typical = Vec::from_iter(self.references.iter().map(|known| known.map_or(f64::NAN, |known| known.typical)));
+        let typical = Reference::typical_values(&self.references);
         let effects = Explainer::new(&self.pipeline, &typical).effects(&input, &verdicts).of_features.abs();
         let lacking = self.pipeline.lacking();
         let lacking = Vec::from_iter((0..rows.len()).map(|account| lacking(values.view(), &input, account)));

@@ -46,6 +46,8 @@ pub struct Model {
     /// The checksums of the files that the indices used.
     rule_files: Vec<String>,
     warnings: Vec<String>,
+    /// The warnings about the training input, which may name an account or a term. Its file leaves them out.
+    warnings_with_names: Vec<String>,
     /// For each of [`Self::features`], how much of the verdicts is lost without it. A file from before format 3 does not say.
     needs: Vec<f64>,
     /// The words of its vocabularies that are a training account's handle or id. Its file leaves them out.
@@ -126,6 +128,10 @@ impl Model {
                 some_of(&lone)
             )
         };
-        (!lone.is_empty()).then(warning).into_iter().chain(self.warnings.clone()).collect()
+        (!lone.is_empty())
+            .then(warning)
+            .into_iter()
+            .chain([&self.warnings_with_names[..], &self.warnings].concat())
+            .collect()
     }
 }

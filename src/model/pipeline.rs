@@ -114,18 +114,18 @@ impl Pipeline {
         }
     }
 
-    /// One sentence for each class that a feature or a term gives away.
+    /// One sentence for each class that a feature gives away, and one for each that a term does.
     pub fn leakage_warnings(
         &self,
         values: ArrayView2<'_, f64>,
         labelled: &[(usize, usize)],
         classes: &[String],
-    ) -> Vec<String> {
+    ) -> [Vec<String>; 2] {
         let (names, one_hot) = self.preprocessor.one_hot(values);
         let blocks = self.preprocessor.vocabularies.iter().zip(&self.terms);
         let of_terms =
             blocks.flat_map(|(vocabulary, vectors)| term_leakage_warnings(vocabulary, vectors, labelled, classes));
-        leakage_warnings(one_hot.view(), &names, labelled, classes).into_iter().chain(of_terms).collect()
+        [leakage_warnings(one_hot.view(), &names, labelled, classes), of_terms.collect()]
     }
 
     /// For a loop that refits the classifier on one `input`, going on from its last fit.

@@ -109,7 +109,7 @@ impl Model {
         self.prior().into_iter().map(in_input).collect()
     }
 
-    /// Its own, with the given files and moment.
+    /// The model's settings of the indices, with the `given` files and moment.
     pub(crate) fn index_settings(&self, given: &PredictSettings) -> IndexSettings {
         let PredictSettings { as_of, weights, sources, seeds, .. } = given.clone();
         IndexSettings { as_of, weights, sources, seeds, ..self.settings.indices.clone() }
@@ -229,7 +229,7 @@ impl Model {
             [] => Reference::of_each(&self.pipeline.preprocessor.features, values, &all, &all),
             known => known.to_vec(),
         };
-        let typical = &Vec::from_iter(references.iter().map(|known| known.map_or(f64::NAN, |known| known.typical)));
+        let typical = &Reference::typical_values(&references);
         let explainer = Explainer::new(&self.pipeline, typical);
         let effects = explainer.effects(input, verdicts);
         let of_account = |&account: &usize| explainer.terms(documents, &input.terms, account, verdicts[account]);

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use indexmap::IndexMap;
 use ndarray::{Array1, Array2, ArrayView2, Axis, concatenate, s};
@@ -29,8 +30,8 @@ pub struct Explainer<'a> {
     pipeline: &'a FittedPipeline,
     /// Each feature's typical value.
     typical: &'a [f64],
-    /// One a vocabulary.
-    finders: Vec<EvidenceFinder<'a>>,
+    /// One a vocabulary, made when terms are first asked for.
+    finders: OnceLock<Vec<EvidenceFinder<'a>>>,
     /// The columns of the effects that make each reason, and its name if they are a large family's.
     reasons: Vec<(Vec<usize>, Option<&'a str>)>,
 }
@@ -48,18 +49,40 @@ pub struct Effects {
 pub struct Reason {
     pub meaning: String,
     pub value: String,
-    /// Empty for a block of terms.
-    pub typical: String,
+    /// `None` if it is no single feature, or has no typical value.
+    pub typical: Option<String>,
+    /// For a block of terms, those that `value` lists.
+    pub terms: Vec<String>,
     pub effect: f64,
+    /// The block of terms, if it is one.
+    #[serde(skip)]
+    pub block: Option<TermBlock>,
+    /// Whether a reader can check it: it is a known value that differs from the typical one, or some terms.
+    #[serde(skip)]
+    is_telling: bool,
+    #[serde(skip)]
+    is_of_neighbours: bool,
+}
+
+impl Reason {
+    fn new(meaning: &str, value: &str, effect: f64) -> Self {
+        let (meaning, value) = (meaning.to_owned(), value.to_owned());
+        Self {
+            meaning,
+            value,
+            typical: None,
+            terms: Vec::new(),
+            effect,
+            block: None,
+            is_telling: true,
+            is_of_neighbours: false,
+        }
+    }
 }
 
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let typical = if self.typical.is_empty() || self.meaning == PRIOR || self.value == TOGETHER {
-            String::new()
-        } else {
-            format!(" (typical: {})", self.typical)
-        };
+        let typical = self.typical.as_ref().map(|typical| format!(" (typical: {typical})")).unwrap_or_default();
         write!(f, "{}: {}{typical}, {:+.0} points", self.meaning, self.value, self.effect * 100.0)
     }
 }
@@ -86,7 +109,6 @@ pub fn evidence_names<'a>(preprocessor: &'a Preprocessor, stack: &Stack) -> Vec<
 impl<'a> Explainer<'a> {
     pub fn new(pipeline: &'a FittedPipeline, typical: &'a [f64]) -> Self {
         let FittedPipeline { preprocessor, stack, .. } = pipeline;
-        let finders = preprocessor.vocabularies.iter().map(EvidenceFinder::new).collect();
         let (shares, used, mut by_kind) =
             (evidence_shares(preprocessor, stack), preprocessor.used(), IndexMap::<&str, Vec<usize>>::new());
         let kinds = preprocessor.evidence_kinds().into_iter().chain(stack.pool.as_ref().map(|_| "prior"));
@@ -102,7 +124,7 @@ impl<'a> Explainer<'a> {
         };
         let mut reasons = Vec::from_iter(by_kind.into_iter().flat_map(of_kind));
         reasons.sort();
-        Self { pipeline, typical, finders, reasons }
+        Self { pipeline, typical, finders: OnceLock::new(), reasons }
     }
 
     /// A block's place among the vocabularies, if the model has it and it counts.
@@ -121,14 +143,17 @@ impl<'a> Explainer<'a> {
         account: usize,
         class: usize,
     ) -> Vec<TermEvidence> {
+        let finders = self
+            .finders
+            .get_or_init(|| self.pipeline.preprocessor.vocabularies.iter().map(EvidenceFinder::new).collect());
         let of_block = |block: usize| {
             let (vector, model) = (&vectors[block].accounts[account], &self.pipeline.stack.term_models[block]);
-            self.finders[block].find(documents.get(account), vector, |column| model.weight(class, column))
+            finders[block].find(documents.get(account), vector, |column| model.weight(class, column))
         };
-        (0..self.finders.len()).map(of_block).collect()
+        (0..finders.len()).map(of_block).collect()
     }
 
-    /// On each account's class in `classes`. Beside a prior, the others shrink to the classifier's weight, and the base rate takes
+    /// What each piece of evidence does to the probability of each account's class in `classes`. Beside a prior, the others shrink to the classifier's weight, and the base rate takes
     /// up what is left.
     pub fn effects(&self, accounts: &Vectors, classes: &[usize]) -> Effects {
         let (stack, effects) = (&self.pipeline.stack, self.effects_in_classifier(accounts, classes));
@@ -195,13 +220,8 @@ impl<'a> Explainer<'a> {
         terms: &[TermEvidence],
         sign: f64,
     ) -> impl Iterator<Item = Reason> {
-        let is_telling = |reason: &Reason| ![&*reason.typical, NO_TERM, "unknown"].contains(&&*reason.value);
-        let features = &self.pipeline.preprocessor.features;
-        let is_own = |reason: &Reason| {
-            !features.iter().any(|feature| feature.is_of_neighbours && feature.meaning == reason.meaning)
-        };
-        let (own, of_neighbours): (Vec<_>, Vec<_>) =
-            self.ranked(values, effects, account, terms, sign).filter(is_telling).partition(is_own);
+        let telling = self.ranked(values, effects, account, terms, sign).filter(|reason| reason.is_telling);
+        let (of_neighbours, own): (Vec<_>, Vec<_>) = telling.partition(|reason| reason.is_of_neighbours);
         // Nobody can check a mean over other accounts, so it is given only for want of anything else.
         if own.is_empty() { of_neighbours } else { own }.into_iter().take(STRONGEST)
     }
@@ -214,9 +234,9 @@ impl<'a> Explainer<'a> {
         account: usize,
         terms: &[TermEvidence],
     ) -> Vec<String> {
-        let in_words = |Reason { meaning, value, typical, .. }| match &*typical {
-            "" | "unknown" => format!("{meaning}: {value}"),
-            _ => format!("{meaning}: {value} (others: {typical})"),
+        let in_words = |Reason { meaning, value, typical, .. }| match typical {
+            None => format!("{meaning}: {value}"),
+            Some(typical) => format!("{meaning}: {value} (others: {typical})"),
         };
         self.telling(values, effects, account, terms, 1.0).map(in_words).collect()
     }
@@ -237,29 +257,37 @@ impl<'a> Explainer<'a> {
         let is_silent = |&index: &usize| preprocessor.features[index].silent_at == Some(values[(account, index)]);
         ranked.retain(|((place, _), _)| !used.get(*place).is_some_and(is_silent));
         ranked.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
-        let reason = move |((place, family), effect): ((usize, Option<&str>), f64)| {
-            if let Some(family) = family {
-                return Reason {
-                    meaning: family.to_owned(),
-                    value: TOGETHER.to_owned(),
-                    typical: "unknown".to_owned(),
-                    effect,
-                };
-            }
-            let Some(&index) = used.get(place) else {
-                let block = place - used.len();
-                if block == preprocessor.vocabularies.len() {
-                    let (meaning, value) = (PRIOR.to_owned(), effects.prior[account].clone());
-                    return Reason { meaning, value, typical: "unknown".to_owned(), effect };
+        let reason = move |((place, family), effect): ((usize, Option<&str>), f64)| match (
+            family,
+            used.get(place),
+            place.saturating_sub(used.len()),
+        ) {
+            (Some(family), ..) => Reason::new(family, TOGETHER, effect),
+            (None, Some(&index), _) => {
+                let feature = &preprocessor.features[index];
+                let [value, typical] =
+                    [values[(account, index)], self.typical[index]].map(|value| feature.known(value));
+                Reason {
+                    is_telling: value.is_some() && value != typical,
+                    typical,
+                    is_of_neighbours: feature.is_of_neighbours,
+                    ..Reason::new(&feature.meaning, &feature.written(values[(account, index)]), effect)
                 }
-                let (meaning, value) =
-                    (preprocessor.vocabularies[block].block.meaning(), &terms[block].terms[usize::from(effect < 0.0)]);
-                let value = if value.is_empty() { NO_TERM.to_owned() } else { in_words(value) };
-                return Reason { meaning: meaning.to_owned(), value, typical: String::new(), effect };
-            };
-            let feature = &preprocessor.features[index];
-            let [value, typical] = [values[(account, index)], self.typical[index]].map(|value| feature.written(value));
-            Reason { meaning: feature.meaning.clone(), value, typical, effect }
+            }
+            (None, None, block) if block == preprocessor.vocabularies.len() => {
+                Reason::new(PRIOR, &effects.prior[account], effect)
+            }
+            (None, None, block) => {
+                let terms = terms[block].terms[usize::from(effect < 0.0)].clone();
+                let value = if terms.is_empty() { NO_TERM.to_owned() } else { in_words(&terms) };
+                let block = preprocessor.vocabularies[block].block;
+                Reason {
+                    is_telling: !terms.is_empty(),
+                    terms,
+                    block: Some(block),
+                    ..Reason::new(block.meaning(), &value, effect)
+                }
+            }
         };
         ranked.into_iter().filter(move |(_, effect)| sign * *effect > WEAKEST).map(reason)
     }

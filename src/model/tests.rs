@@ -34,6 +34,7 @@ fn model(kind: Kind, classes: usize, seed: u64) -> (Model, Array2<f64>) {
         warnings: Vec::new(),
         needs: Vec::new(),
         names: Vec::new(),
+        warnings_with_names: Vec::new(),
     };
     (model, values)
 }

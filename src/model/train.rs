@@ -95,16 +95,18 @@ impl Model {
         let _task = Task::begin(progress, "training", steps as u64);
 
         let indices = IndexSettings { weights: None, sources: Vec::new(), seeds: None, ..settings.indices.clone() };
+        let [leaking_features, leaking_terms] = pipeline.leakage_warnings(values, &labelled, &classes);
         let mut model = Self {
             settings: TrainSettings { indices, parameters: pipeline.parameters.clone(), ..settings.clone() },
             pipeline: pipeline.fit(kind, values, &labelled, seed, progress)?,
             references: Reference::of_each(&preprocessor.features, values, &usable, &rows),
             ages_at: table.conventions.ages_at,
             rule_files: rules.checksums(),
-            warnings: [
+            warnings: leaking_features,
+            warnings_with_names: [
                 table.warnings(),
                 table.documents.unused(&settings.parameters.without_terms),
-                pipeline.leakage_warnings(values, &labelled, &classes),
+                leaking_terms,
             ]
             .concat(),
             classes,

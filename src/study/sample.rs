@@ -15,9 +15,9 @@ use crate::table::{Audit, Time, Weighted};
 pub struct Sample {
     /// The earliest first.
     pub waves: Vec<Wave>,
-    /// For each of those, the time by which it goes.
+    /// The import time that identifies each wave.
     pub times: Vec<Time>,
-    /// Of each account.
+    /// What is known of each account's class, in the order of the study's ids.
     pub knowledge: Vec<Knowledge>,
     /// The drawn accounts without a label.
     pub open_draws: usize,

@@ -32,8 +32,9 @@ impl<F: FnMut(TermKey)> TermSink for F {
 
 const START: u64 = 0xcbf2_9ce4_8422_2325;
 
+/// Takes one more value into a hash.
 #[inline]
-fn mix(hash: u64, value: u64) -> u64 {
+pub fn mix(hash: u64, value: u64) -> u64 {
     (hash ^ value).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29)
 }
 
@@ -47,6 +48,12 @@ impl TermKey {
             TermKind::Whole => Self::whole(text.split(' ').map(hash_of).fold(0, mix)),
             TermKind::Characters => Self::characters(text.chars().fold(START, |hash, next| mix(hash, next.into()))),
         }
+    }
+
+    /// As [`of`](Self::of), for a whole term that has no space.
+    #[inline]
+    pub fn of_word(word: &str) -> Self {
+        Self::whole(mix(0, hash_of(word)))
     }
 
     pub fn kind(self) -> TermKind {

@@ -79,6 +79,7 @@ fn a_model_keeps_its_set_and_the_day_of_its_ages() {
             "gives away `bot`",
             "`age_days` (100.0 %)",
         ]);
+        assert!(trustbench::Model::load(scratch.path("m")).unwrap().warnings().concat().contains("gives away `bot`"));
         let all = scratch.ok("predict m a.csv").rows();
         let right = (0..200).filter(|id| all.text(&id.to_string(), "label") == ["human", "bot"][id % 2]).count();
         assert!(right >= 190, "{model}: {right}");

@@ -12,6 +12,7 @@ use crate::features::{Feature, FeatureTable};
 use crate::graph::posts_by_author;
 use crate::support::error::Result;
 use crate::table::{Dataset, Range};
+use crate::text::terms::mix;
 use crate::text::terms::words;
 
 pub const NAME: &str = "style";
@@ -140,10 +141,9 @@ struct Tally {
 
 /// A word's key, which does not depend on letter case.
 fn key(word: &str) -> u64 {
-    let mix = |hash: u64, next: u32| (hash ^ u64::from(next)).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
     match word.is_ascii() {
         true => word.bytes().map(|byte| byte.to_ascii_lowercase().into()).fold(1, mix),
-        false => word.chars().flat_map(char::to_lowercase).map(u32::from).fold(1, mix),
+        false => word.chars().flat_map(char::to_lowercase).map(u64::from).fold(1, mix),
     }
 }
 

@@ -6,7 +6,6 @@ use std::sync::Mutex;
 
 use foldhash::HashMap;
 use foldhash::fast::RandomState;
-use indexmap::IndexMap;
 
 use super::documents::Document;
 use super::vocabulary::{Spelling, TermIndex};
@@ -19,10 +18,10 @@ use crate::text::terms::{TermKey, TermKind, character_terms};
 const STRONGEST: usize = 5;
 /// So many words of scripts without spaces help to tell the texts' languages.
 const COMMONEST_RUNS: usize = 40;
-/// They take about 25 MB.
-const MOST_WORDS_KEPT: usize = 1 << 17;
+/// A thread forgets the words that it has met once they have so many columns and letters, which take about 25 MB.
+const MOST_KEPT: usize = 1 << 23;
 
-/// Of one account in one block.
+/// What one block of terms shows for and against one account's verdict.
 #[derive(Debug, Default)]
 pub struct TermEvidence {
     /// Those that speak for, and those that speak against; the strongest first.
@@ -31,15 +30,33 @@ pub struct TermEvidence {
     pub post: Option<String>,
 }
 
-/// A word as it is spelt.
-struct Word {
-    /// Those of the word itself, and of the runs of characters in it.
+/// The words that have been met, by the keys of their spellings. They lie end to end, as each jump in memory costs as much as
+/// cutting a word into terms anew.
+#[derive(Default)]
+struct Words {
+    by_key: HashMap<TermKey, Word>,
     columns: Vec<u16>,
-    /// In lower case. `None` if a person cannot weigh it.
-    shown: Option<String>,
+    shown: String,
 }
 
-type Words = IndexMap<Box<str>, Word, RandomState>;
+/// Where a word's parts begin and end in [`Words`].
+#[derive(Clone, Copy)]
+struct Word {
+    /// The columns of the word itself, and of the runs of characters in it.
+    columns: [u32; 2],
+    /// The word in lower case. It is empty if a person cannot weigh it.
+    shown: [u32; 2],
+}
+
+impl Words {
+    fn columns(&self, Word { columns: [start, end], .. }: Word) -> impl Iterator<Item = usize> {
+        self.columns[start as usize..end as usize].iter().map(|&column| column.into())
+    }
+
+    fn shown(&self, Word { shown: [start, end], .. }: Word) -> Option<&str> {
+        (start < end).then(|| &self.shown[start as usize..end as usize])
+    }
+}
 
 /// Finds the evidence of one block in any number of accounts.
 pub struct EvidenceFinder<'a> {
@@ -91,21 +108,23 @@ impl<'a> EvidenceFinder<'a> {
 
     fn in_texts(&self, document: Document<'_>, of_columns: impl Iterator<Item = (usize, f32)>) -> TermEvidence {
         let (vocabulary, texts) = (self.vocabulary, document.texts(self.vocabulary.block));
-        let mut met = locked(&self.met[rayon::current_thread_index().unwrap_or(0) % self.met.len()]);
-        if met.len() > MOST_WORDS_KEPT {
-            met.clear();
+        if texts.is_empty() {
+            return TermEvidence::default();
         }
-        let mut words_of = |text: &str| {
-            let place =
-                |word: &str| met.get_index_of(word).unwrap_or_else(|| met.insert_full(word.into(), self.word(word)).0);
-            Vec::from_iter(dictionary_words(&self.index.reading.prepared(text)).map(place))
-        };
-        let texts = Vec::from_iter(texts.into_iter().map(|(id, text)| (id, words_of(text))));
-
+        let mut met = locked(&self.met[rayon::current_thread_index().unwrap_or(0) % self.met.len()]);
+        if met.columns.len() + met.shown.len() + met.by_key.len() > MOST_KEPT {
+            *met = Words::default();
+        }
         // A column's effect is shared out among the words that have it.
         let (mut uses, mut shares) = (vec![0.0_f32; vocabulary.width()], vec![0.0; vocabulary.width()]);
-        let words = texts.iter().flat_map(|(_, words)| words);
-        words.flat_map(|&word| &met[word].columns).for_each(|&column| uses[usize::from(column)] += 1.0);
+        let (mut words, mut ends) = (Vec::new(), Vec::new());
+        for (_, text) in &texts {
+            dictionary_words(&self.index.reading.prepared(text)).for_each(|word| words.push(self.word(word, &mut met)));
+            ends.push(words.len());
+        }
+        for &word in &words {
+            met.columns(word).for_each(|column| uses[column] += 1.0);
+        }
         let mut effects = HashMap::<&str, f32>::with_capacity_and_hasher(16 * texts.len(), RandomState::default());
         for (column, effect) in of_columns {
             shares[column] = effect / uses[column].max(1.0);
@@ -113,12 +132,12 @@ impl<'a> EvidenceFinder<'a> {
                 effects.insert(&vocabulary.whole[column], effect);
             }
         }
-        let mut weightiest = (0.0, None);
-        for (id, words) in &texts {
+        let (mut weightiest, mut start) = ((0.0, None), 0);
+        for ((id, _), end) in texts.iter().zip(ends) {
             let mut sum = 0.0;
-            for Word { columns, shown } in words.iter().map(|&word| &met[word]) {
-                let effect: f32 = columns.iter().map(|&column| shares[usize::from(column)]).sum();
-                shown.iter().for_each(|shown| *effects.entry(shown).or_default() += effect);
+            for &word in &words[std::mem::replace(&mut start, end)..end] {
+                let effect: f32 = met.columns(word).map(|column| shares[column]).sum();
+                met.shown(word).into_iter().for_each(|shown| *effects.entry(shown).or_default() += effect);
                 sum += effect;
             }
             if sum > weightiest.0 {
@@ -128,12 +147,17 @@ impl<'a> EvidenceFinder<'a> {
         TermEvidence { terms: self.both_sides(&effects), post: weightiest.1.map(str::to_owned) }
     }
 
-    fn word(&self, spelling: &str) -> Word {
-        let mut columns = Vec::with_capacity(3 * spelling.len());
-        let mut add = |key: TermKey| columns.extend(self.index.column(key).map(|column| column as u16));
-        add(TermKey::of(TermKind::Whole, &self.index.reading.in_lower_case(spelling)));
-        character_terms(spelling, &mut add);
-        Word { columns, shown: Some(spelling.to_lowercase()).filter(|word| self.stop_words.is_readable(word)) }
+    fn word(&self, spelling: &str, Words { by_key, columns, shown }: &mut Words) -> Word {
+        *by_key.entry(TermKey::of_word(spelling)).or_insert_with(|| {
+            let (first_column, first_letter, lower) = (columns.len(), shown.len(), spelling.to_lowercase());
+            let mut add = |key: TermKey| columns.extend(self.index.column(key).map(|column| column as u16));
+            add(TermKey::of(TermKind::Whole, &self.index.reading.in_lower_case(spelling)));
+            character_terms(spelling, &mut add);
+            shown.push_str(if self.stop_words.is_readable(&lower) { &lower } else { "" });
+            let [columns, shown] =
+                [[first_column, columns.len()], [first_letter, shown.len()]].map(|ends| ends.map(|end| end as u32));
+            Word { columns, shown }
+        })
     }
 
     fn both_sides(&self, effects: &HashMap<&str, f32>) -> [Vec<String>; 2] {

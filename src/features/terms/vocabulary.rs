@@ -119,7 +119,7 @@ impl Vocabulary {
         Ok(used.iter().any(|&row| vectors.accounts[row].shift > 0.0).then_some((vocabulary, vectors)))
     }
 
-    /// Of any data set.
+    /// The weighted and centred vectors of any data set's accounts.
     pub fn vectors(&self, documents: &Documents) -> Result<TermVectors> {
         let index = self.index();
         let weighed =
@@ -155,7 +155,7 @@ impl Vocabulary {
         }
     }
 
-    /// The levels are counts.
+    /// Counts the terms of these accounts. Each vector's levels are still plain counts.
     fn count(&self, index: &TermIndex, documents: &Documents, rows: Range<usize>) -> Vec<TermVector> {
         let count = |(counts, seen): &mut (Vec<u8>, Vec<u16>), row: usize| {
             let mut found = 0;

@@ -78,7 +78,7 @@ impl Prior {
         Some((prior, scores))
     }
 
-    /// Those of any accounts.
+    /// The prior's scores of any accounts, from those that are `given` and from their terms.
     pub fn scores(&self, given: ArrayView2<'_, f64>, terms: &[TermVectors]) -> PriorScores {
         self.joined(given, &self.carried(terms, given.nrows()))
     }

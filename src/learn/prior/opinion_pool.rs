@@ -7,7 +7,7 @@ use ndarray::{Array1, Array2, ArrayView2, Axis, aview1};
 use serde::{Deserialize, Serialize};
 
 use crate::features::{PriorScores, ScoreSource};
-use crate::learn::arrays::{FLOOR, class_sizes};
+use crate::learn::arrays::{FLOOR, class_shares};
 use crate::learn::logit::{self, Belief, surprise};
 
 /// A mean and a standard deviation, before any label.
@@ -49,7 +49,7 @@ impl OpinionPool {
     /// the prior.
     pub fn fit(held_out: ArrayView2<'_, f64>, prior: &PriorScores, labels: &[usize]) -> Option<Self> {
         let classes = held_out.ncols();
-        let shares = Vec::from_iter(class_sizes(labels, classes).iter().map(|&size| size as f64 / labels.len() as f64));
+        let shares = class_shares(labels, classes);
         let terms = terms(held_out, &shares, prior);
         let with_cut = |&(of_level, cut): &(Normal, f64)| {
             let beliefs = || WEIGHTS.into_iter().chain([of_level]).chain(vec![(0.0, cut / 2_f64.sqrt()); classes]);

@@ -1,8 +1,9 @@
 //! linfa-svm holds a whole n × n kernel. A fit that would not fit is refused, before the system kills it.
 
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex};
 
 use crate::support::error::{Error, ErrorKind, Result};
+use crate::support::locked;
 use crate::support::memory::free_bytes;
 use crate::support::remedy::{WithRemedy, setting_to, words};
 
@@ -41,7 +42,7 @@ pub fn within_memory<T>(labels: usize, solve: impl FnOnce() -> Result<T>) -> Res
     if needed <= SMALL || needed.saturating_mul(rayon::current_num_threads() as u64) <= *FREE_AT_FIRST {
         return solve();
     }
-    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    let _turn = locked(&TURN);
     check(labels, free_bytes())?;
     solve()
 }

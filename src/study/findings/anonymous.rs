@@ -6,6 +6,7 @@ use foldhash::{HashMap, HashSet};
 use regex::{Captures, Regex};
 
 use super::Findings;
+use crate::features::subgroups::REMAINDERS;
 use crate::features::{Documents, TermBlock};
 use crate::model::Wronged;
 use crate::study::measured::Shares;
@@ -147,7 +148,7 @@ impl Findings {
         };
 
         // These two are no values, even if an account is called so.
-        let values = self.groups.iter_mut().filter(|group| !["(others)", "(unknown)"].contains(&&*group.name));
+        let values = self.groups.iter_mut().filter(|group| !REMAINDERS.contains(&&*group.name));
         let named = values.filter(|group| is_named(&group.name));
         named.zip(1..).for_each(|(group, number)| group.name = format!("(value {number})"));
         self.biases.retain(|bias| {

@@ -34,7 +34,7 @@ pub struct Assessment {
     pub post: Option<String>,
 }
 
-/// Of all accounts.
+/// The verdicts on all accounts, with their probabilities.
 pub struct Verdicts {
     probabilities: Arc<Array2<f64>>,
     known_features: Vec<u32>,
@@ -52,7 +52,7 @@ impl Verdicts {
 }
 
 impl PreparedStudy {
-    /// The model's, or while there is none, the prior's. `None` if there is neither.
+    /// The verdicts on all accounts, from the model or else from the prior. `None` if there is neither.
     pub fn all_verdicts<'a>(&self, ranking: &'a Ranking) -> Option<&'a Verdicts> {
         let probabilities = ranking.probabilities.as_ref()?;
         let sources = self.input.prior.iter().flat_map(|prior| &prior.sources);
@@ -84,7 +84,7 @@ impl PreparedStudy {
         (0..self.classes.len()).map(outside).collect()
     }
 
-    /// By cross-validation on its labels.
+    /// Whether cross-validation shows the ranking's model to be better than always giving the largest class.
     pub fn has_skill(&self, ranking: &Ranking) -> bool {
         let measure = || {
             let (labels, values) = (&ranking.labels, self.population.values.view());
@@ -116,8 +116,7 @@ impl PreparedStudy {
         let [reasons_for, reasons_against]: [Vec<Reason>; 2] =
             [1.0, -1.0].map(|sign| explainer.telling(values.view(), &effects, 0, &terms, sign).collect());
         let is_marked = |block: TermBlock| {
-            let is_a_reason =
-                || reasons_for.iter().chain(&reasons_against).any(|reason| reason.meaning == block.meaning());
+            let is_a_reason = || reasons_for.iter().chain(&reasons_against).any(|reason| reason.block == Some(block));
             block == TermBlock::Words && explainer.block_that_counts(block).is_some()
                 || block == TermBlock::ProfileWords && is_a_reason()
         };

@@ -9,7 +9,6 @@ use super::queue::{Focus, Queue};
 use super::sheet;
 use crate::output::Table;
 use crate::study::store::database::rows;
-use crate::study::store::guidelines;
 use crate::study::store::ledger::written_ids;
 use crate::study::store::ledger::{Question, now};
 use crate::study::store::pools::drop_questions_from;
@@ -75,14 +74,13 @@ impl OpenStudy {
         let (format, seed) =
             (path.map(BatchFormat::of).transpose()?, Seed(getrandom::u64().map_err(Error::library("getrandom"))?));
         // Recorded first: a file whose keys the study does not know would waste a labeller's work.
-        let (batch, issued) = self.store.write(|database, ledger| {
+        let (batch, issued) = self.write_answers(|database, ledger, _| {
             let accounts = Queue { database, ledger, prepared, ranking, focus }.take(labeller, wanted, 0)?;
             if accounts.is_empty() {
                 let problem =
                     format!("nothing is left to ask {}: every account is answered, skipped or held", quoted(labeller));
                 return Err(Error::unsuitable(problem.remedy("{} lists the open batches", [command("status")])));
             }
-            guidelines::note(database, &prepared.settings)?;
             database.execute(
                 "INSERT INTO batches (labeller, file, at) VALUES (?1, ?2, ?3)",
                 (labeller, path.map_or("a table".into(), Path::to_string_lossy), now()),

@@ -53,6 +53,8 @@ pub struct Comparison {
     pub comparison: String,
     /// The share of accounts below it, with ties as half.
     pub rank: f64,
+    /// Whether it is neither higher nor lower than most.
+    pub is_typical: bool,
     pub is_unusual: bool,
 }
 
@@ -115,8 +117,9 @@ impl Population {
                 rank => ("typical".to_owned(), beyond, rank),
             };
             let (value, typical) = (feature.written(value), feature.written(feature.typical(sorted)));
+            let is_typical = !feature.is_categorical() && beyond <= 0.5;
             let (meaning, is_unusual) = (feature.meaning.clone(), beyond >= 1.0 - UNUSUAL);
-            Some((beyond, Comparison { meaning, value, typical, comparison, rank, is_unusual }))
+            Some((beyond, Comparison { meaning, value, typical, comparison, rank, is_typical, is_unusual }))
         };
         let mut comparisons: Vec<(f64, Comparison)> = self.sorted.iter().enumerate().filter_map(compare).collect();
         comparisons.sort_by(|a, b| b.0.total_cmp(&a.0));

@@ -10,7 +10,6 @@ use serde::Serialize;
 use crate::study::sample::Sample;
 use crate::study::store::case::Case;
 use crate::study::store::database::rows;
-use crate::study::store::guidelines;
 use crate::study::store::ledger::{Action, Answer, Ledger, SELECTION, now};
 use crate::study::{OpenStudy, PreparedStudy, RemovedNames, Reply};
 use crate::support::display::quoted;
@@ -77,11 +76,9 @@ impl OpenStudy {
     ///
     /// An earlier pick gives way only to a label that was meant for that very account.
     pub fn pick(&mut self, kind: &str, labeller: &str, replies: &[Reply], ids: &[impl AsRef<str>]) -> Result<Picked> {
-        let settings = &self.settings;
         let is_for_many = kind == SELECTION && replies.len() > 1;
         let selection = format!("{kind}-{:016x}", getrandom::u64().map_err(Error::library("getrandom"))?);
-        self.store.write(|database, ledger| {
-            guidelines::note(database, settings)?;
+        self.write_answers(|database, ledger, settings| {
             let (removed, mut seen) = (RemovedNames::read(database)?, HashSet::default());
             let mut picked = Picked { selection, ..Picked::default() };
             for reply @ Reply { account, .. } in replies.iter().filter(|reply| seen.insert(&reply.account)) {

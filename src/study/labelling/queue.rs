@@ -47,7 +47,7 @@ impl Focus {
         Err(Error::setting("find", quoted(named), problem))
     }
 
-    /// That of the latest question that was chosen.
+    /// The focus of the latest question that was chosen rather than drawn.
     pub fn latest(ledger: &Ledger) -> Self {
         let chosen = ledger.questions.iter().rfind(|question| question.drawn.is_none());
         chosen.and_then(Question::sought).map_or(Self::Both, |class| Self::Find(class.to_owned()))

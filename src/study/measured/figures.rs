@@ -17,10 +17,10 @@ pub struct Share {
     /// For a share of all accounts: the true one, if labellers err as often as their random overlap shows.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub corrected: Option<Estimate>,
-    /// For the same: what the answers give without any model.
+    /// For a share of all accounts: what the answers give without any model.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub audit_alone: Option<Estimate>,
-    /// For the same: how often the class is the model's verdict. That is biased, and no estimate.
+    /// For a share of all accounts: how often the class is the model's verdict. That is biased, and no estimate.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub verdicts: Option<f64>,
     /// For a wave's share: this one less that of the wave before, from −1 to 1.
@@ -53,7 +53,7 @@ pub struct Wave {
     pub imported: Option<String>,
     /// Its accounts.
     pub accounts: usize,
-    /// Those that a person has labelled.
+    /// Those that have a label of their own, and not one given to a whole selection or by a model.
     pub labelled: usize,
     /// Those of them that were drawn at random.
     pub audit_labels: usize,
@@ -61,7 +61,7 @@ pub struct Wave {
     pub shares: Vec<Share>,
     /// Whether some class's share differs from that of the wave before by more than chance. `None` if either has no shares.
     pub has_changed: Option<bool>,
-    /// That of the current model on its accounts.
+    /// The current model's accuracy on the wave's accounts.
     pub accuracy: Option<Estimate>,
     /// In the findings, its accounts on the list.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -86,11 +86,11 @@ pub struct Precision {
 pub struct Search {
     /// The class.
     pub class: String,
-    /// The accounts that a person has labelled so.
+    /// The accounts that have this class as a label of their own.
     pub found: usize,
     /// About how many others are of it. `None` while no drawn account has a label.
     pub left: Option<usize>,
-    /// The 95 % interval of that.
+    /// The 95 % interval of the number that are left.
     pub left_ci: [usize; 2],
     /// The search's last batches, the latest last.
     pub batches: Vec<Yield>,

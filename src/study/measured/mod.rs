@@ -33,7 +33,7 @@ pub struct Measured {
     /// labels are too few to learn from.
     pub model: Option<(Arc<FittedPipeline>, Array2<f64>)>,
     pub audit: Audit,
-    /// Of that model. It is empty without one, or while no figure about all accounts can be given.
+    /// The model's accuracy, recall and precision. It is empty without a model, or while no figure about all accounts can be given.
     pub result: AuditResult,
 }
 

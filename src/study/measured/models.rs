@@ -11,13 +11,13 @@ use crate::study::{PreparedStudy, StudyVersion};
 use crate::support::error::Result;
 use crate::support::locked;
 
-/// By their sorted labels.
+/// Fitted models, by the sorted labels that each learnt from.
 type Fits = HashMap<Vec<(usize, usize)>, Option<Arc<FittedPipeline>>>;
 
 #[derive(Default)]
 pub struct Models {
     version: StudyVersion,
-    /// Those of this measurement, and those of the one before.
+    /// The models of this measurement. `earlier` has those of the one before.
     fits: Mutex<Fits>,
     earlier: Fits,
     measured: Option<Arc<Measured>>,

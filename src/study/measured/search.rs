@@ -13,7 +13,7 @@ const SMALLEST_BATCH: usize = 20;
 const DRY_AFTER: usize = 100;
 
 impl Shares {
-    /// Of the class that was last searched for. `None` if none was.
+    /// Where the latest search for a class stands. `None` if there has been none.
     pub fn search(&self, prepared: &PreparedStudy, ledger: &Ledger) -> Option<Search> {
         let name = ledger.questions.iter().rev().find_map(Question::sought)?;
         let class = prepared.classes.iter().position(|class| class == name)?;

@@ -10,7 +10,7 @@ use crate::study::store::pools::FIRST_WAVE;
 use crate::table::Time;
 
 impl Measured {
-    /// `first_import` is the time of the study's.
+    /// Each wave's figures. `first_import` is when the study's first accounts came.
     pub fn waves(&self, prepared: &PreparedStudy, first_import: Option<Time>) -> Vec<Wave> {
         let sample = &self.shares.sample;
         let is_in = |wave: usize| move |account: usize| prepared.waves[account] == sample.times[wave];

@@ -27,7 +27,7 @@ struct Rounds {
     /// The rounds that the stopping rule looks at. It compares two runs of `patience` rounds.
     latest: RangeInclusive<usize>,
     patience: usize,
-    /// One point stands for so many rounds of a run. It is tested on as many labels as they would be together in a smaller study.
+    /// So many successive rounds share one point. That saves fits, and the point is tested on as many times `ENOUGH_TESTED` labels.
     stride: usize,
 }
 
@@ -96,7 +96,7 @@ impl Measured {
         Ok((curve, latest))
     }
 
-    /// That of a model of the first `size` labels, by cross-validation.
+    /// The cross-validated accuracy of a model of the first `size` labels.
     fn accuracy_with(&self, size: usize, prepared: &PreparedStudy, models: &Models) -> Result<Option<Estimate>> {
         let (training, weighted) = (&self.training, &self.audit.accounts);
         let folds = (FOLDS * ENOUGH_TESTED).div_ceil(training.len()).min(FOLDS);

@@ -20,7 +20,7 @@ pub struct Status {
     pub labelled: usize,
     /// The labels that the model learns from, which is all of them.
     pub training_labels: usize,
-    /// Those of accounts that were drawn at random, which stand for the other accounts too.
+    /// The labels of accounts that were drawn at random, which stand for the other accounts too.
     pub audit_labels: usize,
     /// The drawn accounts that have no label.
     pub audit_unanswered: usize,
@@ -32,7 +32,7 @@ pub struct Status {
     pub disagreements: usize,
     /// Of the model that `train` would make now, on all accounts. It is estimated by cross-validation on the labels.
     pub accuracy: Option<Estimate>,
-    /// That of always giving the largest class.
+    /// The accuracy of always giving the largest class.
     pub majority_accuracy: Option<f64>,
     /// The accuracy of earlier models, on the same labels.
     pub curve: Vec<CurvePoint>,
@@ -70,7 +70,7 @@ pub struct Status {
 pub struct CurvePoint {
     /// The training labels that the model had.
     pub labels: usize,
-    /// On all accounts.
+    /// That model's estimated accuracy on all accounts.
     pub accuracy: Estimate,
     /// Whether the point lies within the first round, after 10, 20, 40 or 70 labels.
     pub early: bool,
@@ -86,7 +86,7 @@ pub struct ClassShare {
     pub labels: usize,
     /// The class's share of all accounts, as `findings` gives it.
     pub estimate: Option<Estimate>,
-    /// The same, corrected for the labellers' errors. `None` until the random overlap has an account with two answers.
+    /// The class's share of all accounts, corrected for the labellers' errors. `None` until the random overlap has an account with two answers.
     pub corrected: Option<Estimate>,
     /// Of its accounts, the share that the model finds.
     pub recall: Option<Estimate>,

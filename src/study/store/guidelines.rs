@@ -31,7 +31,7 @@ pub fn note(database: &Connection, settings: &Settings) -> Result<()> {
 }
 
 impl OpenStudy {
-    /// A write that records answers, and with them the guidelines that they are given under.
+    /// A write that records answers or a batch, and with them the guidelines that labellers are given.
     pub(in crate::study) fn write_answers<T>(
         &mut self,
         work: impl FnOnce(&Connection, &Ledger, &Settings) -> Result<T>,

@@ -48,7 +48,7 @@ function profile(card, marks) {
 }
 
 /** @param {Feature} feature */
-function featureItem({ meaning, value, typical, comparison, rank, is_unusual }) {
+function featureItem({ meaning, value, typical, comparison, rank, is_typical, is_unusual }) {
   const dot = html("i");
   dot.style.left = `${rank * 100}%`;
   return html(
@@ -56,7 +56,7 @@ function featureItem({ meaning, value, typical, comparison, rank, is_unusual }) 
     { class: is_unusual && "unusual" },
     html("span", { class: "meaning" }, meaning),
     html("b", {}, value),
-    html("span", { class: "soft" }, comparison === "typical" ? comparison : `${comparison}; median\u00a0${typical}`),
+    html("span", { class: "soft" }, is_typical ? comparison : `${comparison}; median\u00a0${typical}`),
     html("span", { class: "scale", "aria-hidden": "true" }, dot),
   );
 }

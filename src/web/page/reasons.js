@@ -21,10 +21,9 @@ export const tellingWords = ({ words_for, words_against }) => [
  * @param {Reason[]} reasons
  */
 function side(title, style, reasons) {
-  const item = (/** @type {Reason} */ { meaning, value, typical }) => {
-    // A block of terms has no typical value, and its terms stand between backticks.
-    const terms = value.slice(1, -1).split("`, `").flatMap((term) => [html("mark", { class: style }, html("bdi", {}, term)), " "]);
-    const shown = typical ? [html("b", {}, value), typical !== "unknown" && html("span", { class: "soft" }, ` (typical: ${typical})`)] : terms;
+  const item = (/** @type {Reason} */ { meaning, value, typical, terms }) => {
+    const marks = terms.flatMap((term) => [html("mark", { class: style }, html("bdi", {}, term)), " "]);
+    const shown = terms.length > 0 ? marks : [html("b", {}, value), typical && html("span", { class: "soft" }, ` (typical: ${typical})`)];
     return html("li", { class: "meaning" }, `${meaning}: `, ...shown);
   };
   return html("div", {}, html("h2", {}, title), reasons.length > 0 ? html("ul", {}, ...reasons.map(item)) : soft("Nothing much."));

@@ -5,7 +5,7 @@
  *   id: string, text: string, date: string | null, time: string | null, is_repost: boolean, likes: number | null,
  *   reposts: number | null, context: {relation: string, text: string}[]
  * }} Post
- * @typedef {{meaning: string, value: string, typical: string, comparison: string, rank: number, is_unusual: boolean}} Feature
+ * @typedef {{meaning: string, value: string, typical: string, comparison: string, rank: number, is_typical: boolean, is_unusual: boolean}} Feature
  * @typedef {{week: number[][] | null, periods: number[], first: string, last: string}} Times
  * @typedef {{name: string, account: string | null, edges: [string, boolean, number][]}} Contact
  * @typedef {{
@@ -18,7 +18,7 @@
  *   account: string, handle: string, labeller: string, label: string | null, note: string, posts: string[], at: number,
  *   is_picked: boolean, is_settlement: boolean, is_settled: boolean
  * }} Answer
- * @typedef {{meaning: string, value: string, typical: string, effect: number}} Reason
+ * @typedef {{meaning: string, value: string, typical: string | null, terms: string[], effect: number}} Reason
  * @typedef {{
  *   verdict: string, probability: number, reasons_for: Reason[], reasons_against: Reason[], words_for: string[],
  *   words_against: string[], post: string | null, has_skill: boolean
