@@ -111,7 +111,7 @@ impl AuditResult {
         rate(tested, classes, |verdict, label| Some(verdict == label))
     }
 
-    /// The same, with these of its classes in this order.
+    /// This result with only the given classes, in the given order.
     pub fn in_order(&self, classes: &[usize]) -> Self {
         let moved = |(largest, accuracy)| Some((classes.iter().position(|class| *class == largest)?, accuracy));
         let majority = self.majority.and_then(moved);

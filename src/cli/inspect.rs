@@ -26,7 +26,7 @@ pub fn lines(inspection: &Inspection) -> Vec<String> {
     lines
 }
 
-/// Such as `12 bot and 30 human`, for the first few of what may be very many.
+/// The sizes of the first few groups, such as `12 bot and 30 human`. There may be too many to list them all.
 fn first_sizes<'a>(sizes: impl IntoIterator<Item = (&'a String, &'a usize)>) -> String {
     list(sizes.into_iter().take(10).map(|(name, size)| format!("{} {}", thousands(*size), shortened(name, 30))))
 }

@@ -47,7 +47,7 @@ const CHOICES: [(&str, &str); 6] = [
     ("Criterion", "criterion"),
     ("Conversations", "conversations"),
 ];
-/// These are methods or positional arguments in Python, or only serve a terminal.
+/// The options that have no keyword in Python: they are methods or positional arguments there, or only serve a terminal.
 const NO_KEYWORDS: [&str; 8] = ["help", "json", "size", "withdraw", "history", "rebuild", "undo", "from"];
 
 fn literal_of(option: &Arg) -> String {

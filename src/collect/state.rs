@@ -20,7 +20,7 @@ impl List {
 #[derive(Debug, Clone, Copy)]
 pub struct Limits {
     pub posts: usize,
-    /// Of its followers, and again of its follows.
+    /// The most followers to fetch of an account, and also the most follows.
     pub follows: usize,
 }
 
@@ -55,7 +55,7 @@ pub struct State {
     /// What the server calls it.
     pub(super) key: String,
     pub absence: Option<Absence>,
-    /// These four are the `Paging` of its posts, under the names that journals have stored.
+    /// This field and the next three are the `Paging` of the account's posts, under the names that journals have stored.
     posts: usize,
     cursor: Option<String>,
     posts_before_cursor: usize,

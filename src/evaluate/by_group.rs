@@ -17,7 +17,7 @@ use crate::table::Dataset;
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct GroupErrors {
-    /// That value, or a range of them.
+    /// The group's value of the column, or a range of values.
     pub name: String,
     /// The features that the model learnt from.
     pub set: FeatureSet,
@@ -27,7 +27,7 @@ pub struct GroupErrors {
     pub accounts: usize,
     /// The share of right verdicts.
     pub accuracy: Option<Estimate>,
-    /// The same by true class.
+    /// The group's errors for each true class.
     pub per_class: Vec<ClassErrors>,
 }
 
@@ -39,9 +39,9 @@ pub struct ClassErrors {
     pub class: String,
     /// Its test accounts.
     pub accounts: usize,
-    /// Those with a wrong verdict.
+    /// The class's test accounts that got a wrong verdict.
     pub wrong: usize,
-    /// Their share. `None` if there are no accounts.
+    /// The share of the class's test accounts that got a wrong verdict. `None` if there are no accounts.
     pub error_rate: Option<Estimate>,
 }
 

@@ -8,7 +8,7 @@ use crate::support::progress::Progress;
 use crate::table::Dataset;
 
 pub struct EvaluationData {
-    /// Of the widest set that is asked for.
+    /// The features of the widest set that is asked for.
     pub features: FeatureTable,
     pub indices: Indices,
     /// The features that the training side has, and the test side lacks or has in another sense.

@@ -88,7 +88,7 @@ pub struct Run {
     pub confusion: Vec<Vec<f64>>,
     /// At the last point.
     pub per_class: Vec<ClassResult>,
-    /// Of the last model's probabilities, as they are.
+    /// The reliability of the last model's probabilities, without calibration.
     pub reliability: Reliability,
     /// The reliability of the probabilities once they are calibrated, if that was asked for.
     pub calibrated: Option<Reliability>,

@@ -32,11 +32,11 @@ pub struct Reliability {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Bin {
-    /// Their mean probability.
+    /// The mean probability of the bin's verdicts.
     pub probability: f64,
     /// The share of their verdicts that were right.
     pub accuracy: f64,
-    /// Their number in a repeat, on average.
+    /// The number of accounts in the bin, averaged over the repeats.
     pub accounts: f64,
 }
 

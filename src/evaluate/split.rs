@@ -41,7 +41,7 @@ pub struct Split {
 }
 
 impl Split {
-    /// Of so many rows, those that may be learnt from, with or without a label.
+    /// The rows below `rows` that may be learnt from, with or without a label.
     pub fn seen(&self, rows: usize) -> Vec<usize> {
         let is_seen =
             |row: &usize| [&self.test.accounts, &self.withheld].iter().all(|rows| rows.binary_search(row).is_err());
@@ -120,7 +120,7 @@ impl Split {
         Ok(Self { pool, test, withheld: shared.into_iter().chain(first..first + other.account_count()).collect() })
     }
 
-    /// The same accounts, with `class` as class 1 and all others as class 0.
+    /// This split with `class` as class 1 and all other classes as class 0.
     pub fn one_against_the_rest(&self, class: usize) -> Self {
         let merged = |side: &Side| side.each().map(|(account, label)| (account, usize::from(label == class))).collect();
         Self { pool: merged(&self.pool), test: merged(&self.test), withheld: Vec::new() }

@@ -115,7 +115,7 @@ impl FeatureTable {
         }
     }
 
-    /// The same table, with the prior's columns as features too.
+    /// A copy of the table in which the prior's columns are features too.
     pub fn with_prior_as_features(&self) -> Self {
         let mut table = self.clone();
         table.conventions.own_columns = Some(self.conventions.columns());

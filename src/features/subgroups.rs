@@ -64,7 +64,7 @@ pub fn columns(dataset: &Dataset) -> Vec<String> {
     computed.chain(OF_PROFILES.into_iter().filter(|name| has_values(name))).chain(own).map(str::to_owned).collect()
 }
 
-/// These `rows` by each value of a column, and those that have none. `setting` is the one that names the column.
+/// Groups `rows` by their value of a column, and lists the rows that have none. `setting` is the one that names the column.
 pub fn by_value(
     dataset: &Dataset,
     (setting, column): (&'static str, &str),

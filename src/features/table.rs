@@ -159,7 +159,7 @@ impl FeatureTable {
     }
 }
 
-/// These columns of numbers, with NaN for null. `None` stands for a column of nulls.
+/// The named columns of numbers as an array, with NaN for null. `None` stands for a column of nulls.
 pub(super) fn array_of(frame: &DataFrame, names: &[Option<&str>]) -> Result<Array2<f64>> {
     let mut values = Array2::from_elem((frame.height(), names.len()), f64::NAN);
     for (name, mut column) in names.iter().zip(values.columns_mut()) {

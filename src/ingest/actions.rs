@@ -24,7 +24,7 @@ use crate::text::compose;
 /// One row.
 pub struct Action<'a> {
     pub actor: &'a str,
-    /// Or else the key that stands for a time, such as a roll call.
+    /// The action's time, or else the key that stands for a time, such as a roll call.
     pub time: Result<Time, &'a str>,
     pub item: &'a str,
     /// The id of its post, or else its place in the file.

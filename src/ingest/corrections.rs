@@ -82,7 +82,7 @@ impl Survey {
         std::mem::take(&mut locked(&self.0))
     }
 
-    /// Of several rows that are tried as a table's header, the first is shown unless a later one is understood.
+    /// Records a table's header. Of several rows tried as the header, the first is shown unless a later one is understood.
     pub(super) fn header(
         &self,
         (file, log): (&Path, &FileLog),

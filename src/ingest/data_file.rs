@@ -27,9 +27,9 @@ pub struct DataFile<'a> {
     survey: Option<&'a Survey>,
     tables: &'a mut RecordBuilder,
 
-    /// That of the latest header.
+    /// The reader of the table under the latest header.
     table: Option<TableReader>,
-    /// Those of earlier, narrower headers.
+    /// The readers of the tables under earlier, narrower headers.
     unfinished: Vec<TableReader>,
 }
 

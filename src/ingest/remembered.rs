@@ -14,9 +14,9 @@ use crate::support::remedy::Control;
 
 #[derive(Debug, Clone)]
 pub struct Remembered {
-    /// Of the tables that they were given for, as [`header_digest`] makes them.
+    /// The header digests of the tables that the settings were given for, as [`header_digest`] makes them.
     pub headers: BTreeSet<String>,
-    /// Those tables' files, by their real paths.
+    /// The real paths of the files of the tables that the settings were given for.
     pub files: BTreeSet<PathBuf>,
     /// `None` leaves the columns to the flags of the new import.
     pub map: Option<Vec<(String, String)>>,
@@ -44,7 +44,7 @@ pub struct Recalled<'a> {
 }
 
 impl<'a> Recalled<'a> {
-    /// Of those that fit a table, the first holds.
+    /// All corrected and remembered settings for a file. Of the settings that fit a table, the first holds.
     pub(super) fn all(file: &Path, options: &'a ReadOptions, vocabulary: &Vocabulary) -> Result<Vec<Self>> {
         let corrected = |(table, correction): (&'a String, &'a Correction)| {
             let (&Correction { dates, decimal_mark, .. }, mut vocabulary) =

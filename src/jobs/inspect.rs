@@ -32,7 +32,7 @@ pub struct Inspection {
     /// The edges of each kind that tables of edges gave.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub edges: BTreeMap<String, usize>,
-    /// Those that the posts imply.
+    /// The edges of each kind that the posts imply.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub edges_of_posts: BTreeMap<String, usize>,
     /// The accounts of each class.

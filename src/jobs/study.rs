@@ -57,7 +57,7 @@ pub struct Imported {
     pub labels: usize,
     /// The accounts, posts, edges and labels that the study had, and that took new values.
     pub changed: usize,
-    /// Those that kept a value which the input contradicts. [`ImportSettings::replace`] takes the input's.
+    /// The records that kept a value which the input contradicts. [`ImportSettings::replace`] takes the input's value.
     pub kept: usize,
     /// What was wrong with the input, such as skipped lines.
     pub warnings: Vec<String>,

@@ -77,7 +77,7 @@ pub struct Chat<'a> {
     http: Http<'a>,
     server: &'a Server,
     instructions: &'a Instructions,
-    /// Those of `OPTIONAL` that the server has refused.
+    /// The parameters in `OPTIONAL` that the server has refused.
     left_out: Mutex<BTreeSet<&'static str>>,
 }
 

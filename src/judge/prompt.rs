@@ -68,7 +68,7 @@ impl Instructions {
 /// What the language model reads of one account.
 pub struct Dossier {
     pub(super) text: String,
-    /// Of the posts that it has. The first has the number 1.
+    /// The ids of the posts in the dossier. The first post has the number 1.
     pub post_ids: Vec<String>,
 }
 

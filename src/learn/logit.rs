@@ -53,7 +53,7 @@ pub fn fit(terms: &[Array2<f64>], truth: &[usize], Belief { mean, pull }: &Belie
     (weights.to_vec(), (pull.ln().sum() - log_determinant) / 2.0 - loss(&weights))
 }
 
-/// Of one account's log loss: the mean of each weight's term less the true class's, and the terms' covariance.
+/// Adds the derivatives of one account's log loss: each weight's mean term less the true class's, and the terms' covariance.
 fn add_derivatives(
     terms: &[Array2<f64>],
     row: usize,

@@ -21,7 +21,7 @@ const USES: [u32; 2] = [1, 3];
 const LEAST_RATIO: f64 = 2.0;
 /// About so many accounts of a class are looked at.
 const MOST_ACCOUNTS: usize = 3000;
-/// Of the terms, and of the subgroups.
+/// The most terms that are reported as biases, and also the most subgroups.
 const TOLD: usize = 3;
 
 /// A verdict on an account by a model that did not learn from it.
@@ -36,18 +36,18 @@ pub struct HeldOut {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Bias {
-    /// Their true class.
+    /// The true class of the wronged accounts.
     pub class: String,
     /// What they have in common.
     #[serde(flatten)]
     pub group: Wronged,
-    /// Their number.
+    /// The number of accounts in the group.
     pub accounts: usize,
-    /// Those of them with a wrong verdict.
+    /// The group's accounts that got a wrong verdict.
     pub wrong: usize,
     /// The other accounts of the class.
     pub others: usize,
-    /// Those of them with a wrong verdict.
+    /// The other accounts of the class that got a wrong verdict.
     pub others_wrong: usize,
     /// The p-value of Fisher's exact test, multiplied by the number of tests.
     pub p_value: f64,
@@ -69,7 +69,7 @@ pub enum Wronged {
     Subgroup {
         /// As for `--by`.
         column: String,
-        /// Their value of it, or a range.
+        /// The subgroup's value of the column, or a range of values.
         value: String,
     },
 }

@@ -37,7 +37,7 @@ struct Header {
 struct Envelope<'a> {
     format: &'a str,
     version: u64,
-    /// Of the bytes of `model`.
+    /// The SHA-256 digest of the bytes of `model`.
     sha256: &'a str,
     #[serde(borrow)]
     model: &'a RawValue,

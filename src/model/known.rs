@@ -10,7 +10,7 @@ use crate::learn::verdict;
 use crate::support::arrays::rows_of;
 use ndarray::Axis;
 
-/// These are 0, not null, for an account that the input says nothing about, or whose cells are all empty.
+/// The features that are 0, not null, for an account that the input says nothing about, or whose cells are all empty.
 const ZERO_WITHOUT_DATA: [&str; 10] = [
     "has_url",
     "mentioned_by_others",

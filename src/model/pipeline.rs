@@ -26,7 +26,7 @@ pub struct Pipeline {
     /// With the set's defaults filled in.
     pub parameters: ModelSettings,
     pub classes: Vec<String>,
-    /// Of all accounts, for each of the preprocessor's vocabularies.
+    /// The term vectors of all accounts, for each of the preprocessor's vocabularies.
     pub terms: Vec<TermVectors>,
     /// With the scores of all accounts, in its own columns.
     pub prior: Option<(Arc<Prior>, PriorScores)>,
@@ -97,7 +97,7 @@ impl Pipeline {
         FittedPipeline { preprocessor: self.preprocessor.clone(), prior, stack, calibration: None }
     }
 
-    /// These accounts as the classifier sees them.
+    /// The accounts in `rows` as the classifier sees them.
     pub fn input(&self, values: ArrayView2<'_, f64>, rows: &[usize]) -> Vectors {
         let plain = self.preprocessor.model_input(rows_of(values, rows).view());
         let prior =

@@ -16,7 +16,7 @@ use crate::features::{
 use crate::learn::Stack;
 use crate::support::display::quoted;
 
-/// So many are given on each side.
+/// The most reasons that are given for a verdict, and the most against it.
 const STRONGEST: usize = 3;
 /// A smaller effect rounds to no points.
 const WEAKEST: f64 = 0.005;

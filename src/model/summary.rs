@@ -8,7 +8,7 @@ use crate::features::Preprocessor;
 use crate::learn::Stack;
 use crate::support::display::list;
 
-/// So many terms are given for each class and block.
+/// The most terms that are given for each class and block.
 const TELLING: usize = 20;
 
 /// A kind of evidence with a smaller share gives no reasons, and is not missed.

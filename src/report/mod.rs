@@ -29,7 +29,7 @@ use chart::Chart;
 use figures::model_name;
 use summary::{SUMMARY_HEADER, beside_the_paper, metric_cells, strategy_names, summary_rows, unavailable_baselines};
 
-/// So many features are shown for each model.
+/// The most features that are shown for each model.
 const IMPORTANT: usize = 10;
 
 pub const STYLE: &str = include_str!("report.css");

@@ -33,7 +33,7 @@ pub struct JudgeFigures {
     pub llm: String,
     /// The accounts that it has judged.
     pub judged: usize,
-    /// Those that people have labelled too.
+    /// The judged accounts that people have labelled too.
     pub compared: usize,
     /// How often its likeliest class is the people's label. Each label counts for the accounts that it stands for.
     pub agreement: Option<Estimate>,

@@ -102,7 +102,7 @@ impl Sample {
             || (0..self.knowledge.len()).filter(|&account| is_among(account)).map(lead).sum::<i64>() >= 0
     }
 
-    /// Those of a wave's accounts that have a label, or stand for any account.
+    /// The accounts of a wave that have a label or stand for any account, with their weights.
     pub fn weighted(&self, wave: &Wave) -> Vec<Weighted> {
         let standing = wave
             .accounts

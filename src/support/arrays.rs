@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, ArrayView2};
 
-/// These rows, in one piece of memory. ndarray's own `select` is several times slower.
+/// A copy of the given rows, in one piece of memory. ndarray's own `select` is several times slower.
 pub fn rows_of(values: ArrayView2<'_, f64>, rows: &[usize]) -> Array2<f64> {
     let features = values.ncols();
     let mut chosen = Vec::with_capacity(rows.len() * features);

@@ -13,7 +13,7 @@ struct Waiting {
     helpers: usize,
 }
 
-/// Its owner counts as one of rayon's threads, and does jobs rather than wait for them.
+/// A queue of jobs whose owner counts as one of rayon's threads, and does jobs rather than wait for them.
 pub struct WorkQueue<T> {
     waiting: Arc<Mutex<Waiting>>,
     results: VecDeque<Receiver<std::thread::Result<T>>>,

@@ -68,7 +68,7 @@ pub struct Dataset {
     /// no order.
     pub(crate) posts: DataFrame,
     pub(crate) labels: Labels,
-    /// Those that tables of edges gave. The posts imply more.
+    /// The edges that tables of edges gave. The posts imply more.
     pub(crate) edges: Arc<Edges>,
     /// The user's own columns that are to be features.
     pub(crate) own_columns: Vec<String>,

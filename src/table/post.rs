@@ -54,7 +54,7 @@ pub const UNKNOWN_POST: &str = "a rounded id";
 /// The column with the id of the post that a post quotes.
 pub const QUOTE_OF: &str = "quote_of";
 
-/// Those that a table of posts has of the [`OptionalFields`].
+/// The columns of the [`OptionalFields`] that a table of posts has.
 pub fn optional_columns(posts: &DataFrame) -> Vec<String> {
     let names = posts.columns().iter().map(|column| column.name().to_string());
     names.filter(|name| name == QUOTE_OF || name.starts_with(OWN_PREFIX)).collect()

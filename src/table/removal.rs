@@ -150,7 +150,7 @@ impl Dataset {
         Ok(all)
     }
 
-    /// Those that may mention or link to an account.
+    /// The texts that may mention or link to an account.
     fn written_texts(&self) -> Result<HashSet<&str>> {
         let of_posts = ["text", "repost_of", "reply_to_post"].map(|name| texts(&self.posts, name));
         let all = of_posts
@@ -171,7 +171,7 @@ impl Dataset {
         Ok(names)
     }
 
-    /// These names, with the id and the handle of each account that has one of them.
+    /// The given names, with the id and the handle of each account that has one of them.
     pub(crate) fn with_other_names(&self, names: HashSet<String>) -> Result<Names> {
         let accounts = texts(&self.accounts, "id")?.into_iter().zip(texts(&self.accounts, "handle")?);
         let both = accounts.map(|(id, handle)| [id.to_owned(), mention_of_handle(handle)]);

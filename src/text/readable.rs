@@ -10,7 +10,7 @@ use super::terms::words;
 static SEGMENTER: LazyLock<WordSegmenterBorrowed<'static>> =
     LazyLock::new(|| WordSegmenter::new_dictionary(Default::default()));
 
-/// So many of the commonest words show which languages the texts are in.
+/// How many of the commonest words show which languages the texts are in.
 const COMMONEST: usize = 100;
 /// What platforms and data sets write of their own.
 const MARKS: [&str; 8] = ["rt", "via", "amp", "https://t.co", "http://t.co", "#url", "#user", "#hashtag"];

@@ -44,7 +44,7 @@ pub struct Call {
     pub site: Arc<Site>,
     pub access: Access,
     name: Option<String>,
-    /// That of the classes and guidelines which their page shows.
+    /// The fingerprint of the classes and guidelines that the caller's page shows.
     fingerprint: Option<String>,
 }
 

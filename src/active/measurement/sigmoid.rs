@@ -8,7 +8,7 @@ const NEWTON_STEPS: usize = 12;
 pub struct Sigmoid {
     intercept: f64,
     slope: f64,
-    /// Of those two.
+    /// The covariance matrix of the intercept and the slope.
     covariance: [[f64; 2]; 2],
 }
 
@@ -51,7 +51,7 @@ impl Sigmoid {
         [p * (1.0 - p), p * (1.0 - p) * logit(score)]
     }
 
-    /// That of a sum of probabilities, from the sum of their gradients.
+    /// The standard error of a sum of probabilities, from the sum of their gradients.
     pub fn standard_error(&self, [first, second]: [f64; 2]) -> f64 {
         let [[a, b], [_, c]] = self.covariance;
         (a * first * first + 2.0 * b * first * second + c * second * second).sqrt()

@@ -174,7 +174,7 @@ impl Estimator {
 #[derive(Debug, Clone, Copy, Default)]
 struct Slope {
     squared_weights: f64,
-    /// The same, each times the typical value of an account that could turn out otherwise.
+    /// The sum of the squared weights, each times the typical value of an account that could turn out otherwise.
     typical_value: f64,
     /// The total that could turn out otherwise, and how much that would add to the squared corrections.
     at_stake: f64,

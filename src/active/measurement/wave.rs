@@ -39,7 +39,7 @@ pub struct Wave {
     pub accounts: Vec<usize>,
     /// No two of one account overlap.
     pub absences: Vec<Absence>,
-    /// Those that count, in their order.
+    /// The draws that count, in the order in which they were made.
     pub draws: Vec<Draw>,
     /// One a draw. They add up to 1.
     pub weights: Vec<f64>,

@@ -59,7 +59,7 @@ impl Strategy {
 /// The accounts that may be asked about.
 #[derive(Clone, Copy)]
 pub struct Candidates<'a> {
-    /// Their rows in `values`.
+    /// The candidates' rows in `values`.
     pub accounts: &'a [usize],
     /// The scaled features of the whole pool.
     pub values: ArrayView2<'a, f64>,

@@ -44,7 +44,7 @@ pub struct FitContext<'a> {
     pub rows: &'a [usize],
     /// The set's features so far.
     pub earlier: &'a [Feature],
-    /// Those of them that the model must not see.
+    /// The earlier features that the model must not see.
     pub without: &'a [String],
 }
 

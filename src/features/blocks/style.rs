@@ -113,7 +113,7 @@ impl Kind {
     }
 }
 
-/// Of one account's texts. It holds whole numbers alone, so the order of the posts changes no digit.
+/// The counts over one account's texts. They are all whole numbers, so the order of the posts changes no digit.
 #[derive(Default)]
 struct Tally {
     posts: usize,

@@ -18,7 +18,7 @@ use crate::text::visible;
 /// A heavier edge counts as this many, which is where a term's count stops too.
 const HEAVIEST: f64 = 255.0;
 
-/// Of one data set. It shares the texts with that, and copies none.
+/// The texts of one data set. They are shared with the data set, and none is copied.
 pub struct Corpus {
     accounts: usize,
     posts_of: Adjacency,

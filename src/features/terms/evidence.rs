@@ -14,9 +14,9 @@ use crate::support::locked;
 use crate::text::readable::{StopWords, dictionary_words, is_raw_id, is_unspaced};
 use crate::text::terms::{TermKey, TermKind, character_terms};
 
-/// So many are given on each side.
+/// The most terms that are given for a verdict, and the most against it.
 const STRONGEST: usize = 5;
-/// So many words of scripts without spaces help to tell the texts' languages.
+/// How many of the commonest words of scripts without spaces help to tell the texts' languages.
 const COMMONEST_RUNS: usize = 40;
 /// A thread forgets the words that it has met once they have so many columns and letters, which take about 25 MB.
 const MOST_KEPT: usize = 1 << 23;
@@ -24,7 +24,7 @@ const MOST_KEPT: usize = 1 << 23;
 /// What one block of terms shows for and against one account's verdict.
 #[derive(Debug, Default)]
 pub struct TermEvidence {
-    /// Those that speak for, and those that speak against; the strongest first.
+    /// The terms that speak for the verdict, and the terms that speak against it; the strongest first.
     pub terms: [Vec<String>; 2],
     /// The id of the post that speaks for it the most.
     pub post: Option<String>,
@@ -193,7 +193,7 @@ impl Vocabulary {
         self.strongest(effects, &self.stop_words(), most)
     }
 
-    /// Of those that a person can weigh. A phrase is left out if it repeats a word that is listed already.
+    /// The strongest of the terms that a person can weigh. A phrase is left out if it repeats a word that is listed already.
     fn strongest<'a>(
         &self,
         terms: impl Iterator<Item = (&'a str, f32)>,

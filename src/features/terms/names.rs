@@ -10,7 +10,7 @@ use crate::text::terms::{TermKey, TermKind, words};
 const TO_A_SITE: &str = "link to ";
 
 impl Vocabulary {
-    /// Those of its words that are one of these handles and ids, which are folded. A stop word names nobody.
+    /// The vocabulary's words that are among `names`, which are folded handles and ids. A stop word names nobody.
     pub fn words_among(&self, names: &HashSet<String>) -> Vec<String> {
         let stop_words = self.stop_words();
         let is_a_name = |word: &&String| names.contains(*word) && stop_words.is_readable(word);

@@ -12,7 +12,7 @@ use crate::text::visible;
 /// A word that holds a term of so many letters goes as well, such as a hashtag. Too many words hold a shorter one.
 const FOUND_WITHIN_WORDS: usize = 4;
 
-/// Of a script that has spaces between its words.
+/// A pattern for one letter of a script that has spaces between its words.
 const LETTER: &str = r"[\w--[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}]]";
 
 #[derive(Default)]

@@ -23,12 +23,12 @@ impl Reading {
         }
     }
 
-    /// Of a prepared text.
+    /// A prepared text in lower case.
     pub fn in_lower_case(&self, text: &str) -> String {
         if self.is_literal { text.to_lowercase() } else { case_folded(text) }
     }
 
-    /// Of a prepared text.
+    /// Passes the word and character terms of a prepared text to `sink`.
     pub fn terms(&self, text: &str, sink: &mut impl TermSink) {
         if !text.is_empty() {
             word_terms(&self.in_lower_case(text), sink);

@@ -18,7 +18,7 @@ use std::collections::BTreeMap;
 
 /// A rarer term would name its accounts.
 const FEWEST_ACCOUNTS: u32 = 3;
-/// Of each kind in a text. Twice as many are slower, and no more accurate.
+/// The most terms of each kind in a vocabulary of texts. Twice as many are slower, and no more accurate.
 const MOST_TERMS: usize = 8192;
 /// A column must fit a `u16`.
 const MOST_CONTACTS: usize = u16::MAX as usize;
@@ -49,7 +49,7 @@ pub struct Vocabulary {
     #[serde(default = "as_long")]
     character_weight: f32,
     pub(super) mean: Vec<f32>,
-    /// Of the accounts that it was fitted on, the share that have none of its terms.
+    /// The share of the accounts that the vocabulary was fitted on that have none of its terms.
     pub share_without: f64,
 }
 

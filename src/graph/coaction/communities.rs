@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 
 use crate::graph::Adjacency;
 
-/// So many accounts cannot hold two groups together.
+/// The number of accounts that is still too few to hold two groups together.
 const FEW: usize = 3;
 
 /// Each group's accounts, sorted. `links` are sorted, and each has its lesser account first.

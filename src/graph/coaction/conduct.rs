@@ -18,7 +18,7 @@ const LAG_BINS: [Time; 4] = [10_000, MINUTE, 5 * MINUTE, 30 * MINUTE];
 #[derive(Debug, Clone, Default, serde::Serialize)]
 #[non_exhaustive]
 pub struct Lags {
-    /// Their median, in seconds. `None` if there are none.
+    /// The median lag, in seconds. `None` if there are no lags.
     pub typical: Option<f64>,
     /// How many are of up to 10 seconds, 1 minute, 5 minutes and 30 minutes, and how many are longer.
     pub counts: [usize; 5],
@@ -124,7 +124,7 @@ impl Network {
         all.into_par_iter().map(of_group).collect()
     }
 
-    /// Those of the accounts outside the groups that are beyond chance. Each is compared with the next in the order of their ids.
+    /// The lags of the accounts that are in no group beyond chance. Each is compared with the next in the order of their ids.
     pub(super) fn lags_of_others(&self) -> Lags {
         let span = Tests::of(self.rule).span();
         let of_layer = |layer: &Layer| {

@@ -66,7 +66,7 @@ impl GroupSettings {
 pub struct Groups {
     /// The accounts of the input.
     pub accounts: usize,
-    /// Those that are in a group.
+    /// The accounts that are in a group.
     pub members: usize,
     /// The pairs of accounts that act together, by chance or not. Each counts once for each kind of action.
     pub edges: usize,
@@ -80,7 +80,7 @@ pub struct Groups {
     pub kinds: Vec<KindUsed>,
     /// The heaviest first, and any that chance explains last. Their numbers count from 1.
     pub groups: Vec<CoordinatedGroup>,
-    /// Those of everybody who is in no group beyond chance.
+    /// The lags of all accounts that are in no group beyond chance.
     pub lags_of_others: Lags,
     /// For each label, its accounts in the groups, and in the whole input.
     pub labels: BTreeMap<String, [usize; 2]>,
@@ -125,11 +125,11 @@ pub struct CoordinatedGroup {
     pub weight: u64,
     /// Whether ties hold it together. If not, only edges do, which chance explains.
     pub beyond_chance: bool,
-    /// That of its strongest tie, or else 1.
+    /// The p-value of the group's strongest tie, or 1 if it has no tie.
     pub p_value: f64,
     /// The items that linked members have shared.
     pub items: usize,
-    /// Those between linked members.
+    /// The lags between linked members.
     pub lags: Lags,
     /// The days of its first action and its last.
     pub period: [String; 2],

@@ -9,7 +9,7 @@ const DAY: Time = 86_400_000;
 /// Each with how to say that all times are of it, and the shortest window that suits it.
 const GRAINS: [(Time, &str, &str); 3] =
     [(DAY, "dates without a time of day", "1d"), (DAY / 24, "whole hours", "1h"), (60_000, "whole minutes", "1m")];
-/// Among times to the minute, chance puts one in 1,440 at midnight.
+/// The largest share of times at midnight that passes as chance. Among times to the minute, chance puts one in 1,440 there.
 const MOST_AT_MIDNIGHT: f64 = 0.01;
 
 pub fn is_at_midnight(time: Time) -> bool {

@@ -58,7 +58,7 @@ impl Member {
 /// The actions of one kind, the pairs that they link, and the ties that are beyond chance.
 pub struct Layer {
     pub kind: ActionKind,
-    /// Those on items that have several, sorted.
+    /// The actions on items that have several actions, sorted.
     actions: Vec<TimedAction>,
     pub items: Vec<Box<str>>,
     pairs: Vec<Pair>,

@@ -34,7 +34,7 @@ pub struct Tie {
 #[derive(Debug, Clone, Copy)]
 struct Test {
     window: Time,
-    /// That of a lag within the window.
+    /// The probability that a lag falls within the window by chance.
     chance: f64,
     /// Whether that chance holds for news too. Only then are an account's lags pooled over its partners, as pooling magnifies
     /// any fault in it.

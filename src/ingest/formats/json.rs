@@ -24,7 +24,7 @@ const BYTES_IN_A_CHUNK: usize = 4 << 20;
 const RECORDS_IN_A_CHUNK: usize = 1 << 14;
 /// After the first chunk, a platform's records are parsed in parts that stay in the cache.
 const BYTES_IN_A_PART: usize = 512 << 10;
-/// So many posts are worth columns of their own.
+/// The fewest posts that are worth columns of their own.
 const FEWEST_POSTS: usize = 64;
 const PARTS_AHEAD: usize = 16;
 /// This many records tell what the rest of a file is likely to be. A stream may start with many notices.

@@ -10,7 +10,7 @@ use crate::ingest::records::layout::{Kind, Layout};
 use crate::support::display::{printable, shortened, some_of};
 use crate::support::remedy::{Control, Problem, Remedy, WithRemedy, setting_to};
 
-/// So many columns are named in a suggested `--feature`.
+/// The most columns that are named in a suggested `--feature`.
 const FEATURES_SHOWN: usize = 12;
 
 impl Draft<'_> {

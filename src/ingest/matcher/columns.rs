@@ -24,11 +24,11 @@ pub struct Columns {
     pub names: Vec<String>,
     sample: Vec<Vec<String>>,
     pub height: usize,
-    /// Those that the format gives. The made ones follow.
+    /// The number of columns that the format gives. The made columns follow them.
     pub given: usize,
-    /// Those that a user would call columns. The rest only restate some of these.
+    /// The number of columns that a user would call columns. The rest only restate some of these.
     pub shown: usize,
-    /// Those that other columns stand for.
+    /// For each column, whether other columns stand for it.
     pub is_hidden: Vec<bool>,
     made: Vec<Made>,
     is_needed: Vec<bool>,

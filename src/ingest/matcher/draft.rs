@@ -20,7 +20,7 @@ pub struct Draft<'a> {
     pub vocabulary: &'a Vocabulary,
     /// What the known names alone make of the table. Its keys then stay, as studies have stored them.
     pub kind_by_names: Option<Kind>,
-    /// Of each column that is shown; none for one that the user's flags name.
+    /// The words in the name of each column that is shown; none for a column that the user's flags name.
     pub words: Vec<Words>,
     /// The columns that a field has, or that are known not to be what they are called.
     pub taken: BTreeSet<usize>,

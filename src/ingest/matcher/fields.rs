@@ -153,13 +153,13 @@ pub const REACTIONS: Field =
     field("", Holds::Counts, &[(COMMENT | COUNT, POST), (REPLY | COUNT, POST), (VIEW, POST | COUNT)]);
 
 const VERDICT: Words = IS | NOT | LABEL | CLASS | TYPE | AUTHOR | BOT | FAKE;
-/// These can only be about an account.
+/// A label under a column name that can only be about an account.
 pub const AUTHORS_LABEL: Field = field(
     "label",
     Holds::Classes,
     &[(BOT, VERDICT), (AUTHOR | FAKE, VERDICT), (AUTHOR | LABEL, CLASS), (AUTHOR | CLASS, 0), (AUTHOR | TYPE, 0)],
 );
-/// These are about the row.
+/// A label under a column name that is about the row.
 pub const ROWS_LABEL: Field = field(
     "label",
     Holds::Classes,

@@ -51,7 +51,7 @@ pub struct Advice {
 
 /// Why a table cannot be read, with the flags that would work.
 pub enum Refusal {
-    /// These are posts, but nothing says whose.
+    /// The rows are posts, but nothing says whose.
     NoAuthor(Problem),
     Other(Problem),
 }

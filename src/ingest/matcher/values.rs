@@ -35,7 +35,7 @@ pub enum Holds {
     Classes,
 }
 
-/// So many values of a column are looked at closely.
+/// How many values of a column are looked at closely.
 const LOOKED_AT: usize = 200;
 const MOST_CLASSES: usize = 10;
 

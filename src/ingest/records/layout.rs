@@ -36,7 +36,7 @@ pub struct Layout {
     pub profile: Vec<(&'static str, usize)>,
     pub post: Vec<(&'static str, usize)>,
     pub supplied: Vec<(Supplied, usize)>,
-    /// Those that `--feature` names.
+    /// The columns that `--feature` names.
     pub own: Vec<(Arc<str>, usize)>,
     /// Whether the table has no ids. For accounts, `id` is then a digest of the row; for posts it is empty.
     pub makes_ids: bool,

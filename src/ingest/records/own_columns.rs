@@ -14,13 +14,13 @@ use crate::table::{fits_pattern, without_item};
 
 const IDENTIFIES: &str = "it names an account and does not describe it, so it cannot be a feature";
 const IS_THE_LABEL: &str = "it is read as the label, and a model that is given the answer learns nothing";
-/// So many columns are listed in a message.
+/// The most columns that are listed in a message.
 const SHOWN: usize = 60;
 
 pub struct OwnColumns {
     /// Each is a column's name or a pattern.
     pub names: Vec<Arc<str>>,
-    /// Those that may be numbers on posts too.
+    /// The names of the columns that may be numbers on posts too.
     pub features: Vec<String>,
     pub seen: RefCell<SeenColumns>,
     /// The first name that turned out to be a table's id or label, with the reason.
@@ -30,9 +30,9 @@ pub struct OwnColumns {
 /// What the accounts tables have had so far.
 #[derive(Default)]
 pub struct SeenColumns {
-    /// Those of `--feature`.
+    /// The columns of `--feature` that were found.
     pub found: BTreeSet<String>,
-    /// Those that a table of posts has.
+    /// The columns of `--feature` that a table of posts has.
     pub on_posts: BTreeSet<String>,
     /// All but the ids and labels.
     pub available: BTreeSet<String>,

@@ -29,7 +29,7 @@ pub struct TableOptions<'a> {
     pub vocabulary: &'a Vocabulary,
     pub role: Role,
     pub given: Given,
-    /// That of posts which name none.
+    /// The author of the posts that name none.
     pub author: Option<&'a str>,
 }
 
@@ -104,7 +104,7 @@ impl TableReader {
         self.lists.into_iter().try_for_each(|list| list.table.finish(log, tables))
     }
 
-    /// Its own body and those in its lists, each with the list's name.
+    /// The table's own body and the bodies in its lists, each with the list's name.
     fn bodies(&self) -> Vec<(Option<&str>, &Body)> {
         let mut bodies = Vec::from_iter(self.body.iter().map(|body| (None, body)));
         for list in &self.lists {

@@ -99,7 +99,7 @@ fn bracketed(text: &str) -> Option<usize> {
     }
 }
 
-/// Of a `datetime` in UTC or with no zone, or of pandas' `Timestamp`.
+/// The time in a Python `datetime` that is in UTC or has no zone, or in pandas' `Timestamp`.
 fn time(call: &str) -> Option<String> {
     static DATETIME: LazyLock<Regex> = LazyLock::new(|| {
         let parts = r"(\d+), (\d+), (\d+)(?:, (\d+), (\d+))?(?:, (\d+))?(?:, \d+)?";

@@ -28,7 +28,7 @@ pub struct Judging {
 #[derive(Clone, Default, Serialize)]
 struct Run {
     is_running: bool,
-    /// Of the last that has ended.
+    /// The messages of the last run that has ended.
     messages: Vec<String>,
     trial: Vec<Row>,
 }

@@ -8,7 +8,7 @@ use crate::support::error::Result;
 
 #[derive(Serialize)]
 pub struct Overview {
-    /// That of the study's folder.
+    /// The name of the study's folder.
     pub name: Option<String>,
     pub labeller: String,
     pub classes: Vec<String>,

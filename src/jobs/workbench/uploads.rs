@@ -96,7 +96,7 @@ impl Uploads {
         Self::entries(&self.waiting).into_iter().map(Input::path).collect()
     }
 
-    /// Also those within the folders.
+    /// All waiting files, including the files within folders.
     pub fn files(&self) -> Vec<PathBuf> {
         Self::files_in(&self.waiting)
     }

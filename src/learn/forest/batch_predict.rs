@@ -16,7 +16,7 @@ pub const BLOCK: usize = 1024;
 const WORDS: usize = BLOCK / 64;
 /// A class's pure leaves take turns at so many slots, so that a step need not wait for the one before it.
 const TURNS: usize = 4;
-/// So many binary searches go side by side, as each step of one waits for memory.
+/// How many binary searches go side by side, as each step of one waits for memory.
 const SEARCHES: usize = 8;
 
 /// Some of a block's accounts.

@@ -31,7 +31,7 @@ pub struct Prior {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 struct Scale {
-    /// Of the log-odds.
+    /// The mean of the scores' log-odds.
     mean: f64,
     /// Whether some accounts had no score. Those that had one may then be no typical ones.
     has_gaps: bool,

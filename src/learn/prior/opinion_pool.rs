@@ -13,7 +13,7 @@ use crate::learn::logit::{self, Belief, surprise};
 /// A mean and a standard deviation, before any label.
 type Normal = (f64, f64);
 
-/// Of the prior's standardised score, of the classifier's log-odds, and of those again for the accounts without a score.
+/// Beliefs in the weights of the prior's standardised score, the classifier's log-odds, and those for accounts without a score.
 const WEIGHTS: [Normal; 3] = [(1.6, 0.6), (0.5, 0.4), (0.0, 0.4)];
 /// Where the cut between the classes may lie. The labels choose. Each has the weight of the scores' level, and how far the
 /// intercept may stray in log-odds.
@@ -30,7 +30,7 @@ const TRUST: f64 = 1.5;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct OpinionPool {
-    /// Of each term, and then each class's intercept.
+    /// The weight of each term, and then each class's intercept.
     weights: Vec<f64>,
     /// Each class's share of the labels. The classifier's probabilities are evidence as far as they differ from these.
     shares: Vec<f64>,

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-/// Of a larger group, only the best linked accounts and their heaviest edges are drawn.
+/// The most accounts drawn of a group. Of a larger one, only the best linked accounts and their heaviest edges are drawn.
 const MOST_ACCOUNTS: usize = 200;
 const MOST_LINES: usize = 600;
 const STEPS: usize = 120;

@@ -17,7 +17,7 @@ use crate::table::Time;
 const PERIODS: usize = 48;
 const REPEATS_SHOWN: usize = 3;
 const CONTACTS_SHOWN: usize = 8;
-/// So many of its latest posts and of its edges are looked at, so that a huge account does not hold up the page.
+/// How many of an account's latest posts, and of its edges, are looked at, so that a huge account does not hold up the page.
 const MOST_LOOKED_AT: usize = 20_000;
 
 #[derive(Debug, Serialize)]

@@ -11,7 +11,7 @@ use crate::support::display::shortened;
 use crate::support::error::Result;
 use crate::support::seed::Seed;
 
-/// So many of an account's most shared posts come before its latest, as on its card.
+/// How many of an account's most shared posts come before its latest, as on its card.
 const MOST_SHARED: usize = 3;
 
 /// A judgement, for a person to read.
@@ -71,7 +71,7 @@ impl Explorer {
         }
     }
 
-    /// That of the study's chosen judge.
+    /// The judgement of an account by the study's chosen judge.
     pub fn judgement(&self, account: usize) -> Option<ShownJudgement> {
         let (prepared, judge) = (&self.prepared, self.prepared.version.judge.as_ref()?);
         Some(self.shown(account, &judge.llm, prepared.judgements.get(&prepared.ids[account])?))

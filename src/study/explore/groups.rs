@@ -12,7 +12,7 @@ const MOST_KEPT: usize = 3;
 
 pub struct FoundGroups {
     pub settings: GroupSettings,
-    /// Or why there are none.
+    /// The groups that were found, or why there are none.
     pub groups: Result<Mutex<Groups>, Problem>,
     /// The number of each account's group.
     pub of_account: Vec<Option<usize>>,
@@ -20,7 +20,7 @@ pub struct FoundGroups {
 }
 
 impl Explorer {
-    /// Those of the usual settings. `None` while they are being found.
+    /// The groups under the default settings. `None` while they are being found.
     pub fn known_groups(&self) -> Option<Arc<FoundGroups>> {
         self.kept_groups(&GroupSettings::default())
     }

@@ -52,7 +52,7 @@ pub struct Explorer {
 }
 
 impl PreparedStudy {
-    /// Those that its features were computed from, or new ones if its set needs none. It must have its posts.
+    /// The documents that the features were computed from, or new ones if the set needs none. The study must have its posts.
     pub(super) fn all_documents(&self) -> Result<Documents> {
         let known = self.documents.clone().filter(|documents| !documents.0.is_empty());
         known.map_or_else(|| Documents::of(&self.dataset), Ok)

@@ -35,11 +35,11 @@ static WORD: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\w+").expect("a val
 pub struct Identities {
     /// The ids and handles.
     handles: HashSet<String>,
-    /// Those and the display names, without anything between their words.
+    /// The ids, handles and display names, without anything between their words.
     squeezed: HashSet<String>,
     /// Each word of the display names, with the number of accounts that have it.
     words: HashMap<String, usize>,
-    /// Those of the words that people write as names in their posts, such as a politician's surname.
+    /// The words of the display names that people write as names in their posts, such as a politician's surname.
     written_as_names: HashSet<String>,
 }
 

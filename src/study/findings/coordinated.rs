@@ -12,14 +12,14 @@ use crate::study::store::tables::FOLDER;
 use crate::study::{OpenStudy, PreparedStudy};
 use crate::support::progress::Progress;
 
-/// So many of the heaviest groups are told of.
+/// How many of the heaviest groups are reported.
 const TOLD: usize = 20;
 
 /// Each group's sentence with the name of its source and without, and its accounts. `None` if the posts cannot show groups.
 type Members = Option<Vec<([String; 2], Vec<u32>)>>;
 
 impl OpenStudy {
-    /// Those that `groups` finds by default. They owe nothing to the labels, and are kept until the tables change.
+    /// The groups that `groups` finds by default. They owe nothing to the labels, and are kept until the tables change.
     fn coordinated(&mut self, prepared: &PreparedStudy, progress: &dyn Progress) -> Members {
         let path = self.folder.join(FOLDER).join(format!("cache-groups-{}.bin", prepared.version.tables));
         let key = format!(

@@ -12,7 +12,7 @@ use crate::support::error::Result;
 use crate::table::InputFile;
 
 impl Labeller {
-    /// Those whose labels stand on the study's accounts.
+    /// The labellers whose labels stand on the study's accounts.
     pub(super) fn all(prepared: &PreparedStudy, ledger: &Ledger) -> Vec<Self> {
         let mut labels = BTreeMap::<&str, usize>::new();
         for (_, case) in ledger.cases.iter().filter(|(id, _)| prepared.account(id).is_some()) {

@@ -28,7 +28,7 @@ impl Grounds<'_> {
         all
     }
 
-    /// Those of an account's posts that are `wanted`.
+    /// The id and the shortened text of each of an account's posts that is `wanted`.
     fn posts(&self, account: usize, wanted: impl Fn(&str) -> bool) -> Vec<[String; 2]> {
         let texts = self.documents.get(account).texts(TermBlock::Words).into_iter();
         texts.filter_map(|(id, text)| Some([id.filter(|id| wanted(id))?.to_owned(), shortened(text, 500)])).collect()

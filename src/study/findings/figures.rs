@@ -100,9 +100,9 @@ pub struct Findings {
     pub biases: Vec<Bias>,
     /// What labellers were told that the classes mean.
     pub guidelines: String,
-    /// Their other texts, under which some of the labels were given.
+    /// The other versions of the guidelines, under which some of the labels were given.
     pub earlier_guidelines: Vec<GuidelinesVersion>,
-    /// Those whose labels stand, the busiest first.
+    /// The labellers whose labels stand, the busiest first.
     pub labellers: Vec<Labeller>,
     /// How well they agree.
     pub agreement: Agreement,
@@ -118,11 +118,11 @@ pub struct Findings {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Reach {
-    /// Of the times that the study's posts were reposted.
+    /// Each class's share of the times that the study's posts were reposted.
     pub reposts: Vec<Share>,
-    /// Of their likes.
+    /// Each class's share of the likes of the study's posts.
     pub likes: Vec<Share>,
-    /// Of the sum of the accounts' followers.
+    /// Each class's share of the sum of the accounts' followers.
     pub followers: Vec<Share>,
 }
 
@@ -161,9 +161,9 @@ pub struct TellingUse {
     pub term: String,
     /// The study's accounts that use it.
     pub accounts: usize,
-    /// Those that have a label.
+    /// The accounts that use the term and have a label.
     pub labelled: usize,
-    /// Those that are labelled as the class.
+    /// The accounts that use the term and are labelled as the class.
     pub members: usize,
     /// The class's share of all that use it.
     pub share: Estimate,
@@ -177,7 +177,7 @@ pub struct TellingUse {
 pub struct Labeller {
     /// `import` for imported labels. Without names, a person has a number.
     pub name: String,
-    /// Their number.
+    /// The number of the labeller's labels that stand.
     pub labels: usize,
     /// Whether the study declares it to be a model.
     pub is_model: bool,
@@ -187,11 +187,11 @@ pub struct Labeller {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Group {
-    /// That value, or a range of them.
+    /// The group's value of the column, or a range of values.
     pub name: String,
-    /// Their number.
+    /// The number of accounts in the group.
     pub accounts: usize,
-    /// Those that have an audit label.
+    /// The group's accounts that have an audit label.
     pub audit_labels: usize,
     /// Each class's share of them. Empty if none has an audit label, unless most have a label.
     pub shares: Vec<Share>,
@@ -221,7 +221,7 @@ pub struct GroupByClass {
 pub struct ClassList {
     /// The class.
     pub class: String,
-    /// Their number.
+    /// The number of accounts on the list.
     pub size: usize,
     /// The expected share of wrong entries among the unchecked ones is at most this.
     pub false_share: f64,
@@ -229,7 +229,7 @@ pub struct ClassList {
     pub confirmed: usize,
     /// The least probability of the others. `None` if there are none.
     pub threshold: Option<f64>,
-    /// Their own share of the `reposts`, `likes` and `followers`, as far as the data has those. It is a count.
+    /// The listed accounts' own share of the `reposts`, `likes` and `followers`, as far as the data has those. It is a count.
     pub reach: BTreeMap<String, f64>,
     /// Why the model adds nobody, and what would change that.
     pub why_empty: Option<String>,

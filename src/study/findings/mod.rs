@@ -191,7 +191,7 @@ fn groups_by(column: &str, prepared: &PreparedStudy, totals: &Shares) -> Result<
     Ok(subgroups::by(&prepared.dataset, column, &everybody, large_enough)?.into_iter().map(group).collect())
 }
 
-/// Of two classes, a wrong verdict on the one that is not `listed` accuses somebody.
+/// The model's biases. With two classes, a wrong verdict on the class that is not `listed` accuses somebody.
 fn wronged(prepared: &PreparedStudy, documents: &Documents, measured: &Measured, listed: Option<usize>) -> Vec<Bias> {
     let Some((_, scores)) = &measured.model else { return Vec::new() };
     let tested = |(account, label): (usize, &Option<usize>)| {

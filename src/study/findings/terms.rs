@@ -17,7 +17,7 @@ use crate::support::statistics::Estimate;
 
 const FEWEST_MEMBERS: usize = 3;
 const FALSE_ALARMS: f64 = 0.05;
-/// Of each kind, so many are measured, and so many of those given.
+/// How many terms of each kind are measured. At most `GIVEN` of them are given.
 const MEASURED: usize = 12;
 const GIVEN: usize = 5;
 /// About so many labelled accounts are looked at.

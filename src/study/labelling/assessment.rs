@@ -15,7 +15,7 @@ use crate::support::display::shortened;
 use crate::support::progress::Silent;
 use crate::support::seed::Seed;
 
-/// So many accounts show what is typical.
+/// The size of the sample of accounts that shows what is typical.
 const SAMPLE: usize = 500;
 
 /// What a model makes of one account.

@@ -7,7 +7,7 @@ use crate::study::store::database::rows;
 use crate::study::store::ledger::{IMPORTER, Ledger};
 use crate::support::error::Result;
 
-/// So many blank rows at the end of an open batch were not reached. Fewer may all be hard ones.
+/// The fewest blank rows at the end of an open batch that count as not reached. Fewer may all be hard ones.
 const UNREACHED_ROWS: usize = 10;
 
 /// If an account was in several batches, the last of these that applies to it holds.

@@ -21,7 +21,7 @@ pub struct Signature<'a> {
 pub struct Returned<'a> {
     pub row: &'a FilledRow,
     pub batch: u32,
-    /// Or whoever has since been taken for the one who answered it without a name.
+    /// The labeller whom the batch was made for, or whoever has since been taken for the one who answered it without a name.
     pub made_for: &'a str,
     /// The answers that were recorded under its key, the earliest first.
     pub earlier: &'a [&'a Answer],

@@ -65,7 +65,7 @@ fn posts(card: &Card, posts: &[Post]) -> String {
     joined(posts.iter().map(written))
 }
 
-/// Those of the posts that a row has `shown` whose letters stand in its cell of evidence.
+/// The posts, among the ones that a row has `shown`, whose letters stand in the row's cell of evidence.
 pub fn marked_posts(cell: &str, shown: &[String]) -> Result<Vec<String>, String> {
     let post = |letter: char| {
         shown.iter().zip('a'..).find(|(_, own)| *own == letter.to_ascii_lowercase()).map(|(id, _)| id.clone())

@@ -34,7 +34,7 @@ pub struct Post {
     pub id: String,
     pub text: String,
     pub date: Option<String>,
-    /// Of day, in UTC.
+    /// The time of day, in UTC.
     pub time: Option<String>,
     pub is_repost: bool,
     pub likes: Option<u64>,
@@ -45,7 +45,7 @@ pub struct Post {
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Context {
-    /// Such as `in reply to @ada`.
+    /// How the post relates to its context, such as `in reply to @ada`.
     pub relation: String,
     pub text: String,
 }

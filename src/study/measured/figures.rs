@@ -53,9 +53,9 @@ pub struct Wave {
     pub imported: Option<String>,
     /// Its accounts.
     pub accounts: usize,
-    /// Those that have a label of their own, and not one given to a whole selection or by a model.
+    /// The wave's accounts that have a label of their own, and not one given to a whole selection or by a model.
     pub labelled: usize,
-    /// Those of them that were drawn at random.
+    /// The wave's labelled accounts that were drawn at random.
     pub audit_labels: usize,
     /// Each class's share of its accounts. Empty while it has no audit label, unless most have a label.
     pub shares: Vec<Share>,
@@ -102,6 +102,6 @@ pub struct Search {
 pub struct Yield {
     /// Its accounts that have a label.
     pub answers: usize,
-    /// Those that are of the class.
+    /// The batch's accounts that are labelled as the class that is searched for.
     pub found: usize,
 }

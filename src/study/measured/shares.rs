@@ -40,7 +40,7 @@ impl Shares {
         Ok(Self { estimators: estimators.collect::<Result<_>>()?, sample, labels })
     }
 
-    /// The same sample without any model.
+    /// The shares that the same sample gives without any model.
     pub fn plain(&self, classes: usize) -> Result<Self> {
         let estimators =
             self.sample.waves.iter().map(|wave| Estimator::new(wave.clone(), &self.labels, classes, |_, _| Ok(None)));
@@ -132,7 +132,7 @@ impl Shares {
         })
     }
 
-    /// Of the `listed` class, or else the least exact one. `None` if there are no `shares`, or they are counts.
+    /// The precision of the `listed` class's share, or else of the least exact. `None` if there are no `shares`, or only counts.
     pub fn precision(
         &self,
         prepared: &PreparedStudy,

@@ -27,7 +27,7 @@ struct Rounds {
     /// The rounds that the stopping rule looks at. It compares two runs of `patience` rounds.
     latest: RangeInclusive<usize>,
     patience: usize,
-    /// So many successive rounds share one point. That saves fits, and the point is tested on as many times `ENOUGH_TESTED` labels.
+    /// How many successive rounds share a point. That saves fits, and it is tested on as many times `ENOUGH_TESTED` labels.
     stride: usize,
 }
 

@@ -30,7 +30,7 @@ pub struct Status {
     pub skipped: usize,
     /// The accounts on which labellers disagree.
     pub disagreements: usize,
-    /// Of the model that `train` would make now, on all accounts. It is estimated by cross-validation on the labels.
+    /// The accuracy on all accounts of the model that `train` would make now, estimated by cross-validation on the labels.
     pub accuracy: Option<Estimate>,
     /// The accuracy of always giving the largest class.
     pub majority_accuracy: Option<f64>,
@@ -70,7 +70,7 @@ pub struct Status {
 pub struct CurvePoint {
     /// The training labels that the model had.
     pub labels: usize,
-    /// That model's estimated accuracy on all accounts.
+    /// The estimated accuracy, on all accounts, of the model at this point.
     pub accuracy: Estimate,
     /// Whether the point lies within the first round, after 10, 20, 40 or 70 labels.
     pub early: bool,
@@ -88,9 +88,9 @@ pub struct ClassShare {
     pub estimate: Option<Estimate>,
     /// The class's share of all accounts, corrected for the labellers' errors. `None` until the random overlap has an account with two answers.
     pub corrected: Option<Estimate>,
-    /// Of its accounts, the share that the model finds.
+    /// The share of the class's accounts that the model finds.
     pub recall: Option<Estimate>,
-    /// Of the accounts that the model gives this class, the share that have it.
+    /// The share of right verdicts among the accounts that the model gives this class.
     pub precision: Option<Estimate>,
 }
 

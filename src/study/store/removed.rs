@@ -52,7 +52,7 @@ impl RemovedNames {
         Self::add_digests(database, names.map(|pair| pair.map(quick_digest)).collect())
     }
 
-    /// The same for their quick digests.
+    /// Records names, each with its account's id, given as the quick digests of both.
     pub fn add_digests(database: &Connection, quick: Vec<[String; 2]>) -> Result<()> {
         if !quick.is_empty() {
             database.execute("INSERT INTO salt SELECT ?1 WHERE NOT EXISTS (SELECT * FROM salt)", [new_token()?])?;

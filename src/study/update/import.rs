@@ -46,7 +46,7 @@ impl Added {
         self.changed_tables || self.labels.added + self.labels.changed + self.labels.removed > 0
     }
 
-    /// Of the records that the study had, how many accounts, posts, edges and labels took new values.
+    /// How many of the accounts, posts, edges and labels that the study had took new values.
     pub fn changed(&self) -> [usize; 4] {
         let Merge { accounts, posts, edges, .. } = self.dataset.merge;
         [accounts.changed, posts.changed, edges.changed, self.labels.changed + self.labels.removed]

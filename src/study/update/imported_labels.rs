@@ -15,10 +15,10 @@ use crate::text::mention_of_handle;
 pub struct LabelChanges {
     pub added: usize,
     pub changed: usize,
-    /// Those that the files contradict, and which stay.
+    /// The labels that the files contradict, and which stay.
     pub kept: usize,
     pub removed: usize,
-    /// Of the added and changed, those that differ from a labeller's answer.
+    /// The added and changed labels that differ from a labeller's answer.
     pub disputed: usize,
 }
 

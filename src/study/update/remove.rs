@@ -28,7 +28,7 @@ use crate::text::mention_of_handle;
 pub struct Removed {
     /// The accounts that had not been removed before.
     pub accounts: usize,
-    /// Their posts.
+    /// The posts of the removed accounts.
     pub posts: usize,
     /// The edges from and to them.
     pub edges: usize,

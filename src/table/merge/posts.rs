@@ -17,7 +17,7 @@ use crate::table::{Storage, optional_columns, texts};
 const ROW: &str = "row";
 const COUNTS: [&str; 2] = ["likes", "reposts"];
 
-/// These columns of a table, with the number of each row.
+/// The named columns of a table, with the number of each row.
 fn numbered<'a>(table: &DataFrame, names: impl IntoIterator<Item = &'a str>) -> Result<LazyFrame> {
     Ok(table.select(names)?.lazy().with_row_index(ROW, None))
 }

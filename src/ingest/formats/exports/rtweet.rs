@@ -118,7 +118,7 @@ const PROFILE: &[Field] = &[
     made("default_profile_image", &["profile_image_url"], is_default_image),
 ];
 
-/// These have no entities of their own, so their text gives them.
+/// The fields of a retweeted or quoted post. It has no entities of its own, so its text gives them.
 macro_rules! embedded {
     ($prefix:literal) => {
         &[

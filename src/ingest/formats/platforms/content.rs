@@ -18,7 +18,7 @@ pub struct Content {
     records: usize,
     pub(super) profiles: Vec<Account>,
     pub(super) posts: Vec<(Post, Account)>,
-    /// Those whose authors another file names.
+    /// The posts whose authors another file names.
     pub(super) without_author: Vec<Post>,
     /// Pairs of an account's id and its label.
     pub(super) labels: Vec<(String, String)>,
