@@ -61,28 +61,57 @@ fn overlap(a: &[u32], b: &[u32]) -> f64 {
     shared as f64 / (a.len() + b.len() - shared) as f64
 }
 
+/// What tells most pairs of texts apart without a look at their words, which lie far apart in memory.
+#[derive(Clone, Copy)]
+struct Outline {
+    text: u32,
+    words: u32,
+    /// Each word sets one bit.
+    bits: u64,
+}
+
+impl Outline {
+    fn of(text: usize, words: &[u32]) -> Self {
+        Self {
+            text: text as u32,
+            words: words.len() as u32,
+            bits: words.iter().fold(0, |bits, word| bits | 1 << (word % 64)),
+        }
+    }
+
+    /// The most that their [`overlap`] can be. Each bit that only one has stands for a word that the other lacks.
+    fn most_overlap(self, other: Self) -> f64 {
+        let at_most = |a: Self, b: Self| a.words - (a.bits & !b.bits).count_ones();
+        let shared = at_most(self, other).min(at_most(other, self));
+        f64::from(shared) / f64::from(self.words + other.words - shared)
+    }
+}
+
 /// For each text, the one that stands for its cluster: the first in the alphabet. Near-copies of near-copies are joined.
 pub fn clusters(texts: &[Box<str>], similarity: f64) -> Vec<u32> {
     let words: Vec<Vec<u32>> = texts.par_iter().map(|text| words(text)).collect();
     // A hash of all its words orders a bucket, so that the order of the input does not.
     let signature = |(text, words): (usize, &Vec<u32>)| {
-        (words.len() >= FEWEST_WORDS)
-            .then(|| (text as u32, words.iter().fold(0, |hash, word| mixed(hash ^ word)), bands(words)))
+        (Outline::of(text, words), words.iter().fold(0, |hash, word| mixed(hash ^ word)), bands(words))
     };
-    let signatures: Vec<_> = words.par_iter().enumerate().filter_map(signature).collect();
+    let mut signatures: Vec<_> = words.par_iter().enumerate().map(signature).collect();
+    signatures.retain(|(outline, ..)| outline.words as usize >= FEWEST_WORDS);
+    let are_alike = |[a, b]: &[Outline; 2]| {
+        a.most_overlap(*b) >= similarity && overlap(&words[a.text as usize], &words[b.text as usize]) >= similarity
+    };
     let alike_in = |band: usize| {
         let mut keyed = Vec::from_iter(
-            signatures.iter().map(|(text, hash, bands)| (u64::from(bands[band]) << 32 | u64::from(*hash), *text)),
+            signatures.iter().map(|(outline, hash, bands)| (u64::from(bands[band]) << 32 | u64::from(*hash), *outline)),
         );
         keyed.sort_unstable_by_key(|(key, _)| *key);
+        let mut pairs = Vec::new();
         // Each is compared with its bucket's first and with its neighbour, however many the bucket has.
-        let candidates = |bucket: &'_ [(u64, u32)]| {
-            let with_first = bucket.iter().skip(2).map(|(_, text)| [bucket[0].1, *text]);
-            Vec::from_iter(bucket.windows(2).map(|pair| [pair[0].1, pair[1].1]).chain(with_first))
-        };
-        let pairs =
-            keyed.chunk_by(|a, b| a.0 >> 32 == b.0 >> 32).filter(|bucket| bucket.len() > 1).flat_map(candidates);
-        Vec::from_iter(pairs.filter(|&[a, b]| overlap(&words[a as usize], &words[b as usize]) >= similarity))
+        for bucket in keyed.chunk_by(|a, b| a.0 >> 32 == b.0 >> 32) {
+            let with_first = bucket.iter().skip(2).map(|(_, outline)| [bucket[0].1, *outline]);
+            let candidates = bucket.windows(2).map(|pair| [pair[0].1, pair[1].1]).chain(with_first);
+            pairs.extend(candidates.filter(are_alike).map(|pair| pair.map(|outline| outline.text)));
+        }
+        pairs
     };
     let mut joined = UnionFind::<u32>::new(texts.len());
     for [a, b] in (0..BANDS).into_par_iter().flat_map_iter(alike_in).collect::<Vec<_>>() {
@@ -99,6 +128,20 @@ pub fn clusters(texts: &[Box<str>], similarity: f64) -> Vec<u32> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::support::testing::seeded(256))]
+
+        #[test]
+        fn an_outline_never_rules_out_a_near_copy(sets in [(); 2].map(|()| prop::collection::btree_set(0..130_u32, 1..90))) {
+            let [a, b] = sets.map(Vec::from_iter);
+            prop_assert!(Outline::of(0, &a).most_overlap(Outline::of(1, &b)) >= overlap(&a, &b));
+        }
+    }
+
     #[test]
     fn near_copies_are_joined_in_any_script_and_short_texts_are_not() {
         let texts = [
@@ -110,6 +153,6 @@ mod tests {
             "今天的港口计划非常重要请大家投票",
             "今天的港口计划非常重要请大家投票吧",
         ];
-        assert_eq!(super::clusters(&texts.map(Box::from), 0.6), [1, 1, 2, 3, 4, 5, 5]);
+        assert_eq!(clusters(&texts.map(Box::from), 0.6), [1, 1, 2, 3, 4, 5, 5]);
     }
 }
