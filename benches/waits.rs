@@ -162,7 +162,7 @@ fn page(folder: &Path) {
     for (route, more) in [("findings", 200), ("doubtful", 1800)] {
         label(folder, more, 2);
         let server = Server::lead(folder, "study");
-        let open = || timed(|| drop(server.ok(route, "one", json!({"class": "c1"}))));
+        let open = || timed(|| assert_eq!(server.post(route, "one", json!({"class": "c1"})).unwrap().status, 200));
         let first = open().print(&format!("the page's {route}"));
         let again = typical(|| {
             server.label("one", 1, |id| class_of(id, 2));

@@ -84,7 +84,8 @@ pub fn label_table(ledger: &Ledger) -> PolarsResult<DataFrame> {
 fn doubtful(study: &mut OpenStudy, observer: &dyn Observer) -> Result<DataFrame> {
     let prepared = PreparedStudy::load(study, observer)?;
     let labels = prepared.training_labels(study.ledger());
-    let (trained_on, mut suspects) = (labels.len(), prepared.suspect_labels(labels, observer)?);
+    let (trained_on, mut suspects) =
+        (labels.len(), prepared.suspect_labels(labels, &prepared.drawn_accounts(study.ledger()), observer)?);
     suspects.retain(|suspect| !study.ledger().is_beyond_doubt(&suspect.account));
     observer.note(&format!(
         "of {}, a model that did not learn from them doubts {}; it can be wrong too",

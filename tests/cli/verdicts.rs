@@ -255,3 +255,20 @@ fn a_score_whose_terms_only_one_input_has_is_not_tested_across_them() {
         assert!(!found["features"].to_string().contains("influence_score"), "{inputs}");
     }
 }
+
+#[test]
+fn wrong_labels_are_doubted_where_most_labels_were_drawn() {
+    let scratch = Scratch::with_study(1500, "--set paper --model forest");
+    let is_wrong = |id: &str| id.parse::<usize>().unwrap() % 50 < 2;
+    let label_of = |id: &str| truth(&(id.parse::<usize>().unwrap() + usize::from(is_wrong(id))).to_string());
+    scratch.round(1200, label_of);
+    let (drawn, listed) = (scratch.asked_for("audit"), scratch.ok("labels s --doubtful").rows());
+    let record = scratch.ok("labels s").rows();
+    let findable = record.ids().into_iter().filter(|id| is_wrong(id) && !drawn.iter().any(|drawn| drawn == id)).count();
+    let found = listed.ids().into_iter().filter(|id| is_wrong(id)).count();
+    assert!(
+        findable >= 5 && 5 * found >= 4 * findable && 2 * found > listed.0.len(),
+        "{found} of {findable}: {:?}",
+        listed.ids()
+    );
+}

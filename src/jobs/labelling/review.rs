@@ -11,7 +11,7 @@ use crate::support::locked;
 use crate::support::progress::Silent;
 use crate::text::searchable;
 
-/// The labels are checked anew once one in so many is new or changed, as that takes five fits.
+/// The labels are checked anew once one in so many is new or changed, as that takes several fits.
 const LABELS_A_CHANGE: usize = 100;
 
 /// The last check, with the accounts and classes that it was made from.
@@ -66,7 +66,8 @@ impl Labelling {
         let labels = HashSet::from_iter(prepared.training_labels(self.fresh_study()?.ledger()));
         let changes = labels.symmetric_difference(&checked.labels).count();
         if checked.version != prepared.version || changes * LABELS_A_CHANGE >= labels.len() {
-            let suspects = prepared.suspect_labels(labels.iter().copied().collect(), &Silent)?;
+            let drawn = prepared.drawn_accounts(locked(&self.study).ledger());
+            let suspects = prepared.suspect_labels(labels.iter().copied().collect(), &drawn, &Silent)?;
             *checked = Checked { version: prepared.version.clone(), labels, suspects };
         }
         Ok(checked.suspects.clone())
