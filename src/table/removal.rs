@@ -1,7 +1,6 @@
 //! Taking accounts out of a data set, with what others' posts hold of them.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use foldhash::HashSet;
@@ -69,17 +68,19 @@ pub fn names_in(text: &str) -> impl Iterator<Item = String> {
 #[derive(Debug, Clone, Default)]
 pub struct Names {
     all: HashSet<String>,
-    /// A quick first test of a text. There is none if the names are too many for it.
-    parts: Option<Regex>,
+    /// Quick first tests of a text: for a name's letters anywhere, and for those where [`NAMED`] finds a name. A short id
+    /// passes the first in most texts. There are none if the names are too many for them.
+    parts: Option<[Regex; 2]>,
 }
 
 impl Names {
     pub fn of(names: impl IntoIterator<Item = String>) -> Self {
         let all = HashSet::from_iter(names);
         let part = |name: &String| regex::escape(name.trim_start_matches('@').split('@').next().unwrap_or_default());
-        let parts =
-            (!all.is_empty()).then(|| Regex::new(&format!("(?i){}", Vec::from_iter(all.iter().map(part)).join("|"))));
-        Self { parts: parts.and_then(Result::ok), all }
+        let parts = Vec::from_iter(all.iter().map(part)).join("|");
+        let [anywhere, as_a_name] = [format!("(?i){parts}"), format!("(?i)(?:[@/=>]|%40)(?:{parts})|did:")]
+            .map(|pattern| Regex::new(&pattern).ok());
+        Self { parts: anywhere.zip(as_a_name).map(Into::into), all }
     }
 
     pub fn all(&self) -> &HashSet<String> {
@@ -92,7 +93,11 @@ impl Names {
 
     /// Whether a text has the letters of one of them anywhere.
     pub fn may_be_in(&self, text: &str) -> bool {
-        !self.all.is_empty() && self.parts.as_ref().is_none_or(|parts| parts.is_match(text))
+        !self.all.is_empty() && self.parts.as_ref().is_none_or(|[anywhere, _]| anywhere.is_match(text))
+    }
+
+    fn may_be_named_in(&self, text: &str) -> bool {
+        self.may_be_in(text) && self.parts.as_ref().is_none_or(|[_, as_a_name]| as_a_name.is_match(text))
     }
 
     /// For a post that is known to mention one of them, as Mastodon shows `@name` for `name@host`.
@@ -108,12 +113,12 @@ impl Names {
 
     /// Whether a text mentions one of them, or links to one.
     pub fn are_in(&self, text: &str) -> bool {
-        self.may_be_in(text) && NAMED.captures_iter(text).any(|found| self.is_meant_by(&found))
+        self.may_be_named_in(text) && NAMED.captures_iter(text).any(|found| self.is_meant_by(&found))
     }
 
     /// The text without those mentions and links.
     pub fn redact<'a>(&self, text: &'a str) -> Cow<'a, str> {
-        if !self.may_be_in(text) {
+        if !self.may_be_named_in(text) {
             return text.into();
         }
         NAMED.replace_all(
@@ -229,13 +234,15 @@ fn posts_without(posts: &DataFrame, names: &Names) -> Result<DataFrame> {
             Cow::Borrowed(id)
         }
     };
-    let rows = BTreeMap::from_iter(rows.into_iter().map(|row| (new_id(ids[row]), row as IdxSize)));
+    let mut rows: Vec<_> = rows.into_par_iter().map(|row| (new_id(ids[row]), row as IdxSize)).collect();
+    rows.par_sort();
+    rows.dedup_by(|a, b| a.0 == b.0);
     let (ids, rows) = (
-        text_column("id", rows.keys().map(|id| Some(&**id))),
-        IdxCa::from_iter_values("".into(), rows.values().copied()),
+        text_column("id", rows.iter().map(|(id, _)| Some(&**id))),
+        IdxCa::from_iter_values("".into(), rows.iter().map(|(_, row)| *row)),
     );
     let column = |column: &Column| if column.name() == "id" { Ok(ids.clone()) } else { take(column, &rows) };
-    let posts = DataFrame::new(rows.len(), posts.columns().iter().map(column).collect::<PolarsResult<_>>()?)?;
+    let posts = DataFrame::new(rows.len(), posts.columns().par_iter().map(column).collect::<PolarsResult<_>>()?)?;
 
     let is_their_post = |id: &str| gone.contains(id) || names.are_in(id);
     let (originals, words) = (texts(&posts, "repost_of")?, texts(&posts, "text")?);
@@ -246,7 +253,11 @@ fn posts_without(posts: &DataFrame, names: &Names) -> Result<DataFrame> {
             || names.are_reposted_in(words[post])
             || is_by_them && is_repost.get(post) == Some(true)
     };
-    let repeats = with_their_reposts((0..posts.height()).map(repeats).collect(), &texts(&posts, "id")?, &originals);
+    let repeats = with_their_reposts(
+        (0..posts.height()).into_par_iter().map(repeats).collect(),
+        &texts(&posts, "id")?,
+        &originals,
+    );
     let own_content = repeats.into_iter().zip(0..).map(|(repeats, post)| (!repeats).then_some(post));
     let own_content = IdxCa::from_iter_options("".into(), own_content);
     let (mentions, with_short_forms) = (Lists::of(posts.column("mentions")?)?, names.with_short_forms());
@@ -267,7 +278,7 @@ fn posts_without(posts: &DataFrame, names: &Names) -> Result<DataFrame> {
             _ => Ok(column.clone()),
         }
     };
-    Ok(DataFrame::new(posts.height(), posts.columns().iter().map(clean).collect::<PolarsResult<_>>()?)?)
+    Ok(DataFrame::new(posts.height(), posts.columns().par_iter().map(clean).collect::<PolarsResult<_>>()?)?)
 }
 
 #[cfg(test)]
@@ -290,6 +301,10 @@ mod tests {
             ),
             ("https://old.reddit.com/user/ann u/ann /u/ann you/ann", "https://[removed] [removed] /[removed] you/ann"),
             ("https://hub.example/@bo/2 https://other.example/@bo", "https://[removed] https://other.example/@bo"),
+            (
+                "did:plc:c3 @<span>ann x.com/%40ann x.com/intent/user?user_id=783007",
+                "[removed] [removed] [removed] [removed]",
+            ),
             ("at://did:plc:c3/post at://did:plc:c33", "at://[removed] at://did:plc:c33"),
             (
                 "bsky.app/profile/did:plc:c3 @cy.example. @cy.example.org",
