@@ -23,6 +23,16 @@ pub fn agent(timeout: Duration, is_local: bool) -> Result<Agent> {
     Ok(config.build().into())
 }
 
+/// Whether the server's certificate is not trusted, which no second try can mend.
+pub fn is_refused_certificate(error: &ureq::Error) -> bool {
+    let cause = match error {
+        ureq::Error::Rustls(cause) => Some(cause),
+        ureq::Error::Io(error) => error.get_ref().and_then(|cause| cause.downcast_ref()),
+        _ => None,
+    };
+    matches!(cause, Some(rustls::Error::InvalidCertificate(_)))
+}
+
 fn is_set(name: &str) -> bool {
     env::var_os(name).is_some_and(|value| !value.is_empty())
 }

@@ -238,8 +238,7 @@ impl<'a> Http<'a> {
         let failed = |error: ureq::Error| {
             let cause =
                 if matches!(error, ureq::Error::Timeout(_)) { "timed out".to_owned() } else { error.to_string() };
-            // Only rustls' words tell that a certificate was refused, as ureq does not export the type of that error.
-            let is_final = cause.contains("certificate");
+            let is_final = connection::is_refused_certificate(&error);
             let remedy =
                 if is_final { "; if you trust whoever signed it, name their certificate in SSL_CERT_FILE" } else { "" };
             let way = if self.agent.config().proxy().is_some() { ", with a proxy set," } else { "" };
