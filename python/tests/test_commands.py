@@ -136,6 +136,12 @@ def test_warnings_point_at_the_caller_and_notes_are_logged(examples, caplog, cap
     assert capfd.readouterr() == ("", "")
 
 
+def test_a_warning_about_a_table_names_keywords(tmp_path):
+    (tmp_path / "a.csv").write_text("id,fans\n1,5\n2,7\n")
+    with pytest.warns(trustbench.DataWarning, match='map="COLUMN=FIELD" corrects this'):
+        trustbench.features(tmp_path / "a.csv")
+
+
 def test_a_file_may_be_named_like_a_flag(examples, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(examples / "accounts.csv", "--help")

@@ -12,6 +12,7 @@ use crate::indices::Indices;
 use crate::ingest::own_numbers;
 use crate::support::display::{quoted, some_of};
 use crate::support::error::{Error, Result};
+use crate::support::remedy::{WithRemedy, command, setting};
 use crate::support::statistics::percentile;
 use crate::table::{Dataset, numbers, own_texts};
 
@@ -93,8 +94,11 @@ pub fn of_column<'a>(
     let as_numbers = columns.iter().flatten().map(|column| own_numbers(column)).collect::<Result<Vec<_>, _>>();
     let no_class = cells.iter().flatten().find(|cell| class_of(cell).is_none());
     let values = match (as_numbers, no_class) {
-        _ if columns.is_none() => numbers(&features.frame, name)
-            .map_err(|_| refused("the input has no such column; a study keeps it with `import --keep`"))?,
+        _ if columns.is_none() => numbers(&features.frame, name).map_err(|_| {
+            let problem = "the input has no such column"
+                .remedy("a study keeps it if {} is given {}", [command("import"), setting("keep")]);
+            Error::setting("baseline", quoted(name), problem)
+        })?,
         (Ok(values), _) if classes.len() == 2 || no_class.is_some() => values.concat(),
         (_, Some(other)) => {
             return Err(refused(&format!("it must hold numbers or the names of classes, and has {}", quoted(other))));

@@ -155,12 +155,15 @@ impl Collected {
         self.causes().iter().for_each(|line| observer.note(line));
         let problem = match (self.failed.len(), self.has_accounts) {
             (0, true) => return Ok(()),
-            (0, false) => "none of these accounts was found, so nothing was added".to_owned(),
-            (left, _) => format!(
-                "{} could not be fetched in full; what was fetched is kept, and the same command{} goes on from there",
-                count(left, "account"),
-                if request.settings.refresh { " without --refresh" } else { "" }
-            ),
+            (0, false) => "none of these accounts was found, so nothing was added".into(),
+            (left, _) => {
+                let problem =
+                    format!("{} could not be fetched in full; what was fetched is kept", count(left, "account"));
+                match request.settings.refresh {
+                    true => problem.remedy("the same command without {} goes on from there", [setting("refresh")]),
+                    false => problem.remedy("the same command goes on from there", []),
+                }
+            }
         };
         Err(Error::unsuitable(problem))
     }

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 
 use super::arrow::{ArrowTable, import_all};
 use super::background::{Watch, check_not_forked, in_background};
-use super::errors::all_printable;
+use super::errors::{all_printable, as_python};
 use super::keywords::parse;
 use super::model::Model;
 use super::page::Page;
@@ -76,6 +76,7 @@ fn reading_of(command: &mut Command) -> Option<&mut Reading> {
 fn run_job(mut command: Command, tables: Vec<Input>, observer: &dyn Observer) -> Result<Outcome> {
     if let Some(reading) = reading_of(&mut command) {
         reading.options.in_memory.clone_from(&tables);
+        reading.options.wording = Some(as_python);
     }
     match command {
         Command::Inspect { request, .. } => Outcome::of_json(&jobs::inspect::run(&request, observer)?),

@@ -18,7 +18,7 @@ pub fn exception(class: &str, message: &str) -> PyErr {
     })
 }
 
-fn as_python(control: &Control) -> String {
+pub fn as_python(control: &Control) -> String {
     match control {
         Control::Setting { name, value } if value.is_empty() => format!("`{}`", keyword(name)),
         Control::Setting { name, value } if value.parse::<f64>().is_ok() => format!("{}={value}", keyword(name)),

@@ -5,7 +5,6 @@ use crate::ingest::{Action, Input, ReadOptions, read_actions};
 use crate::jobs::Observer;
 use crate::study::is_study;
 use crate::support::error::{Error, ErrorKind, Result};
-use crate::support::remedy::as_flags;
 use crate::table::Dataset;
 
 /// Gives the rows of tables of actions to `add`, and the rest of the input as a data set. Without such tables, that has posts.
@@ -36,7 +35,10 @@ pub fn read_actions_or_posts(
     };
     let dataset = match read(&others, &options, observer) {
         Err(error) if error.kind() == ErrorKind::Unrecognised && found > 0 && !options.strict => {
-            observer.warn(&[format!("only the actions are read, as there is a fault in {}", error.in_words(as_flags))]);
+            observer.warn(&[format!(
+                "only the actions are read, as there is a fault in {}",
+                error.in_words(options.wording())
+            )]);
             return Ok(None);
         }
         // An error with a remedy says how to read the rows as posts, which helps more than a near miss.
