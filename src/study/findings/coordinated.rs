@@ -15,12 +15,13 @@ use crate::support::progress::Progress;
 /// How many of the heaviest groups are reported.
 const TOLD: usize = 20;
 
-/// Each group's sentence with the name of its source and without, and its accounts. `None` if the posts cannot show groups.
-type Members = Option<Vec<([String; 2], Vec<u32>)>>;
+/// Each group's sentence with the name of its source and without, and its accounts.
+type Members = Vec<([String; 2], Vec<u32>)>;
 
 impl OpenStudy {
     /// The groups that `groups` finds by default. They owe nothing to the labels, and are kept until the tables change.
-    fn coordinated(&mut self, prepared: &PreparedStudy, progress: &dyn Progress) -> Members {
+    /// `None` if the posts cannot show groups.
+    pub(super) fn coordinated(&mut self, prepared: &PreparedStudy, progress: &dyn Progress) -> Option<Members> {
         let path = self.folder.join(FOLDER).join(format!("cache-groups-{}.bin", prepared.version.tables));
         let key = format!(
             "{:?} {}",
@@ -49,29 +50,28 @@ impl OpenStudy {
         }
         groups
     }
+}
 
-    pub(super) fn groups_by_class(
-        &mut self,
-        prepared: &PreparedStudy,
-        measured: &Measured,
-        no_names: bool,
-        progress: &dyn Progress,
-    ) -> Option<Vec<GroupByClass>> {
-        let of_group = |(place, ([named, unnamed], members)): (usize, ([String; 2], Vec<u32>))| {
-            let sentence = if no_names { unnamed } else { named };
-            let (mut labelled, mut verdicts) = (BTreeMap::new(), BTreeMap::new());
-            for account in members.iter().map(|&account| account as usize) {
-                let (counts, class) = match (measured.shares.labels[account], &measured.model) {
-                    (Some(label), _) => (&mut labelled, label),
-                    (None, Some((_, scores))) => (&mut verdicts, verdict(scores.row(account))),
-                    (None, None) => continue,
-                };
-                *counts.entry(prepared.classes[class].clone()).or_default() += 1;
-            }
-            let shares =
-                measured.shares.of_all(prepared, |account| f64::from(members.binary_search(&(account as u32)).is_ok()));
-            GroupByClass { group: place + 1, accounts: members.len(), sentence, shares, labelled, verdicts }
-        };
-        Some(self.coordinated(prepared, progress)?.into_iter().enumerate().map(of_group).collect())
-    }
+pub(super) fn by_class(
+    groups: Members,
+    prepared: &PreparedStudy,
+    measured: &Measured,
+    no_names: bool,
+) -> Vec<GroupByClass> {
+    let of_group = |(place, ([named, unnamed], members)): (usize, ([String; 2], Vec<u32>))| {
+        let sentence = if no_names { unnamed } else { named };
+        let (mut labelled, mut verdicts) = (BTreeMap::new(), BTreeMap::new());
+        for account in members.iter().map(|&account| account as usize) {
+            let (counts, class) = match (measured.shares.labels[account], &measured.model) {
+                (Some(label), _) => (&mut labelled, label),
+                (None, Some((_, scores))) => (&mut verdicts, verdict(scores.row(account))),
+                (None, None) => continue,
+            };
+            *counts.entry(prepared.classes[class].clone()).or_default() += 1;
+        }
+        let shares =
+            measured.shares.of_all(prepared, |account| f64::from(members.binary_search(&(account as u32)).is_ok()));
+        GroupByClass { group: place + 1, accounts: members.len(), sentence, shares, labelled, verdicts }
+    };
+    groups.into_iter().enumerate().map(of_group).collect()
 }

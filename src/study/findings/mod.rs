@@ -77,11 +77,13 @@ impl OpenStudy {
         let listed = self.class_to_list(classes, settings.class.as_deref())?;
         let everybody = Vec::from_iter(0..prepared.ids.len());
         settings.by.iter().try_for_each(|column| subgroups::by_value(dataset, ("by", column), &everybody).map(drop))?;
-        let (measured, first_import) = (self.measure(prepared, models, progress)?, self.first_import()?);
-        let coordinated = self.groups_by_class(prepared, &measured, settings.no_names, progress);
-        let earlier_guidelines = self.earlier_guidelines()?;
+        let (groups, looked_at) = (self.coordinated(prepared, progress), self.labelled_after_a_look(prepared)?);
+        let (first_import, earlier_guidelines) = (self.first_import()?, self.earlier_guidelines()?);
+        let measured = self.measure(prepared, models, progress)?;
+        let coordinated = groups.map(|groups| coordinated::by_class(groups, prepared, &measured, settings.no_names));
         let (totals, sample) = (&measured.shares, &measured.shares.sample);
-        let (not_blind, ledger) = (self.audit_labels_not_blind(prepared, sample)?, self.ledger());
+        let (not_blind, ledger) =
+            (sample.audited().filter(|account| looked_at.contains(account)).count(), self.ledger());
         let (mut shares, accounts) = (totals.of_accounts(prepared, ledger), prepared.ids.len());
         if shares.is_empty() {
             let problem = "findings rest on accounts that are drawn at random, and none has a label yet";

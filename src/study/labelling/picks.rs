@@ -7,7 +7,6 @@ use foldhash::{HashMap, HashSet};
 use rusqlite::Connection;
 use serde::Serialize;
 
-use crate::study::sample::Sample;
 use crate::study::store::case::Case;
 use crate::study::store::database::rows;
 use crate::study::store::ledger::{Action, Answer, Ledger, SELECTION, now};
@@ -134,14 +133,13 @@ impl OpenStudy {
         })
     }
 
-    /// The audit labels that were given or changed after somebody had looked up or picked the account.
-    pub fn audit_labels_not_blind(&mut self, prepared: &PreparedStudy, sample: &Sample) -> Result<usize> {
+    /// The accounts whose label was given or changed after somebody had looked them up or picked them.
+    pub fn labelled_after_a_look(&mut self, prepared: &PreparedStudy) -> Result<HashSet<usize>> {
         self.store.read(|database, ledger| {
             let looks = HashMap::from_iter(rows::<(String, Time)>(database, "SELECT * FROM looks", ())?);
             let labels = ledger.answers.iter().filter(|answer| answer.label.is_some() && !answer.is_picked());
             let later = labels.filter(|answer| looks.get(&answer.account).is_some_and(|&look| look <= answer.at));
-            let later = HashSet::from_iter(later.map(|answer| &answer.account));
-            Ok(sample.audited().filter(|&account| later.contains(&prepared.ids[account])).count())
+            Ok(later.filter_map(|answer| prepared.account(&answer.account)).collect())
         })
     }
 }

@@ -38,6 +38,7 @@ pub struct Measured {
 }
 
 impl OpenStudy {
+    /// A caller reads all else that it needs first. Each read takes in others' changes, and the ledger would no longer fit the result.
     pub fn measure(
         &mut self,
         prepared: &PreparedStudy,

@@ -37,10 +37,12 @@ impl OpenStudy {
 
     pub fn status(&mut self, prepared: &PreparedStudy, models: &mut Models, progress: &dyn Progress) -> Result<Status> {
         let (open_batches, first_import) = (self.open_batches()?, self.first_import()?);
+        let looked_at = self.labelled_after_a_look(prepared)?;
         let measured = self.measure(prepared, models, progress)?;
         let (curve, rounds) = measured.curve(prepared, models, progress)?;
         let (sample, result, classes) = (&measured.shares.sample, &measured.result, &prepared.classes);
-        let (audit_not_blind, ledger) = (self.audit_labels_not_blind(prepared, sample)?, self.ledger());
+        let (audit_not_blind, ledger) =
+            (sample.audited().filter(|account| looked_at.contains(account)).count(), self.ledger());
         let (shares, search) =
             (measured.shares.of_accounts(prepared, ledger), measured.shares.search(prepared, ledger));
         let (focus, listed) = (Focus::latest(ledger), self.class_to_list(classes, None)?);

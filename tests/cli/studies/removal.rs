@@ -4,6 +4,7 @@ use polars::prelude::*;
 use polars_io::SerReader;
 use polars_io::parquet::read::ParquetReader;
 use serde_json::json;
+use trustbench::{FindingsSettings, Progress, Study};
 
 use crate::client::Server;
 use crate::collect::{collect, platforms};
@@ -68,6 +69,25 @@ fn a_removed_account_is_in_no_file_and_the_rest_stays() {
     scratch.ok("answer s b.csv").tells(&["left out 1 answer on accounts that were removed"]);
     assert_eq!(scratch.labels(), "2,human 3,bot 4,human");
     scratch.ok("remove s 7770001").tells(&["removed 0 accounts"]);
+}
+
+#[test]
+fn findings_that_are_under_way_during_a_removal_end_well_and_keep_nothing_of_the_account() {
+    struct RemovesMeanwhile(Study, &'static str);
+    impl Progress for RemovesMeanwhile {
+        fn begin(&self, task: &str, _: u64) {
+            if task == self.1 {
+                self.0.remove(&["7770001"]).unwrap();
+            }
+        }
+    }
+    for task in ["finding actions", "measuring"] {
+        let scratch = with_a_talkative_account();
+        let study = RemovesMeanwhile(Study::new(scratch.path("s")), task);
+        assert_eq!(study.0.findings(&FindingsSettings::default(), &study).unwrap().accounts, 4);
+        assert_eq!(files_with(&scratch, &TRACES), [""; 0]);
+        assert!(contents(&scratch.path("s")).iter().all(|(name, _)| !name.contains("cache-")));
+    }
 }
 
 #[test]
