@@ -17,9 +17,9 @@ use super::{Input, ReadOptions, files_in};
 use crate::support::display::{count, quoted};
 use crate::support::error::{Error, Position, Result};
 use crate::support::progress::{Progress, Task};
-use crate::support::remedy::{Problem, WithRemedy, as_flags, setting_to};
+use crate::support::remedy::{Problem, WithRemedy, setting_to};
 use crate::table::{InputFile, Time};
-use crate::text::compose;
+use crate::text::composed;
 
 /// One row.
 pub struct Action<'a> {
@@ -82,8 +82,10 @@ pub fn read_actions(
             }
             Err(error) => return Err(error),
             Ok(InputFile { records: 0, .. }) => {
-                let found =
-                    in_words(own_warnings, as_flags).iter().map(|warning| format!(" ({warning})")).collect::<String>();
+                let found = in_words(own_warnings, options.wording())
+                    .iter()
+                    .map(|warning| format!(" ({warning})"))
+                    .collect::<String>();
                 return Err(Error::unrecognised(
                     &input.name,
                     format!("the table has no row with an actor, a time and an item{found}"),
@@ -91,7 +93,7 @@ pub fn read_actions(
             }
             _ => {
                 read.found += 1;
-                warnings.extend(in_words(own_warnings, as_flags));
+                warnings.extend(in_words(own_warnings, options.wording()));
             }
         }
     }
@@ -148,14 +150,9 @@ impl ActionFile<'_> {
         if time.is_err() {
             self.first_key.get_or_insert_with(|| (position, written.to_owned()));
         }
-        let composed = (!item.is_ascii()).then(|| {
-            let mut item = item.to_owned();
-            compose(&mut item);
-            item
-        });
-        let item = composed.as_deref().unwrap_or(item);
+        let [actor, item] = [actor, item].map(composed);
         let place = if post.is_empty() { position.to_string() } else { String::new() };
-        (self.add)(Action { actor, time, item, post: if post.is_empty() { &place } else { post } });
+        (self.add)(Action { actor: &actor, time, item: &item, post: if post.is_empty() { &place } else { post } });
     }
 }
 
@@ -215,13 +212,11 @@ impl RowSink for ActionFile<'_> {
             |key: &str| key.starts_with(|c: char| c.is_ascii_digit()) && key.matches(['/', '.', ':', '-']).count() >= 2;
         if let Some((position, key)) = self.first_key.as_ref().filter(|(_, key)| self.dated > 0 || looks_like_date(key))
         {
-            log.warn(format!(
-                "`time` is not a date in {} (such as {} on {position}), so no time between them is known; \
-                 if they are dates, {}",
-                count(log.records.saturating_sub(self.dated), "row"),
-                quoted(key),
-                self.notation.date_advice().in_words(as_flags)
-            ));
+            let (rows, key) = (count(log.records.saturating_sub(self.dated), "row"), quoted(key));
+            let problem = format!(
+                "`time` is not a date in {rows} (such as {key} on {position}), so no time between them is known; "
+            );
+            log.warn(self.notation.date_advice().after(&problem));
         }
         Ok("actions".to_owned())
     }

@@ -11,7 +11,7 @@ use super::account::ids_by_handle;
 use crate::support::display::{count, quoted, some_of};
 use crate::support::error::{Error, Place, Position, Result};
 use crate::support::remedy::{WithRemedy, command, setting_to};
-use crate::text::{compose, folded};
+use crate::text::{composed, folded};
 
 /// The class of each account.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -123,11 +123,9 @@ impl LabelSet {
 
     pub fn add(&mut self, id: &str, label: &str, path: &Arc<Path>, position: Position) -> Result<()> {
         // An accent may be a character of its own, as macOS writes it.
-        let mut label = label.to_owned();
-        compose(&mut label);
-        let label = &*label;
+        let label = &*composed(label);
         match self.given.get_mut(id) {
-            Some(first) if first.label.to_lowercase() != label.to_lowercase() => {
+            Some(first) if plain(&first.label) != plain(label) => {
                 let (here, there) = (Place::at(path, position), Place::at(&first.path, first.position));
                 let (name, label, other) = (quoted(id), quoted(label), quoted(&first.label));
                 if self.strict {
@@ -208,7 +206,12 @@ impl LabelSet {
     }
 }
 
-/// Maps each label to the commonest of the spellings that differ from it in letter case alone.
+/// What the spellings of one class share. They may differ in letter case, in width, and by a full stop at the end.
+fn plain(label: &str) -> String {
+    folded(label.strip_suffix('.').unwrap_or(label))
+}
+
+/// Maps each label to the commonest spelling of its class.
 fn usual_spellings<'a>(
     labels: impl Iterator<Item = &'a str>,
     warnings: &mut Vec<String>,
@@ -217,12 +220,12 @@ fn usual_spellings<'a>(
     labels.for_each(|label| *counts.entry(label).or_default() += 1);
     let mut uses: BTreeMap<String, BTreeMap<&str, usize>> = BTreeMap::new();
     for (label, count) in counts {
-        uses.entry(label.to_lowercase()).or_default().insert(label, count);
+        uses.entry(plain(label)).or_default().insert(label, count);
     }
     let mut usual = BTreeMap::new();
-    for spellings in uses.values() {
+    for (plain, spellings) in &uses {
         let mut ranked: Vec<&str> = spellings.keys().copied().collect();
-        ranked.sort_by_key(|spelling| Reverse((spellings[spelling], *spelling)));
+        ranked.sort_by_key(|spelling| Reverse((spellings[spelling], spelling == plain, *spelling)));
         if ranked.len() > 1 {
             warnings.push(format!("the labels {} are read as one class, {}", some_of(&ranked), quoted(ranked[0])));
         }

@@ -16,11 +16,14 @@ use icu_properties::props::{
 };
 use icu_properties::{CodePointMapData, CodePointSetData};
 
+/// The text in NFC.
+pub fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { text.into() } else { ComposingNormalizer::new_nfc().normalize(text) }
+}
+
 /// Puts a text into NFC.
 pub fn compose(text: &mut String) {
-    if !text.is_ascii()
-        && let Cow::Owned(composed) = ComposingNormalizer::new_nfc().normalize(text)
-    {
+    if let Cow::Owned(composed) = composed(text) {
         *text = composed;
     }
 }

@@ -16,7 +16,7 @@ mod tone;
 mod word_filter;
 
 pub use entities::{Entities, decode_escapes, leading_handle, mention_of_handle, reposted_handle, strip_repost_mark};
-pub use forms::{case_folded, compose, folded, searchable, visible};
+pub use forms::{case_folded, compose, composed, folded, searchable, visible};
 pub use html::Html;
 pub use sentiment::polarity;
 pub use tone::is_not_negative;

@@ -47,6 +47,12 @@ fn actors_are_joined_transitively_and_only_above_the_threshold() {
 }
 
 #[test]
+fn an_actor_is_the_same_however_its_accent_is_written() {
+    let scratch = Scratch::with(&[("a.csv", "actor,time,item\nzo\u{e9},1,yes\nzoe\u{301},2,no\n")]);
+    assert_eq!(scratch.ok("coordination a.csv").rows().ids(), ["zo\u{e9}"]);
+}
+
+#[test]
 fn dates_and_unix_times_fall_into_windows() {
     let scratch = Scratch::with(&[(
         "t.csv",

@@ -163,6 +163,29 @@ fn labels_come_from_a_column_or_a_file_with_or_without_a_header() {
 }
 
 #[test]
+fn a_full_stop_or_wide_letters_make_no_other_class() {
+    for odd in ["human.", "ｈｕｍａｎ"] {
+        let scratch = Scratch::with(&[("a.csv", &format!("id,followers,label\n1,1,bot\n2,9,human\n3,8,{odd}\n"))]);
+        scratch.ok("import s a.csv").tells(&["are read as one class, `human`"]);
+        assert_eq!(scratch.ok("labels s").rows().text("3", "label"), "human");
+    }
+}
+
+#[test]
+fn a_reference_to_post_1_is_no_flag_where_pandas_wrote_it() {
+    let scratch = Scratch::with(&[("p.csv", "id,author_id,text,repost_of\n1,7,fog,\n2,8,fog,1.0\n")]);
+    scratch.ok("features p.csv").rows().assert_numbers("8", &[("original_ratio", 0.0)]);
+}
+
+#[test]
+fn one_odd_cell_does_not_cost_a_short_table_its_flags() {
+    let scratch = Scratch::with(&[("a.csv", "id,fans,Is Verified\n1,5,true\n2,6,ture\n3,7,false\n4,8,false\n")]);
+    let rows = scratch.ok("features a.csv --set extended").tells(&["`ture`"]).rows();
+    rows.assert_numbers("1", &[("verified", 1.0)]);
+    rows.assert_null("2", &["verified"]);
+}
+
+#[test]
 fn label_faults_are_reported() {
     let scratch = Scratch::with(&[
         ("a.csv", "id,followers,label\n1,1,bot\n2,9,human\n3,8,Human\n4,7,human\n"),
@@ -247,6 +270,19 @@ fn a_boolean_of_parquet_makes_the_same_id_as_its_word() {
     let scratch = Scratch::with(&[("p.csv", "author_id,text,is_repost\n7,The kiln is hot,false\n")]);
     write_parquet(&scratch, df!("author_id" => [7], "text" => ["The kiln is hot"], "is_repost" => [false]).unwrap());
     scratch.ok("features data p.csv").tells(&["1 account, 1 post "]);
+}
+
+#[test]
+fn a_post_of_parquet_gets_the_id_that_format_2_stored_for_it() {
+    let without_id = df!("author_id" => ["7"], "text" => ["fog"], "likes" => [2.0]);
+    let with_a_rounded_id = df!("id" => [1.2e18], "author_id" => ["7"], "created_at" => [1_700_000_000], "text" => ["fog"], "likes" => [2.0]);
+    for (posts, id) in
+        [(without_id, "row-f9a57aef334fe0d673c8d958"), (with_a_rounded_id, "row-0a52292fda5a3dcc3649a765")]
+    {
+        let scratch = Scratch::with(&[("stored.csv", &format!("id,author_id,text\n{id},7,fog\n"))]);
+        write_parquet(&scratch, posts.unwrap());
+        scratch.ok("features data stored.csv").tells(&["1 account, 1 post "]);
+    }
 }
 
 #[test]

@@ -42,14 +42,14 @@ struct Cells {
 }
 
 impl Cells {
-    fn of(write: &Writer<'_>, get: Option<&(Getter<'_>, Numeric)>, rows: Range<usize>, most_bytes: usize) -> Self {
+    fn of(write: &Writer<'_>, get: Option<&Getter<'_>>, rows: Range<usize>, most_bytes: usize) -> Self {
         let (mut text, mut ends, mut numbers) = (String::new(), vec![0], Vec::new());
         let mut bytes_of_numbers = 0;
         for row in rows {
-            let cell = get.and_then(|(get, _)| get(row));
+            let cell = get.and_then(|get| get(row));
             bytes_of_numbers += cell.as_ref().map_or(0, |numbers| size_of::<Option<f64>>() * numbers.items().count());
             numbers.push(cell);
-            if numbers.last() == Some(&None) || matches!(get, Some((_, Numeric::Flag))) {
+            if numbers.last() == Some(&None) {
                 write(row, &mut text);
             }
             ends.push(text.len());
@@ -95,10 +95,10 @@ impl Columns {
         leaf_writer((*arrays.get(*field)?)?, path)
     }
 
-    fn getter<'a>(&self, column: usize, arrays: &Arrays<'a>) -> Option<(Getter<'a>, Numeric)> {
+    fn getter<'a>(&self, column: usize, arrays: &Arrays<'a>) -> Option<Getter<'a>> {
         let ((field, path), (_, wanted)) =
             (&self.sources[column], self.numeric.iter().find(|(numeric, _)| *numeric == column)?);
-        Some((getter((*arrays.get(*field)?)?, path, *wanted)?, *wanted))
+        getter((*arrays.get(*field)?)?, path, *wanted)
     }
 
     pub fn uses_field(&self, field: usize) -> bool {
@@ -136,7 +136,7 @@ impl Columns {
                 for (&column, of_column) in self.used.iter().zip(&chunk) {
                     (cells[column], numbers[column]) =
                         (of_column.get(row).unwrap_or_default(), of_column.numbers[row].clone());
-                    match numbers[column].as_ref().filter(|_| cells[column].is_empty()) {
+                    match &numbers[column] {
                         Some(numbers) => {
                             numbers.items().try_for_each(|item| on_cell(&item.unwrap_or(f64::NAN).to_le_bytes()))?
                         }
@@ -148,7 +148,15 @@ impl Columns {
                         return Err(log.cell(position, &self.header[column]).error(problem));
                     }
                 }
-                sink.row(Row { cells: &cells, numbers: &numbers }, position, log)?;
+                let write = |column: usize| {
+                    let mut text = String::new();
+                    self.used
+                        .binary_search(&column)
+                        .into_iter()
+                        .for_each(|used| writers[used].0(start + row, &mut text));
+                    text
+                };
+                sink.row(Row { cells: &cells, numbers: &numbers, write: &write }, position, log)?;
             }
             start += rows;
         }

@@ -27,7 +27,8 @@ impl Draft<'_> {
                 _ if cell::is_no_value(cell) => false,
                 _ if is_a_count => !is_count(cell) && !is_number(cell),
                 _ if is_flag(field) => cell::flag(cell).is_err(),
-                _ => REFERENCES.contains(field) && !cell::is_digits(cell) && cell::flag(cell) == Ok(Some(true)),
+                _ if cell::is_digits(cell::without_point_zero(cell)) => false,
+                _ => REFERENCES.contains(field) && cell::flag(cell) == Ok(Some(true)),
             };
             // A lone odd value is a slip, which the reader names.
             let values = Vec::from_iter(self.values(*column).present().take(200));

@@ -115,7 +115,13 @@ impl<'a> Values<'a> {
                 let score = |cell: &str| cell::without_point_zero(cell).parse::<i64>().ok();
                 self.mostly(|cell| score(cell).is_some()) && self.present().filter_map(score).any(|score| score > 10)
             }
-            Holds::Flags => self.mostly(|cell| cell::flag(cell).is_ok()),
+            // An odd number is no slip, as small counts are mostly 0 and 1 too.
+            Holds::Flags => {
+                let is_flag = |cell: &str| cell::flag(cell).is_ok();
+                self.mostly(is_flag)
+                    || self.fit_but_for_slips(0.9, is_flag)
+                        && self.share(|cell| is_flag(cell) || !is_count(cell)) == 1.0
+            }
             Holds::Times => {
                 self.fit_but_for_slips(0.8, |cell| as_time(cell).or_else(|| as_time(zones::split(cell).0)).is_some())
             }

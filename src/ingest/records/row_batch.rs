@@ -68,7 +68,7 @@ impl RowBatch {
                 cells[column] = up_to(end);
                 stored.next().inspect(|number| numbers[column] = (*number).clone());
             }
-            take(ids, Row { cells: &cells, numbers: &numbers }, position)?;
+            take(ids, Row { numbers: &numbers, ..Row::of(&cells) }, position)?;
         }
         Ok(())
     }

@@ -120,7 +120,7 @@ impl Parser<'_> {
             let Some(&(_, column)) = self.table.layout.profile.iter().find(|(field, _)| *field == flag) else {
                 return false;
             };
-            let is_blank = row.cells[column].trim().is_empty();
+            let is_blank = row.number(column).is_none() && row.cells[column].trim().is_empty();
             match row.flag(column) {
                 Ok(Some(false)) => self.found.writes_false = true,
                 _ => self.found.writes_true_or_null |= !is_blank,

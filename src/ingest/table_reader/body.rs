@@ -130,7 +130,8 @@ impl Body {
                     let typed = if row.numbers.is_empty() { 0 } else { cells.len() };
                     let numbers =
                         Vec::from_iter((0..typed).map(|field| row.number(view.copied(field)?).map(Numbers::One)));
-                    rows.read(Row { cells: &cells, numbers: &numbers }, position, log, tables)?;
+                    let write = |field| view.copied(field).map(row.write).unwrap_or_default();
+                    rows.read(Row { cells: &cells, numbers: &numbers, write: &write }, position, log, tables)?;
                 }
             }
         }

@@ -87,7 +87,7 @@ impl TableReader {
             true => row.cells.into(),
             false => row.cells[..self.columns.given].iter().copied().chain(made.iter().map(String::as_str)).collect(),
         };
-        let row = Row { cells: &cells, numbers: row.numbers };
+        let row = Row { cells: &cells, ..row };
         let keys = self.body.as_mut().map_or(Ok(None), |body| body.read(row, position, log, tables))?;
         let keys =
             keys.filter(|_| self.gives_keys).map(|(id, author)| [id, author.unwrap_or_default()].map(Into::into));

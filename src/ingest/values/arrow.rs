@@ -7,7 +7,7 @@ use polars_arrow::array::{
     Array, BinaryArray, BinaryViewArray, BooleanArray, DictionaryArray, DictionaryKey, FixedSizeBinaryArray,
     FixedSizeListArray, ListArray, MapArray, PrimitiveArray, StructArray, Utf8Array, Utf8ViewArray,
 };
-use polars_arrow::datatypes::{ArrowDataType as T, Field, IntegerType, TimeUnit};
+use polars_arrow::datatypes::{ArrowDataType as T, Field, TimeUnit};
 use polars_arrow::types::NativeType;
 
 use crate::support::display::hex;
@@ -89,17 +89,11 @@ fn writer(array: &dyn Array) -> Option<Writer<'_>> {
         T::LargeBinary => each(array, move |a: &BinaryArray<i64>, row, text| lossy(a.value(row), text)),
         T::BinaryView => each(array, move |a: &BinaryViewArray, row, text| lossy(a.value(row), text)),
         T::FixedSizeBinary(_) => each(array, |a: &FixedSizeBinaryArray, row, text| text.push_str(&uuid(a.value(row)))),
-        T::Dictionary(key, ..) => match key {
-            IntegerType::Int8 => dictionary::<i8>(array),
-            IntegerType::Int16 => dictionary::<i16>(array),
-            IntegerType::Int32 => dictionary::<i32>(array),
-            IntegerType::Int64 => dictionary::<i64>(array),
-            IntegerType::UInt8 => dictionary::<u8>(array),
-            IntegerType::UInt16 => dictionary::<u16>(array),
-            IntegerType::UInt32 => dictionary::<u32>(array),
-            IntegerType::UInt64 => dictionary::<u64>(array),
-            _ => None,
-        },
+        T::Dictionary(..) => {
+            let (values, key) = dictionary(array)?;
+            let write = writer(values)?;
+            Some(Box::new(move |row, text| key(row).into_iter().for_each(|key| write(key, text))))
+        }
         T::List(_) => list(array, |a: &ListArray<i32>| &**a.values(), |a, row| a.offsets().start_end(row)),
         T::LargeList(_) => list(array, |a: &ListArray<i64>| &**a.values(), |a, row| a.offsets().start_end(row)),
         T::FixedSizeList(_, size) => {
@@ -111,9 +105,17 @@ fn writer(array: &dyn Array) -> Option<Writer<'_>> {
     }
 }
 
-fn dictionary<K: DictionaryKey>(array: &dyn Array) -> Option<Writer<'_>> {
-    let write = writer(&**array.as_any().downcast_ref::<DictionaryArray<K>>()?.values())?;
-    each(array, move |array: &DictionaryArray<K>, row, text| write(array.key_value(row), text))
+/// Gives a row's place among the values of a dictionary, or `None` for a null.
+type Key<'a> = Box<dyn Fn(usize) -> Option<usize> + Sync + 'a>;
+
+/// The distinct values of a column that stores each only once, as pandas stores a category.
+pub fn dictionary(array: &dyn Array) -> Option<(&dyn Array, Key<'_>)> {
+    fn with<K: DictionaryKey>(array: &dyn Array) -> Option<(&dyn Array, Key<'_>)> {
+        let array = array.as_any().downcast_ref::<DictionaryArray<K>>()?;
+        Some((&**array.values(), Box::new(|row| array.is_valid(row).then(|| array.key_value(row)))))
+    }
+    let by_key = [with::<i8>, with::<i16>, with::<i32>, with::<i64>, with::<u8>, with::<u16>, with::<u32>, with::<u64>];
+    by_key.into_iter().find_map(|with| with(array))
 }
 
 /// A value within a list or an object.

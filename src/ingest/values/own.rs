@@ -7,7 +7,7 @@ use super::number::{self, DecimalMark};
 use crate::support::display::quoted;
 use crate::support::remedy::{Problem, WithRemedy, setting};
 use crate::table::{LARGEST_EXACT, OwnValue};
-use crate::text::compose;
+use crate::text::composed;
 
 /// A number is read here, as only its own table knows its decimal mark.
 pub fn cell(cell: &str, decimal_mark: DecimalMark) -> Result<Option<OwnValue>, Problem> {
@@ -23,11 +23,7 @@ pub fn cell(cell: &str, decimal_mark: DecimalMark) -> Result<Option<OwnValue>, P
     // `3B` may be the name of a class.
     let is_plain = !text.ends_with(char::is_alphabetic);
     let plain = number::number(text, decimal_mark.mark()).ok().flatten().filter(|_| is_plain);
-    Ok(Some(plain.map(OwnValue::Number).unwrap_or_else(|| {
-        let mut text = text.to_owned();
-        compose(&mut text);
-        OwnValue::Text(text)
-    })))
+    Ok(Some(plain.map_or_else(|| OwnValue::Text(composed(text).into_owned()), OwnValue::Number)))
 }
 
 /// A kept column as numbers. The error is the first cell that is neither a number, a flag nor a word for no value, with its row.

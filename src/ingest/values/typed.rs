@@ -7,7 +7,7 @@ use polars_arrow::array::{Array, BooleanArray, FixedSizeListArray, ListArray, Pr
 use polars_arrow::datatypes::ArrowDataType as T;
 use polars_arrow::types::NativeType;
 
-use super::arrow::milliseconds;
+use super::arrow::{dictionary, milliseconds};
 use super::cell::{self, LARGEST_EXACT, Parsed};
 use super::time;
 
@@ -31,17 +31,19 @@ impl Numbers {
     }
 }
 
-/// One row of a table. A cell that has a number has no text, unless it is a [`Numeric::Flag`].
+/// One row of a table. A cell that has a number has no text.
 #[derive(Clone, Copy)]
 pub struct Row<'r, 'a> {
     pub cells: &'r [&'a str],
     /// By column. It is empty for a format that has only text.
     pub numbers: &'r [Option<Numbers>],
+    /// Writes out the cell of a column that has a number, as a CSV file would have it.
+    pub write: &'r dyn Fn(usize) -> String,
 }
 
 impl<'r, 'a> Row<'r, 'a> {
     pub fn of(cells: &'r [&'a str]) -> Self {
-        Self { cells, numbers: &[] }
+        Self { cells, numbers: &[], write: &|_| String::new() }
     }
 
     pub fn number(&self, column: usize) -> Option<f64> {
@@ -65,11 +67,12 @@ impl<'r, 'a> Row<'r, 'a> {
         self.number(column).map_or_else(|| cell::flag(self.cells[column]), |flag| Ok(Some(flag == 1.0)))
     }
 
-    /// All cells as text, from which an id is made for a post that has none.
+    /// All cells as text, from which an id is made for a post that has none. Studies store those ids, so a number must always be
+    /// written in the same way.
     pub fn written(&self) -> Vec<Cow<'a, str>> {
-        let cell = |column: usize| match (self.cells[column], self.number(column)) {
-            ("", Some(number)) => number.to_string().into(),
-            (text, _) => text.into(),
+        let cell = |column: usize| match self.number(column) {
+            Some(_) => (self.write)(column).into(),
+            None => self.cells[column].into(),
         };
         (0..self.cells.len()).map(cell).collect()
     }
@@ -85,7 +88,7 @@ pub enum Numeric {
     Any,
     /// Any number, or a list of them such as an embedding.
     AnyOrList,
-    /// 0 or 1, or a boolean. Its text stays beside it, as a made id depends on whether that is `1` or `true`.
+    /// 0 or 1, or a boolean.
     Flag,
     /// Milliseconds since 1970.
     Time,
@@ -122,7 +125,12 @@ pub fn getter<'a>(array: &'a dyn Array, path: &[usize], wanted: Numeric) -> Opti
         (T::UInt64, _) => each(array, move |value: u64| number(value as f64)),
         (T::Float32, _) => each(array, move |value: f32| number(value.into())),
         (T::Float64, _) => each(array, number),
-        (&T::Decimal(_, scale), _) => each(array, move |digits| decimal(digits, scale).and_then(number)),
+        (&T::Decimal(_, scale), _) => each(array, move |digits| number(decimal(digits, scale))),
+        (T::Dictionary(..), _) => {
+            let (values, key) = dictionary(array)?;
+            let get = getter(values, &[], wanted)?;
+            Some(Box::new(move |row| get(key(row)?)))
+        }
         (T::Boolean, Numeric::Flag) => {
             let flags = array.as_any().downcast_ref::<BooleanArray>()?;
             Some(Box::new(move |row| flags.is_valid(row).then(|| Numbers::One(flags.value(row).into()))))
@@ -158,14 +166,12 @@ fn list<'a, A: Array + 'static>(
     }))
 }
 
-/// `None` unless a float holds both the digits and the power of ten exactly, so that their quotient is the nearest float.
-fn decimal(mut digits: i128, mut scale: usize) -> Option<f64> {
-    const EXACT_POWERS_OF_TEN: usize = 22;
+/// Trailing zeros go first, so that a decimal of up to 15 digits gives the nearest float, as its text does.
+fn decimal(mut digits: i128, mut scale: usize) -> f64 {
     while scale > 0 && digits % 10 == 0 {
         (digits, scale) = (digits / 10, scale - 1);
     }
-    ((digits as f64).abs() < LARGEST_EXACT && scale <= EXACT_POWERS_OF_TEN)
-        .then(|| digits as f64 / 10_i128.pow(scale as u32) as f64)
+    digits as f64 / 10_f64.powi(scale as i32)
 }
 
 fn as_number(time: i64) -> Option<f64> {
@@ -212,6 +218,14 @@ mod tests {
         assert_eq!(read(&PrimitiveArray::from_slice([1_i8, 0, 2]), Numeric::Flag), [Some(1.0), Some(0.0), None]);
         let decimals =
             PrimitiveArray::from_slice([-3 * 10_i128.pow(17), 0, i128::from(i64::MAX)]).to(T::Decimal(38, 18));
-        assert_eq!(read(&decimals, Numeric::Any), [Some(-0.3), Some(0.0), None]);
+        assert_eq!(read(&decimals, Numeric::Any), [Some(-0.3), Some(0.0), Some(9.223_372_036_854_776)]);
+    }
+
+    #[test]
+    fn the_numbers_of_a_dictionary_are_numbers() {
+        let (keys, values) = (PrimitiveArray::from([Some(1_u8), None, Some(0)]), PrimitiveArray::from_slice([-1, 7]));
+        let array = polars_arrow::array::DictionaryArray::try_from_keys(keys, values.boxed(), false).unwrap();
+        assert_eq!(read(&array, Numeric::Any), [Some(7.0), None, Some(-1.0)]);
+        assert_eq!(read(&array, Numeric::Count), [Some(7.0), None, None]);
     }
 }
