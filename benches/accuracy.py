@@ -42,7 +42,7 @@ OFFICIAL = {
     "pan19-bots-en": ("PAN 2019, bots", 0.96),
     "botornot-en": ("Bot or Not, first round against second", None),
 }
-SETS = [*LARGER, "cresci-rtbust", *OFFICIAL, "wiki-vandals", "tolokers"]
+SETS = [*LARGER, "cresci-rtbust", *OFFICIAL, "wiki-vandals", "tolokers", "congress-falsity", "ira-congress"]
 JUDGEMENTS = "pan-judgements"
 PRIORS = ["judged", "a_third", "shuffled", "inverted"]
 SOURCES = ["domains/opensources.csv", "domains/mbfc.csv"]
@@ -115,6 +115,10 @@ def accuracy_at(run: Figures, labels: int) -> str:
     return percent(next((point["accuracy"] for point in run["curve"] if point["labels"] == labels), None))
 
 
+def with_interval(point: Figures) -> str:
+    return f"{percent(point['accuracy'])} ({'–'.join(map(percent, point['accuracy_ci']))})"
+
+
 def curves(bench: Bench, features: str, strategy: str, alone: list[int], beside_random: list[int]) -> Iterator[Row]:
     first, *budgets = map(whole, alone + beside_random)
     yield ["data set", "features", "model", f"{first} labels", *budgets, "labels to match random's 2,100"]
@@ -134,8 +138,23 @@ def smallest_set(bench: Bench) -> Iterator[Row]:
     for features in ("extended", "paper") if bench.has("cresci-rtbust") else ():
         figures = bench.evaluate(f"cresci-rtbust --set {features} --strategy random --repeats 50")
         points = [run_of(figures, model=model)["curve"][-1] for model in MODELS]
-        cells = [f"{percent(at['accuracy'])} ({'–'.join(map(percent, at['accuracy_ci']))})" for at in points]
-        yield ["cresci-rtbust", features, *cells]
+        yield ["cresci-rtbust", features, *map(with_interval, points)]
+
+
+def politicians(bench: Bench) -> Iterator[Row]:
+    yield ["method", "labels", "accuracy", "largest class"]
+    methods = {"the paper's forest": "--model forest", "all the evidence": METHODS["all the evidence"]}
+    for shown, flags in methods.items() if bench.has("congress-falsity") else ():
+        figures = bench.evaluate(f"congress-falsity {flags} --strategy random --repeats 50")
+        at, largest = figures["runs"][0]["curve"][-1], figures["baselines"][0]["accuracy"]
+        yield [shown, whole(at["labels"]), with_interval(at), percent(largest)]
+
+
+def groups(bench: Bench) -> Iterator[Row]:
+    yield ["data set", "class", "named", "accounts"]
+    for name in filter(bench.has, ["ira-congress", "cresci-2015"]):
+        for label, sizes in json.loads(bench.run("groups", name, "--json"))["labels"].items():
+            yield [name, label, *map(whole, sizes)]
 
 
 def official_splits(bench: Bench) -> Iterator[Row]:
@@ -342,6 +361,7 @@ TABLES: dict[str, tuple[str, Callable[[Bench], Iterator[Row]]]] = {
         partial(curves, features="extended", strategy="diverse", alone=[100, 300, 600], beside_random=[2100]),
     ),
     "rtbust": ("The extended set: cresci-rtbust, with 554 labels and 50 repeats", smallest_set),
+    "politicians": ("Politicians: congress-falsity, with 50 repeats", politicians),
     "official": ("All the evidence: official splits", official_splits),
     "random": ("All the evidence: random splits", random_splits),
     "prior": ("A prior: mean of the four PAN sets", priors),
@@ -349,6 +369,7 @@ TABLES: dict[str, tuple[str, Callable[[Bench], Iterator[Row]]]] = {
     "calibration": ("Calibration", calibration),
     "baselines": ("Baselines", baselines),
     "stopping": ("Stopping", stopping),
+    "groups": ("Groups", groups),
 }
 
 
